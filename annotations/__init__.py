@@ -1,0 +1,1 @@
+"""What a lab makes: volumes, labels, regions, models and their results."""

@@ -1,0 +1,1 @@
+"""The site: settings, URLs, accounts, projects, jobs and the `mitoweb` command."""

@@ -1,0 +1,3 @@
+from mitoweb.cli import main
+
+main(prog_name="mitoweb")

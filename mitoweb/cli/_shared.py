@@ -1,0 +1,50 @@
+"""Options and output that several commands have in common."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+from tqdm import tqdm
+
+from segmentation.grid import VoxelSize
+from segmentation.progress import Progress
+
+
+def _parse_voxel_size(ctx: click.Context, param: click.Parameter, text: str | None) -> VoxelSize | None:
+    if text is None:
+        return None
+    try:
+        z, y, x = (None if part.strip() == "?" else float(part) for part in text.split(","))
+    except ValueError:
+        raise click.BadParameter(f"{text!r} is not Z,Y,X in nanometres, such as 50,4.6,4.6.") from None
+    if any(size is not None and not 0 < size < math.inf for size in (z, y, x)):
+        raise click.BadParameter(f"{text!r}: every size must be above zero.")
+    return z, y, x
+
+
+voxel_size_option = click.option(
+    "--voxel-size",
+    metavar="Z,Y,X",
+    callback=_parse_voxel_size,
+    help="Voxel size in nanometres, in place of the file's own; ? for one that is unknown.",
+)
+
+
+def warn(message: str) -> None:
+    tqdm.write(f"Warning: {message}", file=click.get_text_stream("stderr"))
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on standard error, shown only on a terminal."""
+    layout = "{percentage:3.0f}% |{bar:30}| {elapsed} {desc}"
+    with tqdm(total=1.0, bar_format=layout, disable=None, leave=False, miniters=0) as bar:
+
+        def report(fraction: float, message: str = "", **figures: Any) -> None:
+            if message:
+                bar.set_description_str(message, refresh=False)
+            bar.update(min(fraction, 1.0) - bar.n)
+
+        yield report
