@@ -1,0 +1,93 @@
+"""Connected components of a mask that may not fit in memory."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import cc3d
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from segmentation.grid import Box, Readable, Writable, triple
+from segmentation.progress import Progress, silent
+from segmentation.streaming import reading_block
+
+
+def label_components(
+    mask: Readable, out: Writable, *, block_shape: Sequence[int] | None = None, progress: Progress = silent
+) -> int:
+    """Write the 26-connected components of the nonzero voxels of ``mask`` to ``out`` (uint32), and count them.
+
+    Components are numbered from 1 in the order of their first voxel, whatever the block shape. Each block of ``mask``
+    is read once, before the same block of ``out`` is written, so the two may be one array.
+    """
+    whole = Box.of_shape(mask.shape)
+    blocks = list(whole.blocks(block_shape or reading_block(mask)))
+    first_voxels, pairs, occupied, count = [np.array([-1])], [np.zeros((2, 0), np.uint32)], [], 0
+    for number, box in enumerate(blocks):
+        progress(0.7 * number / len(blocks), "Finding objects")
+        foreground = np.ascontiguousarray(np.asarray(mask[box.slices]) != 0)
+        parts, found = cc3d.connected_components(foreground, connectivity=26, return_N=True, out_dtype=np.uint32)
+        if found:
+            first_voxels.append(_first_voxels(parts, found, box, whole))
+            np.add(parts, np.uint32(count), out=parts, where=foreground)
+            pairs.extend(_touching_earlier_blocks(parts, box, out))
+            occupied.append(box)
+            count += found
+        out[box.slices] = parts
+
+    final = _final_ids(np.concatenate(first_voxels), np.concatenate(pairs, axis=1))
+    if not np.array_equal(final, np.arange(count + 1)):
+        for number, box in enumerate(occupied):
+            progress(0.7 + 0.3 * number / len(occupied), "Joining objects")
+            out[box.slices] = final[np.asarray(out[box.slices])]
+    progress(1.0, "Joining objects")
+    return int(final.max())
+
+
+def _first_voxels(parts: np.ndarray, count: int, box: Box, whole: Box) -> np.ndarray:
+    """For each part of a block, the flat index in the volume of its first voxel."""
+    flat = parts.ravel()
+    run_starts = np.concatenate([[0], np.flatnonzero(flat[1:] != flat[:-1]) + 1])
+    first = np.full(count + 1, flat.size)
+    np.minimum.at(first, flat[run_starts], run_starts)
+    places = np.array(np.unravel_index(first[1:], box.shape)) + np.array(box.start)[:, None]
+    return np.asarray(np.ravel_multi_index(tuple(places), whole.shape))
+
+
+def _touching_earlier_blocks(parts: np.ndarray, box: Box, out: Readable) -> Iterator[np.ndarray]:
+    """Pairs of ids, shape (2, n), that touch across the block's three lower faces.
+
+    The plane beyond a face is widened only along faster axes, where its blocks are already written. Diagonal contacts
+    with blocks further along a slower axis are found from their side.
+    """
+    for axis in range(3):
+        face = parts.take([0], axis)
+        places = np.nonzero(face)
+        if box.start[axis] == 0 or not places[0].size:
+            continue
+        margin = [int(other > axis) for other in range(3)]
+        start, stop = np.subtract(box.start, margin), np.add(box.stop, margin)
+        start[axis], stop[axis] = box.start[axis] - 1, box.start[axis]
+        wanted = Box(triple(start), triple(stop))
+        stored = wanted.grown((0, 0, 0), out.shape)
+        beyond = np.zeros(wanted.shape, np.uint32)
+        beyond[stored.within(wanted)] = out[stored.slices]
+        mine = face[places].astype(np.uint64) << np.uint64(32)
+        steps = [range(3) if other > axis else range(-1, 2) if other < axis else range(1) for other in range(3)]
+        beyond = np.pad(beyond, [(int(other < axis),) * 2 for other in range(3)])
+        for shift in itertools.product(*steps):
+            theirs = beyond[tuple(places[other] + shift[other] + (other < axis) for other in range(3))]
+            keys = (mine | theirs)[theirs > 0]
+            keys = np.unique(keys[np.diff(keys, prepend=np.uint64(0)) != 0])
+            yield np.stack([keys >> np.uint64(32), keys]).astype(np.uint32)
+
+
+def _final_ids(first_voxels: np.ndarray, pairs: np.ndarray) -> np.ndarray:
+    """The table from each part's id to that of its component."""
+    size = len(first_voxels)
+    graph = coo_array((np.ones(pairs.shape[1], bool), (pairs[0], pairs[1])), shape=(size, size))
+    count, component = connected_components(graph, directed=False)
+    first = np.full(count, np.iinfo(np.int64).max)
+    np.minimum.at(first, component, first_voxels)
+    return np.asarray(np.argsort(np.argsort(first)).astype(np.uint32)[component])

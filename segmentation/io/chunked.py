@@ -1,0 +1,191 @@
+"""Zarr 2 arrays of our own making, read and written without zarr-python, whose overhead exceeds a tile's whole budget.
+
+Two layouts, both standard:
+
+- *plain*: chunks of 32 x 256 x 256, not compressed. EM noise hardly compresses, and any plane can be read, and any
+  slice written, without touching the rest of its chunk.
+- *packed*: chunks of 1 x 256 x 256, compressed with Zstandard. For ids, which shrink a hundredfold.
+
+Chunks that hold only zeros have no file.
+"""
+
+import fcntl
+import json
+import mmap
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numcodecs import zstd
+from numpy.typing import DTypeLike
+
+from segmentation.grid import Triple, triple
+
+_SIDE = 256
+_PLAIN_DEPTH = 32
+_ZSTD_LEVEL = 1
+
+Key = tuple[slice, slice, slice]
+
+
+def _spans(start: int, stop: int, step: int) -> list[tuple[int, slice, slice]]:
+    """For each chunk that a range crosses: its number, the range within it, and where that lies in the whole range."""
+    spans = []
+    for number in range(start // step, -(-stop // step) if stop > start else 0):
+        low, high = max(start, number * step), min(stop, (number + 1) * step)
+        spans.append((number, slice(low - number * step, high - number * step), slice(low - start, high - start)))
+    return spans
+
+
+class ChunkedArray:
+    """A 3D array in a folder. Any number of processes may read it, and write boxes that do not overlap."""
+
+    def __init__(self, folder: Path) -> None:
+        description = json.loads((folder / ".zarray").read_text())
+        self.shape: Triple = triple(description["shape"])
+        self.dtype: np.dtype[Any] = np.dtype(description["dtype"])
+        self._chunk = triple(description["chunks"])
+        self._packed = description["compressor"] is not None
+        self._folder = os.fspath(folder)
+
+    @classmethod
+    def create(cls, folder: Path, shape: Sequence[int], dtype: DTypeLike, *, packed: bool) -> "ChunkedArray":
+        depth, height, width = triple(shape)
+        description = {
+            "zarr_format": 2,
+            "shape": [depth, height, width],
+            "chunks": [1 if packed else min(depth, _PLAIN_DEPTH), min(height, _SIDE), min(width, _SIDE)],
+            "dtype": np.dtype(dtype).newbyteorder("<").str,
+            "compressor": {"id": "zstd", "level": _ZSTD_LEVEL} if packed else None,
+            "fill_value": np.zeros((), dtype).item(),
+            "filters": None,
+            "order": "C",
+            "dimension_separator": "/",
+        }
+        folder.mkdir(parents=True, exist_ok=True)
+        aside = folder / f".zarray.{os.getpid()}"
+        aside.write_text(json.dumps(description))
+        aside.replace(folder / ".zarray")
+        return cls(folder)
+
+    def __getitem__(self, key: Key, /) -> np.ndarray:
+        values = np.zeros(self._shape_of(key), self.dtype)
+        for path, inside, place in self._pieces(key):
+            try:
+                file = os.open(path, os.O_RDONLY)
+            except FileNotFoundError:
+                continue
+            try:
+                if self._packed:
+                    values[place] = self._unpack(file)[inside]
+                else:
+                    self._read_plain(file, inside, values[place])
+            finally:
+                os.close(file)
+        return values
+
+    def __setitem__(self, key: Key, value: Any, /) -> None:
+        values = np.broadcast_to(np.asarray(value, self.dtype), self._shape_of(key))
+        for path, inside, place in self._pieces(key):
+            piece = values[place]
+            if not piece.any() and not os.access(path, os.F_OK):
+                continue
+            with _locked(path.rpartition("/")[0]):
+                (self._write_packed if self._packed else self._write_plain)(path, inside, piece)
+
+    def _shape_of(self, key: Key) -> Triple:
+        return triple(len(range(*part.indices(size))) for part, size in zip(key, self.shape, strict=True))
+
+    def _pieces(self, key: Key) -> Iterator[tuple[str, Key, Key]]:
+        if any(part.step not in (None, 1) for part in key):
+            raise IndexError("Only slices of step 1 can be read or written.")
+        zs, ys, xs = (_spans(*key[axis].indices(self.shape[axis])[:2], self._chunk[axis]) for axis in range(3))
+        for z, z_inside, z_place in zs:
+            for y, y_inside, y_place in ys:
+                for x, x_inside, x_place in xs:
+                    yield f"{self._folder}/{z}/{y}/{x}", (z_inside, y_inside, x_inside), (z_place, y_place, x_place)
+
+    def _unpack(self, file: int) -> np.ndarray:
+        return np.frombuffer(zstd.decompress(os.read(file, os.fstat(file).st_size)), self.dtype).reshape(self._chunk)
+
+    def _offset(self, z: int, y: int) -> int:
+        return (z * self._chunk[1] + y) * self._chunk[2] * self.dtype.itemsize
+
+    def _read_rows(self, file: int, z: int, rows: slice) -> np.ndarray:
+        data = os.pread(file, self._offset(0, rows.stop - rows.start), self._offset(z, rows.start))
+        return np.frombuffer(data, self.dtype).reshape(rows.stop - rows.start, self._chunk[2])
+
+    def _read_plain(self, file: int, inside: Key, out: np.ndarray) -> None:
+        if os.fstat(file).st_size == 0:  # Another process has only just made it.
+            return
+        if out.shape[2] == 1 and out.shape[0] > 1:  # A YZ plane: mapping spares copying every row.
+            with mmap.mmap(file, 0, access=mmap.ACCESS_READ) as mapped:
+                out[...] = np.ndarray(self._chunk, self.dtype, mapped)[inside]
+            return
+        for number, z in enumerate(range(inside[0].start, inside[0].stop)):
+            out[number] = self._read_rows(file, z, inside[1])[:, inside[2]]
+
+    def _write_plain(self, path: str, inside: Key, piece: np.ndarray) -> None:
+        file = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+        try:
+            os.ftruncate(file, self._offset(self._chunk[0], 0))
+            for z, rows in enumerate(piece, inside[0].start):
+                if rows.shape[1] < self._chunk[2]:
+                    whole_rows = self._read_rows(file, z, inside[1]).copy()
+                    whole_rows[:, inside[2]] = rows
+                    rows = whole_rows
+                data, offset = rows.tobytes(), self._offset(z, inside[1].start)
+                while data:  # A short write is followed by one that reports the full disk.
+                    written = os.pwrite(file, data, offset)
+                    data, offset = data[written:], offset + written
+        finally:
+            os.close(file)
+
+    def _write_packed(self, path: str, inside: Key, piece: np.ndarray) -> None:
+        target = Path(path)
+        chunk = np.zeros(self._chunk, self.dtype)
+        if piece.shape != self._chunk and target.exists():
+            with target.open("rb", buffering=0) as file:
+                chunk[...] = self._unpack(file.fileno())
+        chunk[inside] = piece
+        if not chunk.any():
+            target.unlink(missing_ok=True)
+            return
+        aside = target.with_suffix(".new")
+        aside.write_bytes(zstd.compress(chunk.view(np.uint8), _ZSTD_LEVEL))
+        aside.replace(target)
+
+
+@contextmanager
+def _locked(folder: str) -> Iterator[None]:
+    """Make a row of chunks' folder, and keep other writers out of it, since their boxes may share a chunk with ours."""
+    try:
+        handle = os.open(folder, os.O_RDONLY)
+    except FileNotFoundError:
+        # Never the array's own folder: writing to one that was removed must fail.
+        Path(folder).parent.mkdir(exist_ok=True)
+        Path(folder).mkdir(exist_ok=True)
+        handle = os.open(folder, os.O_RDONLY)
+    try:
+        fcntl.flock(handle, fcntl.LOCK_EX)
+        yield
+    finally:
+        os.close(handle)
+
+
+def scratch_array(folder: Path, shape: Sequence[int], dtype: DTypeLike) -> ChunkedArray:
+    """An array of zeros kept in ``folder``, for intermediate results. The caller removes the folder.
+
+    If the folder already holds an array of this shape and type, that one is opened, so that several processes can fill
+    it and a restarted job can go on.
+    """
+    kind = np.dtype(dtype)
+    if not (folder / ".zarray").exists():
+        return ChunkedArray.create(folder, shape, kind, packed=kind.kind in "iu" and kind.itemsize >= 4)
+    array = ChunkedArray(folder)
+    if (array.shape, array.dtype) != (tuple(shape), kind):
+        raise ValueError(f"{folder} holds {array.shape} {array.dtype}, not {tuple(shape)} {kind}")
+    return array

@@ -1,0 +1,125 @@
+"""Volumes as immutable OME-Zarr 0.4 pyramids, and their tiles."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSize, triple
+from segmentation.io.chunked import ChunkedArray
+from segmentation.progress import Progress, part, silent
+from segmentation.publish import published
+from segmentation.streaming import read_blocks
+
+TILE = 512
+PLANES = ("xy", "xz", "yz")
+_FORMAT_VERSION = 1
+
+
+def level_shapes(shape: tuple[int, ...]) -> list[Triple]:
+    """Each level halves Y and X, rounding up, until a slice fits one tile."""
+    shapes = [triple(shape)]
+    while max(shapes[-1][1:]) > TILE:
+        depth, height, width = shapes[-1]
+        shapes.append((depth, (height + 1) // 2, (width + 1) // 2))
+    return shapes
+
+
+def tile_box(shape: tuple[int, ...], plane: str, level: int, index: int, row: int, column: int) -> Box:
+    """The voxels of ``level`` that a tile shows, in a volume whose level 0 has ``shape``.
+
+    ``index`` counts level-0 voxels along the axis that the plane cuts. Raises IndexError where there is no such tile.
+    """
+    shapes = level_shapes(shape)
+    if plane not in PLANES or not 0 <= level < len(shapes):
+        raise IndexError(f"There is no plane {plane} at level {level}.")
+    axis = PLANES.index(plane)
+    start, size = [row * TILE, column * TILE], [TILE, TILE]
+    start.insert(axis, index >> level if axis else index)
+    size.insert(axis, 1)
+    if index >= shape[axis] or not all(0 <= low < side for low, side in zip(start, shapes[level], strict=True)):
+        raise IndexError("This tile lies outside the volume.")
+    stop = (min(low + length, side) for low, length, side in zip(start, size, shapes[level], strict=True))
+    return Box(triple(start), triple(stop))
+
+
+class Pyramid:
+    """A folder made by `write_pyramid`. It holds no open files, and threads may share it."""
+
+    def __init__(self, path: Path) -> None:
+        first = ChunkedArray(path / "0")
+        self.shape, self.dtype = first.shape, first.dtype
+        self.levels: list[Readable] = [first]
+        self.levels += [ChunkedArray(path / str(level)) for level in range(1, len(level_shapes(self.shape)))]
+
+    def tile(self, plane: str, level: int, index: int, row: int, column: int) -> np.ndarray:
+        """Up to 512 x 512 pixels: rows Y and columns X for xy, Z and X for xz, Z and Y for yz. See `tile_box`."""
+        box = tile_box(self.shape, plane, level, index, row, column)
+        return np.asarray(self.levels[level][box.slices]).squeeze(PLANES.index(plane))
+
+
+def group_attributes(shape: tuple[int, ...], voxel_size: VoxelSize, *, labels: bool) -> dict[str, Any]:
+    """The ``.zattrs`` of a pyramid. An axis of unknown size has no unit, and a scale of one."""
+    z, y, x = (size or 1.0 for size in voxel_size)
+    datasets = []
+    for level in range(len(level_shapes(shape))):
+        factor = 1 << level
+        # A mean lies amid the pixels it was taken from; a kept label lies on the first of them.
+        shift = 0.0 if labels else (factor - 1) / 2
+        transformations = [
+            {"type": "scale", "scale": [z, y * factor, x * factor]},
+            {"type": "translation", "translation": [0.0, y * shift, x * shift]},
+        ]
+        datasets.append({"path": str(level), "coordinateTransformations": transformations})
+    axes = [
+        {"name": name, "type": "space", **({"unit": "nanometer"} if size else {})}
+        for name, size in zip("zyx", voxel_size, strict=True)
+    ]
+    multiscale = {"version": "0.4", "axes": axes, "datasets": datasets, "type": "nearest" if labels else "mean"}
+    attributes: dict[str, Any] = {"multiscales": [multiscale], "mitoweb": {"format": _FORMAT_VERSION}}
+    if labels:
+        attributes["image-label"] = {"version": "0.4"}
+    return attributes
+
+
+def write_pyramid(
+    path: Path,
+    array: Readable,
+    *,
+    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
+    labels: bool,
+    progress: Progress = silent,
+) -> None:
+    """Store ``array``, reading it once, and publish it by rename.
+
+    Images keep their type, and each level is the 2 x 2 mean of the one before. Labels are stored as uint32, and level L
+    keeps the voxel at (y << L, x << L).
+    """
+    dtype = np.dtype(np.uint32) if labels else np.dtype(np.uint8) if array.dtype == bool else array.dtype
+    shapes = level_shapes(array.shape)
+    edges = np.cumsum([0, *(4.0**-level for level in range(len(shapes)))])
+    edges /= edges[-1]
+    with published(path) as folder:
+        levels = [ChunkedArray.create(folder / str(n), shape, dtype, packed=labels) for n, shape in enumerate(shapes)]
+        for box, block in read_blocks(array, part(progress, 0, edges[1]), "Storing slices"):
+            levels[0][box.slices] = block
+        for level in range(1, len(levels)):
+            report = part(progress, edges[level], edges[level + 1])
+            for box, block in read_blocks(levels[level - 1], report, "Making zoomed-out views"):
+                half = block[:, ::2, ::2] if labels else _halved(block)
+                start = (box.start[0], box.start[1] // 2, box.start[2] // 2)
+                levels[level][Box(start, triple(np.add(start, half.shape))).slices] = half
+        (folder / ".zgroup").write_text(json.dumps({"zarr_format": 2}))
+        (folder / ".zattrs").write_text(json.dumps(group_attributes(array.shape, voxel_size, labels=labels)))
+
+
+def _halved(block: np.ndarray) -> np.ndarray:
+    """The mean of each 2 x 2 pixels, rounded for integers. An odd last row or column is its own neighbour."""
+    if block.shape[1] % 2 or block.shape[2] % 2:
+        block = np.pad(block, [(0, 0), (0, block.shape[1] % 2), (0, block.shape[2] % 2)], mode="edge")
+    exact = block.dtype.kind in "iu" and block.dtype.itemsize < 8
+    wide = np.dtype(f"i{block.dtype.itemsize * 2}") if exact else np.dtype(np.float64)
+    rows = np.add(block[:, ::2], block[:, 1::2], dtype=wide)
+    total = rows[:, :, ::2] + rows[:, :, 1::2]
+    return np.asarray((total + 2) >> 2 if exact else total / 4).astype(block.dtype)
