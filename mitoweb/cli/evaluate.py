@@ -1,0 +1,73 @@
+import json
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+
+from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
+from segmentation.errors import InputError
+from segmentation.grid import VoxelSize
+from segmentation.io import open_labels
+from segmentation.metrics import Scores, evaluate
+
+_INSTANCE_ROWS = {
+    "aji": "AJI",
+    "pq": "PQ",
+    "sq": "  segmentation quality",
+    "f1_50": "F1 at IoU 0.50 (DQ)",
+    "f1_75": "F1 at IoU 0.75",
+    "precision": "Precision",
+    "recall": "Recall",
+    "box_ap": "Box AP, IoU 0.50-0.85",
+    "cover_precision": "Precision by 70% cover",
+    "cover_recall": "Recall by 70% cover",
+    "rand_error": "Rand error",
+    "tp": "Matched",
+    "fn": "Missed",
+    "fp": "False",
+    "splits": "Splits",
+    "merges": "Merges",
+}
+
+
+@click.command()
+@click.argument("prediction", type=click.Path(path_type=Path))
+@click.argument("truth", type=click.Path(path_type=Path))
+@click.option("--mask", type=click.Path(path_type=Path), help="Score only the voxels where this mask is not zero.")
+@voxel_size_option
+@click.option("--json", "as_json", is_flag=True, help="Print every score, and a row for each instance, as JSON.")
+def command(prediction: Path, truth: Path, mask: Path | None, voxel_size: VoxelSize | None, as_json: bool) -> None:
+    """Score the labels in PREDICTION against those in TRUTH."""
+    with ExitStack() as stack:
+        progress = stack.enter_context(progress_bar())
+        paths = dict.fromkeys(path for path in (truth, prediction, mask) if path)
+        sources = {path: stack.enter_context(open_labels(path)) for path in paths}
+        true = sources[truth]
+        for path, source in sources.items():
+            if source.array.shape != true.array.shape:
+                own, needed = (" x ".join(map(str, side.array.shape)) for side in (source, true))
+                raise InputError(f"{path}: its shape is {own} (Z, Y, X), but that of {truth} is {needed}.")
+        for path, source in sources.items():
+            for warning in source.warnings:
+                warn(f"{path}: {warning}")
+        scores = evaluate(
+            sources[prediction].array,
+            true.array,
+            mask=sources[mask].array if mask else None,
+            voxel_size=voxel_size or (true.voxel_size if all(true.voxel_size) else sources[prediction].voxel_size),
+            progress=progress,
+        )
+    click.echo(json.dumps(scores.as_dict(), indent=2) if as_json else _summary(scores))
+
+
+def _summary(scores: Scores) -> str:
+    def line(title: str, *cells: float | str) -> str:
+        return f"{title:<26}" + "".join(
+            f"{cell:>11.4f}" if isinstance(cell, float) else f"{cell:>11}" for cell in cells
+        )
+
+    voxel, levels = scores.voxel, (scores.instances_3d, scores.instances_2d)
+    lines = ["Voxels", line("  Dice", voxel.dice), line("  Jaccard", voxel.jaccard), line("  VOC", voxel.voc)]
+    lines += ["", line("Instances", "3D", "per slice")]
+    lines += [line(f"  {title}", *(getattr(level, name) for level in levels)) for name, title in _INSTANCE_ROWS.items()]
+    return "\n".join(lines)

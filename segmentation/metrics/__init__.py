@@ -1,0 +1,6 @@
+"""How well a segmentation agrees with the truth. docs/metrics.md defines every score."""
+
+from segmentation.metrics._evaluate import evaluate
+from segmentation.metrics._scores import Scores
+
+__all__ = ["Scores", "evaluate"]

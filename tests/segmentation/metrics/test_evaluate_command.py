@@ -1,0 +1,43 @@
+import json
+
+import numpy as np
+import pytest
+import tifffile
+from click.testing import CliRunner
+
+from mitoweb.cli import main
+from tests.data import real
+
+
+def run(*arguments):
+    return CliRunner().invoke(main, ["evaluate", *map(str, arguments)])
+
+
+def saved(path, rows):
+    tifffile.imwrite(path, np.array(rows, np.uint8))
+    return path
+
+
+def test_the_published_prediction_gets_its_expected_scores():
+    result = run(real("metrics/epfl_testing_prediction.tif"), real("epfl/testing_groundtruth.tif"), "--json")
+    scores = json.loads(result.stdout)
+    for part, expected in json.loads(real("metrics/expected.json").read_text()).items():
+        assert {name: scores[part][name] for name in expected} == pytest.approx(expected, abs=1e-6)
+    assert len(scores["per_instance"]) == 27 + 16 + 90
+
+
+def test_a_binary_mask_is_scored_as_its_components_within_the_mask(tmp_path):
+    prediction = saved(tmp_path / "prediction.tif", [[255, 255, 0, 255, 255, 0, 255]] * 2)
+    truth = saved(tmp_path / "truth.tif", [[1, 1, 0, 2, 2, 0, 0]] * 2)
+    mask = saved(tmp_path / "mask.tif", [[1, 1, 1, 1, 1, 1, 0]] * 2)
+
+    assert json.loads(run(prediction, truth, "--json").stdout)["instances_3d"]["pq"] == 0.8
+    assert json.loads(run(prediction, truth, "--json", "--mask", mask).stdout)["instances_3d"]["pq"] == 1
+    assert ["PQ", "0.8000", "0.8000"] in [line.split() for line in run(prediction, truth).stdout.splitlines()]
+
+
+def test_another_shape_gets_one_line_that_names_both_files(tmp_path):
+    result = run(saved(tmp_path / "small.tif", [[0, 1]] * 2), saved(tmp_path / "large.tif", [[0, 1, 1]] * 2))
+    (line,) = result.stderr.splitlines()
+    assert (result.exit_code, result.stdout) == (1, "")
+    assert all(part in line for part in ("small.tif", "large.tif", "1 x 2 x 2", "1 x 2 x 3"))
