@@ -1,0 +1,100 @@
+"""Cutting apart mitochondria that touch: a watershed from their cores, only in components that hold several."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import ndimage
+from skimage.segmentation import watershed
+
+from segmentation.components import label_components
+from segmentation.grid import Box, Readable, Writable, triple
+from segmentation.instances.tables import each_block
+from segmentation.prediction.resampling import Lazy
+from segmentation.progress import Progress, part
+
+_HALO_NM = 250.0  # About a mitochondrion's radius: how far outside a block the nearest core may lie.
+_MAX_HALO = (16, 96, 96)
+_BOUNDARY_LEVEL = 128
+_CENTRELINE_LEVEL = 26
+_CORE_SHARE = 0.25  # Of the smallest object. A lesser core is a ripple in the map, not another mitochondrion.
+
+
+def separate_touching(
+    maps: Mapping[str, Readable],
+    labels: Writable,
+    sizes: np.ndarray,
+    seeds: Writable,
+    level: int,
+    smallest: float,
+    spacing: tuple[float, float, float],
+    progress: Progress,
+) -> np.ndarray:
+    """Split the components in ``labels``, whose ``sizes`` are given. Returns the sizes of the old and new ids."""
+    cores = Lazy(tuple(labels.shape), np.dtype(bool), lambda box: _cores(maps, box, level))
+    count = label_components(cores, seeds, progress=part(progress, 0, 0.5))
+    core_sizes, owners = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.uint32)
+    for box in each_block(labels, part(progress, 0.5, 0.6), "Finding cores"):
+        ids = np.asarray(seeds[box.slices])
+        inside = ids != 0
+        core_sizes += np.bincount(ids[inside], minlength=count + 1)
+        owners[ids[inside]] = np.asarray(labels[box.slices])[inside]
+    owners[core_sizes < max(_CORE_SHARE * smallest, 4)] = 0
+    shared = np.bincount(owners, minlength=len(sizes)) > 1
+    shared[0] = False
+    if not shared.any():
+        return sizes
+
+    # The largest core keeps its component's id, and with it any voxel that no core reaches. The rest get new ids.
+    chosen = np.flatnonzero(shared[owners])
+    chosen = chosen[np.argsort(-core_sizes[chosen], kind="stable")]
+    others = np.delete(chosen, np.unique(owners[chosen], return_index=True)[1])
+    markers = np.zeros(count + 1, np.uint32)
+    markers[chosen] = owners[chosen]
+    markers[others] = len(sizes) + np.arange(len(others))
+    # From any id, old or new, to its component if that is to be split: a halo holds blocks that are split already.
+    components = np.concatenate([np.arange(len(sizes)) * shared, owners[others]]).astype(np.uint32)
+    sizes = np.concatenate([sizes * ~shared, np.zeros(len(others), np.int64)])
+    halo = triple(np.minimum(np.ceil(np.divide(_HALO_NM, spacing)), _MAX_HALO))
+    for box in each_block(labels, part(progress, 0.6, 1), "Separating objects"):
+        outer = box.grown(halo, labels.shape)
+        ids = np.array(labels[outer.slices])
+        splitting = components[ids]
+        own = splitting[box.within(outer)] != 0
+        if own.any():
+            _flood(ids, splitting, markers[np.asarray(seeds[outer.slices])], _relief(maps, outer))
+            labels[box.slices] = ids[box.within(outer)]
+            sizes += np.bincount(ids[box.within(outer)][own], minlength=len(sizes))
+    return sizes
+
+
+def _cores(maps: Mapping[str, Readable], box: Box, level: int) -> np.ndarray:
+    probability = np.asarray(maps["probability"][box.slices])
+    if "boundary" in maps:
+        return (probability >= level) & (np.asarray(maps["boundary"][box.slices]) < _BOUNDARY_LEVEL)
+    if "centreline" in maps:
+        return (probability >= level) & (np.asarray(maps["centreline"][box.slices]) >= _CENTRELINE_LEVEL)
+    # With nothing better, a bridge between two objects is where the model is least sure.
+    return probability >= (level + 255) // 2
+
+
+def _relief(maps: Mapping[str, Readable], box: Box) -> np.ndarray:
+    if "boundary" in maps:
+        return np.asarray(maps["boundary"][box.slices])
+    return 255 - np.asarray(maps["centreline" if "centreline" in maps else "probability"][box.slices])
+
+
+def _flood(ids: np.ndarray, components: np.ndarray, markers: np.ndarray, relief: np.ndarray) -> None:
+    """Share out each component among its markers, in place."""
+    inside = components != 0
+    present, ranks = np.unique(components[inside], return_inverse=True)
+    compact = np.zeros(components.shape, np.int32)
+    compact[inside] = ranks + 1
+    for rank, (component, place) in enumerate(zip(present, ndimage.find_objects(compact), strict=True), 1):
+        mask = compact[place] == rank
+        own = markers[place] * mask
+        found = np.unique(own[own != 0])
+        if len(found) > 1:
+            flooded = watershed(relief[place], own.astype(np.int64), connectivity=3, mask=mask)
+        else:
+            flooded = np.full(mask.shape, found[0] if len(found) else 0)
+        ids[place][mask] = np.where(flooded, flooded, component)[mask]

@@ -1,0 +1,38 @@
+"""Passes over a label volume that count or rewrite its ids."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from segmentation.grid import Box, Readable, Writable
+from segmentation.progress import Progress
+
+_BLOCK = (32, 512, 512)
+
+
+def each_block(array: Readable, progress: Progress, message: str) -> Iterator[Box]:
+    blocks = list(Box.of_shape(array.shape).blocks(_BLOCK))
+    for number, box in enumerate(blocks):
+        progress(number / len(blocks), message)
+        yield box
+    progress(1.0, message)
+
+
+def count_voxels(labels: Readable, count: int, progress: Progress) -> np.ndarray:
+    """The size of each id up to ``count``; 0 for the background."""
+    sizes = np.zeros(count + 1, np.int64)
+    for box in each_block(labels, progress, "Measuring objects"):
+        ids = np.asarray(labels[box.slices])
+        sizes += np.bincount(ids[ids != 0], minlength=count + 1)
+    return sizes
+
+
+def renumber(labels: Writable, table: np.ndarray, progress: Progress) -> None:
+    if np.array_equal(table, np.arange(len(table))):
+        return
+    for box in each_block(labels, progress, "Dropping specks"):
+        ids = np.array(labels[box.slices])
+        inside = ids != 0
+        if inside.any():
+            ids[inside] = table[ids[inside]]
+            labels[box.slices] = ids

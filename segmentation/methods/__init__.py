@@ -1,0 +1,1 @@
+"""Segmentation methods: one package for each, behind `interface` and listed in `registry`."""

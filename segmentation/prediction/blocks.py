@@ -1,0 +1,110 @@
+"""Cutting a volume into blocks that can be predicted in any order, by any number of processes."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSize, Writable, triple
+from segmentation.methods.model import Model
+from segmentation.methods.options import resolve
+from segmentation.methods.registry import get_method
+from segmentation.prediction.intensity import Intensity
+from segmentation.prediction.resampling import Factors, Resampler
+from segmentation.prediction.working import read_padded, working_factors, working_image
+from segmentation.progress import Progress, part, silent
+
+_MAX_BLOCK_VOXELS = 1 << 25
+
+
+class Prediction:
+    """A model applied to one volume. ``options`` are the method's prediction options."""
+
+    def __init__(
+        self,
+        model: Model,
+        image: Readable,
+        *,
+        voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
+        options: Mapping[str, object] | None = None,
+    ) -> None:
+        method = get_method(model.method)
+        self.options = resolve(method.prediction_options, model.prediction_options, options)
+        self.maps = model.maps
+        self._factors, self.warnings = working_factors(voxel_size, model.voxel_size, image.shape[0])
+        self._predictor = method.load().predictor(model, self.options)
+        self.block_shape = _block_shape(method.block_shape, self._factors)
+        self._image = image
+        self._intensity = Intensity.measure(image)
+        self._working = working_image(image, self._factors, self._intensity)
+
+    @property
+    def blocks(self) -> list[Box]:
+        return list(Box.of_shape(self._image.shape).blocks(self.block_shape))
+
+    def compute(self, box: Box, progress: Progress = silent) -> dict[str, np.ndarray]:
+        """Each map in any box of the volume, as uint8 with 255 for certain."""
+        blank = self._intensity.blank(self._image, box)
+        if blank is not None and blank.all():
+            return {name: np.zeros(box.shape, np.uint8) for name in self.maps}
+        z, y, x = (1 / factor for factor in self._factors)
+        back = Resampler(box, (z, y, x), self._working.shape)
+        reach = self.options["z_median"] // 2
+        outer = back.source.grown((reach, 0, 0), self._working.shape)
+        computed = self._predictor(self._working, outer, progress)
+        maps = {}
+        for name in self.maps:
+            values = _median_along_z(computed[name], reach)[back.source.within(outer)]
+            scaled = back.blend(np.multiply(values, 255, dtype=np.float32))
+            scaled += 0.5
+            maps[name] = scaled.clip(0, 255, out=scaled).astype(np.uint8)
+            if blank is not None:
+                maps[name][blank] = 0
+        return maps
+
+
+def _block_shape(working: Triple, factors: Factors) -> Triple:
+    """Powers of two, which line up with stored chunks."""
+    shape = [1 << max(round(math.log2(size * factor)), 0) for size, factor in zip(working, factors, strict=True)]
+    while math.prod(shape) > _MAX_BLOCK_VOXELS:
+        # Halve the axis that is longest, in working voxels, against what the method asked for.
+        shape[int(np.argmax(np.divide(shape, factors) / working))] //= 2
+    return triple(shape)
+
+
+def _median_along_z(values: np.ndarray, reach: int) -> np.ndarray:
+    if not reach:
+        return values
+    padded = read_padded(values, Box.of_shape(values.shape), triple((reach, 0, 0)))
+    result = np.empty_like(values)
+    for z in range(len(values)):
+        # Sinking the largest values one at a time, on whole planes, is many times quicker than sorting short columns.
+        planes = list(padded[z : z + 2 * reach + 1])
+        for _ in range(reach + 1):
+            largest = planes.pop()
+            for k, plane in enumerate(planes):
+                planes[k], largest = np.minimum(plane, largest), np.maximum(plane, largest)
+        result[z] = largest
+    return result
+
+
+def predict(
+    model: Model,
+    image: Readable,
+    maps: Mapping[str, Writable],
+    *,
+    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
+    options: Mapping[str, object] | None = None,
+    progress: Progress = silent,
+) -> list[str]:
+    """Fill ``maps``, uint8 arrays of the image's shape named as in ``model.maps``. Returns warnings for the user."""
+    prediction = Prediction(model, image, voxel_size=voxel_size, options=options)
+    total, done = Box.of_shape(image.shape).size, 0
+    for box in prediction.blocks:
+        progress(done / total, "Predicting")
+        computed = prediction.compute(box, part(progress, done / total, (done + box.size) / total))
+        for name, target in maps.items():
+            target[box.slices] = computed[name]
+        done += box.size
+    progress(1.0, "Predicting")
+    return prediction.warnings

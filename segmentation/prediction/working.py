@@ -1,0 +1,113 @@
+"""The working grid: the resolution at which a method sees a volume, in training and in prediction alike."""
+
+import statistics
+from collections.abc import Sequence
+from typing import Literal
+
+import numpy as np
+
+from segmentation.grid import Box, Readable, Triple, VoxelSize
+from segmentation.prediction.intensity import Intensity
+from segmentation.prediction.resampling import Factors, Lazy, Resampler, scaled_shape
+
+NOMINAL_NM = 10.0
+"""Stands in for an unknown voxel size wherever a length in nanometres must become voxels."""
+
+_SNAP = 0.15  # A whole factor this close is used in place of the exact one: it is quicker, and blurs less.
+_FACTOR_RANGE = (0.25, 32.0)
+_MAX_READ = 1 << 24
+
+
+def nominal_size(*sizes: VoxelSize) -> tuple[float, float, float]:
+    """Along each axis the first size that is known. Failing that, voxels are taken for cubes."""
+    z, y, x = (next((size for size in axis if size), None) for axis in zip(*sizes, strict=True))
+    y, x = y or x or NOMINAL_NM, x or y or NOMINAL_NM
+    return z or x, y, x
+
+
+def choose_working_size(sizes: Sequence[VoxelSize], pixel_nm: float, slice_nm: float) -> VoxelSize:
+    """The voxel size near the wanted one that volumes of ``sizes`` reach without being enlarged."""
+
+    def choose(known: list[float], wanted: float) -> float | None:
+        if not known:
+            return None
+        own = statistics.median_low(known)
+        return own * _snapped(min(max(wanted / own, 1), _FACTOR_RANGE[1]))
+
+    pixel = choose([size for _, *plane in sizes for size in plane if size], pixel_nm)
+    return choose([z for z, _, _ in sizes if z], slice_nm), pixel, pixel
+
+
+def _snapped(factor: float) -> float:
+    whole = max(round(factor), 1)
+    return float(whole) if abs(whole / factor - 1) <= _SNAP else factor
+
+
+def working_factors(own: VoxelSize, working: VoxelSize, depth: int) -> tuple[Factors, list[str]]:
+    """How to bring a volume to the working size, and what the user should know of it. Slices are never invented."""
+    z, y, x = (_snapped(to / size) if to and size else 1.0 for size, to in zip(own, working, strict=True))
+    low, high = _FACTOR_RANGE
+    warnings = []
+    if not (own[1] and own[2]):
+        y = x = 1.0
+        warnings.append("The pixel size is unknown, so the pixels are used as they are.")
+    elif not working[1]:
+        warnings.append("The model was trained with no known pixel size, so the pixels are used as they are.")
+    elif not (low <= y <= high and low <= x <= high):
+        z = y = x = 1.0
+        warnings.append(
+            f"Pixels of {own[2]:g} nm are too far from the model's {working[1]:g} nm to be resampled, so they are "
+            "used as they are. Check the voxel size."
+        )
+    if depth > 1 and z < 0.5:
+        warnings.append(
+            f"Slices of {own[0]:g} nm are much thicker than the model's {working[0]:g} nm. "
+            "A model trained on this kind of stack will do better."
+        )
+    return (min(max(z, 1.0), high) if depth > 1 else 1.0, y, x), warnings
+
+
+def pieces(box: Box, factors: Factors) -> list[Box]:
+    """Cut a box of the working grid so that the source of each piece is of bounded size."""
+    shape = list(box.shape)
+    while np.prod(shape) * np.prod(factors) > _MAX_READ:
+        axis = int(np.argmax(shape))
+        shape[axis] = -(-shape[axis] // 2)
+    return [box] if tuple(shape) == box.shape else list(box.blocks(shape))
+
+
+def working_image(image: Readable, factors: Factors, intensity: Intensity) -> Readable:
+    """The image as float32 standard scores on the working grid."""
+
+    def read(box: Box) -> np.ndarray:
+        result = np.empty(box.shape, np.float32)
+        for piece in pieces(box, factors):
+            resampler = Resampler(piece, factors, image.shape)
+            result[piece.within(box)] = resampler.blend(intensity.normalised(image, resampler.source))
+        return result
+
+    return Lazy(scaled_shape(image.shape, factors), np.dtype(np.float32), read)
+
+
+def read_padded(
+    array: Readable, box: Box, halo: Triple = (0, 0, 0), mode: Literal["reflect", "constant"] = "reflect"
+) -> np.ndarray:
+    """The box with a halo of real voxels on every side; past the volume's edge, their mirror image or zeros.
+
+    The box itself may reach outside the volume.
+    """
+    spans = [np.arange(a - h, b + h) for a, b, h in zip(box.start, box.stop, halo, strict=True)]
+    indices = [_mirrored(span, size) for span, size in zip(spans, array.shape, strict=True)]
+    z, y, x = (slice(int(index.min()), int(index.max()) + 1) for index in indices)
+    block = np.asarray(array[z, y, x])
+    for axis, (span, index) in enumerate(zip(spans, indices, strict=True)):
+        if (outside := span != index).any():
+            block = block.take(index - index.min(), axis)
+            if mode == "constant":
+                np.moveaxis(block, axis, 0)[outside] = 0
+    return block
+
+
+def _mirrored(index: np.ndarray, size: int) -> np.ndarray:
+    period = max(2 * size - 2, 1)
+    return np.minimum(index % period, -index % period)

@@ -1,0 +1,101 @@
+"""Labelled volumes, as callers give them and as methods see them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from segmentation.errors import InputError
+from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSize
+from segmentation.prediction.intensity import Intensity
+from segmentation.prediction.resampling import Factors, Resampler, scaled_box
+from segmentation.prediction.working import pieces, working_image
+
+_CELL: Triple = (32, 512, 512)
+
+
+@dataclass(frozen=True)
+class Example:
+    """An image and what is known of it. The arrays share one shape, and are read only in and around ``boxes``."""
+
+    image: Readable
+    labels: Readable
+    """Instance ids. Where ``valid``, 0 is background; elsewhere the ids are ignored."""
+    valid: Readable | None = None
+    """Not zero where the label is known. None: everywhere in the boxes."""
+    boxes: Sequence[Box] | None = None
+    """No voxel outside these counts as valid. They may overlap. None: the whole volume."""
+    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE
+    name: str = ""
+
+    def __post_init__(self) -> None:
+        for title, array in (("labels are", self.labels), ("validity mask is", self.valid)):
+            if array is not None and tuple(array.shape) != tuple(self.image.shape):
+                found, wanted = (" x ".join(map(str, each.shape)) for each in (array, self.image))
+                place = f"{self.name}: the" if self.name else "The"
+                raise InputError(f"{place} {title} {found} voxels, but the image is {wanted}.")
+
+
+class Truth(NamedTuple):
+    """What is known in one box of the working grid. Labels and foreground are 0 where not valid."""
+
+    labels: np.ndarray
+    """uint32 ids, where at least half of what is known of the voxel is mitochondrion."""
+    foreground: np.ndarray
+    """float32: the share of the voxel that is mitochondrion."""
+    valid: np.ndarray
+
+
+@dataclass(frozen=True)
+class WorkingExample:
+    """An example on the working grid."""
+
+    image: Readable
+    """float32 standard scores. Read anywhere for context."""
+    boxes: tuple[Box, ...]
+    """They hold every valid voxel, do not overlap, and are at most 32 x 512 x 512 each."""
+    _source: Example
+    _factors: Factors
+
+    @classmethod
+    def of(cls, example: Example, factors: Factors) -> WorkingExample:
+        image = working_image(example.image, factors, Intensity.measure(example.image))
+        whole = Box.of_shape(example.image.shape)
+        given = [whole] if example.boxes is None else [box.intersection(whole) for box in example.boxes]
+        inside = [box for box in given if box]
+        cells: dict[tuple[int, ...], Box] = {}
+        for box in inside:
+            for piece in scaled_box(box, factors, image.shape).blocks(_CELL):
+                key = tuple(edge // size for edge, size in zip(piece.start, _CELL, strict=True))
+                cells[key] = piece.union(cells.get(key, piece))
+        return cls(image, tuple(cells[key] for key in sorted(cells)), replace(example, boxes=inside), factors)
+
+    def limited_to(self, boxes: Sequence[Box]) -> WorkingExample:
+        return replace(self, boxes=tuple(boxes))
+
+    def truth(self, box: Box) -> Truth:
+        """The box may reach outside the volume, where nothing is valid."""
+        truth = Truth(np.zeros(box.shape, np.uint32), np.zeros(box.shape, np.float32), np.zeros(box.shape, bool))
+        for own in filter(None, map(box.intersection, self.boxes)):
+            for piece in pieces(own, self._factors):
+                for whole, values in zip(truth, self._resampled(piece), strict=True):
+                    whole[piece.within(box)] = values
+        return truth
+
+    def _resampled(self, box: Box) -> Truth:
+        example = self._source
+        resampler = Resampler(box, self._factors, example.image.shape)
+        source = resampler.source
+        valid = np.zeros(source.shape, bool)
+        for known in filter(None, map(source.intersection, example.boxes or ())):
+            valid[known.within(source)] = True
+        if example.valid is not None:
+            valid &= np.asarray(example.valid[source.slices]) != 0
+        labels = np.asarray(example.labels[source.slices]).astype(np.uint32, copy=False) * valid
+        # A working voxel is valid if any part of it is, so that thin scribbles and lone slices survive shrinking.
+        weight = resampler.blend(valid)
+        foreground = np.minimum(resampler.blend(labels != 0) / np.maximum(weight, 1e-6), 1)
+        return Truth(resampler.pick(labels) * (foreground > 0.499), foreground, weight > 0)
