@@ -1,0 +1,1 @@
+"""Label layers: edits, history and instances."""

@@ -1,0 +1,1 @@
+"""Regions, and which voxels they let training and evaluation use."""

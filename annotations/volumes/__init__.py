@@ -1,0 +1,1 @@
+"""Images: upload, import and slice tiles."""

@@ -1,0 +1,29 @@
+import os
+import warnings
+
+import click
+
+from mitoweb.serving.startup import end_with_supervisor, set_up_django
+
+
+@click.command()
+@click.option("--queues", default="gpu,cpu,interactive", show_default=True, help="The queues to take jobs from.")
+def command(queues: str) -> None:
+    """Run jobs, one at a time. `serve` starts workers of its own; this adds one."""
+    end_with_supervisor()
+    set_up_django()
+    from mitoweb.jobs.celery import app
+    from mitoweb.jobs.models import Queue
+    from mitoweb.jobs.services import worker_name
+
+    names = [name.strip() for name in queues.split(",")]
+    if unknown := set(names) - set(Queue.values):
+        raise click.BadParameter(f"{min(unknown)!r} is not one of {', '.join(Queue.values)}.", param_hint="--queues")
+    warnings.filterwarnings("ignore", "You're running the worker with superuser")  # No pickle is ever accepted.
+    # The solo pool runs a job in this very process: CUDA does not survive a fork, and no message is held back.
+    worker = app.Worker(
+        pool_cls="solo", concurrency=1, queues=names, hostname=worker_name(os.getpid()), loglevel="WARNING",
+        quiet=True, redirect_stdouts=False, without_gossip=True, without_mingle=True, without_heartbeat=True,
+    )  # fmt: skip
+    worker.start()
+    raise SystemExit(worker.exitcode)

@@ -1,0 +1,1 @@
+"""Long work: job records, progress, cancel and recovery."""

@@ -1,0 +1,41 @@
+"""The Celery app and its one task."""
+
+from celery import Celery
+from django.conf import settings
+
+app = Celery("mitoweb", fixups=[])
+app.conf.update(
+    task_ignore_result=True,
+    task_publish_retry=False,  # The sweeper sends it again.
+    worker_prefetch_multiplier=1,
+    worker_enable_remote_control=False,
+    worker_hijack_root_logger=False,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+)
+if settings.CELERY_BROKER_URL:
+    app.conf.update(
+        broker_url=settings.CELERY_BROKER_URL,
+        broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 10},
+    )
+else:
+    _folder = str(settings.DATA_DIR / "broker")
+    app.conf.update(
+        broker_url="filesystem://localhost",
+        broker_transport="mitoweb.jobs.broker:Transport",
+        broker_transport_options={"data_folder_in": _folder, "data_folder_out": _folder, "polling_interval": 0.1},
+    )
+
+
+@app.task(name="mitoweb.run_job")
+def run_job(job_id: str) -> None:
+    from mitoweb.jobs.running import execute
+
+    execute(job_id)
+
+
+def send(job_id: str, queue: str) -> None:
+    """Put one message on a queue. It fails at once where the broker is down."""
+    with app.connection_for_write() as connection:
+        connection.ensure_connection(max_retries=0)
+        app.send_task(run_job.name, [job_id], queue=queue, connection=connection)

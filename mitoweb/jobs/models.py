@@ -1,0 +1,68 @@
+from pathlib import Path
+
+from django.conf import settings
+from django.db import models
+
+from mitoweb.accounts.models import User
+from mitoweb.projects.models import Project, Resource
+
+
+class Queue(models.TextChoices):
+    GPU = "gpu"
+    CPU = "cpu"
+    INTERACTIVE = "interactive"
+
+
+class Status(models.TextChoices):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed", "Failed: the input cannot be used"
+    ERRORED = "errored", "Errored: a fault of Mitoweb or of the machine"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (Status.QUEUED, Status.RUNNING)
+
+
+class Job(Resource):
+    """The truth about a piece of long work. The broker's message only nudges a worker to look here."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="jobs")
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    kind = models.CharField(max_length=50)
+    title = models.TextField()
+    queue = models.CharField(max_length=16, choices=Queue)
+    arguments = models.JSONField(default=dict)
+
+    status = models.CharField(max_length=16, choices=Status, default=Status.QUEUED, db_index=True)
+    progress = models.FloatField(default=0)
+    message = models.TextField(blank=True, help_text="What is going on or, after a failure, its cause.")
+    result = models.JSONField(default=dict)
+    cancel_requested = models.BooleanField(default=False)
+
+    attempt = models.PositiveIntegerField(default=0, help_text="Rises with each claim; an earlier claim cannot write.")
+    crashes = models.PositiveIntegerField(default=0)
+    worker = models.CharField(max_length=300, blank=True)
+    nudged_at = models.DateTimeField(null=True)
+    heartbeat_at = models.DateTimeField(null=True)
+    started_at = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(null=True)
+
+    def __str__(self) -> str:
+        return self.title
+
+    @property
+    def folder(self) -> Path:
+        """Working files, removed when the job ends."""
+        return Path(settings.DATA_DIR, "work", str(self.pk))
+
+
+class Point(models.Model):
+    """Figures that a job reported at one moment, such as a step and its loss."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="points")
+    figures = models.JSONField()
+
+    def __str__(self) -> str:
+        return str(self.figures)

@@ -1,0 +1,181 @@
+"""The worker's side of a job: claim it, keep its row up to date, and publish its output whole or not at all."""
+
+import errno
+import logging
+import math
+import os
+import shutil
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.db import Error, close_old_connections, connection, transaction
+from django.db.models import F, QuerySet
+from django.utils import timezone
+from django.utils.module_loading import autodiscover_modules
+
+from mitoweb.jobs.models import Job, Point, Status
+from mitoweb.jobs.services import worker_name
+from segmentation.errors import InputError
+
+logger = logging.getLogger(__name__)
+
+_HEARTBEAT_SECONDS = 0.5
+
+
+class _Stopped(BaseException):
+    """The job was cancelled or given to another worker. Not an Exception, so no handler mistakes it for a fault."""
+
+
+class Run:
+    """One attempt at a job, as its handler sees it."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self.arguments: dict[str, Any] = job.arguments
+        self.folder = job.folder / f"attempt-{job.attempt}"
+        """Empty at the start. Write output here, then `keep` it."""
+        self.checkpoints = job.folder / "checkpoints"
+        """Outlives a crash, so that the next attempt can go on from it."""
+        self._state: dict[str, Any] = {}
+        self._points: list[dict[str, float]] = []
+        self._stop = threading.Event()
+        self._kept: list[Path] = []
+        self._finished = False
+
+    def progress(self, fraction: float, message: str = "", **figures: float) -> None:
+        """A `segmentation.progress.Progress`. It raises once the job is cancelled."""
+        if self._stop.is_set():
+            raise _Stopped
+        self._state["progress"] = min(max(float(fraction), 0.0), 1.0) if math.isfinite(fraction) else 0.0
+        if message:
+            self._state["message"] = message
+        if point := {name: float(value) for name, value in figures.items() if math.isfinite(value)}:
+            self._points.append(point)
+
+    @contextmanager
+    def finishing(self) -> Iterator[dict[str, Any]]:
+        """One transaction for the rows that the job makes and for its success. Fill in the result that it yields.
+
+        It holds SQLite's write lock, so do the slow work before it.
+        """
+        result: dict[str, Any] = {}
+        with transaction.atomic():
+            done = {"status": Status.SUCCEEDED, "progress": 1, "message": "", "finished_at": timezone.now()}
+            if not self._claim().filter(cancel_requested=False).update(**done):
+                raise _Stopped
+            self._save_points()
+            yield result
+            Job.objects.filter(pk=self.job.pk).update(result=result)
+        self._finished = True
+
+    def keep(self, source: Path, name: str) -> str:
+        """Inside `finishing`: move a file or folder to ``name`` under the data folder, and return that name."""
+        target = Path(settings.DATA_DIR, name)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        source.rename(target)
+        self._kept.append(target)
+        return name
+
+    def _claim(self) -> QuerySet[Job]:
+        return Job.objects.filter(pk=self.job.pk, status=Status.RUNNING, attempt=self.job.attempt)
+
+    def _save_points(self) -> None:
+        points, self._points = self._points, []
+        Point.objects.bulk_create(Point(job=self.job, figures=figures) for figures in points)
+
+    def _beat(self, ended: threading.Event) -> None:
+        while not ended.wait(_HEARTBEAT_SECONDS):
+            try:
+                with transaction.atomic():
+                    alive = self._claim().filter(cancel_requested=False)
+                    if alive.update(heartbeat_at=timezone.now(), **self._state):
+                        self._save_points()
+                    else:
+                        self._stop.set()
+            except Error as error:
+                logger.warning("Job %s could not reach the database: %s", self.job.pk, error)
+                connection.close()
+        connection.close()
+
+    def _perform(self) -> None:
+        ended = threading.Event()
+        heart = threading.Thread(target=self._beat, args=[ended], daemon=True)
+        heart.start()
+        try:
+            for stale in self.job.folder.glob("attempt-*"):
+                shutil.rmtree(stale, ignore_errors=True)
+            self.folder.mkdir(parents=True)
+            self.checkpoints.mkdir(exist_ok=True)
+            autodiscover_modules("handlers")
+            _HANDLERS[self.job.kind](self)
+            if not self._finished:
+                raise RuntimeError(f"The handler of {self.job.kind} returned without finishing")
+        finally:
+            ended.set()
+            heart.join()
+
+    def _fail(self, error: BaseException) -> bool:
+        """Record why the attempt ended, unless the job is no longer this attempt's."""
+        status, message = _cause(error)
+        if status == Status.ERRORED:
+            logger.error("Job %s (%s) errored", self.job.pk, self.job.kind, exc_info=error)
+        close_old_connections()
+        if not self._claim().update(status=status, message=message, finished_at=timezone.now()):
+            return False
+        # Only now is it certain that the transaction of `finishing` did not commit.
+        for path in self._kept:
+            path.rename(self.folder / f"withdrawn-{self._kept.index(path)}")
+        return True
+
+
+Handler = Callable[[Run], None]
+_HANDLERS: dict[str, Handler] = {}
+
+
+def handler(kind: str) -> Callable[[Handler], Handler]:
+    """Register what runs jobs of this kind. Workers, and only they, import each app's ``handlers`` module.
+
+    A handler may be run again after a crash, and must end with ``with run.finishing() as result:``.
+    """
+
+    def register(function: Handler) -> Handler:
+        _HANDLERS[kind] = function
+        return function
+
+    return register
+
+
+def execute(job_id: str) -> None:
+    """Run a job if it is still waiting, so that a message delivered twice runs it once."""
+    close_old_connections()
+    now = timezone.now()
+    with transaction.atomic():
+        claimed = Job.objects.filter(pk=job_id, status=Status.QUEUED).update(
+            status=Status.RUNNING, attempt=F("attempt") + 1, worker=worker_name(os.getpid()), message="",
+            started_at=now, heartbeat_at=now,
+        )  # fmt: skip
+        if not claimed:
+            return
+        run = Run(Job.objects.select_related("project", "created_by").get(pk=job_id))
+    try:
+        run._perform()
+        ended = True
+    except (Exception, _Stopped) as error:
+        ended = run._fail(error)
+    shutil.rmtree(run.job.folder if ended else run.folder, ignore_errors=True)
+
+
+def _cause(error: BaseException) -> tuple[Status, str]:
+    if isinstance(error, _Stopped):
+        return Status.CANCELLED, ""
+    if isinstance(error, InputError):
+        return Status.FAILED, str(error)
+    if isinstance(error, MemoryError):
+        return Status.ERRORED, "The machine ran out of memory."
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return Status.ERRORED, "The server's disk is full. Free some space and try again."
+    return Status.ERRORED, f"Mitoweb hit a fault of its own ({type(error).__name__}). The server's log has the details."

@@ -1,0 +1,34 @@
+from rest_framework import serializers
+
+from mitoweb.accounts.serializers import UserSerializer
+from mitoweb.jobs.models import Job, Point
+
+
+class JobSerializer(serializers.ModelSerializer[Job]):
+    created_by = UserSerializer(read_only=True)
+    result = serializers.DictField(read_only=True, help_text="Once it has succeeded: the ids of what it made.")
+
+    class Meta:
+        model = Job
+        fields = [
+            "id", "project", "kind", "title", "queue", "status", "progress", "message", "result", "cancel_requested",
+            "created_by", "created_at", "started_at", "finished_at",
+        ]  # fmt: skip
+        read_only_fields = fields
+
+
+class JobFilterSerializer(serializers.Serializer[None]):
+    kind = serializers.CharField(required=False)
+    unfinished = serializers.BooleanField(default=False, help_text="Only jobs that wait or run.")
+
+
+class PointSerializer(serializers.ModelSerializer[Point]):
+    figures = serializers.DictField(child=serializers.FloatField(), read_only=True)
+
+    class Meta:
+        model = Point
+        fields = ["id", "figures"]
+
+
+class PointFilterSerializer(serializers.Serializer[None]):
+    after = serializers.IntegerField(default=0, min_value=0, max_value=2**53, help_text="The last point's id seen.")

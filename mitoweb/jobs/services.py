@@ -1,0 +1,86 @@
+"""Submitting and cancelling jobs, and recovering those that lost their worker or their message."""
+
+import logging
+import shutil
+import socket
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils import timezone
+
+from mitoweb.accounts.models import User
+from mitoweb.jobs import celery
+from mitoweb.jobs.models import UNFINISHED, Job, Status
+from mitoweb.projects.models import Project
+
+logger = logging.getLogger(__name__)
+
+
+def submit(project: Project, user: User, *, kind: str, title: str, queue: str, arguments: dict[str, Any]) -> Job:
+    """Record a job, and nudge a worker once the record is committed. ``kind`` names a `running.handler`."""
+    job = Job.objects.create(
+        project=project, created_by=user, kind=kind, title=title, queue=queue, arguments=arguments,
+        nudged_at=timezone.now(),
+    )  # fmt: skip
+    transaction.on_commit(lambda: _nudge(job))
+    return job
+
+
+def cancel(job: Job) -> None:
+    """A waiting job ends at once, a running one at its next report of progress. A finished one stays as it is."""
+    row = Job.objects.filter(pk=job.pk)
+    row.filter(status__in=UNFINISHED).update(cancel_requested=True)
+    row.filter(status=Status.QUEUED).update(status=Status.CANCELLED, message="", finished_at=timezone.now())
+    job.refresh_from_db()
+
+
+def worker_name(pid: int) -> str:
+    return f"{socket.gethostname()}:{pid}"
+
+
+def release(pid: int, *, crashed: bool) -> None:
+    """Take back the jobs of a worker on this machine that is known to have ended."""
+    _take_back(Job.objects.filter(worker=worker_name(pid)), crashed=crashed)
+
+
+def sweep() -> None:
+    """Requeue jobs whose worker fell silent, repeat messages that may be lost, and clear ended jobs' files."""
+    now = timezone.now()
+    _take_back(Job.objects.filter(heartbeat_at__lt=now - timedelta(seconds=settings.JOB_SILENCE_SECONDS)), crashed=True)
+    due = Q(nudged_at=None) | Q(nudged_at__lt=now - timedelta(seconds=settings.JOB_NUDGE_SECONDS))
+    for job in Job.objects.filter(due, status=Status.QUEUED).order_by("created_at"):
+        Job.objects.filter(pk=job.pk).update(nudged_at=now)
+        if not _nudge(job):
+            break
+    # Listed before asking what is unfinished, so that the folder of a job that starts in between is not on the list.
+    folders = list(Path(settings.DATA_DIR, "work").glob("*"))
+    unfinished = {job.folder for job in Job.objects.filter(status__in=UNFINISHED).only("pk")}
+    for folder in set(folders) - unfinished:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def _take_back(jobs: QuerySet[Job], *, crashed: bool) -> None:
+    for job in jobs.filter(status=Status.RUNNING):
+        crashes = job.crashes + crashed
+        change: dict[str, Any] = {"finished_at": timezone.now()}
+        if job.cancel_requested:
+            change |= {"status": Status.CANCELLED, "message": ""}
+        elif crashes >= settings.JOB_MAX_CRASHES:
+            cause = f"Its worker stopped without warning {crashes} times. The machine may have run out of memory."
+            change |= {"status": Status.ERRORED, "message": cause}
+        else:
+            change = {"status": Status.QUEUED, "message": "Interrupted. Waiting to go on.", "nudged_at": None}
+        jobs.filter(pk=job.pk, status=Status.RUNNING, attempt=job.attempt).update(crashes=crashes, **change)
+
+
+def _nudge(job: Job) -> bool:
+    try:
+        celery.send(str(job.pk), job.queue)
+    except Exception as error:  # Each transport has errors of its own, and none of them may lose the job.
+        logger.warning("The broker did not take job %s, which will be sent again: %s", job.pk, error)
+        return False
+    return True

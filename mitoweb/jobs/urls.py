@@ -1,0 +1,10 @@
+from django.urls import path
+
+from mitoweb.jobs import views
+
+urlpatterns = [
+    path("projects/<uuid:pk>/jobs/", views.JobsView.as_view()),
+    path("jobs/<uuid:pk>/", views.JobView.as_view()),
+    path("jobs/<uuid:pk>/points/", views.PointsView.as_view()),
+    path("jobs/<uuid:pk>/cancel/", views.CancelView.as_view()),
+]

@@ -1,0 +1,94 @@
+"""Who may do what. Every route to a project's contents goes through `fetch`, nearly always by way of `ScopedView`."""
+
+from enum import StrEnum
+from typing import Any, ClassVar, Generic, TypeVar
+from uuid import UUID
+
+from django.db import models
+from rest_framework.exceptions import MethodNotAllowed, NotFound, PermissionDenied
+from rest_framework.generics import GenericAPIView
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from mitoweb.accounts.authentication import user_of
+from mitoweb.accounts.models import User
+from mitoweb.api import parsed
+from mitoweb.projects.models import Resource, Role
+
+R = TypeVar("R", bound=Resource)
+
+
+class Action(StrEnum):
+    VIEW = "view"
+    """See and download everything in the project."""
+    LABEL = "label"
+    """Make label layers, edit them and mark regions."""
+    IMPORT = "import"
+    """Add volumes and masks, and correct their names and voxel sizes."""
+    LEARN = "learn"
+    """Train, predict, evaluate and measure."""
+    REVIEW = "review"
+    """Overrule others: restore a layer, change their regions, cancel their jobs."""
+    MANAGE = "manage"
+    """Rename the project and choose its members."""
+
+
+_ALLOWED: dict[str, tuple[Action, ...]] = {
+    Role.VIEWER: (Action.VIEW,),
+    Role.ANNOTATOR: (Action.VIEW, Action.LABEL, Action.LEARN),
+    Role.REVIEWER: (Action.VIEW, Action.LABEL, Action.LEARN, Action.IMPORT, Action.REVIEW),
+    Role.OWNER: tuple(Action),
+}
+
+
+def allowed_actions(role: str) -> tuple[Action, ...]:
+    return _ALLOWED[role]
+
+
+def require(role: str, action: Action) -> None:
+    if action not in _ALLOWED[role]:
+        roles = " or ".join(other for other, actions in _ALLOWED.items() if action in actions)
+        raise PermissionDenied(f"You are this project's {role}. This needs the role of {roles}.")
+
+
+def fetch(user: User, model: type[R], pk: UUID, action: Action, *, related: tuple[str, ...] = ()) -> tuple[R, str]:
+    """An object and the user's role in its project, in one query. To an outsider the object does not exist."""
+    members = "members" if model.project_path == "pk" else f"{model.project_path}__members"
+    rows = model._default_manager.filter(pk=pk, **{f"{members}__user": user})
+    rows = rows.annotate(user_role=models.F(f"{members}__role"))
+    found: Any = next(iter((rows.select_related(*related) if related else rows).order_by()), None)
+    if found is None:
+        raise NotFound(f"There is no such {model._meta.verbose_name} in your projects.")
+    require(found.user_role, action)
+    return found, found.user_role
+
+
+class ScopedView(GenericAPIView[Any], Generic[R]):
+    """A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+    Ids inside a request's body are not covered: look them up among the target's project's own objects.
+    """
+
+    scope: type[R]
+    needs: ClassVar[dict[str, Action]]
+    related: ClassVar[tuple[str, ...]] = ()
+
+    target: R
+    user: User
+    role: str
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        super().initial(request, *args, **kwargs)
+        method = "GET" if request.method == "HEAD" else str(request.method)
+        if method not in self.needs:
+            raise MethodNotAllowed(method)
+        self.user = user_of(request)
+        self.target, self.role = fetch(self.user, self.scope, kwargs["pk"], self.needs[method], related=self.related)
+
+    def patch_target(self, request: Request) -> Response:
+        """Change plain fields of the target. Only those are written, so a counter that moved meanwhile is kept."""
+        changes = parsed(self.get_serializer_class(), request.data, instance=self.target, partial=True)
+        for name, value in changes.items():
+            setattr(self.target, name, value)
+        self.target.save(update_fields=list(changes))
+        return Response(self.get_serializer(self.target).data)

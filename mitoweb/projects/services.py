@@ -1,0 +1,76 @@
+from typing import Any
+
+from django.db import transaction
+
+from mitoweb.accounts import services as accounts
+from mitoweb.accounts.models import Invitation, User
+from mitoweb.projects.models import Member, Offer, Project, Role
+from segmentation.errors import InputError
+
+
+@transaction.atomic
+def create_project(owner: User, *, name: str, description: str = "") -> Project:
+    project = Project.objects.create(name=name, description=description)
+    Member.objects.create(project=project, user=owner, role=Role.OWNER)
+    return project
+
+
+def add_member(project: Project, *, username: str, role: str) -> Member:
+    user = accounts.find_user(username)
+    if user is None:
+        raise InputError(f"Nobody has the username “{username}”. To bring in someone new, make an invitation link.")
+    member, created = Member.objects.get_or_create(project=project, user=user, defaults={"role": role})
+    if not created:
+        raise InputError(f"{user.display_name} is already a member.")
+    return member
+
+
+@transaction.atomic
+def change_role(member: Member, role: str) -> None:
+    if role != Role.OWNER:
+        _step_down(member)
+    member.role = role
+    member.save(update_fields=["role"])
+
+
+@transaction.atomic
+def remove_member(member: Member) -> None:
+    """Their labels stay, under their name."""
+    _step_down(member)
+    member.delete()
+
+
+def _step_down(member: Member) -> None:
+    project = Project.objects.select_for_update().get(pk=member.project_id)
+    if not project.members.filter(role=Role.OWNER).exclude(pk=member.pk).exists():
+        raise InputError("A project needs an owner. Make someone else an owner first.")
+    # Otherwise a link made beforehand would be a way back in.
+    Invitation.objects.filter(offer__project=project, created_by=member.user_id).delete()
+
+
+@transaction.atomic
+def invite(project: Project, by: User, role: str) -> tuple[Offer, str]:
+    """An offer of a role, and the path of its link."""
+    invitation, path = accounts.create_invitation(by)
+    return Offer.objects.create(project=project, invitation=invitation, role=role), path
+
+
+def offer_of(invitation: Invitation) -> Offer | None:
+    return Offer.objects.select_related("project").filter(invitation=invitation).first()
+
+
+@transaction.atomic
+def accept(invitation: Invitation, *, user: User | None, account: dict[str, Any] | None) -> tuple[User, Project | None]:
+    """Use up an invitation for a new ``account`` or, without one, for a ``user`` who is signed in."""
+    offer = offer_of(invitation)
+    accounts.use_invitation(invitation)
+    if account is not None:
+        user = accounts.create_user(**account, administrator=invitation.first_account)
+    if user is None:
+        raise InputError("Sign in first, or choose a username and a password for a new account.")
+    if offer is None:
+        return user, None
+    _, created = Member.objects.get_or_create(project=offer.project, user=user, defaults={"role": offer.role})
+    if not created:
+        raise InputError(f"You are already a member of “{offer.project.name}”. The link still works for someone else.")
+    return user, offer.project

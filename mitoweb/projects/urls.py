@@ -1,0 +1,14 @@
+from django.urls import path
+
+from mitoweb.projects import views
+
+urlpatterns = [
+    path("projects/", views.ProjectsView.as_view()),
+    path("projects/<uuid:pk>/", views.ProjectView.as_view()),
+    path("projects/<uuid:pk>/members/", views.MembersView.as_view()),
+    path("projects/<uuid:pk>/invitations/", views.InvitationsView.as_view()),
+    path("members/<uuid:pk>/", views.MemberView.as_view()),
+    path("invitations/<uuid:pk>/", views.InvitationView.as_view()),
+    path("invitations/preview/", views.InvitationPreviewView.as_view()),
+    path("invitations/accept/", views.InvitationAcceptView.as_view()),
+]

@@ -1,0 +1,116 @@
+"""Django's settings. The environment variables read here are listed in docs/running.md."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import dj_database_url
+
+from mitoweb import data_folder
+
+DATA_DIR = data_folder.locate()
+data_folder.prepare(DATA_DIR)
+FRONTEND_DIR = Path(__file__).parent / "static"
+
+SECRET_KEY = data_folder.secret_key(DATA_DIR)
+DEBUG = False
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+ALLOWED_HOSTS += [host.strip() for host in os.environ.get("MITOWEB_ALLOWED_HOSTS", "").split(",") if host.strip()]
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.sessions",
+    "rest_framework",
+    "drf_spectacular",
+    "mitoweb.accounts",
+    "mitoweb.projects",
+    "mitoweb.jobs",
+    "annotations.volumes",
+    "annotations.labels",
+    "annotations.review",
+    "annotations.learning",
+]
+MIDDLEWARE = [
+    "mitoweb.pages.guard",
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+]
+ROOT_URLCONF = "mitoweb.urls"
+USE_I18N = False
+TIME_ZONE = "UTC"
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+STATIC_URL = None
+WHITENOISE_ROOT = FRONTEND_DIR if FRONTEND_DIR.is_dir() else None
+WHITENOISE_IMMUTABLE_FILE_TEST = r"^/assets/"
+
+_database: dict[str, Any]
+if os.environ.get("DATABASE_URL"):
+    _database = dict(dj_database_url.config())
+else:
+    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "mitoweb.sqlite3"}
+if _database["ENGINE"] == "django.db.backends.sqlite3":
+    _database["OPTIONS"] = {
+        # FULL: an edit that was acknowledged survives a power cut.
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        # A transaction that starts as a reader cannot wait for the write lock, and fails with "database is locked".
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 60,
+    }
+DATABASES = {"default": _database | {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}}
+
+AUTH_USER_MODEL = "accounts.User"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("MinimumLength", "CommonPassword", "NumericPassword")
+]
+# Cookies ignore the port, so Django's own names would clash with any other Django site on the same machine.
+SESSION_COOKIE_NAME = "mitoweb_session"
+CSRF_COOKIE_NAME = "mitoweb_csrf"
+SESSION_COOKIE_AGE = 30 * 24 * 3600
+DATA_UPLOAD_MAX_MEMORY_SIZE = 64 * 2**20
+
+REST_FRAMEWORK = {
+    # Tokens first: their challenge makes a missing login 401, which the save queue tells apart from 403.
+    "DEFAULT_AUTHENTICATION_CLASSES": [
+        "mitoweb.accounts.authentication.TokenAuthentication",
+        "mitoweb.accounts.authentication.SessionAuthentication",
+    ],
+    "DEFAULT_PERMISSION_CLASSES": ["rest_framework.permissions.IsAuthenticated"],
+    "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
+    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
+    "DEFAULT_CONTENT_NEGOTIATION_CLASS": "mitoweb.api.LenientNegotiation",
+    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "EXCEPTION_HANDLER": "mitoweb.api.explain",
+    "TEST_REQUEST_DEFAULT_FORMAT": "json",
+}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Mitoweb",
+    "VERSION": "1",
+    "DESCRIPTION": "Axes are Z, Y, X and sizes are nanometres. An error has `detail`, a sentence, and may have `fields`.",
+    "COMPONENT_SPLIT_REQUEST": True,
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "POSTPROCESSING_HOOKS": [],
+}
+
+CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL", "")
+JOB_SILENCE_SECONDS = 60.0
+"""A running job with no heartbeat for this long has lost its worker."""
+JOB_NUDGE_SECONDS = 20.0
+"""A waiting job's message is sent again after this long, in case it was lost."""
+JOB_MAX_CRASHES = 3
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"django.request": {"level": "ERROR"}},
+}

@@ -1,0 +1,21 @@
+from django.urls import include, path, re_path
+from drf_spectacular.views import SpectacularAPIView
+
+from mitoweb import pages
+
+_API = [
+    "mitoweb.accounts.urls",
+    "mitoweb.projects.urls",
+    "mitoweb.jobs.urls",
+]
+
+urlpatterns = [
+    *(path("api/v1/", include(module)) for module in _API),
+    path("api/schema/", SpectacularAPIView.as_view()),
+    path("healthz", pages.health),
+    re_path(r"^(?!api/|assets/)", pages.frontend),
+]
+
+handler400 = pages.bad_request
+handler404 = pages.not_found
+handler500 = pages.server_error

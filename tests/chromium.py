@@ -1,0 +1,20 @@
+"""Chromium for browser tests and benchmarks."""
+
+import os
+import shutil
+
+_QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
+
+
+def launch(playwright, *arguments):
+    """Start the Chromium on PATH or, with none there, the one that Playwright installed."""
+    names = (os.environ.get("MITOWEB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    path = next(filter(None, map(shutil.which, names)), None)
+    return playwright.chromium.launch(executable_path=path, args=[*_QUIET, "--enable-unsafe-swiftshader", *arguments])
+
+
+def signed_in(browser, api, **options):
+    """A browser profile with the session of a `processes.Api`."""
+    context = browser.new_context(**{"base_url": api.url, "viewport": {"width": 1366, "height": 768}} | options)
+    context.add_cookies([{"name": name, "value": value, "url": api.url} for name, value in api.session.cookies.items()])
+    return context

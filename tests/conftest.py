@@ -1,0 +1,76 @@
+import secrets
+
+import pytest
+from rest_framework.test import APIClient
+
+from mitoweb.accounts.models import User
+from mitoweb.jobs.models import UNFINISHED, Job
+from mitoweb.projects.models import Member
+from mitoweb.projects.services import create_project
+from tests.processes import Server, start_worker, wait_for
+
+
+@pytest.fixture
+def owner(db):
+    return User.objects.create(username="owner")
+
+
+@pytest.fixture
+def project(owner):
+    return create_project(owner, name="Hippocampus")
+
+
+@pytest.fixture
+def client_as(project):
+    """Make an API client for a new member with the given role, or for an outsider with None. It has `.user`."""
+
+    def make(role):
+        client = APIClient()
+        client.user = User.objects.create(username=f"{role}-{secrets.token_hex(3)}")
+        if role:
+            Member.objects.create(project=project, user=client.user, role=role)
+        client.force_authenticate(client.user)
+        return client
+
+    return make
+
+
+@pytest.fixture
+def api(owner):
+    """An API client for the owner."""
+    client = APIClient()
+    client.user = owner
+    client.force_authenticate(owner)
+    return client
+
+
+@pytest.fixture(scope="session")
+def _worker(django_db_setup):
+    process = start_worker()
+    yield process
+    process.kill()
+    process.wait()
+
+
+@pytest.fixture
+def finished(transactional_db, _worker):
+    """Wait for a real Celery worker to end a job (a Job, its JSON or its id), and return the Job."""
+
+    def wait(job):
+        pk = job["id"] if isinstance(job, dict) else getattr(job, "pk", job)
+
+        def ended():
+            assert _worker.poll() is None, "the worker died"
+            return Job.objects.filter(pk=pk).exclude(status__in=UNFINISHED).first()
+
+        return wait_for(ended, 240)
+
+    return wait
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """A whole site that tests share, each in projects of its own. A test that stops a server starts its own."""
+    with Server(tmp_path_factory.mktemp("site")) as running:
+        running.first_account()
+        yield running
