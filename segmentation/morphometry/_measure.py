@@ -1,0 +1,99 @@
+"""The table of measurements."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.spatial import KDTree
+
+from segmentation.errors import InputError
+from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize
+from segmentation.morphometry._centreline import centreline
+from segmentation.morphometry._crofton import Crofton
+from segmentation.morphometry._runs import Floats, Runs, read_instances
+from segmentation.progress import Progress, part, silent
+
+Value = float | int | bool | None
+
+_SOLID = "volume_{u}3 surface_{u}2 length_{u} branches mean_diameter_{u} sphericity ovality complexity_index"
+_FLAT = (
+    "area_{u}2 perimeter_{u} length_{u} branches mean_diameter_{u} major_axis_{u} minor_axis_{u} circularity ovality"
+)
+_PLACE = "centroid_y_{u} centroid_x_{u} nearest_neighbour_{u} touches_edge z y x"
+_NO_VOXEL_SIZE = "The voxel size is not known on every axis, so sizes are in voxel widths (px), taking voxels as cubes."
+
+
+@dataclass(frozen=True)
+class Measurements:
+    unit: Literal["um", "px"]
+    """Micrometres, or voxel widths where the voxel size is not known. Each column's name ends in its unit."""
+    columns: list[str]
+    rows: list[dict[str, Value]]
+    summary: dict[str, Value]
+    warnings: list[str]
+
+
+def measure(
+    labels: Readable, *, voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE, progress: Progress = silent
+) -> Measurements:
+    """Measure every id of a (Z, Y, X) label volume. One that is a single slice deep gets the 2D measurements."""
+    if len(labels.shape) != 3 or labels.dtype.kind not in "biu":
+        raise InputError("Measuring needs whole-number instance ids on three axes: Z, Y, X.")
+    flat = labels.shape[0] == 1
+    sizes = (voxel_size[2], *voxel_size[1:]) if flat else voxel_size
+    unit: Literal["um", "px"] = "um" if all(sizes) else "px"
+    spacing = np.array(sizes, float) / 1000 if unit == "um" else np.ones(3)
+    columns = f"id voxels {_FLAT if flat else _SOLID + ' centroid_z_{u}'} {_PLACE}".format(u=unit).split()
+    border = Crofton(spacing, flat=flat)
+
+    count, instances = read_instances(labels, part(progress, 0, 0.3))
+    rows, centroids, voxels = [], [], 0
+    for done, (instance, runs) in enumerate(instances):
+        progress(0.3 + 0.7 * done / count, "Measuring instances")
+        centroid, covariance = runs.moments()
+        covariance = covariance * np.outer(spacing, spacing)
+        shape = (_flat_shape if flat else _solid_shape)(runs, spacing, border(runs), covariance)
+        centroids.append(centroid * spacing)
+        voxels += runs.voxels
+        at_edge = bool(((runs.low == 0) | (runs.high == labels.shape))[int(flat) :].any())
+        place = [*centroids[-1][int(flat) :].tolist(), None, at_edge, *runs.inside()]
+        rows.append(dict(zip(columns, [instance, runs.voxels, *shape, *place], strict=True)))
+    if count > 1:
+        for row, distance in zip(rows, KDTree(centroids).query(centroids, k=2)[0][:, 1].tolist(), strict=True):
+            row[f"nearest_neighbour_{unit}"] = distance
+
+    power, extent = (2, "area") if flat else (3, "volume")
+    whole = math.prod(labels.shape) * float(spacing[-power:].prod())
+    summary: dict[str, Value] = {
+        "count": count,
+        "count_at_edge": sum(bool(row["touches_edge"]) for row in rows),
+        f"image_{extent}_{unit}{power}": whole,
+        f"density_per_{unit}{power}": count / whole,
+        f"{extent}_fraction": voxels / math.prod(labels.shape),
+    }
+    return Measurements(unit, columns, rows, summary, [] if unit == "um" else [_NO_VOXEL_SIZE])
+
+
+def _solid_shape(runs: Runs, spacing: Floats, surface: float, covariance: Floats) -> list[Value]:
+    volume = runs.voxels * float(spacing.prod())
+    # No body has less surface than the sphere of its volume, but the estimate for a speck can.
+    surface = max(surface, sphere := (36 * math.pi * volume**2) ** (1 / 3))
+    length, branches = centreline(runs, spacing, 2 * volume / surface, flat=False)
+    length = max(length, (6 * volume / math.pi) ** (1 / 3))
+    diameter = brentq(lambda d: math.pi * d**2 * (length / 4 - d / 12) - volume, 0, 1.001 * length, xtol=1e-9 * length)
+    shortest, _, longest = np.sqrt(np.linalg.eigvalsh(covariance)).tolist()
+    complexity = surface**3 / (16 * math.pi**2 * volume**2)
+    return [volume, surface, length, branches, diameter, sphere / surface, longest / shortest, complexity]
+
+
+def _flat_shape(runs: Runs, spacing: Floats, perimeter: float, covariance: Floats) -> list[Value]:
+    area = runs.voxels * float(spacing[1:].prod())
+    perimeter = max(perimeter, circle := 2 * math.sqrt(math.pi * area))
+    length, branches = centreline(runs, spacing, area / perimeter, flat=True)
+    length = max(length, circle / math.pi)
+    corners = 1 - math.pi / 4  # What rounding its ends takes from a band, in squared widths.
+    diameter = (length - math.sqrt(length**2 - 4 * corners * area)) / (2 * corners)
+    minor, major = (4 * np.sqrt(np.linalg.eigvalsh(covariance[1:, 1:]))).tolist()
+    return [area, perimeter, length, branches, diameter, major, minor, (circle / perimeter) ** 2, major / minor]

@@ -1,0 +1,26 @@
+"""Bodies of known size, sampled on a grid. Lengths are nanometres."""
+
+import numpy as np
+from scipy.spatial import KDTree
+from scipy.spatial.transform import Rotation
+
+
+def tube(curves, radius, voxel_size, seed=0):
+    """The voxels within ``radius`` of some (n, 3) points, turned and shifted at random unless ``seed`` is None."""
+    points = np.vstack(curves).astype(float)
+    random = np.random.default_rng(seed or 0)
+    if seed is not None:
+        points = Rotation.random(rng=random).apply(points)
+    points += radius + np.multiply(voxel_size, 1 + random.random(3)) - points.min(axis=0)
+    shape = ((points.max(axis=0) + radius) / voxel_size + 3).astype(int)
+    grid = np.moveaxis(np.indices(shape), 0, -1) * voxel_size
+    return (KDTree(points).query(grid, distance_upper_bound=radius)[0] < radius).astype(np.uint32)
+
+
+def arc(bend_radius, degrees):
+    angles = np.radians(np.linspace(0, degrees, 120))
+    return bend_radius * np.column_stack([0 * angles, np.sin(angles), np.cos(angles)])
+
+
+def line(end):
+    return np.linspace((0, 0, 0), end, 60)
