@@ -1,0 +1,54 @@
+import { useEffect, useRef } from "preact/hooks";
+
+import { api, call, type Schemas } from "./client";
+import { type Loaded, useLoad } from "./hooks";
+
+export type Job = Schemas["Job"];
+
+const RUNNING_MS = 700;
+const IDLE_MS = 4000;
+
+export function isUnfinished(job: Job): boolean {
+  return job.status === "queued" || job.status === "running";
+}
+
+export function cancelJob(id: string): Promise<Job> {
+  return call(api.POST("/api/v1/jobs/{id}/cancel/", { params: { path: { id } } }));
+}
+
+function fetchJob(id: string): Promise<Job> {
+  return call(api.GET("/api/v1/jobs/{id}/", { params: { path: { id } } }));
+}
+
+/** Follow a job until it ends, and then call `onEnd` once, whatever its status. */
+export function useJob(id: string | null | undefined, onEnd?: (job: Job) => void): Loaded<Job | undefined> {
+  const loaded = useLoad(
+    async () => (id ? fetchJob(id) : undefined),
+    [id],
+    (job) => !!job && isUnfinished(job) && RUNNING_MS,
+  );
+  const ended = loaded.data && !isUnfinished(loaded.data) ? loaded.data : undefined;
+  useEffect(() => {
+    if (ended) onEnd?.(ended);
+  }, [ended?.id]);
+  return loaded;
+}
+
+/** A project's waiting and running jobs, whoever started them. `onEnd` gets each of them as it ends. */
+export function useUnfinishedJobs(projectId: string, onEnd?: (job: Job) => void): Loaded<Job[]> {
+  const seen = useRef<Job[]>([]);
+  return useLoad(
+    async (signal) => {
+      const params = { path: { id: projectId }, query: { unfinished: true } };
+      const { results } = await call(api.GET("/api/v1/projects/{id}/jobs/", { params, signal }));
+      const gone = seen.current.filter((job) => job.project === projectId && !results.some(({ id }) => id === job.id));
+      const ended = await Promise.all(gone.map((job) => fetchJob(job.id)));
+      signal.throwIfAborted();
+      seen.current = results;
+      for (const job of ended) onEnd?.(job);
+      return results;
+    },
+    [projectId],
+    (jobs) => (jobs.length ? RUNNING_MS : IDLE_MS),
+  );
+}

@@ -1,0 +1,77 @@
+import { Compass } from "lucide-preact";
+import { type FunctionComponent, h } from "preact";
+import { useEffect, useErrorBoundary } from "preact/hooks";
+import { LocationProvider, useLocation } from "preact-iso";
+import { exec } from "preact-iso/router";
+
+import { api, call, signInNeeded, useLoad, user } from "../api";
+import { Await, Empty, ErrorState, LinkButton, Spinner } from "../ui";
+import { Toasts } from "../ui/toast";
+import { Tooltip } from "../ui/Tooltip";
+import { type Route, ROUTES } from "./routes";
+import { SignInDialog, SignInPage } from "./SignIn";
+import { TopBar } from "./TopBar";
+
+export function App() {
+  return (
+    <LocationProvider>
+      <Site />
+      {signInNeeded.value && <SignInDialog />}
+      <Toasts />
+      <Tooltip />
+    </LocationProvider>
+  );
+}
+
+function Site() {
+  const found = match(useLocation().path);
+  const session = useLoad(async () => {
+    // The page's code travels while the server says who is signed in.
+    found?.route.load().catch(() => {});
+    const answer = await call(api.GET("/api/v1/session/"));
+    user.value = answer.user;
+    return answer;
+  }, []);
+  const identity = `${found?.route.path} ${Object.values(found?.params ?? {})[0]}`;
+  useEffect(() => scrollTo(0, 0), [identity]);
+
+  if (!session.data) return <Await loaded={session}>{() => null}</Await>;
+  if (!user.value && !found?.route.open) return <SignInPage noAccounts={session.data.needs_first_account} />;
+  const page = found ? <LazyPage key={identity} {...found} /> : <NotFound />;
+  if (found?.route.bare) return page;
+  return (
+    <>
+      <TopBar />
+      <main>{page}</main>
+    </>
+  );
+}
+
+function match(path: string): { route: Route; params: Record<string, string> } | undefined {
+  for (const route of ROUTES) {
+    const params = exec(path, route.path)?.params;
+    if (params) return { route, params };
+  }
+}
+
+function LazyPage({ route, params }: { route: Route; params: Record<string, string> }) {
+  const { data, error } = useLoad(route.load, [route]);
+  const [fault] = useErrorBoundary(console.error);
+  if (error || fault) {
+    const cause = error ? "The server may have stopped or been updated." : "This page hit a fault of its own.";
+    return <ErrorState error={new Error(cause)} onRetry={() => location.reload()} />;
+  }
+  return data ? h(data as FunctionComponent, params) : <Spinner />;
+}
+
+function NotFound() {
+  return (
+    <Empty
+      icon={Compass}
+      title="There is no page at this address"
+      actions={<LinkButton href="/">Go to your projects</LinkButton>}
+    >
+      Check that the whole link was copied.
+    </Empty>
+  );
+}

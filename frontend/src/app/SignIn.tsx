@@ -1,0 +1,88 @@
+import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
+
+import { api, call, signInNeeded, user } from "../api";
+import { Button, Dialog, Form, TextField, useTitle } from "../ui";
+import { Brand, signOut } from "./TopBar";
+
+/** The card that a visitor sees before signing in. */
+export function Gate({ title, children }: { title: string; children: ComponentChildren }) {
+  useTitle(title);
+  return (
+    <main class="gate">
+      <Brand />
+      <div class="card stack">
+        <h1>{title}</h1>
+        {children}
+      </div>
+      <small>Label, segment and measure mitochondria in electron microscopy</small>
+    </main>
+  );
+}
+
+/** While the page belongs to someone, only they can sign in: their unsaved edits must not be sent as another's. */
+export function SignInForm({ secondary }: { secondary?: ComponentChildren }) {
+  const [username, setUsername] = useState(user.value?.username ?? "");
+  const [password, setPassword] = useState("");
+  const submit = async () => {
+    await call(api.GET("/api/v1/session/"));
+    user.value = (await call(api.POST("/api/v1/session/", { body: { username, password } }))).user;
+    signInNeeded.value = false;
+  };
+  return (
+    <Form onSubmit={submit} submitLabel="Sign in" secondary={secondary}>
+      <TextField
+        label="Username"
+        value={username}
+        onChange={setUsername}
+        required
+        readOnly={!!user.value}
+        autocomplete="username"
+      />
+      <TextField
+        label="Password"
+        value={password}
+        onChange={setPassword}
+        required
+        password
+        autocomplete="current-password"
+      />
+    </Form>
+  );
+}
+
+export function SignInPage({ noAccounts }: { noAccounts: boolean }) {
+  if (noAccounts) {
+    return (
+      <Gate title="Make the first account">
+        <p>
+          Nobody has an account here yet. Mitoweb printed a one-time link in the terminal where it was started. Open
+          that link to make yours.
+        </p>
+        <p class="hint">If the link is lost, stop Mitoweb and start it again for a new one.</p>
+      </Gate>
+    );
+  }
+  return (
+    <Gate title="Sign in">
+      <SignInForm />
+      <small>No account? Ask the owner of a project for an invitation link.</small>
+    </Gate>
+  );
+}
+
+export function SignInDialog() {
+  const other = (
+    <Button variant="quiet" onClick={() => signOut()}>
+      Sign in as someone else
+    </Button>
+  );
+  return (
+    <Dialog title="Sign in again">
+      <p class="hint">
+        Your sign-in has ended. This page and your unsaved work are kept, and go on from where they were.
+      </p>
+      <SignInForm secondary={other} />
+    </Dialog>
+  );
+}

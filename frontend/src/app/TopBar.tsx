@@ -1,0 +1,42 @@
+import { ChevronDown, CircleUserRound, KeyRound, LogOut } from "lucide-preact";
+import { useLocation } from "preact-iso";
+
+import { api, call, user } from "../api";
+import { Menu } from "../ui";
+import logo from "./logo.svg";
+
+export function Brand() {
+  return (
+    <a class="brand" href="/">
+      <img src={logo} alt="" width={24} height={24} />
+      Mitoweb
+    </a>
+  );
+}
+
+/** Sign out and load the page anew, so that nothing of this user's stays in memory. */
+export async function signOut(address = "/"): Promise<void> {
+  // Renews the CSRF cookie, which may be as stale as the sign-in.
+  await call(api.GET("/api/v1/session/"));
+  await call(api.DELETE("/api/v1/session/"));
+  history.replaceState(null, "", address);
+  location.reload();
+}
+
+export function TopBar() {
+  const { route } = useLocation();
+  const items = [
+    { label: "Password and API tokens", icon: KeyRound, onSelect: () => route("/account") },
+    { label: "Sign out", icon: LogOut, onSelect: () => signOut() },
+  ];
+  return (
+    <header class="top-bar">
+      <Brand />
+      <Menu label="Account" items={items}>
+        <CircleUserRound size={18} />
+        <span class="clip">{user.value?.name}</span>
+        <ChevronDown size={14} />
+      </Menu>
+    </header>
+  );
+}

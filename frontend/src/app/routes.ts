@@ -1,0 +1,17 @@
+import type { ComponentChildren } from "preact";
+
+export interface Route {
+  /** Each `:name` reaches the page as a string prop. The page starts afresh when the first of them changes. */
+  path: string;
+  load: () => Promise<(props: never) => ComponentChildren>;
+  /** The page fills the window, with no top bar. */
+  bare?: boolean;
+  /** The page needs no sign-in. */
+  open?: boolean;
+}
+
+/** The first match wins. */
+// prettier-ignore
+export const ROUTES: Route[] = [
+  { path: "/", load: async () => (await import("../pages/ProjectsPage")).ProjectsPage },
+];

@@ -1,0 +1,59 @@
+import type { ComponentChildren } from "preact";
+
+import { cancelJob, isUnfinished, type Job, useJob, user } from "../api";
+import { Button } from "./Button";
+import { formatDuration } from "./format";
+import { Await, Badge, Notice, Progress, type Tone, When } from "./states";
+
+const STATUS: Record<Job["status"], [string, Tone?]> = {
+  queued: ["Waiting"],
+  running: ["Running", "info"],
+  succeeded: ["Done", "success"],
+  failed: ["Failed", "error"],
+  errored: ["Error", "error"],
+  cancelled: ["Cancelled"],
+};
+
+/** A job as it stands. One's own can be cancelled, and with `canReview` anyone's. Children go beside the status. */
+export function JobRow({ job, canReview, children }: { job: Job; canReview?: boolean; children?: ComponentChildren }) {
+  const [status, tone] = STATUS[job.status];
+  const unfinished = isUnfinished(job);
+  const running = job.status === "running";
+  const seconds =
+    job.started_at && job.finished_at && (Date.parse(job.finished_at) - Date.parse(job.started_at)) / 1000;
+  return (
+    <div class="job" role="group" aria-label={job.title}>
+      <div class="row">
+        <div class="grow">
+          <strong>{job.title}</strong>
+          <small>
+            {job.created_by.name} · <When time={job.created_at} />
+            {typeof seconds === "number" && ` · took ${formatDuration(seconds)}`}
+          </small>
+        </div>
+        {children}
+        {unfinished && (canReview || job.created_by.id === user.value?.id) && (
+          <Button small disabled={job.cancel_requested} onClick={() => cancelJob(job.id)}>
+            Cancel
+          </Button>
+        )}
+        <Badge tone={tone}>{unfinished && job.cancel_requested ? "Stopping" : status}</Badge>
+      </div>
+      {unfinished && (
+        <>
+          <Progress label={job.title} value={running ? job.progress : undefined} />
+          <small class="row">
+            <span class="grow">{job.message || (running ? "Starting" : "Waiting for a free worker")}</span>
+            {running && `${Math.round(100 * job.progress)}%`}
+          </small>
+        </>
+      )}
+      {tone === "error" && <Notice tone="error">{job.message}</Notice>}
+    </div>
+  );
+}
+
+/** Follows a job and shows it. `onEnd` is called once, whatever its status. */
+export function JobProgress({ jobId, onEnd }: { jobId: string; onEnd?: (job: Job) => void }) {
+  return <Await loaded={useJob(jobId, onEnd)}>{(job) => <JobRow job={job} />}</Await>;
+}

@@ -1,0 +1,12 @@
+export { Button, IconButton, LinkButton } from "./Button";
+export { CopyField } from "./CopyField";
+export { Dialog, FormDialog } from "./Dialog";
+export { Checkbox, Field, Form, NumberField, Segmented, SelectField, TextField } from "./fields";
+export * from "./format";
+export { JobProgress, JobRow } from "./JobRow";
+export { Menu, type MenuItem } from "./Menu";
+export { type Crumb, Facts, Page, Section, useTitle } from "./Page";
+export { Await, Badge, Empty, ErrorState, Notice, Progress, Spinner, When } from "./states";
+export { type Column, Table } from "./Table";
+export { Tabs } from "./Tabs";
+export { toast, toastError } from "./toast";

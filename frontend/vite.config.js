@@ -1,0 +1,14 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  build: {
+    outDir: "../mitoweb/static",
+    emptyOutDir: true,
+    reportCompressedSize: false,
+    // The site's content security policy allows no script, worker or font from a data: address.
+    assetsInlineLimit: 0,
+    // three.js is larger than the default limit, and is loaded only for the 3D view.
+    chunkSizeWarningLimit: 700,
+  },
+  test: { include: ["tests/**/*.test.ts"] },
+});
