@@ -2,8 +2,8 @@ openapi: 3.0.3
 info:
   title: Mitoweb
   version: '1'
-  description: Axes are Z, Y, X and sizes are nanometres. An error has `detail`, a
-    sentence, and may have `fields`.
+  description: Axes are Z, Y, X and sizes are nanometres. An error has `detail`, and
+    may have `fields`.
 paths:
   /api/v1/account/password/:
     post:
@@ -229,6 +229,849 @@ paths:
                 type: array
                 items:
                   $ref: '#/components/schemas/Point'
+          description: ''
+  /api/v1/layers/{id}/:
+    get:
+      operationId: v1_layers_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Layer'
+          description: ''
+    patch:
+      operationId: v1_layers_partial_update
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedLayerRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Layer'
+          description: ''
+  /api/v1/layers/{id}/edits/:
+    get:
+      operationId: v1_layers_edits_list
+      description: The history, newest first. Poll it with `after` to learn of colleagues'
+        edits.
+      parameters:
+      - in: query
+        name: after
+        schema:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          default: 0
+        description: Only later revisions.
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedEditList'
+          description: ''
+    post:
+      operationId: v1_layers_edits_create
+      description: Give voxels a value.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PaintRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/ids/:
+    post:
+      operationId: v1_layers_ids_create
+      description: Reserve ids for new instances. Nobody else is given the same ones.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/IdCountRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Ids'
+          description: ''
+  /api/v1/layers/{id}/instances/:
+    get:
+      operationId: v1_layers_instances_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: ordering
+        schema:
+          enum:
+          - id
+          - -id
+          - voxels
+          - -voxels
+          - first_slice
+          - -first_slice
+          - slices
+          - -slices
+          type: string
+          x-spec-enum-id: 663336ea9ed3f946
+          default: id
+          minLength: 1
+        description: |-
+          * `id` - id
+          * `-id` - -id
+          * `voxels` - voxels
+          * `-voxels` - -voxels
+          * `first_slice` - first_slice
+          * `-first_slice` - -first_slice
+          * `slices` - slices
+          * `-slices` - -slices
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedInstanceList'
+          description: ''
+  /api/v1/layers/{id}/instances/{label}/:
+    get:
+      operationId: v1_layers_instances_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: label
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LocatedInstance'
+          description: ''
+  /api/v1/layers/{id}/instances/{label}/mesh/:
+    get:
+      operationId: v1_layers_instances_mesh_retrieve
+      description: 'Little-endian: uint32 counts of vertices and of triangles, float32
+        Z, Y, X in voxels, uint32 triangles.'
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: label
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/layers/{id}/operations/copy-slice/:
+    post:
+      operationId: v1_layers_operations_copy_slice_create
+      description: Copy profiles to another slice.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CopySliceRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/delete/:
+    post:
+      operationId: v1_layers_operations_delete_create
+      description: Erase whole instances.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/DeleteRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/fill-holes/:
+    post:
+      operationId: v1_layers_operations_fill_holes_create
+      description: Fill what an instance's outlines enclose.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FillHolesRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/flood-fill/:
+    post:
+      operationId: v1_layers_operations_flood_fill_create
+      description: Fill a connected area of one plane.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FloodFillRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/grow/:
+    post:
+      operationId: v1_layers_operations_grow_create
+      description: Grow an instance into unpainted voxels.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MorphRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/interpolate/:
+    post:
+      operationId: v1_layers_operations_interpolate_create
+      description: Fill the slices between drawn ones.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/OneInstanceRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/merge/:
+    post:
+      operationId: v1_layers_operations_merge_create
+      description: Give several instances one id.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MergeRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/shrink/:
+    post:
+      operationId: v1_layers_operations_shrink_create
+      description: Take a rim off an instance.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MorphRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/smooth/:
+    post:
+      operationId: v1_layers_operations_smooth_create
+      description: Round off an instance's bumps and dents.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MorphRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/split-parts/:
+    post:
+      operationId: v1_layers_operations_split_parts_create
+      description: Give each connected part its own id.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/OneInstanceRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/split-seeds/:
+    post:
+      operationId: v1_layers_operations_split_seeds_create
+      description: Cut an instance at its necks.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SplitSeedsRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/probability/{plane}/{level}/{index}/{row}/{column}/:
+    get:
+      operationId: v1_layers_probability_retrieve
+      description: 'A prediction''s probabilities, one byte for each pixel: 255 is
+        certain.'
+      parameters:
+      - in: path
+        name: column
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: index
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: level
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: plane
+        schema:
+          type: string
+        required: true
+      - in: path
+        name: row
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/layers/{id}/regions/:
+    get:
+      operationId: v1_layers_regions_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Region'
+          description: ''
+    post:
+      operationId: v1_layers_regions_create
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RegionRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/layers/{id}/restore/:
+    post:
+      operationId: v1_layers_restore_create
+      description: Make the layer as it was at a revision. This is a new edit, and
+        can be undone.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RestoreRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/slices/:
+    get:
+      operationId: v1_layers_slices_retrieve
+      description: The slices on which anything is painted.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Slices'
+          description: ''
+  /api/v1/layers/{id}/tiles/{plane}/{level}/{index}/{row}/{column}/:
+    get:
+      operationId: v1_layers_tiles_retrieve
+      description: |-
+        The painted runs of a tile, flattened by rows, as little-endian uint32 (start, length, id).
+
+        Id 0 is "not mitochondrion". The tile holds every edit up to the header `X-Revision`, and perhaps later ones.
+      parameters:
+      - in: path
+        name: column
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: index
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: level
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: plane
+        schema:
+          type: string
+        required: true
+      - in: path
+        name: row
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/layers/{id}/undo/:
+    post:
+      operationId: v1_layers_undo_create
+      description: Take back one of your edits, on the voxels that nobody has written
+        since. To redo, undo the undo.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/UndoRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
           description: ''
   /api/v1/members/{id}/:
     patch:
@@ -530,6 +1373,54 @@ paths:
               schema:
                 $ref: '#/components/schemas/Member'
           description: ''
+  /api/v1/regions/{id}/:
+    patch:
+      operationId: v1_regions_partial_update
+      description: One's own region or, for a reviewer or owner, anyone's. Its labels
+        are not touched.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedRegionRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+    delete:
+      operationId: v1_regions_destroy
+      description: One's own region or, for a reviewer or owner, anyone's. Its labels
+        are not touched.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/session/:
     get:
       operationId: v1_session_retrieve
@@ -583,6 +1474,62 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/volumes/{id}/layers/:
+    get:
+      operationId: v1_volumes_layers_list
+      description: The volume's label layers and predictions, oldest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Layer'
+          description: ''
+    post:
+      operationId: v1_volumes_layers_create
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewLayerRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Layer'
+          description: ''
 components:
   schemas:
     AcceptanceRequest:
@@ -611,6 +1558,85 @@ components:
       required:
       - project
       - user
+    Box:
+      type: object
+      properties:
+        start:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X of the first voxel.
+          maxItems: 3
+          minItems: 3
+        stop:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X just past the last voxel.
+          maxItems: 3
+          minItems: 3
+      required:
+      - start
+      - stop
+    BoxRequest:
+      type: object
+      properties:
+        start:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X of the first voxel.
+          maxItems: 3
+          minItems: 3
+        stop:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X just past the last voxel.
+          maxItems: 3
+          minItems: 3
+      required:
+      - start
+      - stop
+    CopySliceRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+          nullable: true
+          description: Null copies every instance.
+        from_z:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+        to_z:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+        protect:
+          type: boolean
+          default: true
+          description: Leave other instances on the target slice alone.
+      required:
+      - from_z
+      - key
+      - to_z
     CredentialsRequest:
       type: object
       properties:
@@ -625,6 +1651,169 @@ components:
       required:
       - password
       - username
+    DeleteRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        ids:
+          type: array
+          items:
+            type: integer
+            maximum: 4294967295
+            minimum: 1
+            format: int64
+          maxItems: 10000
+      required:
+      - ids
+      - key
+    Edit:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          readOnly: true
+        revision:
+          type: integer
+          readOnly: true
+        action:
+          type: string
+          readOnly: true
+        author:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        voxels:
+          type: integer
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          nullable: true
+          readOnly: true
+          description: Around the voxels that changed; null if none did.
+        new_ids:
+          type: array
+          items:
+            type: integer
+          readOnly: true
+        undoes:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+      required:
+      - action
+      - author
+      - box
+      - created_at
+      - key
+      - new_ids
+      - revision
+      - undoes
+      - voxels
+    FillHolesRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+        z:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          nullable: true
+          description: One slice, or null for the whole instance.
+      required:
+      - id
+      - key
+    FloodFillRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        value:
+          type: integer
+          maximum: 4294967295
+          minimum: -1
+          format: int64
+          description: An id, 0 to erase, or -1 for "not mitochondrion".
+        plane:
+          enum:
+          - xy
+          - xz
+          - yz
+          type: string
+          description: |-
+            * `xy` - xy
+            * `xz` - xz
+            * `yz` - yz
+          x-spec-enum-id: af4fc22c32a39008
+          default: xy
+        seed:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          maxItems: 3
+          minItems: 3
+      required:
+      - key
+      - seed
+      - value
+    IdCountRequest:
+      type: object
+      properties:
+        count:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          default: 1
+    Ids:
+      type: object
+      properties:
+        ids:
+          type: array
+          items:
+            type: integer
+      required:
+      - ids
+    Instance:
+      type: object
+      properties:
+        id:
+          type: integer
+          readOnly: true
+        voxels:
+          type: integer
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          readOnly: true
+      required:
+      - box
+      - id
+      - voxels
     Invitation:
       type: object
       properties:
@@ -809,6 +1998,106 @@ components:
       - started_at
       - status
       - title
+    Layer:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 255
+        volume:
+          type: string
+          format: uuid
+          readOnly: true
+        kind:
+          enum:
+          - labels
+          - prediction
+          type: string
+          x-spec-enum-id: 7cdeaefc2d5af9b4
+          readOnly: true
+          description: |-
+            A prediction is read-only.
+
+            * `labels` - Labels
+            * `prediction` - Prediction
+        copy_of:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        revision:
+          type: integer
+          readOnly: true
+          description: The number of edits so far.
+        instance_count:
+          type: integer
+          readOnly: true
+        has_probability:
+          type: boolean
+          readOnly: true
+        covered_slices:
+          type: array
+          items:
+            type: array
+            items:
+              type: integer
+          readOnly: true
+          nullable: true
+          description: 'Where an imported mask gave only some slices: their ranges
+            [from, to).'
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+      required:
+      - copy_of
+      - covered_slices
+      - created_at
+      - has_probability
+      - id
+      - instance_count
+      - kind
+      - name
+      - revision
+      - volume
+      - warnings
+    LocatedInstance:
+      type: object
+      properties:
+        id:
+          type: integer
+          readOnly: true
+        voxels:
+          type: integer
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          readOnly: true
+        point:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          readOnly: true
+          description: Z, Y, X of a voxel inside it.
+          maxItems: 3
+          minItems: 3
+      required:
+      - box
+      - id
+      - point
+      - voxels
     Member:
       type: object
       properties:
@@ -837,6 +2126,60 @@ components:
       - id
       - role
       - user
+    MergeRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        ids:
+          type: array
+          items:
+            type: integer
+            maximum: 4294967295
+            minimum: 1
+            format: int64
+          maxItems: 10000
+        into:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+      required:
+      - ids
+      - into
+      - key
+    MorphRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+        z:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          nullable: true
+          description: One slice, or null for the whole instance.
+        radius:
+          type: number
+          format: double
+          maximum: 50
+          minimum: 0.5
+          default: 1.0
+          description: In pixel widths.
+      required:
+      - id
+      - key
     NewAccountRequest:
       type: object
       properties:
@@ -893,6 +2236,20 @@ components:
       - id
       - path
       - role
+    NewLayerRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+        copy_of:
+          type: string
+          format: uuid
+          nullable: true
+          description: A prediction or an unedited layer.
+      required:
+      - name
     NewMemberRequest:
       type: object
       properties:
@@ -939,6 +2296,68 @@ components:
       - id
       - name
       - secret
+    OneInstanceRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+      required:
+      - id
+      - key
+    PaginatedEditList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Edit'
+    PaginatedInstanceList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Instance'
     PaginatedJobList:
       type: object
       required:
@@ -962,6 +2381,39 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Job'
+    PaintRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        tool:
+          enum:
+          - paint
+          - brush
+          - eraser
+          - not_mitochondrion
+          - polygon
+          - lasso
+          type: string
+          description: |-
+            * `paint` - paint
+            * `brush` - brush
+            * `eraser` - eraser
+            * `not_mitochondrion` - not_mitochondrion
+            * `polygon` - polygon
+            * `lasso` - lasso
+          x-spec-enum-id: c652d0955c9be0bd
+          default: paint
+        strokes:
+          type: array
+          items:
+            $ref: '#/components/schemas/StrokeRequest'
+      required:
+      - key
+      - strokes
     PasswordChangeRequest:
       type: object
       properties:
@@ -976,6 +2428,13 @@ components:
       required:
       - current
       - new
+    PatchedLayerRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
     PatchedMemberRequest:
       type: object
       properties:
@@ -1003,6 +2462,25 @@ components:
         description:
           type: string
           maxLength: 5000
+    PatchedRegionRequest:
+      type: object
+      properties:
+        box:
+          $ref: '#/components/schemas/BoxRequest'
+        purpose:
+          enum:
+          - train
+          - test
+          type: string
+          description: |-
+            * `train` - Train
+            * `test` - Test
+          x-spec-enum-id: 4308d33cd7d1a5d8
+        complete:
+          type: boolean
+          default: true
+          description: Every mitochondrion in it is painted, so its unpainted voxels
+            are background.
     Point:
       type: object
       properties:
@@ -1089,6 +2567,86 @@ components:
           maxLength: 5000
       required:
       - name
+    Region:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        layer:
+          type: string
+          format: uuid
+          readOnly: true
+        box:
+          $ref: '#/components/schemas/Box'
+        purpose:
+          enum:
+          - train
+          - test
+          type: string
+          description: |-
+            * `train` - Train
+            * `test` - Test
+          x-spec-enum-id: 4308d33cd7d1a5d8
+        complete:
+          type: boolean
+          default: true
+          description: Every mitochondrion in it is painted, so its unpainted voxels
+            are background.
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - box
+      - created_at
+      - created_by
+      - id
+      - layer
+      - purpose
+    RegionRequest:
+      type: object
+      properties:
+        box:
+          $ref: '#/components/schemas/BoxRequest'
+        purpose:
+          enum:
+          - train
+          - test
+          type: string
+          description: |-
+            * `train` - Train
+            * `test` - Test
+          x-spec-enum-id: 4308d33cd7d1a5d8
+        complete:
+          type: boolean
+          default: true
+          description: Every mitochondrion in it is painted, so its unpainted voxels
+            are background.
+      required:
+      - box
+      - purpose
+    RestoreRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        revision:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          description: 0 is the layer as it was made.
+      required:
+      - key
+      - revision
     Session:
       type: object
       properties:
@@ -1101,6 +2659,73 @@ components:
       required:
       - needs_first_account
       - user
+    Slices:
+      type: object
+      properties:
+        slices:
+          type: array
+          items:
+            type: integer
+      required:
+      - slices
+    SplitSeedsRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+        seeds:
+          type: array
+          items:
+            type: array
+            items:
+              type: array
+              items:
+                type: integer
+                maximum: 2147483647
+                minimum: 0
+              maxItems: 3
+              minItems: 3
+          description: For each part, its points as Z, Y, X.
+          maxItems: 100
+          minItems: 2
+      required:
+      - id
+      - key
+      - seeds
+    StrokeRequest:
+      type: object
+      properties:
+        value:
+          type: integer
+          maximum: 4294967295
+          minimum: -1
+          format: int64
+          description: An id, 0 to erase, or -1 for "not mitochondrion".
+        runs:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: 'z, y, x, length, z, y, x, length, ...: runs of voxels along
+            X.'
+        protect_except:
+          type: integer
+          maximum: 4294967295
+          minimum: 0
+          format: int64
+          nullable: true
+          description: Leave every instance but this one as it is; 0 leaves them all.
+      required:
+      - runs
+      - value
     Token:
       type: object
       properties:
@@ -1128,6 +2753,21 @@ components:
           maxLength: 100
       required:
       - name
+    UndoRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        undoes:
+          type: string
+          format: uuid
+          description: The key of one of your own edits.
+      required:
+      - key
+      - undoes
     User:
       type: object
       properties:

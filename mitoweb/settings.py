@@ -92,7 +92,7 @@ REST_FRAMEWORK = {
 SPECTACULAR_SETTINGS = {
     "TITLE": "Mitoweb",
     "VERSION": "1",
-    "DESCRIPTION": "Axes are Z, Y, X and sizes are nanometres. An error has `detail`, a sentence, and may have `fields`.",
+    "DESCRIPTION": "Axes are Z, Y, X and sizes are nanometres. An error has `detail`, and may have `fields`.",
     "COMPONENT_SPLIT_REQUEST": True,
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],

@@ -7,6 +7,8 @@ _API = [
     "mitoweb.accounts.urls",
     "mitoweb.projects.urls",
     "mitoweb.jobs.urls",
+    "annotations.labels.urls",
+    "annotations.review.urls",
 ]
 
 urlpatterns = [

@@ -49,6 +49,12 @@ class Box:
     def of_shape(cls, shape: Sequence[int]) -> Box:
         return cls((0, 0, 0), triple(shape))
 
+    @classmethod
+    def of_slices(cls, key: tuple[slice, slice, slice], shape: Sequence[int]) -> Box:
+        """The voxels that ``key`` picks from an array of ``shape``."""
+        spans = [range(*part.indices(size)) for part, size in zip(key, shape, strict=True)]
+        return cls(triple(span.start for span in spans), triple(span.start + len(span) for span in spans))
+
     @property
     def shape(self) -> Triple:
         return triple(b - a for a, b in zip(self.start, self.stop, strict=True))

@@ -63,6 +63,8 @@ class Run:
         It holds SQLite's write lock, so do the slow work before it.
         """
         result: dict[str, Any] = {}
+        if any(self.folder.iterdir()):
+            os.sync()  # After a power cut, no row may point at files that never reached the disk.
         with transaction.atomic():
             done = {"status": Status.SUCCEEDED, "progress": 1, "message": "", "finished_at": timezone.now()}
             if not self._claim().filter(cancel_requested=False).update(**done):

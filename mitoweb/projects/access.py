@@ -28,7 +28,7 @@ class Action(StrEnum):
     LEARN = "learn"
     """Train, predict, evaluate and measure."""
     REVIEW = "review"
-    """Overrule others: restore a layer, change their regions, cancel their jobs."""
+    """Overrule others: change their regions and cancel their jobs."""
     MANAGE = "manage"
     """Rename the project and choose its members."""
 

@@ -1,0 +1,121 @@
+"""The bodies of the requests that change a layer."""
+
+import math
+from typing import Any
+
+import numpy as np
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from annotations.labels.models import MAX_ID, NOT_MITOCHONDRION
+from annotations.labels.serializers import point_field
+from annotations.labels.strokes import Stroke, sparing_instances
+from segmentation.io.pyramid import PLANES
+
+
+def _id(**options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=1, max_value=MAX_ID, **options)
+
+
+def _count(**options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(min_value=0, max_value=2**31 - 1, **options)
+
+
+def _value() -> serializers.IntegerField:
+    meaning = 'An id, 0 to erase, or -1 for "not mitochondrion".'
+    return serializers.IntegerField(min_value=NOT_MITOCHONDRION, max_value=MAX_ID, help_text=meaning)
+
+
+@extend_schema_field({"type": "array", "items": {"type": "integer", "minimum": 0}})
+class _RunsField(serializers.Field[np.ndarray, Any, Any, Any]):
+    """A list field would take a microsecond or ten for each number, and a stroke may have a million."""
+
+    def to_internal_value(self, data: Any) -> np.ndarray:
+        if not isinstance(data, list) or len(data) % 4 or not set(map(type, data)) <= {int}:
+            raise serializers.ValidationError("Give a flat list of whole numbers, four for each run: z, y, x, length.")
+        try:
+            return np.array(data, np.int32).astype(np.int64).reshape(-1, 4)
+        except OverflowError:
+            raise serializers.ValidationError("A number is too large to be a position in a volume.") from None
+
+
+class _KeyedSerializer(serializers.Serializer[None]):
+    key = serializers.UUIDField(help_text="Made by the sender. A request that repeats a key changes nothing more.")
+
+
+class StrokeSerializer(serializers.Serializer[None]):
+    value = _value()
+    runs = _RunsField(help_text="z, y, x, length, z, y, x, length, ...: runs of voxels along X.")
+    protect_except = serializers.IntegerField(
+        min_value=0,
+        max_value=MAX_ID,
+        required=False,
+        allow_null=True,
+        help_text="Leave every instance but this one as it is; 0 leaves them all.",
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> Stroke:
+        but = attrs.get("protect_except")
+        return Stroke(attrs["value"], attrs["runs"], None if but is None else sparing_instances(but))
+
+
+class PaintSerializer(_KeyedSerializer):
+    tool = serializers.ChoiceField(
+        ["paint", "brush", "eraser", "not_mitochondrion", "polygon", "lasso"], default="paint"
+    )
+    strokes = StrokeSerializer(many=True, allow_empty=False)
+
+
+class UndoSerializer(_KeyedSerializer):
+    undoes = serializers.UUIDField(help_text="The key of one of your own edits.")
+
+
+class RestoreSerializer(_KeyedSerializer):
+    revision = _count(help_text="0 is the layer as it was made.")
+
+
+class DeleteSerializer(_KeyedSerializer):
+    ids = serializers.ListField(child=_id(), allow_empty=False, max_length=10_000)
+
+
+class MergeSerializer(DeleteSerializer):
+    into = _id()
+
+
+class OneInstanceSerializer(_KeyedSerializer):
+    id = _id()
+
+
+class SplitSeedsSerializer(OneInstanceSerializer):
+    seeds = serializers.ListField(
+        child=serializers.ListField(child=point_field(), allow_empty=False),
+        min_length=2,
+        max_length=100,
+        help_text="For each part, its points as Z, Y, X.",
+    )
+
+
+class FillHolesSerializer(OneInstanceSerializer):
+    z = _count(allow_null=True, default=None, help_text="One slice, or null for the whole instance.")
+
+
+class MorphSerializer(FillHolesSerializer):
+    radius = serializers.FloatField(min_value=0.5, max_value=50, default=1, help_text="In pixel widths.")
+
+    def validate_radius(self, radius: float) -> float:
+        if not math.isfinite(radius):
+            raise serializers.ValidationError("Give a number.")
+        return radius
+
+
+class CopySliceSerializer(_KeyedSerializer):
+    id = _id(allow_null=True, default=None, help_text="Null copies every instance.")
+    from_z = _count()
+    to_z = _count()
+    protect = serializers.BooleanField(default=True, help_text="Leave other instances on the target slice alone.")
+
+
+class FloodFillSerializer(_KeyedSerializer):
+    value = _value()
+    plane = serializers.ChoiceField(PLANES, default="xy")
+    seed = point_field()

@@ -1,0 +1,61 @@
+"""Going back, always by a new edit."""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+from uuid import UUID
+
+import numpy as np
+
+from annotations.labels import codec
+from annotations.labels.codec import Address
+from annotations.labels.models import Layer, Patch
+from annotations.labels.writing import Painter, Plan
+from mitoweb.accounts.models import User
+from segmentation.editing.runs import spread
+from segmentation.errors import InputError
+
+
+def undo(layer: Layer, user: User, key: UUID) -> Plan:
+    """Take back one's own edit on the voxels that still show it. Undoing an undo is a redo."""
+    edit = layer.edits.filter(key=key).first()
+    if edit is None:
+        raise InputError("The edit to undo is not in this layer's history.")
+    if edit.author_id != user.pk:
+        raise InputError("You can undo only your own edits. To go back further, restore a point in the history.")
+    patches = Patch.objects.filter(layer=layer, revision=edit.revision).order_by("z", "row", "column")
+    return Plan("undo", [(_address(patch), partial(_take_back, patch)) for patch in patches], undoes=key)
+
+
+def _take_back(patch: Patch, values: np.ndarray, writers: np.ndarray, revision: int) -> None:
+    runs = codec.unpack(patch.runs, codec.PATCH_COLUMNS)
+    places = spread(runs[:, 0], runs[:, 1])
+    old_value, old_writer, _, new_writer = np.repeat(runs[:, 2:], runs[:, 1], axis=0).T
+    untouched = writers[places] == new_writer
+    # The earlier writer comes back too, so that the edit before this one can be undone in its turn.
+    values[places[untouched]], writers[places[untouched]] = old_value[untouched], old_writer[untouched]
+
+
+def restore(layer: Layer, revision: int) -> Plan:
+    """Make every voxel as it was at a revision, whoever has changed it since."""
+    if revision > layer.revision:
+        raise InputError(f"There is no revision {revision}: the latest is {layer.revision}.")
+
+    def painters() -> Iterator[tuple[Address, Painter]]:
+        since = Patch.objects.filter(layer=layer, revision__gt=revision).order_by("z", "row", "column", "-revision")
+        for z in sorted(set(since.values_list("z", flat=True))):
+            for address, patches in itertools.groupby(since.filter(z=z), _address):
+                yield address, partial(_roll_back, list(patches))
+
+    return Plan("restore", painters())
+
+
+def _roll_back(newest_first: list[Patch], values: np.ndarray, writers: np.ndarray, revision: int) -> None:
+    now = values.copy()
+    for patch in newest_first:
+        codec.draw(codec.unpack(patch.runs, codec.PATCH_COLUMNS), 2, values)
+    writers[values != now] = revision
+
+
+def _address(patch: Patch) -> Address:
+    return Address(patch.z, patch.row, patch.column)

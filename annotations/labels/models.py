@@ -1,0 +1,151 @@
+from pathlib import Path
+
+from django.conf import settings
+from django.db import models
+
+from annotations.volumes.models import Volume
+from mitoweb.accounts.models import User
+from mitoweb.projects.models import Resource
+from segmentation.grid import Box
+
+NOT_MITOCHONDRION = -1
+"""The value of a voxel that someone painted as background. 0 is unpainted, and an id is above 0."""
+MAX_ID = 2**32 - 1
+
+
+class Boxed(models.Model):
+    """A row with a box of voxels."""
+
+    z0 = models.PositiveIntegerField(default=0)
+    y0 = models.PositiveIntegerField(default=0)
+    x0 = models.PositiveIntegerField(default=0)
+    z1 = models.PositiveIntegerField(default=0)
+    y1 = models.PositiveIntegerField(default=0)
+    x1 = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def box(self) -> Box:
+        return Box((self.z0, self.y0, self.x0), (self.z1, self.y1, self.x1))
+
+    @box.setter
+    def box(self, box: Box) -> None:
+        (self.z0, self.y0, self.x0), (self.z1, self.y1, self.x1) = box.start, box.stop
+
+
+BOX_FIELDS = ["z0", "y0", "x0", "z1", "y1", "x1"]
+
+
+class Kind(models.TextChoices):
+    LABELS = "labels"
+    PREDICTION = "prediction"
+
+
+class Layer(Resource):
+    """Labels over one volume: an optional base that never changes, under the tiles that edits have written."""
+
+    project_path = "volume__project"
+
+    volume = models.ForeignKey(Volume, models.CASCADE, related_name="layers")
+    name = models.CharField(max_length=255)
+    kind = models.CharField(max_length=16, choices=Kind, default=Kind.LABELS, help_text="A prediction is read-only.")
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    copy_of = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
+    base = models.CharField(max_length=255, blank=True, help_text="A pyramid of ids, relative to the data folder.")
+    probability = models.CharField(max_length=255, blank=True, help_text="A pyramid of probabilities, 0 to 255.")
+    covered_slices = models.JSONField(null=True, help_text="The ranges [from, to) that an imported mask gave.")
+    warnings = models.JSONField(default=list)
+    revision = models.PositiveIntegerField(default=0, help_text="The number of edits so far.")
+    instance_count = models.PositiveBigIntegerField(default=0)
+    next_id = models.PositiveBigIntegerField(default=1)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def probability_path(self) -> Path | None:
+        return Path(settings.DATA_DIR, self.probability) if self.probability else None
+
+
+class Edit(Boxed):
+    """One step of a layer's history, never changed or removed. Its box holds the voxels whose value it changed."""
+
+    layer = models.ForeignKey(Layer, models.CASCADE, related_name="edits")
+    revision = models.PositiveIntegerField()
+    key = models.UUIDField()
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    action = models.CharField(max_length=32)
+    undoes = models.UUIDField(null=True)
+    voxels = models.PositiveBigIntegerField(default=0)
+    new_ids = models.JSONField(default=list)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["layer", "revision"], name="one_edit_for_a_revision"),
+            models.UniqueConstraint(fields=["layer", "key"], name="an_edit_applies_once"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.action} {self.revision}"
+
+
+class Placed(models.Model):
+    """Runs of voxels in one tile of one slice, in the form that `annotations.labels.codec` describes."""
+
+    layer = models.ForeignKey(Layer, models.CASCADE, db_index=False)
+    z = models.PositiveIntegerField()
+    row = models.PositiveIntegerField()
+    column = models.PositiveIntegerField()
+    revision = models.PositiveIntegerField()
+    runs = models.BinaryField()
+
+    class Meta:
+        abstract = True
+
+
+class Tile(Placed):
+    """What edits have left in a tile, as of the last ``revision`` that wrote to it."""
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["layer", "z", "row", "column"], name="one_tile_in_a_place")]
+
+
+class Patch(Placed):
+    """What the edit of one ``revision`` did to a tile."""
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(fields=["layer", "revision", "z", "row", "column"], name="one_patch_in_a_place")
+        ]
+
+
+class Instance(Boxed):
+    """An id's size and tight bounding box. The row stays when its last voxel goes, so the id is not given out again."""
+
+    layer = models.ForeignKey(Layer, models.CASCADE, related_name="instances", db_index=False)
+    label = models.PositiveBigIntegerField()
+    voxels = models.PositiveBigIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["layer", "label"], name="one_row_for_an_id")]
+        indexes = [models.Index(fields=["layer", "voxels", "label"]), models.Index(fields=["layer", "z0", "label"])]
+
+    def __str__(self) -> str:
+        return f"Instance {self.label}"
+
+
+class SliceCount(models.Model):
+    """How many voxels of a slice are painted, with an id or as "not mitochondrion"."""
+
+    layer = models.ForeignKey(Layer, models.CASCADE, related_name="slice_counts", db_index=False)
+    z = models.PositiveIntegerField()
+    voxels = models.PositiveBigIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["layer", "z"], name="one_count_for_a_slice")]
+
+    def __str__(self) -> str:
+        return f"Slice {self.z}"

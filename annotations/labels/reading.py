@@ -1,0 +1,128 @@
+"""Reading a layer's voxels, as they are now or as they were at any revision."""
+
+import functools
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from django.conf import settings
+from django.db.models import QuerySet
+
+from annotations.labels import codec
+from annotations.labels.codec import SIDE, Address
+from annotations.labels.models import Layer, Patch, Tile
+from segmentation.editing.runs import row_runs
+from segmentation.grid import Box, Triple, triple
+from segmentation.io import Pyramid
+
+_BASE_SHOWS = -2
+
+
+@functools.lru_cache(maxsize=256)
+def open_store(name: str) -> Pyramid:
+    """A pyramid under the data folder. They never change, so their descriptions are kept."""
+    return Pyramid(Path(settings.DATA_DIR, name))
+
+
+def read_values(layer: Layer, box: Box, *, level: int = 0, revision: int | None = None) -> np.ndarray:
+    """The int64 values in a box of a pyramid level, whose pixel (y, x) is the voxel at (y << level, x << level).
+
+    Without a ``revision`` they are the newest, and an edit is in them either whole or not at all.
+    """
+    if layer.base:
+        values = np.asarray(open_store(layer.base).levels[level][box.slices]).astype(np.int64)
+    else:
+        values = np.zeros(box.shape, np.int64)
+    if revision == 0:
+        return values
+    step = 1 << level
+    (z0, y0, x0), (z1, y1, x1) = box.start, box.stop
+    voxels = Box((z0, y0 * step, x0 * step), (z1, (y1 - 1) * step + 1, (x1 - 1) * step + 1))
+    tiles = list(_within(Tile, layer, voxels).values_list("z", "row", "column", "revision", "runs"))
+    # The log only grows, so patches read after the tiles still lead back from them exactly.
+    later: dict[tuple[int, int, int], list[Patch]] = {}
+    if revision is not None and any(tile[3] > revision for tile in tiles):
+        for patch in _within(Patch, layer, voxels).filter(revision__gt=revision).order_by("-revision"):
+            later.setdefault((patch.z, patch.row, patch.column), []).append(patch)
+    for z, row, column, _, blob in tiles:
+        (ys, rows), (xs, columns) = _samples(row, y0, y1, step), _samples(column, x0, x1, step)
+        shown = _sample(codec.unpack(blob, codec.TILE_COLUMNS), later.get((z, row, column), []), ys, xs)
+        np.copyto(values[z - z0, rows, columns], shown, where=shown != _BASE_SHOWS)
+    return values
+
+
+def _within(model: type[Tile | Patch], layer: Layer, box: Box) -> QuerySet[Any]:
+    (z0, y0, x0), (z1, y1, x1) = box.start, box.stop
+    # Naming the one slice lets the database use the rest of its index.
+    slices = {"z": z0} if z1 - z0 == 1 else {"z__range": (z0, z1 - 1)}
+    rows, columns = (y0 // SIDE, (y1 - 1) // SIDE), (x0 // SIDE, (x1 - 1) // SIDE)
+    return model.objects.filter(layer_id=layer.pk, row__range=rows, column__range=columns, **slices)
+
+
+def _samples(number: int, start: int, stop: int, step: int) -> tuple[slice, slice]:
+    """Which of a tile's voxels along one axis are among a level's pixels ``start:stop``, and which pixels they are."""
+    low = max(-(-number * SIDE // step), start)
+    high = max(min(-(-(number + 1) * SIDE // step), stop), low)
+    return slice(low * step - number * SIDE, high * step - number * SIDE, step), slice(low - start, high - start)
+
+
+def _sample(runs: np.ndarray, rollback: list[Patch], ys: slice, xs: slice) -> np.ndarray:
+    rows, columns = np.arange(*ys.indices(SIDE)), np.arange(*xs.indices(SIDE))
+    if len(runs) and not rollback and len(rows) * len(columns) <= 4096:  # Few voxels: look them up in the runs.
+        wanted = rows[:, None] * SIDE + columns
+        start, length, value, _ = np.moveaxis(runs[np.searchsorted(runs[:, 0], wanted, side="right") - 1], -1, 0)
+        return np.where((start <= wanted) & (wanted < start + length), value, _BASE_SHOWS)
+    flat = np.full(SIDE * SIDE, _BASE_SHOWS, np.int64)
+    codec.draw(runs, 2, flat)
+    for patch in rollback:
+        codec.draw(codec.unpack(patch.runs, codec.PATCH_COLUMNS), 2, flat)
+    return flat.reshape(SIDE, SIDE)[ys, xs]
+
+
+def addresses(layer: Layer, box: Box) -> list[Address]:
+    """The tiles in a box that may hold anything."""
+    if not layer.base:
+        return edited_addresses(layer, box)
+    return [Address(z, y // SIDE, x // SIDE) for z, y, x in (block.start for block in box.blocks((1, SIDE, SIDE)))]
+
+
+def edited_addresses(layer: Layer, box: Box) -> list[Address]:
+    return sorted(Address(*place) for place in _within(Tile, layer, box).values_list("z", "row", "column"))
+
+
+def instance_runs(layer: Layer, label: int, box: Box) -> np.ndarray:
+    """Row runs (z, y, x, length) of one id in a box. Where the layer has no base, the box's size does not matter."""
+    runs = [row_runs(read_values(layer, piece) == label, piece.start)[:, :4] for piece in _pieces(layer, box)]
+    return np.concatenate([np.empty((0, 4), np.int64), *runs])
+
+
+def _pieces(layer: Layer, box: Box) -> Iterator[Box]:
+    """Parts of a box that are small enough to read at once and together hold everything painted in it."""
+    block = (16, SIDE, SIDE)
+    if layer.base or box.size <= np.prod(block):
+        yield from box.blocks(block)
+        return
+    for z, row, column in sorted({(z - z % block[0], row, column) for z, row, column in edited_addresses(layer, box)}):
+        start = (z, row * SIDE, column * SIDE)
+        if piece := Box(start, triple(np.add(start, block))).intersection(box):
+            yield piece
+
+
+class LayerIds:
+    """A layer's uint32 ids at one revision (by default the one in ``layer``), as a `segmentation.grid.Readable`."""
+
+    dtype: np.dtype[Any] = np.dtype(np.uint32)
+
+    def __init__(self, layer: Layer, revision: int | None = None) -> None:
+        self.layer = layer
+        self.revision = layer.revision if revision is None else revision
+        self.shape: Triple = layer.volume.shape
+
+    def __getitem__(self, key: tuple[slice, slice, slice], /) -> np.ndarray:
+        box = Box.of_slices(key, self.shape)
+        if not box.size:
+            return np.zeros(box.shape, self.dtype)
+        if self.layer.base and self.revision == 0:
+            return np.asarray(open_store(self.layer.base).levels[0][key])
+        return np.maximum(read_values(self.layer, box, revision=self.revision), 0).astype(self.dtype)

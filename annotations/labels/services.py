@@ -1,0 +1,59 @@
+"""Making layers."""
+
+from collections.abc import Sequence
+
+from django.db import connection, transaction
+
+from annotations.labels.models import BOX_FIELDS, Instance, Kind, Layer, SliceCount
+from annotations.volumes.models import Volume
+from mitoweb.accounts.models import User
+from segmentation.editing.census import Survey
+from segmentation.errors import InputError
+
+
+@transaction.atomic
+def create_layer(
+    volume: Volume,
+    user: User,
+    *,
+    name: str,
+    kind: str = Kind.LABELS,
+    base: tuple[str, Survey] | None = None,
+    probability: str = "",
+    covered_slices: Sequence[Sequence[int]] | None = None,
+    warnings: Sequence[str] = (),
+) -> Layer:
+    """An empty layer, or one on a ``base``: a label pyramid's name under the data folder, and its `survey`."""
+    layer = Layer(volume=volume, created_by=user, name=name[:255], kind=kind, probability=probability)
+    layer.covered_slices, layer.warnings = covered_slices, list(warnings)
+    if base is None:
+        layer.save()
+        return layer
+    layer.base, survey = base
+    layer.instance_count = len(survey.census)
+    highest = int(survey.census.table[:, 0].max(initial=0))
+    layer.next_id = highest + 1 if highest < 2**31 else 1  # Near the top of the range, use the gaps below.
+    layer.save()
+    instances = (Instance(layer=layer, label=label, voxels=voxels, box=box) for label, voxels, box in survey.census)
+    Instance.objects.bulk_create(instances, batch_size=2000)
+    counts = enumerate(survey.voxels_by_slice.tolist())
+    SliceCount.objects.bulk_create(SliceCount(layer=layer, z=z, voxels=voxels) for z, voxels in counts if voxels)
+    return layer
+
+
+@transaction.atomic
+def copy_layer(source: Layer, user: User, *, name: str) -> Layer:
+    """Editable labels on the same base, so no voxel is copied. This is how a prediction is proofread."""
+    source = Layer.objects.select_for_update().get(pk=source.pk)
+    if source.revision:
+        raise InputError(f"“{source.name}” has been edited. To copy it, export it and import that as a mask.")
+    shared = ("volume_id", "base", "covered_slices", "instance_count", "next_id")
+    layer = Layer.objects.create(name=name, created_by=user, copy_of=source, **{f: getattr(source, f) for f in shared})
+    # In SQL, since a prediction may have a million instances.
+    ids = [Layer._meta.pk.get_db_prep_value(each.pk, connection) for each in (layer, source)]
+    with connection.cursor() as cursor:
+        for model, fields in ((Instance, ["label", "voxels", *BOX_FIELDS]), (SliceCount, ["z", "voxels"])):
+            table, columns = model._meta.db_table, ", ".join(fields)
+            copy = f"INSERT INTO {table} (layer_id, {columns}) SELECT %s, {columns} FROM {table} WHERE layer_id = %s"
+            cursor.execute(copy, ids)
+    return layer

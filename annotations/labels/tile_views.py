@@ -1,0 +1,55 @@
+"""The viewer's tiles of a layer."""
+
+import numpy as np
+from django.http import HttpResponse
+from drf_spectacular.utils import OpenApiTypes, extend_schema
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+
+from annotations.labels.models import Layer
+from annotations.labels.reading import open_store, read_values
+from mitoweb.projects.access import Action, ScopedView
+from segmentation.editing.runs import flat_runs
+from segmentation.grid import Box
+from segmentation.io import tile_box
+
+_BINARY = "application/octet-stream"
+
+
+class _TileView(ScopedView[Layer]):
+    scope = Layer
+    needs = {"GET": Action.VIEW}
+    related = ("volume",)
+
+    def box(self) -> Box:
+        try:
+            place = (self.kwargs[name] for name in ("plane", "level", "index", "row", "column"))
+            return tile_box(self.target.volume.shape, *place)
+        except IndexError as error:
+            raise NotFound(str(error)) from None
+
+
+class LabelTileView(_TileView):
+    @extend_schema(responses={(200, _BINARY): OpenApiTypes.BINARY})
+    def get(self, request: Request, level: int, **url: object) -> HttpResponse:
+        """The painted runs of a tile, flattened by rows, as little-endian uint32 (start, length, id).
+
+        Id 0 is "not mitochondrion". The tile holds every edit up to the header `X-Revision`, and perhaps later ones.
+        """
+        layer = self.target
+        values = read_values(layer, self.box(), level=level, revision=None if layer.revision else 0).reshape(-1)
+        runs = np.maximum(flat_runs(values != 0, values), 0)
+        headers = {"X-Revision": str(layer.revision), "Cache-Control": "no-store"}
+        return HttpResponse(runs.astype("<u4").tobytes(), content_type=_BINARY, headers=headers)
+
+
+class ProbabilityTileView(_TileView):
+    @extend_schema(responses={(200, _BINARY): OpenApiTypes.BINARY})
+    def get(self, request: Request, level: int, **url: object) -> HttpResponse:
+        """A prediction's probabilities, one byte for each pixel: 255 is certain."""
+        if not self.target.probability:
+            raise NotFound("This layer has no probabilities.")
+        box = self.box()
+        pixels = open_store(self.target.probability).levels[level][box.slices]
+        headers = {"Cache-Control": "private, max-age=31536000, immutable"}
+        return HttpResponse(pixels.tobytes(), content_type=_BINARY, headers=headers)

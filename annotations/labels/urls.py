@@ -1,0 +1,39 @@
+from django.urls import include, path
+
+from annotations.labels import edit_requests as bodies
+from annotations.labels import edit_views, operations, tile_views, views
+
+_TILE = "<str:plane>/<int:level>/<int:index>/<int:row>/<int:column>/"
+_OPERATIONS = {
+    "merge": (operations.merge, bodies.MergeSerializer, "Give several instances one id."),
+    "delete": (operations.delete, bodies.DeleteSerializer, "Erase whole instances."),
+    "split-parts": (operations.split_parts, bodies.OneInstanceSerializer, "Give each connected part its own id."),
+    "split-seeds": (operations.split_seeds, bodies.SplitSeedsSerializer, "Cut an instance at its necks."),
+    "interpolate": (operations.interpolate, bodies.OneInstanceSerializer, "Fill the slices between drawn ones."),
+    "fill-holes": (operations.fill_holes, bodies.FillHolesSerializer, "Fill what an instance's outlines enclose."),
+    "smooth": (operations.smooth, bodies.MorphSerializer, "Round off an instance's bumps and dents."),
+    "grow": (operations.grow, bodies.MorphSerializer, "Grow an instance into unpainted voxels."),
+    "shrink": (operations.shrink, bodies.MorphSerializer, "Take a rim off an instance."),
+    "copy-slice": (operations.copy_slice, bodies.CopySliceSerializer, "Copy profiles to another slice."),
+    "flood-fill": (operations.flood_fill, bodies.FloodFillSerializer, "Fill a connected area of one plane."),
+}
+
+_of_a_layer = [
+    path("", views.LayerView.as_view()),
+    path(f"tiles/{_TILE}", tile_views.LabelTileView.as_view()),
+    path(f"probability/{_TILE}", tile_views.ProbabilityTileView.as_view()),
+    path("edits/", edit_views.EditsView.as_view()),
+    path("undo/", edit_views.UndoView.as_view()),
+    path("restore/", edit_views.RestoreView.as_view()),
+    *(path(f"operations/{name}/", edit_views.operation_view(*parts)) for name, parts in _OPERATIONS.items()),
+    path("ids/", views.IdsView.as_view()),
+    path("slices/", views.SlicesView.as_view()),
+    path("instances/", views.InstancesView.as_view()),
+    path("instances/<int:label>/", views.InstanceView.as_view()),
+    path("instances/<int:label>/mesh/", views.MeshView.as_view()),
+]
+
+urlpatterns = [
+    path("volumes/<uuid:pk>/layers/", views.LayersView.as_view()),
+    path("layers/<uuid:pk>/", include(_of_a_layer)),
+]

@@ -1,0 +1,111 @@
+"""The routes to layers and their instances."""
+
+import numpy as np
+from django.db.models import F
+from django.http import HttpResponse
+from drf_spectacular.utils import OpenApiTypes, extend_schema
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.labels import instances, serializers, services
+from annotations.labels.models import MAX_ID, Instance, Layer
+from annotations.labels.serializers import InstanceSerializer, LayerSerializer, LocatedInstanceSerializer
+from annotations.volumes.models import Volume
+from mitoweb.api import Paged, parsed
+from mitoweb.projects.access import Action, ScopedView
+from segmentation.errors import InputError
+
+_ORDERINGS = {"id": F("label"), "voxels": F("voxels"), "first_slice": F("z0"), "slices": F("z1") - F("z0")}
+
+
+class LayersView(ScopedView[Volume]):
+    scope = Volume
+    needs = {"GET": Action.VIEW, "POST": Action.LABEL}
+
+    @extend_schema(responses=LayerSerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        """The volume's label layers and predictions, oldest first."""
+        return Response(LayerSerializer(self.target.layers.order_by("created_at"), many=True).data)
+
+    @extend_schema(request=serializers.NewLayerSerializer, responses={201: LayerSerializer})
+    def post(self, request: Request, **url: object) -> Response:
+        body = parsed(serializers.NewLayerSerializer, request.data)
+        if not body.get("copy_of"):
+            layer = services.create_layer(self.target, self.user, name=body["name"])
+        elif source := self.target.layers.filter(pk=body["copy_of"]).first():
+            layer = services.copy_layer(source, self.user, name=body["name"])
+        else:
+            raise InputError("The layer to copy is not one of this volume's.")
+        return Response(LayerSerializer(layer).data, status=201)
+
+
+class LayerView(ScopedView[Layer]):
+    scope = Layer
+    needs = {"GET": Action.VIEW, "PATCH": Action.LABEL}
+    serializer_class = LayerSerializer
+
+    def get(self, request: Request, **url: object) -> Response:
+        return Response(LayerSerializer(self.target).data)
+
+    def patch(self, request: Request, **url: object) -> Response:
+        return self.patch_target(request)
+
+
+class IdsView(ScopedView[Layer]):
+    scope = Layer
+    needs = {"POST": Action.LABEL}
+
+    @extend_schema(request=serializers.IdCountSerializer, responses=serializers.IdsSerializer)
+    def post(self, request: Request, **url: object) -> Response:
+        """Reserve ids for new instances. Nobody else is given the same ones."""
+        count = parsed(serializers.IdCountSerializer, request.data)["count"]
+        return Response({"ids": instances.reserve_ids(self.target, count)})
+
+
+class _LayerReadView(ScopedView[Layer]):
+    scope = Layer
+    needs = {"GET": Action.VIEW}
+    related = ("volume",)
+
+    def instance(self, label: int) -> Instance:
+        try:
+            return instances.find_instance(self.target, label if label <= MAX_ID else 0)
+        except InputError:
+            raise NotFound(f"There is no instance {label} in this layer.") from None
+
+
+class SlicesView(_LayerReadView):
+    @extend_schema(responses=serializers.SlicesSerializer)
+    def get(self, request: Request, **url: object) -> Response:
+        """The slices on which anything is painted."""
+        counts = self.target.slice_counts.filter(voxels__gt=0).order_by("z")
+        return Response({"slices": list(counts.values_list("z", flat=True))})
+
+
+class InstancesView(_LayerReadView):
+    pagination_class = Paged
+
+    @extend_schema(parameters=[serializers.InstanceOrderSerializer], responses=InstanceSerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        ordering = parsed(serializers.InstanceOrderSerializer, request.query_params)["ordering"]
+        keys = (_ORDERINGS[ordering.lstrip("-")], F("label"))
+        rows = self.target.instances.filter(voxels__gt=0)
+        rows = rows.order_by(*(key.desc() if ordering.startswith("-") else key.asc() for key in keys))
+        return self.get_paginated_response(InstanceSerializer(self.paginate_queryset(rows), many=True).data)
+
+
+class InstanceView(_LayerReadView):
+    @extend_schema(responses=LocatedInstanceSerializer)
+    def get(self, request: Request, label: int, **url: object) -> Response:
+        row = self.instance(label)
+        return Response({**InstanceSerializer(row).data, "point": instances.point_inside(self.target, row)})
+
+
+class MeshView(_LayerReadView):
+    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    def get(self, request: Request, label: int, **url: object) -> HttpResponse:
+        """Little-endian: uint32 counts of vertices and of triangles, float32 Z, Y, X in voxels, uint32 triangles."""
+        vertices, triangles = instances.mesh(self.target, self.instance(label))
+        parts = np.array([len(vertices), len(triangles)], "<u4"), vertices.astype("<f4"), triangles.astype("<u4")
+        return HttpResponse(b"".join(part.tobytes() for part in parts), content_type="application/octet-stream")

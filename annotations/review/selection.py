@@ -1,0 +1,114 @@
+"""Which voxels of a layer count, for training or for scoring. Unpainted is not background outside complete regions."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from annotations.labels.models import Layer
+from annotations.labels.reading import LayerIds, edited_addresses, read_values
+from annotations.review.models import Purpose, Region
+from segmentation.grid import Box, Triple, triple
+
+_BLOCK = (16, 256, 256)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """A fixed set of voxels with known labels, whatever happens to the layer or its regions later.
+
+    It is itself the validity mask: a `segmentation.grid.Readable` of booleans.
+    """
+
+    layer: Layer
+    revision: int
+    complete: tuple[Box, ...]
+    """Every voxel in these counts."""
+    painted: bool = False
+    """Whether painted voxels count wherever they are."""
+    excluded: tuple[Box, ...] = ()
+    """No voxel in these counts."""
+
+    def as_json(self) -> dict[str, Any]:
+        return {
+            "layer": str(self.layer.pk),
+            "revision": self.revision,
+            "complete": [[list(box.start), list(box.stop)] for box in self.complete],
+            "painted": self.painted,
+            "excluded": [[list(box.start), list(box.stop)] for box in self.excluded],
+        }
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "Selection":
+        """For what the server itself stored: the layer's id is not checked against any project."""
+        complete, excluded = (
+            tuple(Box(triple(a), triple(b)) for a, b in data[key]) for key in ("complete", "excluded")
+        )
+        layer = Layer.objects.select_related("volume").get(pk=data["layer"])
+        return cls(layer, data["revision"], complete, data["painted"], excluded)
+
+    @property
+    def labels(self) -> LayerIds:
+        return LayerIds(self.layer, self.revision)
+
+    @property
+    def shape(self) -> Triple:
+        return self.layer.volume.shape
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        return np.dtype(bool)
+
+    def __getitem__(self, key: tuple[slice, slice, slice], /) -> np.ndarray:
+        box = Box.of_slices(key, self.shape)
+        valid, barred = _covered(box, self.complete), _covered(box, self.excluded)
+        if self.painted and not (valid | barred).all():
+            valid |= read_values(self.layer, box, revision=self.revision) != 0
+        return valid & ~barred
+
+    def boxes(self) -> list[Box]:
+        """Boxes outside which nothing counts, so that a large volume with few labels is not scanned. They may overlap.
+
+        They do not depend on anything painted inside the excluded boxes, nor on later edits.
+        """
+        found = [box for box in self.complete if not any(box.intersection(bar) == box for bar in self.excluded)]
+        if not self.painted:
+            return found
+        whole = Box.of_shape(self.shape)
+        places = [address.box.intersection(whole) for address in edited_addresses(self.layer, whole)]
+        if self.layer.base:
+            # An instance's box is today's, but a base voxel that is gone today lies in an edited tile.
+            places += [row.box for row in self.layer.instances.filter(voxels__gt=0).iterator()]
+        corners = {
+            triple(np.floor_divide(piece.start, _BLOCK) * _BLOCK)
+            for place in filter(None, places)
+            if not any(place.intersection(box) == place for box in (*self.complete, *self.excluded))
+            for piece in place.blocks(_BLOCK)
+        }
+        for corner in sorted(corners):
+            block = Box(corner, triple(np.minimum(np.add(corner, _BLOCK), self.shape)))
+            loose = self[block.slices] & ~_covered(block, self.complete)
+            if loose.any():
+                spans = [np.flatnonzero(loose.any(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
+                first, last = np.add(corner, [span[0] for span in spans]), np.add(corner, [span[-1] for span in spans])
+                found.append(Box(triple(first), triple(last + 1)))
+        return found
+
+
+def _covered(box: Box, boxes: Iterable[Box]) -> np.ndarray:
+    mask = np.zeros(box.shape, bool)
+    for other in boxes:
+        if shared := box.intersection(other):
+            mask[shared.within(box)] = True
+    return mask
+
+
+def complete_boxes(layer: Layer, purpose: str) -> tuple[Box, ...]:
+    return tuple(region.box for region in layer.regions.filter(purpose=purpose, complete=True).order_by("created_at"))
+
+
+def for_training(layer: Layer) -> Selection:
+    """Painted voxels and complete training regions, less the test regions, finished or not, of the volume's layers."""
+    tests = Region.objects.filter(layer__volume=layer.volume_id, purpose=Purpose.TEST).order_by("created_at")
+    return Selection(layer, layer.revision, complete_boxes(layer, Purpose.TRAIN), True, tuple(r.box for r in tests))
