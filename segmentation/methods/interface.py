@@ -11,12 +11,13 @@ from typing import TYPE_CHECKING, Any, Literal, Protocol, cast
 import numpy as np
 
 from segmentation.errors import InputError
-from segmentation.grid import Box, Readable, Triple, VoxelSize
+from segmentation.grid import Box, Triple, VoxelSize
 from segmentation.methods.options import PREDICTION_OPTIONS, TRAINING_OPTIONS, Option, Values, resolve
 from segmentation.progress import Progress
 
 if TYPE_CHECKING:
     from segmentation.methods.model import Model
+    from segmentation.prediction.working import WorkingImage
     from segmentation.training.examples import WorkingExample
 
 
@@ -110,7 +111,7 @@ class Fitted:
     """The result of `segmentation.training.validation.validate`, if the method has it already."""
 
 
-Predictor = Callable[[Readable, Box, Progress], Mapping[str, np.ndarray]]
+Predictor = Callable[["WorkingImage", Box, Progress], Mapping[str, np.ndarray]]
 """Maps a box of the normalised working image to one float array of the box's shape, from 0 to 1, for each map.
 
 It reads whatever halo it needs (see `segmentation.prediction.working.read_padded`), and its result must not depend on

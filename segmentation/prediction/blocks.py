@@ -14,7 +14,8 @@ from segmentation.prediction.resampling import Factors, Resampler
 from segmentation.prediction.working import read_padded, working_factors, working_image
 from segmentation.progress import Progress, part, silent
 
-_MAX_BLOCK_VOXELS = 1 << 25
+_MAX_BLOCK_VOXELS = 1 << 26
+_SLAB = 8
 
 
 class Prediction:
@@ -36,7 +37,7 @@ class Prediction:
         self.block_shape = _block_shape(method.block_shape, self._factors)
         self._image = image
         self._intensity = Intensity.measure(image)
-        self._working = working_image(image, self._factors, self._intensity)
+        self._working = working_image(image, self._factors, self._intensity, voxel_size)
 
     @property
     def blocks(self) -> list[Box]:
@@ -48,18 +49,19 @@ class Prediction:
         if blank is not None and blank.all():
             return {name: np.zeros(box.shape, np.uint8) for name in self.maps}
         z, y, x = (1 / factor for factor in self._factors)
-        back = Resampler(box, (z, y, x), self._working.shape)
         reach = self.options["z_median"] // 2
-        outer = back.source.grown((reach, 0, 0), self._working.shape)
+        outer = Resampler(box, (z, y, x), self._working.shape).source.grown((reach, 0, 0), self._working.shape)
         computed = self._predictor(self._working, outer, progress)
-        maps = {}
-        for name in self.maps:
-            values = _median_along_z(computed[name], reach)[back.source.within(outer)]
-            scaled = back.blend(np.multiply(values, 255, dtype=np.float32))
-            scaled += 0.5
-            maps[name] = scaled.clip(0, 255, out=scaled).astype(np.uint8)
+        maps = {name: np.empty(box.shape, np.uint8) for name in self.maps}
+        for name, result in maps.items():
+            values = _median_along_z(computed[name], reach)
+            for slab in box.blocks((_SLAB, *self._image.shape[1:])):
+                back = Resampler(slab, (z, y, x), self._working.shape)
+                scaled = back.blend(np.multiply(values[back.source.within(outer)], 255, dtype=np.float32))
+                scaled += 0.5
+                result[slab.within(box)] = scaled.clip(0, 255, out=scaled)
             if blank is not None:
-                maps[name][blank] = 0
+                result[blank] = 0
         return maps
 
 

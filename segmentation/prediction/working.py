@@ -2,11 +2,12 @@
 
 import statistics
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from segmentation.grid import Box, Readable, Triple, VoxelSize
+from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSize
 from segmentation.prediction.intensity import Intensity
 from segmentation.prediction.resampling import Factors, Lazy, Resampler, scaled_shape
 
@@ -15,7 +16,21 @@ NOMINAL_NM = 10.0
 
 _SNAP = 0.15  # A whole factor this close is used in place of the exact one: it is quicker, and blurs less.
 _FACTOR_RANGE = (0.25, 32.0)
-_MAX_READ = 1 << 24
+_MAX_READ = 1 << 22
+
+
+@dataclass(frozen=True)
+class WorkingImage(Lazy):
+    """An image as float32 standard scores on the working grid."""
+
+    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE
+    """Its sections may be thicker than those that a model was trained on."""
+
+
+def is_isotropic(size: VoxelSize) -> bool:
+    """Whether voxels are known to be near enough to cubes that a side view looks like a slice."""
+    z, y, x = size
+    return bool(z and y and x and max(z, y, x) <= 1.35 * min(z, y, x))
 
 
 def nominal_size(*sizes: VoxelSize) -> tuple[float, float, float]:
@@ -71,14 +86,15 @@ def pieces(box: Box, factors: Factors) -> list[Box]:
     """Cut a box of the working grid so that the source of each piece is of bounded size."""
     shape = list(box.shape)
     while np.prod(shape) * np.prod(factors) > _MAX_READ:
-        axis = int(np.argmax(shape))
+        # Files are laid out by slice, so slices are kept whole for as long as can be.
+        axis = 0 if shape[0] > 1 else int(np.argmax(shape))
         shape[axis] = -(-shape[axis] // 2)
     return [box] if tuple(shape) == box.shape else list(box.blocks(shape))
 
 
-def working_image(image: Readable, factors: Factors, intensity: Intensity) -> Readable:
-    """The image as float32 standard scores on the working grid."""
-
+def working_image(
+    image: Readable, factors: Factors, intensity: Intensity, voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE
+) -> WorkingImage:
     def read(box: Box) -> np.ndarray:
         result = np.empty(box.shape, np.float32)
         for piece in pieces(box, factors):
@@ -86,7 +102,8 @@ def working_image(image: Readable, factors: Factors, intensity: Intensity) -> Re
             result[piece.within(box)] = resampler.blend(intensity.normalised(image, resampler.source))
         return result
 
-    return Lazy(scaled_shape(image.shape, factors), np.dtype(np.float32), read)
+    z, y, x = (size and size * factor for size, factor in zip(voxel_size, factors, strict=True))
+    return WorkingImage(scaled_shape(image.shape, factors), np.dtype(np.float32), read, (z, y, x))
 
 
 def read_padded(

@@ -12,7 +12,7 @@ from segmentation.errors import InputError
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSize
 from segmentation.prediction.intensity import Intensity
 from segmentation.prediction.resampling import Factors, Resampler, scaled_box
-from segmentation.prediction.working import pieces, working_image
+from segmentation.prediction.working import WorkingImage, pieces, working_image
 
 _CELL: Triple = (32, 512, 512)
 
@@ -53,8 +53,8 @@ class Truth(NamedTuple):
 class WorkingExample:
     """An example on the working grid."""
 
-    image: Readable
-    """float32 standard scores. Read anywhere for context."""
+    image: WorkingImage
+    """Read anywhere for context."""
     boxes: tuple[Box, ...]
     """They hold every valid voxel, do not overlap, and are at most 32 x 512 x 512 each."""
     _source: Example
@@ -62,7 +62,7 @@ class WorkingExample:
 
     @classmethod
     def of(cls, example: Example, factors: Factors) -> WorkingExample:
-        image = working_image(example.image, factors, Intensity.measure(example.image))
+        image = working_image(example.image, factors, Intensity.measure(example.image), example.voxel_size)
         whole = Box.of_shape(example.image.shape)
         given = [whole] if example.boxes is None else [box.intersection(whole) for box in example.boxes]
         inside = [box for box in given if box]

@@ -54,7 +54,7 @@ def train(
     chosen = get_method(method)
     preset = start_from.preset if start_from else preset
     values = training_options(chosen, preset, options, start_from)
-    _check_budget(minutes, steps, seed)
+    check_budget(minutes, steps, seed)
     if start_from:
         voxel_size = start_from.voxel_size
     else:
@@ -141,7 +141,7 @@ def training_options(
     return values
 
 
-def _check_budget(minutes: float | None, steps: int | None, seed: int) -> None:
+def check_budget(minutes: float | None, steps: int | None, seed: int) -> None:
     if minutes is not None and steps is not None:
         raise InputError("Give the budget in minutes or in steps, not both.")
     if minutes is not None and not 0 < minutes < math.inf:

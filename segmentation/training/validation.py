@@ -10,6 +10,7 @@ from segmentation.progress import Progress, part, silent
 from segmentation.training.examples import Truth, WorkingExample
 
 _MAX_VOXELS = 1 << 23
+_MIN_VOXELS = 1 << 17
 _PLATEAU = 0.003
 
 
@@ -44,18 +45,40 @@ def validation_boxes(
     boxes = [(example, box) for example in examples for box in example.boxes]
     if sum(box.size for _, box in boxes) <= most_voxels:
         return boxes
-    boxes = [(example, piece) for example, box in boxes for piece in box.blocks((16, 256, 256))]
-    shuffled = [boxes[k] for k in np.random.default_rng(0).permutation(len(boxes))]
-    return shuffled[: max(1, int(np.searchsorted(np.cumsum([box.size for _, box in shuffled]), most_voxels)))]
+    pieces = _shuffled_pieces(examples, most_voxels)
+    return pieces[: max(1, int(np.searchsorted(np.cumsum([box.size for _, box in pieces]), most_voxels)))]
+
+
+def _shuffled_pieces(examples: Sequence[WorkingExample], most_voxels: int) -> list[tuple[WorkingExample, Box]]:
+    shape = (16, 256, 256) if most_voxels >= 1 << 21 else (8, 128, 128)
+    pieces = [(example, piece) for example in examples for box in example.boxes for piece in box.blocks(shape)]
+    return [pieces[k] for k in np.random.default_rng(0).permutation(len(pieces))]
+
+
+class ValidationSet:
+    """About ``most_voxels`` of the held-out labels, with some mitochondrion among them, read once."""
+
+    def __init__(self, examples: Sequence[WorkingExample], most_voxels: int = _MAX_VOXELS) -> None:
+        most_voxels = int(np.clip(most_voxels, _MIN_VOXELS, _MAX_VOXELS))
+        self._parts = [(each, box, each.truth(box)) for each, box in validation_boxes(examples, most_voxels)]
+        if not any(truth.labels.any() for _, _, truth in self._parts):
+            for example, box in _shuffled_pieces(examples, most_voxels):
+                if (truth := example.truth(box)).labels.any():
+                    self._parts.append((example, box, truth))
+                    break
+
+    def score(self, predictor: Predictor, progress: Progress = silent) -> tuple[float, float]:
+        """The best threshold, and its Jaccard index."""
+        tally, count = Tally(), len(self._parts)
+        for number, (example, box, truth) in enumerate(self._parts):
+            step = part(progress, number / count, (number + 1) / count)
+            step(0, "Validating")
+            tally.add(predictor(example.image, box, step)["probability"], truth)
+        return tally.best()
 
 
 def validate(
     predictor: Predictor, examples: Sequence[WorkingExample], progress: Progress = silent
 ) -> tuple[float, float]:
     """The best threshold on the examples, and its Jaccard index."""
-    tally, boxes = Tally(), validation_boxes(examples)
-    for number, (example, box) in enumerate(boxes):
-        step = part(progress, number / len(boxes), (number + 1) / len(boxes))
-        step(0, "Validating")
-        tally.add(predictor(example.image, box, step)["probability"], example.truth(box))
-    return tally.best()
+    return ValidationSet(examples).score(predictor, progress)

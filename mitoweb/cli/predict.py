@@ -1,0 +1,89 @@
+"""`mitoweb predict`: from a model and an image to instance ids."""
+
+import tempfile
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+import numpy as np
+
+from mitoweb.cli._models import check_outputs, describe_options, set_option
+from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
+from segmentation.errors import InputError
+from segmentation.grid import VoxelSize
+from segmentation.instances import find_instances
+from segmentation.io import open_image, scratch_array, write_volume
+from segmentation.methods.model import Model
+from segmentation.methods.options import INSTANCE_OPTIONS, resolve
+from segmentation.methods.registry import get_method
+from segmentation.prediction import predict
+from segmentation.progress import part
+from segmentation.publish import published
+
+_PATH = click.Path(path_type=Path)
+
+
+@click.command()
+@click.argument("model_path", metavar="MODEL", type=_PATH)
+@click.argument("image", type=_PATH, required=False)
+@click.option("--out", type=_PATH, metavar="LABELS", help="Where to write the ids; the format follows the ending.")
+@click.option("--probabilities", type=_PATH, help="Also write the probability, from 0 to 255.")
+@click.option("--map", "extra", type=(str, _PATH), multiple=True, metavar="NAME PATH", help="Also write another map.")
+@voxel_size_option
+@set_option
+@click.option("--list-options", is_flag=True, help="Show what --set can change for this model, and stop.")
+def command(
+    model_path: Path,
+    image: Path | None,
+    out: Path | None,
+    probabilities: Path | None,
+    extra: tuple[tuple[str, Path], ...],
+    voxel_size: VoxelSize | None,
+    settings: dict[str, str],
+    list_options: bool,
+) -> None:
+    """Find the mitochondria in IMAGE, and write an id for each."""
+    model = Model.load(model_path)
+    options = INSTANCE_OPTIONS + get_method(model.method).prediction_options
+    values = resolve(options, model.instance_options, model.prediction_options, settings)
+    if list_options:
+        click.echo(describe_options(options, values))
+        return
+    if image is None or out is None:
+        raise click.UsageError("Missing argument 'IMAGE'." if image is None else "Missing option '--out'.")
+    wanted = [*extra, *([("probability", probabilities)] if probabilities else [])]
+    for name, _ in wanted:
+        if name not in model.maps:
+            raise InputError(f"{model_path}: it gives no map {name!r}, only {', '.join(model.maps)}.")
+    targets = [out, *(path for _, path in wanted)]
+    check_outputs(targets, [model_path, image])
+    with ExitStack() as stack:
+        # Either every output appears or none does.
+        asides = [stack.enter_context(published(path)) for path in targets]
+        source = stack.enter_context(open_image(image, voxel_size=voxel_size))
+        # Beside the output, where there is room: the system's temporary folder is often in memory.
+        scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=".scratch-", dir=out.parent)))
+        for number, path in enumerate(targets):
+            _check_format(scratch / str(number), path)
+        bar = stack.enter_context(progress_bar())
+        shape, size = source.array.shape, source.voxel_size
+        maps = {name: scratch_array(scratch / "maps" / name, shape, np.uint8) for name in model.maps}
+        labels = scratch_array(scratch / "labels", shape, np.uint32)
+        chosen = {name: values[name] for name in model.prediction_options}
+        warnings = predict(model, source.array, maps, voxel_size=size, options=chosen, progress=part(bar, 0, 0.8))
+        for warning in (*source.warnings, *warnings):
+            warn(warning)
+        chosen = {name: values[name] for name in model.instance_options}
+        count = find_instances(
+            model, maps, labels, voxel_size=size, options=chosen, scratch=scratch, progress=part(bar, 0.8, 0.95)
+        )
+        write_volume(asides[0], labels, voxel_size=size, labels=True, progress=part(bar, 0.95, 1))
+        for aside, (name, _) in zip(asides[1:], wanted, strict=True):
+            write_volume(aside, maps[name], voxel_size=size, labels=False, progress=part(bar, 1, 1))
+    click.echo(f"{out}: {count} {'mitochondrion' if count == 1 else 'mitochondria'}.", err=True)
+
+
+def _check_format(folder: Path, target: Path) -> None:
+    """Write one voxel under the target's name, so that an unknown ending is refused before the long work."""
+    folder.mkdir()
+    write_volume(folder / target.name, np.zeros((1, 1, 1), np.uint8), labels=False)

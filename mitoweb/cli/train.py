@@ -1,0 +1,109 @@
+"""`mitoweb train`: from an image and its labels to a model file."""
+
+from contextlib import ExitStack
+from pathlib import Path
+
+import click
+
+from mitoweb.cli._models import check_outputs, describe_options, set_option
+from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
+from segmentation.errors import InputError
+from segmentation.grid import VoxelSize
+from segmentation.io import open_image, open_labels
+from segmentation.methods.model import Model
+from segmentation.methods.registry import METHODS, get_method
+from segmentation.progress import Progress
+from segmentation.publish import published
+from segmentation.training import Example, train
+from segmentation.training.run import check_budget, training_options
+
+_PATH = click.Path(path_type=Path)
+
+
+@click.command(epilog="\b\nMethods:\n" + "\n".join(f"  {name:8} {each.title}" for name, each in METHODS.items()))
+@click.argument("method")
+@click.option("--image", "images", type=_PATH, multiple=True, help="An image or stack; may repeat.")
+@click.option("--labels", "masks", type=_PATH, multiple=True, help="Its mask or instance ids; one for each --image.")
+@click.option("--out", type=_PATH, metavar="MODEL", help="The model file to write.")
+@click.option("--preset", default="fast", metavar="fast|paper", help="fast (the default) is sized for a laptop.")
+@click.option("--minutes", type=float, help="A network's wall-clock budget; by default its preset's.")
+@click.option("--steps", type=int, help="A network's budget in steps, which makes a run repeatable.")
+@voxel_size_option
+@click.option("--seed", type=int, default=0, show_default=True)
+@set_option
+@click.option("--start-from", type=_PATH, metavar="MODEL", help="Fine-tune this model.")
+@click.option("--checkpoints", type=_PATH, metavar="FOLDER", help="Keep state here; the same command then resumes.")
+@click.option("--list-options", is_flag=True, help="Show what --set can change, and stop.")
+def command(
+    method: str,
+    images: tuple[Path, ...],
+    masks: tuple[Path, ...],
+    out: Path | None,
+    preset: str,
+    minutes: float | None,
+    steps: int | None,
+    voxel_size: VoxelSize | None,
+    seed: int,
+    settings: dict[str, str],
+    start_from: Path | None,
+    checkpoints: Path | None,
+    list_options: bool,
+) -> None:
+    """Train a model. In the labels, every voxel that is not a mitochondrion counts as background."""
+    chosen = get_method(method)
+    earlier = Model.load(start_from) if start_from else None
+    values = training_options(chosen, earlier.preset if earlier else preset, settings, earlier)
+    if list_options:
+        click.echo(describe_options(chosen.options, values))
+        return
+    if not images or not masks or out is None:
+        raise click.UsageError(f"Missing option '--{'image' if not images else 'labels' if not masks else 'out'}'.")
+    if len(images) != len(masks):
+        raise click.UsageError(f"Give one --labels for each --image, not {len(masks)} for {len(images)}.")
+    check_budget(minutes, steps, seed)
+    check_outputs([out], [*images, *masks])
+    # Publishing starts before the work, so that a place that cannot be written costs no training.
+    with published(out) as aside, ExitStack() as files, progress_bar() as bar:
+        examples = [_open(files, image, mask, voxel_size) for image, mask in zip(images, masks, strict=True)]
+        model = train(
+            method,
+            examples,
+            preset=preset,
+            minutes=minutes,
+            steps=steps,
+            seed=seed,
+            options=settings,
+            checkpoints=checkpoints,
+            start_from=earlier,
+            progress=_with_figures(bar),
+        )
+        model.save(aside)
+    for warning in model.summary["warnings"]:
+        warn(warning)
+    jaccard = model.summary["validation_jaccard"]
+    score = "" if jaccard is None else f", validation Jaccard {jaccard:.3f}"
+    click.echo(f"{out}: {method} trained in {model.summary['seconds']:.0f} s{score}.", err=True)
+
+
+def _open(files: ExitStack, image: Path, mask: Path, voxel_size: VoxelSize | None) -> Example:
+    pixels = files.enter_context(open_image(image, voxel_size=voxel_size))
+    labels = files.enter_context(open_labels(mask))
+    for warning in (*pixels.warnings, *labels.warnings):
+        warn(warning)
+    if tuple(pixels.array.shape) != tuple(labels.array.shape):
+        found, wanted = (" x ".join(map(str, each.array.shape)) for each in (labels, pixels))
+        raise InputError(f"{mask}: its shape is {found}, but that of {image} is {wanted}.")
+    return Example(pixels.array, labels.array, voxel_size=pixels.voxel_size, name=f"{image.name} with {mask.name}")
+
+
+def _with_figures(bar: Progress) -> Progress:
+    latest: dict[str, float] = {}
+
+    def report(fraction: float, message: str = "", **figures: float) -> None:
+        latest.update(figures)
+        shown = [
+            f"{name.replace('_', ' ')} {latest[name]:.3f}" for name in ("loss", "validation_jaccard") if name in latest
+        ]
+        bar(fraction, ", ".join([message, *shown]) if message else "")
+
+    return report

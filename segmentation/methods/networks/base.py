@@ -1,0 +1,135 @@
+"""What the trainer and the predictor ask of a network."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from segmentation.errors import InputError
+from segmentation.grid import Triple
+from segmentation.methods.model import Model
+from segmentation.methods.networks.losses import cross_entropy, dice_loss
+from segmentation.methods.options import Values
+from segmentation.prediction.working import nominal_size
+from segmentation.training.examples import Truth, WorkingExample
+
+Spacing = tuple[float, float, float]
+Maps = dict[str, Tensor]
+
+
+class Network(nn.Module):
+    """Maps a batch of crops, N x Z x Y x X, to logits by name.
+
+    A planar network takes Z as its channels and gives N x 1 x Y x X, for the middle slice. A volumetric one gives the
+    shape that it took.
+    """
+
+    volumetric = False
+    context = 0
+    """The slices that a planar network sees on each side of the one it predicts."""
+    multiple: Triple
+    """The input's sides must be multiples of these."""
+    halo: Triple
+    """How far its output depends on the input, to any degree that shows."""
+    blended_tile: Triple | None = None
+    """For a network that normalises each input as a whole: the tile to predict in, with overlap."""
+    tile_voxels = 1 << 19
+    """About the most that one forward pass should take on a CPU."""
+    maps: tuple[str, ...] = ("probability",)
+    """The outputs that a prediction keeps."""
+
+    def __init__(self, options: Values, spacing: Spacing) -> None:
+        super().__init__()
+        self.options, self.spacing = options, spacing
+        if options["boundary"]:
+            self.maps += ("boundary",)
+
+    def prepare(self, examples: Sequence[WorkingExample], tick: Callable[[], None], *, fresh: bool) -> Values:
+        """Called before training; ``fresh`` unless weights are about to be loaded. Returns facts for the record."""
+        return {}
+
+    def targets(self, truth: Truth) -> dict[str, np.ndarray]:
+        """What to learn, from 0 to 1, for a large block of labels."""
+        targets = {"probability": truth.foreground}
+        if self.options["boundary"]:
+            targets["boundary"] = boundary_band(truth, across_slices=self.spacing[0] < 2 * self.spacing[2])
+        return targets
+
+    def loss(self, logits: Maps, targets: Maps, valid: Tensor) -> Tensor:
+        loss = self.segmentation_loss(logits, targets, valid)
+        if self.options["boundary"]:
+            loss = loss + cross_entropy(logits["boundary"], targets["boundary"], valid)
+        return loss
+
+    def segmentation_loss(self, logits: Maps, targets: Maps, valid: Tensor) -> Tensor:
+        scores, target = logits["probability"], targets["probability"]
+        return cross_entropy(scores, target, valid) + dice_loss(scores.sigmoid(), target, valid, epsilon=1.0)
+
+    def named(self, logits: Tensor, names: Sequence[str] | None = None) -> Maps:
+        """Split a head's channels into maps."""
+        channels = logits.float().unbind(1) if self.volumetric else logits.float().split(1, dim=1)
+        return dict(zip(names or self.maps, channels, strict=True))
+
+    def laid_out(self, crops: Tensor) -> Tensor:
+        """Channels last, which about doubles the speed of convolutions."""
+        if self.volumetric:
+            return crops.unsqueeze(-1).contiguous().movedim(-1, 1)
+        return crops.movedim(1, -1).contiguous().movedim(-1, 1)
+
+    def place(self, device: torch.device) -> None:
+        layout = torch.channels_last_3d if self.volumetric else torch.channels_last
+        self.to(device, memory_format=layout)  # type: ignore[call-overload]
+
+    def weights(self) -> dict[str, np.ndarray]:
+        return {name: np.array(tensor.detach().cpu().numpy(), order="C") for name, tensor in self.state_dict().items()}
+
+    def load_weights(self, arrays: dict[str, np.ndarray]) -> None:
+        self.load_state_dict({name: torch.from_numpy(array.astype(np.float32)) for name, array in arrays.items()})
+
+
+Build = Callable[[Values, Spacing], Network]
+
+
+def restore(build: Build, model: Model, options: Values | None = None) -> Network:
+    """The network of a model, whose file may come from anywhere."""
+    arguments = options or model.options, nominal_size(model.voxel_size)
+    with torch.device("meta"):
+        wanted = {name: tuple(tensor.shape) for name, tensor in build(*arguments).state_dict().items()}
+    if wanted != {name: array.shape for name, array in model.arrays.items()}:
+        raise InputError(f"This model is damaged: its weights are not those of the {model.method} that it describes.")
+    if not all(np.isfinite(array).all() for array in model.arrays.values()):
+        raise InputError("This model is damaged: some of its weights are not numbers.")
+    network = build(*arguments)
+    network.load_weights(model.arrays)
+    return network
+
+
+def boundary_band(truth: Truth, *, across_slices: bool) -> np.ndarray:
+    """The voxels within two steps of a valid voxel with another id. The edge of a scribble is no boundary."""
+    edge = np.zeros(truth.labels.shape, bool)
+    for axis in range(3):
+        labels, valid, marks = (np.moveaxis(array, axis, 0) for array in (truth.labels, truth.valid, edge))
+        differs = (labels[1:] != labels[:-1]) & valid[1:] & valid[:-1]
+        if axis == 0 and not across_slices:
+            # Outlines jump between thick sections; only a change of owner is a border there.
+            differs &= (labels[1:] != 0) & (labels[:-1] != 0)
+        marks[1:] |= differs
+        marks[:-1] |= differs
+    band = edge.copy()
+    for axis in range(0 if across_slices else 1, 3):
+        source, marks = np.moveaxis(edge, axis, 0), np.moveaxis(band, axis, 0)
+        marks[1:] |= source[:-1]
+        marks[:-1] |= source[1:]
+    return band
+
+
+def pooling_steps(spacing: Spacing, count: int) -> list[Triple]:
+    """Halve Y and X ``count`` times, and Z too wherever slices are not already the coarser."""
+    depth, _, width = spacing
+    steps = []
+    for _ in range(count):
+        along_z = 2 if depth < 1.5 * width else 1
+        steps.append((along_z, 2, 2))
+        depth, width = depth * along_z, width * 2
+    return steps

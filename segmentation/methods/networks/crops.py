@@ -1,0 +1,129 @@
+"""Drawing a batch of crops from the pool, and varying them."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from scipy import ndimage
+from torch import Tensor
+from torch.nn import functional
+
+from segmentation.grid import Box, Triple, triple
+from segmentation.methods.networks.base import Maps
+from segmentation.methods.networks.pool import Block
+from segmentation.prediction.working import read_padded
+
+VIEWS = ((0, 1, 2), (1, 0, 2), (2, 0, 1))
+"""Axis orders that put XY, XZ and YZ planes last."""
+
+_ON_FOREGROUND = 0.4
+_WARPED = 0.7
+_MAX_ZOOM = 1.3
+_MAX_STRETCH = 1.2
+
+
+@dataclass(frozen=True)
+class Cropper:
+    shape: Triple
+    """Of a crop's targets."""
+    context: int
+    """Further slices of image on each side."""
+    augmentation: str
+    side_views: bool
+    thick: bool
+    """The stack is of serial sections, which differ in contrast, slip, and are sometimes lost."""
+
+    def batch(self, blocks: Sequence[Block], size: int, rng: np.random.Generator) -> tuple[Tensor, Maps]:
+        counts = np.array([block.counts for block in blocks], float)
+        images, targets = [], []
+        for number in range(size):
+            # A batch with no mitochondrion gives the overlap losses nothing to work on.
+            wanted = rng.random() < _ON_FOREGROUND or (number == 0 and size > 1)
+            kind = int(wanted and counts[:, 1].any())
+            weights = counts[:, kind] + (0 if counts[:, kind].any() else 1)
+            image, target = self._crop(blocks[rng.choice(len(blocks), p=weights / weights.sum())], kind, rng)
+            images.append(image)
+            targets.append(target)
+        maps = dict(zip(blocks[0].targets, torch.stack(targets, dim=1), strict=True))
+        # Interpolation mixed in the zeros of voxels that are not valid; dividing takes them out again.
+        weight = maps.pop("valid")
+        divisor = weight.clamp(min=1e-3)
+        return torch.stack(images), {name: (m / divisor).clamp_(0, 1) for name, m in maps.items()} | {
+            "valid": weight / 255
+        }
+
+    def _crop(self, block: Block, kind: int, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
+        centres = block.centres[kind]
+        centre = np.unravel_index(rng.choice(centres) if len(centres) else 0, block.image.shape)
+        view = VIEWS[rng.integers(3) if self.side_views and block.solid else 0]
+        matrix = self._warp(rng) if self.augmentation == "strong" and rng.random() < _WARPED else None
+        depth, side, _ = self.shape
+        reach = np.array([side, side]) if matrix is None else np.ceil(np.abs(matrix).sum(axis=1) * side).astype(int) + 2
+        window = (depth, *reach)
+        start = []
+        for axis, size, crop in zip(view, window, self.shape, strict=True):
+            # Anywhere that keeps the chosen voxel in the crop, and little of the crop outside the block.
+            low = centre[axis] - crop // 2 + round(rng.uniform(-0.35, 0.35) * (crop - 1))
+            room = block.image.shape[axis] - crop
+            start.append(int(np.clip(low, min(room, 0), max(room, 0))) - (size - crop) // 2)
+        box = Box(triple(start), triple(np.add(start, window)))
+        image = _tensor(read_padded(block.image.transpose(view), box, (self.context, 0, 0)))
+        target = _tensor(np.stack([read_padded(array.transpose(view), box) for array in block.targets.values()]))
+        if matrix is not None:
+            theta = torch.tensor(matrix * side / reach[:, None], dtype=torch.float32).flip(0)
+            line = (torch.arange(side) * 2 + 1) / side - 1
+            grid = (line[:, None, None] * theta[:, 0] + line[None, :, None] * theta[:, 1])[None]
+            image = functional.grid_sample(image[None], grid, align_corners=False)[0]
+            target = functional.grid_sample(target.flatten(0, 1)[None], grid, align_corners=False)
+            target = target.reshape(-1, depth, side, side)
+        if self.augmentation == "none":
+            return image, target
+        flips = [axis for axis in (-3, -2, -1) if rng.random() < 0.5]
+        image, target = image.flip(flips), target.flip(flips)
+        if rng.random() < 0.5:
+            image, target = image.mT, target.mT
+        if self.augmentation == "blurs":
+            image = _blurred(image, rng)
+        elif self.augmentation == "strong":
+            image = self._degraded(image, rng)
+        return image, target
+
+    def _warp(self, rng: np.random.Generator) -> np.ndarray:
+        """From the crop's rows and columns to the source's."""
+        zoom, stretch = _MAX_ZOOM ** rng.uniform(-1, 1), _MAX_STRETCH ** rng.uniform(-1, 1)
+        first, second = (
+            np.array([[math.cos(a), -math.sin(a)], [math.sin(a), math.cos(a)]]) for a in rng.uniform(0, math.pi, 2)
+        )
+        return np.asarray(first @ np.diag([zoom * stretch, zoom / stretch]) @ second)
+
+    def _degraded(self, image: Tensor, rng: np.random.Generator) -> Tensor:
+        depth = len(image)
+        if self.context and rng.random() < 0.05:
+            image = image[self.context].expand_as(image)  # As a single 2D image is presented.
+        image = image * (1.25 ** rng.uniform(-1, 1)) + rng.uniform(-0.3, 0.3)
+        if rng.random() < 0.3:
+            image += rng.uniform(-0.08, 0.08) * (image.square() - 1)
+        if self.thick:
+            gain, offset = torch.from_numpy(rng.normal(0, 0.1, (2, depth, 1, 1)).astype(np.float32))
+            image = image * (1 + gain) + offset
+            for z in range(depth) if self.context else ():
+                if z != self.context and rng.random() < 0.2:
+                    image[z] = image[z].roll(rng.integers(-5, 6, 2).tolist(), (0, 1)) * (rng.random() > 0.15)
+        if rng.random() < 0.2:
+            image += torch.from_numpy(rng.standard_normal(image.shape, np.float32)) * rng.uniform(0, 0.4)
+        return image
+
+
+def _tensor(array: np.ndarray) -> Tensor:
+    return torch.from_numpy(array).to(torch.float32, memory_format=torch.contiguous_format)
+
+
+def _blurred(image: Tensor, rng: np.random.Generator) -> Tensor:
+    chance = rng.random()
+    if chance < 0.25:
+        return torch.from_numpy(ndimage.gaussian_filter(image.numpy(), rng.uniform(0.5, 1.5), axes=(1, 2)))
+    if chance < 0.5:
+        return torch.from_numpy(ndimage.median_filter(image.numpy(), 3, axes=(1, 2)))
+    return image

@@ -1,0 +1,93 @@
+"""Building blocks, in two or three dimensions."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from torch import Tensor, nn
+from torch.nn import functional
+from torch.nn.utils.fusion import fuse_conv_bn_eval
+
+_PRIOR_LOGIT = -2.5  # Mitochondria fill under a tenth of most tissue.
+
+
+def convolution(
+    inputs: int, outputs: int, kernel: Sequence[int], stride: Sequence[int] | None = None, *, bias: bool = True
+) -> nn.Conv2d | nn.Conv3d:
+    """Padded so that the output is the input's size over the stride. The kernel's length gives the dimensions."""
+    kind: Any = nn.Conv3d if len(kernel) == 3 else nn.Conv2d
+    padding = tuple((size - 1) // 2 for size in kernel)
+    layer: nn.Conv2d | nn.Conv3d = kind(inputs, outputs, tuple(kernel), tuple(stride or ()) or 1, padding, bias=bias)
+    return layer
+
+
+class Unit(nn.Module):
+    """Convolution, normalisation and, unless it is ``linear``, ReLU."""
+
+    def __init__(
+        self,
+        inputs: int,
+        outputs: int,
+        kernel: Sequence[int],
+        stride: Sequence[int] | None = None,
+        *,
+        norm: str = "batch",
+        linear: bool = False,
+    ) -> None:
+        super().__init__()
+        self.convolution = convolution(inputs, outputs, kernel, stride, bias=False)
+        self.norm: nn.Module
+        if norm == "instance":
+            # One group for each channel is instance normalisation, and keeps the channels-last layout.
+            self.norm = nn.GroupNorm(outputs, outputs)
+        else:
+            self.norm = nn.BatchNorm3d(outputs) if len(kernel) == 3 else nn.BatchNorm2d(outputs)
+        self.linear = linear
+
+    def forward(self, x: Tensor) -> Tensor:
+        x = self.norm(self.convolution(x))
+        return x if self.linear else x.relu_()
+
+
+def fold_normalisation(network: nn.Module) -> None:
+    """Merge each batch normalisation into its convolution. The network can then only predict."""
+    for unit in list(network.eval().modules()):
+        if isinstance(unit, Unit) and isinstance(unit.norm, nn.BatchNorm2d | nn.BatchNorm3d):
+            unit.convolution, unit.norm = fuse_conv_bn_eval(unit.convolution, unit.norm), nn.Identity()
+
+
+class Head(nn.Module):
+    """Logits for ``maps`` maps, at ``scale`` times the features' resolution: each feature predicts all its voxels."""
+
+    def __init__(self, inputs: int, maps: int, scale: Sequence[int], kernel: Sequence[int] | None = None) -> None:
+        super().__init__()
+        self.maps, self.scale = maps, tuple(scale)
+        cells = 1
+        for factor in scale:
+            cells *= factor
+        self.convolution = convolution(inputs, maps * cells, kernel or (1,) * len(scale))
+        assert self.convolution.bias is not None
+        nn.init.constant_(self.convolution.bias, _PRIOR_LOGIT)
+        # A feature's voxels start out alike, or the output would begin as a chequerboard.
+        weight = self.convolution.weight.data
+        weight.copy_(weight[::cells].repeat_interleave(cells, dim=0))
+
+    def forward(self, x: Tensor) -> Tensor:
+        x = self.convolution(x)
+        count, _, *sides = x.shape
+        axes = len(sides)
+        x = x.reshape(count, self.maps, *self.scale, *sides)
+        x = x.permute(0, 1, *(k for axis in range(axes) for k in (2 + axes + axis, 2 + axis)))
+        return x.reshape(count, self.maps, *(side * factor for side, factor in zip(sides, self.scale, strict=True)))
+
+
+def pool(x: Tensor, step: Sequence[int]) -> Tensor:
+    """Max-pooling that takes sides of any length."""
+    kind = functional.max_pool3d if len(step) == 3 else functional.max_pool2d
+    pooled: Tensor = kind(x, tuple(step), ceil_mode=True)
+    return pooled
+
+
+def enlarge(x: Tensor, like: Tensor, *, smooth: bool = True) -> Tensor:
+    """Bring ``x`` to the size of ``like``, by linear interpolation or by repeating."""
+    mode = "nearest" if not smooth else "trilinear" if x.dim() == 5 else "bilinear"
+    return functional.interpolate(x, like.shape[2:], mode=mode).to(x.dtype)

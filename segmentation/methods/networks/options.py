@@ -1,0 +1,112 @@
+"""The options that every network has."""
+
+from dataclasses import replace
+
+from segmentation.methods.options import Option, Value
+
+_MIXED_PRECISION = Option(
+    "mixed_precision",
+    "Mixed precision",
+    True,
+    "Computes in 16 bits on hardware that is built for it, which is up to twice as fast.",
+)
+
+SLICES = Option(
+    "slices",
+    "Input slices",
+    5,
+    "How many neighbouring slices the network sees at once.",
+    choices=(1, 3, 5, 7),
+    structural=True,
+)
+
+SIDE_VIEWS = Option(
+    "side_views",
+    "Use side views",
+    True,
+    "Also works on XZ and YZ planes. This applies only where voxels are about cubic and whole blocks are labelled.",
+)
+
+_TRAINER = (
+    Option(
+        "boundary",
+        "Learn borders",
+        True,
+        "Also learns each mitochondrion's border, along which touching ones are cut apart.",
+        structural=True,
+    ),
+    Option("crop", "Crop width (pixels)", 96, "The side of the squares that it learns from.", 16, 1024),
+    Option("batch", "Batch size", 8, "Crops in each step.", 1, 256),
+    Option(
+        "optimiser",
+        "Optimiser",
+        "muon",
+        "Muon learns more from a short training; the papers use Adam.",
+        choices=("muon", "adam"),
+    ),
+    Option("learning_rate", "Learning rate", 0.005, "The size of the largest steps.", 1e-7, 1),
+    Option("weight_decay", "Weight decay", 0.05, "Pulls weights towards zero, against overfitting.", 0, 1),
+    Option(
+        "decay_epochs",
+        "Epochs between rate cuts",
+        0,
+        "The learning rate falls by a tenth this often. 0 lowers it smoothly, to nothing at the end of the budget.",
+        0,
+        10_000,
+    ),
+    Option(
+        "augmentation",
+        "Augmentation",
+        "strong",
+        "How crops are varied: flips (with quarter turns), blurs (those, and Gaussian and median blur), or strong "
+        "(any angle, zoom, contrast, noise and misaligned sections).",
+        choices=("none", "flips", "blurs", "strong"),
+    ),
+    _MIXED_PRECISION,
+)
+
+CROP_DEPTH = Option("crop_depth", "Crop depth (slices)", 32, "How many slices deep each crop is.", 1, 256)
+
+PREDICTOR_OPTIONS = (
+    Option(
+        "augmentations",
+        "Test-time augmentation",
+        1,
+        "Averages over this many turned and mirrored copies. A little more accurate, and that many times slower.",
+        choices=(1, 2, 4, 8),
+    ),
+    _MIXED_PRECISION,
+)
+
+PUBLISHED_TRAINING = {
+    "pixel_size_nm": 5.0,
+    "slice_thickness_nm": 5.0,
+    "boundary": False,
+    "optimiser": "adam",
+    "weight_decay": 1e-5,
+}
+"""What the paper presets have in common."""
+
+
+def trainer_options(**defaults: Value) -> tuple[Option, ...]:
+    return tuple(replace(option, default=defaults.get(option.name, option.default)) for option in _TRAINER)
+
+
+def width_option(default: int, most: int = 128) -> Option:
+    return Option("width", "Width", default, "Channels at the finest level.", 4, most, structural=True)
+
+
+def unet_options(width: int, max_width: int, levels: int) -> tuple[Option, ...]:
+    return (
+        Option(
+            "design",
+            "Design",
+            "light",
+            "light starts at half resolution and adds its skips; classic is the published network.",
+            choices=("light", "classic"),
+            structural=True,
+        ),
+        width_option(width),
+        Option("max_width", "Greatest width", max_width, "Widths double up to this.", 4, 1024, structural=True),
+        Option("levels", "Levels", levels, "Each further level doubles how far it sees.", 2, 6, structural=True),
+    )

@@ -1,0 +1,251 @@
+"""The one trainer."""
+
+import copy
+import math
+import time
+from dataclasses import asdict, dataclass, replace
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from segmentation.errors import InputError
+from segmentation.grid import Triple, triple
+from segmentation.methods.interface import Fitted, Run
+from segmentation.methods.networks import devices
+from segmentation.methods.networks.base import Build, Maps, Network, restore
+from segmentation.methods.networks.checkpoints import load_checkpoint, save_checkpoint
+from segmentation.methods.networks.crops import Cropper
+from segmentation.methods.networks.optimisers import make_optimisers, rate_factor
+from segmentation.methods.networks.pool import Pool
+from segmentation.methods.networks.predictor import NetworkPredictor
+from segmentation.prediction.working import is_isotropic, nominal_size
+from segmentation.training.validation import ValidationSet
+
+_CHECKS = (0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9)  # Shares of the budget at which to validate, besides its end.
+_VALIDATION_COST = 0.4  # Voxels in a check, for each voxel learned from before the first.
+_LATER_WINS = 0.005  # An earlier checkpoint must be this much better than the last, or the gap is likely noise.
+_POINTS = 200
+_CHECKPOINT_SECONDS = 30.0
+_FINE_TUNING_RATE = 0.4
+_MIN_EPOCH_STEPS = 100
+_MAX_GRADIENT_NORM = 5.0
+_MARGIN = 64
+
+
+@dataclass
+class _State:
+    batch: int
+    crop: Triple
+    step: int = 0
+    seconds: float = 0.0
+    checks: int = 0
+    validation_voxels: int = 0
+    reserve: float = 0.0
+    """The seconds that the last validation is expected to take."""
+    best_jaccard: float = -1.0
+    best_step: int = 0
+    side_views: bool = False
+
+
+def fit_network(build: Build, run: Run) -> Fitted:
+    began = time.monotonic()
+    with torch.random.fork_rng(devices=[]):
+        torch.default_generator.manual_seed(run.seed)
+        if run.start_from:
+            network = restore(build, run.start_from, run.options)
+        else:
+            network = build(run.options, nominal_size(run.voxel_size))
+    return Trainer(network, run, devices.choose_device(), began).fit()
+
+
+class Trainer:
+    def __init__(self, network: Network, run: Run, device: torch.device, began: float) -> None:
+        self._network, self._run, self._device, self._began = network, run, device, began
+        self._seconds: float | None = None
+        options = run.options
+        self._state = _State(*_batch_and_crop(network, run))
+        self._facts = network.prepare(run.training, self._tick, fresh=run.start_from is None)
+        network.place(device)
+        self._reduced = devices.reduced_type(device) if options["mixed_precision"] else None
+        self._optimisers = make_optimisers(network, device, self._reduced)
+        self._scaler = torch.amp.GradScaler("cuda", enabled=self._reduced == torch.float16)
+        self._side_views = bool(options.get("side_views")) and is_isotropic(run.voxel_size)
+        deep = self._side_views or network.volumetric
+        margin = (16 if deep else network.context, _MARGIN, _MARGIN)
+        self._pool = Pool(run.training, network, margin, run.seed, self._step_voxels)
+        self._validation: ValidationSet | None = None
+        self._best: dict[str, Tensor] = {}
+
+    @property
+    def _step_voxels(self) -> int:
+        return self._state.batch * math.prod(self._state.crop)
+
+    @property
+    def _done(self) -> float:
+        if self._run.steps:
+            return self._state.step / self._run.steps
+        if self._seconds is None:
+            return min(self._state.seconds / (self._run.seconds or 1), 1.0)
+        available = max(self._seconds - self._state.reserve, 0.8 * self._seconds)
+        return min((time.monotonic() - self._began) / available, 1.0)
+
+    def _tick(self, fraction: float = 0, message: str = "", **figures: float) -> None:
+        self._run.progress(self._done, message, **figures)
+
+    def fit(self) -> Fitted:
+        self._resume()
+        self._tick(message="Reading the image")
+        self._pool.at(self._state.step, self._tick)
+        # The schedule starts now. Setting up is paid from the budget, though never with more than half of it.
+        now = time.monotonic()
+        if self._run.seconds:
+            self._seconds = max(self._run.seconds - (now - self._began), self._run.seconds / 2)
+        self._began = now - self._state.seconds
+        state, losses, saved, plotted = self._state, [], time.monotonic(), -1.0
+        while not state.step or self._done < 1:
+            losses.append(self._step())
+            state.step += 1
+            figures = {}
+            if self._run.validation and state.checks < len(_CHECKS) and _CHECKS[state.checks] <= self._done < 1:
+                figures["validation_jaccard"] = self._check()
+            if figures or self._done >= min(plotted + 1 / _POINTS, 1) or len(losses) >= 1000:
+                figures |= {"step": state.step, "loss": self._mean(losses)}
+                losses, plotted = [], self._done
+            if self._run.checkpoints and time.monotonic() - saved >= _CHECKPOINT_SECONDS:
+                self._save()
+                saved = time.monotonic()
+            self._tick(message="Training", **figures)
+        validation = self._finish()
+        summary = {"steps": state.step, "chosen_step": state.best_step, "device": self._device.type, **self._facts}
+        weights = self._network.weights()
+        if not all(np.isfinite(array).all() for array in weights.values()):
+            raise _diverged()
+        return Fitted(weights, {"side_views": state.side_views}, self._network.maps, summary, validation)
+
+    def _step(self) -> Tensor:
+        state, options = self._state, self._run.options
+        blocks = self._pool.at(state.step, self._tick)
+        if self._side_views and not state.side_views:
+            state.side_views = sum(block.counts[0] * (1 if block.solid else -1) for block in blocks) > 0
+        epochs = state.step / max(self._pool.voxels / self._step_voxels, _MIN_EPOCH_STEPS)
+        rate = options["learning_rate"] * rate_factor(self._done, epochs, options["decay_epochs"])
+        for optimiser in self._optimisers:
+            optimiser.param_groups[0]["lr"] = rate * (_FINE_TUNING_RATE if self._run.start_from else 1)
+        depth, _, width = self._network.spacing
+        while True:
+            cropper = Cropper(
+                state.crop, self._network.context, options["augmentation"], state.side_views, depth >= 2 * width
+            )
+            images, targets = cropper.batch(blocks, state.batch, np.random.default_rng([self._run.seed, state.step]))
+            try:
+                return self.learn(images, targets)
+            except RuntimeError as error:
+                if not devices.out_of_memory(error):
+                    raise
+            # Only out here has the failed pass let go of its tensors.
+            devices.release_memory(self._device)
+            self._shrink()
+
+    def learn(self, images: Tensor, targets: Maps) -> Tensor:
+        """One update. The loss stays on the device, so that the next batch is cut while a GPU works on this one."""
+        network = self._network
+        network.zero_grad()
+        targets = {name: target.to(self._device) for name, target in targets.items()}
+        with devices.autocast(self._device, self._reduced):
+            logits = network(images.to(self._device))
+        loss = network.loss(logits, targets, targets["valid"])
+        self._scaler.scale(loss).backward()
+        for optimiser in self._optimisers:
+            self._scaler.unscale_(optimiser)
+        torch.nn.utils.clip_grad_norm_(network.parameters(), _MAX_GRADIENT_NORM)
+        for optimiser in self._optimisers:
+            self._scaler.step(optimiser)
+        self._scaler.update()
+        return loss.detach()
+
+    def _shrink(self) -> None:
+        state, multiple = self._state, self._network.multiple
+        depth, side, _ = state.crop
+        if state.batch > 1:
+            state.batch //= 2
+        elif side > 2 * multiple[2]:
+            side = max(side * 3 // 4 // multiple[2], 2) * multiple[2]
+            state.crop = (depth, side, side)
+        else:
+            raise InputError(f"This network does not fit in the memory of the {self._device.type}. Lower its width.")
+
+    def _mean(self, losses: list[Tensor]) -> float:
+        mean = float(torch.stack(losses).nanmean())
+        if not math.isfinite(mean):
+            raise _diverged()
+        return mean
+
+    def _score(self, *, side_views: bool) -> tuple[float, float]:
+        state = self._state
+        if self._validation is None:
+            state.validation_voxels = state.validation_voxels or int(_VALIDATION_COST * state.step * self._step_voxels)
+            self._validation = ValidationSet(self._run.validation, state.validation_voxels)
+        predictor = NetworkPredictor(copy.deepcopy(self._network), self._device, self._reduced, side_views=side_views)
+        return self._validation.score(predictor, self._tick)
+
+    def _check(self) -> float:
+        state, began = self._state, time.monotonic()
+        _, jaccard = self._score(side_views=False)
+        state.checks = sum(share <= self._done for share in _CHECKS)
+        state.reserve = (time.monotonic() - began) * (10 if state.side_views else 2)
+        if jaccard > state.best_jaccard:
+            state.best_jaccard, state.best_step = jaccard, state.step
+            self._best = {name: value.to("cpu", copy=True) for name, value in self._network.state_dict().items()}
+        return jaccard
+
+    def _finish(self) -> tuple[float, float] | None:
+        """Keep the best checkpoint, and return its threshold and score."""
+        state = self._state
+        if not self._run.validation:
+            state.best_step = state.step
+            return None
+        result = self._score(side_views=False)
+        self._tick(message="Validating", step=state.step, validation_jaccard=result[1])
+        if state.best_jaccard > result[1] + _LATER_WINS:
+            self._network.load_state_dict(self._best)
+        else:
+            state.best_step = state.step
+        if state.side_views or state.best_step != state.step:
+            result = self._score(side_views=state.side_views)
+        return result
+
+    def _save(self) -> None:
+        assert self._run.checkpoints
+        checkpoint = {
+            "state": asdict(replace(self._state, seconds=time.monotonic() - self._began)),
+            "network": self._network.state_dict(),
+            "best": self._best,
+            "optimisers": [optimiser.state_dict() for optimiser in self._optimisers],
+        }
+        save_checkpoint(self._run.checkpoints, checkpoint)
+
+    def _resume(self) -> None:
+        checkpoint = load_checkpoint(self._run.checkpoints) if self._run.checkpoints else None
+        if checkpoint:
+            self._state, self._best = _State(**checkpoint["state"]), checkpoint["best"]
+            self._network.load_state_dict(checkpoint["network"])
+            for optimiser, state in zip(self._optimisers, checkpoint["optimisers"], strict=True):
+                optimiser.load_state_dict(state)
+
+
+def _batch_and_crop(network: Network, run: Run) -> tuple[int, Triple]:
+    """The crop that was asked for, in the network's multiples and no larger than the images."""
+    depth, height, width = np.max([example.image.shape for example in run.training], axis=0)
+    side = min(run.options["crop"], max(height, width))
+    wanted = (min(run.options["crop_depth"], depth) if network.volumetric else 1, side, side)
+    # Normalisation needs more than one value at the coarsest level.
+    least = (1, 2, 2)
+    crop = triple(
+        max(-(-size // step), n) * step for size, step, n in zip(wanted, network.multiple, least, strict=True)
+    )
+    return run.options["batch"], crop
+
+
+def _diverged() -> InputError:
+    return InputError("Training broke down: the loss is no longer a number. Lower learning_rate.")

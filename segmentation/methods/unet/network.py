@@ -1,0 +1,30 @@
+"""The U-Net, with slices as its input channels."""
+
+from functools import partial
+
+from torch import Tensor
+
+from segmentation.methods.networks.base import Maps, Network, Spacing
+from segmentation.methods.networks.predictor import network_predictor
+from segmentation.methods.networks.trainer import fit_network
+from segmentation.methods.networks.unets import ClassicUNet, LightUNet, doubling_widths
+from segmentation.methods.options import Values
+
+
+class UNet(Network):
+    def __init__(self, options: Values, spacing: Spacing) -> None:
+        super().__init__(options, spacing)
+        light = options["design"] == "light"
+        widths = doubling_widths(options["width"], options["max_width"], options["levels"])
+        steps = [(2, 2)] * (len(widths) - (not light))
+        self.body = (LightUNet if light else ClassicUNet)(options["slices"], len(self.maps), widths, steps)
+        coarsest = 1 << len(steps)
+        self.context = options["slices"] // 2
+        self.multiple, self.halo = (1, coarsest, coarsest), (0, 4 * coarsest, 4 * coarsest)
+
+    def forward(self, crops: Tensor) -> Maps:
+        return self.named(self.body(self.laid_out(crops)))
+
+
+fit = partial(fit_network, UNet)
+predictor = partial(network_predictor, UNet)
