@@ -6,11 +6,15 @@ import shutil
 _QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 
+def on_path():
+    names = (os.environ.get("MITOWEB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
 def launch(playwright, *arguments):
     """Start the Chromium on PATH or, with none there, the one that Playwright installed."""
-    names = (os.environ.get("MITOWEB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
-    return playwright.chromium.launch(executable_path=path, args=[*_QUIET, "--enable-unsafe-swiftshader", *arguments])
+    flags = [*_QUIET, "--enable-unsafe-swiftshader", *arguments]
+    return playwright.chromium.launch(executable_path=on_path(), args=flags)
 
 
 def signed_in(browser, api, **options):

@@ -10,6 +10,13 @@ from mitoweb.projects.services import create_project
 from tests.processes import Server, start_worker, wait_for
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"db", "transactional_db"} & set(item.fixturenames) or item.get_closest_marker("django_db"):
+            item.add_marker("database")
+
+
 @pytest.fixture
 def owner(db):
     return User.objects.create(username="owner")

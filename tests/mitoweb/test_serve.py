@@ -1,0 +1,79 @@
+import signal
+import socket
+import subprocess
+import sys
+
+import psutil
+import pytest
+
+from tests.processes import Api, Server, wait_for
+
+
+def refused(server, *arguments):
+    command = [*server.command, "serve", "--data-dir", server.data_dir, *map(str, arguments)]
+    done = subprocess.run(command, env=server.env, capture_output=True, text=True)
+    assert done.returncode == 1
+    [line] = done.stderr.splitlines()
+    return line
+
+
+def alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def test_a_site_starts_stops_whole_and_keeps_its_sessions(tmp_path):
+    with Server(tmp_path) as server:
+        owner = server.first_account()
+        owner.post("projects/", {"name": "Kept"})
+        assert (server.data_dir / "secret-key").stat().st_mode & 0o077 == 0
+        assert "already running" in refused(server, "--port", 0)
+
+        parent = psutil.Process(server.process.pid)
+        [worker] = [child for child in parent.children() if child.cmdline()[-1] == "cpu"]
+        worker.kill()
+        wait_for(lambda: "The cpu worker ended" in server.log.read_text() and len(parent.children()) == 4)
+        children = parent.children(recursive=True)
+    assert server.process.returncode == 0
+    wait_for(lambda: not any(map(alive, children)), 10)
+
+    with server:
+        assert "/join#" not in server.log.read_text()
+        assert [project["name"] for project in owner.get("projects/")] == ["Kept"]
+        children = psutil.Process(server.process.pid).children(recursive=True)
+        server.stop(signal.SIGKILL)
+    wait_for(lambda: not any(map(alive, children)))
+
+
+def test_a_port_in_use_gets_a_plain_message(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert f"Port {port} is in use" in refused(Server(tmp_path), "--port", port)
+    assert not (tmp_path / "data").exists()
+
+
+def test_a_data_folder_from_a_newer_version_is_refused(tmp_path):
+    (tmp_path / "data").mkdir()
+    (tmp_path / "data" / "format-version").write_text("2\n")
+    assert "newer Mitoweb" in refused(Server(tmp_path), "--port", 0)
+
+
+@pytest.mark.parametrize(("path", "status"), [("healthz", 200), ("api/schema/", 200), ("api/v1/projects/", 401)])
+def test_what_needs_no_login(server, path, status):
+    assert Api(server.url).session.get(f"{server.url}/{path}").status_code == status
+
+
+def test_an_unknown_host_name_is_explained(server):
+    response = Api(server.url).session.get(f"{server.url}/healthz", headers={"Host": "scope.example"})
+    assert (response.status_code, "MITOWEB_ALLOWED_HOSTS" in response.text) == (400, True)
+
+
+def test_the_web_process_loads_neither_torch_nor_numba(tmp_path):
+    code = (
+        "import sys; from mitoweb.serving.startup import set_up_django; set_up_django(); import mitoweb.urls;"
+        "print(sorted({'torch', 'numba', 'annotations.labels.views'} & sys.modules.keys()))"
+    )
+    env = Server(tmp_path).env | {"MITOWEB_DATA_DIR": str(tmp_path)}
+    assert subprocess.check_output([sys.executable, "-c", code], env=env, text=True) == "['annotations.labels.views']\n"
