@@ -1,16 +1,25 @@
 """Reading and writing volumes: the formats that EM labs have, their voxel sizes, and our own chunked stores."""
 
 from segmentation.io.chunked import scratch_array
-from segmentation.io.opening import Source, open_image, open_labels, write_volume
+from segmentation.io.opening import NotOneStack, open_image, open_labels
 from segmentation.io.pyramid import TILE, Pyramid, level_shapes, tile_box, write_pyramid
+from segmentation.io.reading import Choice, ChoiceNeeded, ReadOptions
+from segmentation.io.source import LabelSource, Source
+from segmentation.io.writers import output_format, write_volume
 
 __all__ = [
     "TILE",
+    "Choice",
+    "ChoiceNeeded",
+    "LabelSource",
+    "NotOneStack",
     "Pyramid",
+    "ReadOptions",
     "Source",
     "level_shapes",
     "open_image",
     "open_labels",
+    "output_format",
     "scratch_array",
     "tile_box",
     "write_pyramid",

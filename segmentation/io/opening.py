@@ -1,77 +1,230 @@
-"""TIFF stacks and folders of slices."""
+"""Opening any file or folder as a lazy Z, Y, X array."""
 
-from dataclasses import dataclass, field
+import os
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
-import tifffile
-from natsort import natsorted
-from PIL import Image
 
-from segmentation.components import label_components
 from segmentation.errors import InputError
-from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, VoxelSize
-from segmentation.io.pyramid import write_pyramid
-from segmentation.progress import Progress, silent
-from segmentation.publish import published
+from segmentation.grid import Box, VoxelSize
+from segmentation.io import archives, folders, formats
+from segmentation.io.arrange import Arranged, arrange
+from segmentation.io.limits import check_shape, shape_text
+from segmentation.io.masks import interpret
+from segmentation.io.pixels import grey_values, mask_values
+from segmentation.io.placement import place
+from segmentation.io.reading import Reading, ReadOptions
+from segmentation.io.source import LabelSource, Source
+from segmentation.io.stored import LazyArray
+from segmentation.io.units import doubts
+from segmentation.progress import Progress, part, silent
+
+_DEEPEST_ARCHIVE = 2
+
+
+class NotOneStack(InputError):
+    """A folder's files cannot be the slices of one volume, though each may be a volume of its own."""
 
 
 @dataclass
-class Source:
-    array: Readable
-    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE
-    warnings: list[str] = field(default_factory=list)
-
-    def __enter__(self) -> "Source":
-        return self
-
-    def __exit__(self, *error: object) -> None:
-        pass
+class _Found:
+    parts: list[Arranged]
+    """One for a whole volume, or one for each slice."""
+    series: folders.Series | None = None
 
 
-def _read(path: Path) -> tuple[np.ndarray, VoxelSize]:
-    try:
-        if path.is_dir():
-            slices = [np.asarray(Image.open(file)) for file in natsorted(path.iterdir())]
-            return np.stack([one * np.uint8(255) if one.dtype == bool else one for one in slices]), UNKNOWN_VOXEL_SIZE
-        with tifffile.TiffFile(path) as tiff:
-            array, size, metadata = tiff.asarray(), UNKNOWN_VOXEL_SIZE, tiff.imagej_metadata or {}
-            if scale := {"nm": 1.0, "um": 1e3, "micron": 1e3}.get(metadata.get("unit", "")):
-                x, y = tiff.pages.first.resolution
-                size = (metadata["spacing"] * scale if "spacing" in metadata else None, scale / y, scale / x)
-            return array.reshape(-1, *array.shape[-2:]), size
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path.name}: cannot be read ({error}).") from error
-
-
-def open_image(path: Path, *, voxel_size: VoxelSize | None = None) -> Source:
-    array, size = _read(Path(path))
-    return Source(array, voxel_size or size)
-
-
-def open_labels(path: Path, *, voxel_size: VoxelSize | None = None, progress: Progress = silent) -> Source:
-    array, size = _read(Path(path))
-    ids = array.astype(np.uint32)
-    if len(np.unique(array)) <= 2 or (array == 255).sum() > 0.8 * np.count_nonzero(array):
-        label_components(array > array.max() / 2, ids, progress=progress)
-    return Source(ids, voxel_size or size)
-
-
-def write_volume(
-    path: Path,
-    array: Readable,
+def open_image(
+    path: str | os.PathLike[str],
     *,
-    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
-    labels: bool,
+    voxel_size: VoxelSize | None = None,
+    options: ReadOptions | None = None,
+    name: str | None = None,
+    scratch: Path | None = None,
     progress: Progress = silent,
-) -> None:
-    if path.suffix == ".zarr":
-        return write_pyramid(path, array, voxel_size=voxel_size, labels=labels, progress=progress)
-    values = np.asarray(array[Box.of_shape(array.shape).slices])
-    if labels and values.max() > 65535:
-        raise InputError(f"{path.name}: ImageJ TIFF holds ids up to 65,535.")
-    z, y, x = voxel_size
-    metadata = {"axes": "ZYX", **({"unit": "nm"} if x else {}), **({"spacing": z} if z else {})}
-    with published(path) as aside:
-        values = values.astype(np.uint16) if labels else values
-        tifffile.imwrite(aside, values, imagej=True, metadata=metadata, resolution=(1 / (x or 1), 1 / (y or 1)))
+) -> Source:
+    """Open a file, a folder or ZIP of slices, or a Zarr store. Only headers are read, and archives unpacked.
+
+    ``voxel_size`` replaces the file's own. ``name`` is what messages call the file. Archives are unpacked under
+    ``scratch`` (the system's temporary folder by default) until the source is closed. Raises `ChoiceNeeded` if the file
+    is ambiguous, and `InputError` if it cannot be used; damage inside compressed pixels is raised when they are read.
+    """
+    with _reading(options, False, scratch, progress) as reading:
+        source, _ = _open(Path(path), name, voxel_size, reading)
+        _warn_of_gaps(source, reading)
+        return source
+
+
+def open_labels(
+    path: str | os.PathLike[str],
+    *,
+    voxel_size: VoxelSize | None = None,
+    options: ReadOptions | None = None,
+    shape: Sequence[int] | None = None,
+    slice_numbers: Sequence[int] | None = None,
+    name: str | None = None,
+    scratch: Path | None = None,
+    progress: Progress = silent,
+) -> LabelSource:
+    """Open a mask as uint32 ids; a binary mask gives its 26-connected components. The whole mask is read.
+
+    With the ``shape`` of its image (and that image's ``slice_numbers``, if it has any), a mask of another shape is
+    refused, and masks of only some slices are put in their places. The other arguments are those of `open_image`.
+    """
+    with _reading(options, True, scratch, part(progress, 0, 0.1)) as reading:
+        source, parts = _open(Path(path), name, voxel_size, reading)
+        labelled = None
+        if shape is not None:
+            source.array, labelled = place(source, shape, slice_numbers, reading)
+        else:
+            _warn_of_gaps(source, reading)
+        mask = interpret(source, parts, labelled, reading, part(progress, 0.1, 1))
+        return LabelSource(**{**vars(source), **vars(mask)}, labelled_slices=labelled)
+
+
+def _warn_of_gaps(source: Source, reading: Reading) -> None:
+    if missing := folders.gaps(sorted(source.slice_numbers or ())):
+        reading.warn(f"The numbering has a gap (missing: {folders.listing(missing)}); the slices are closed up.")
+
+
+@contextmanager
+def _reading(options: ReadOptions | None, labels: bool, scratch: Path | None, progress: Progress) -> Iterator[Reading]:
+    reading = Reading(options or ReadOptions(), labels=labels, scratch=scratch, progress=progress)
+    try:
+        yield reading
+    except BaseException:
+        reading.resources.close()
+        raise
+
+
+def _open(
+    path: Path, name: str | None, voxel_size: VoxelSize | None, reading: Reading
+) -> tuple[Source, list[Arranged]]:
+    name = name or path.name or str(path)
+    if not path.exists():
+        raise InputError(f"{name if name != path.name else path}: there is no such file or folder.")
+    found = _find(path, name, reading, _DEEPEST_ARCHIVE)
+    parts, first = found.parts, found.parts[0]
+    if reading.labels:
+        by_colour = _palettes_differ(parts)
+        arrays = [mask_values(one, reading, by_colour=by_colour) for one in parts]
+    else:
+        arrays = [grey_values(one, reading) for one in parts]
+    array = arrays[0] if len(arrays) == 1 else _stacked(name, parts, arrays, reading)
+
+    step = -1 if reading.options.reverse else 1
+    if voxel_size is None:
+        voxel_size = next((one.voxel_size for one in parts if any(one.voxel_size)), first.voxel_size)
+        for doubt in doubts(voxel_size):
+            reading.warn(doubt)
+    series = found.series or folders.Series([], None)
+    stored_dtype = np.result_type(*{one.stored.dtype.newbyteorder("=") for one in parts})
+    source = Source(
+        array=_reversed(array) if reading.options.reverse else array,
+        voxel_size=voxel_size,
+        warnings=reading.warnings,
+        name=name,
+        format=first.stored.format + (" slices" if len(series.files) > 1 else ""),
+        stored_dtype=np.dtype(np.uint8) if stored_dtype.kind == "b" else stored_dtype,
+        layout=first.layout if len(parts) == 1 else (),
+        files=[file.name for file in series.files][::step],
+        slice_numbers=series.numbers and series.numbers[::step],
+        choices=reading.choices,
+        _resources=reading.resources,
+    )
+    return source, parts
+
+
+def _find(path: Path, name: str, reading: Reading, archive_depth: int) -> _Found:
+    if path.is_dir():
+        if formats.is_zarr(path):
+            return _Found([arrange(one, reading) for one in formats.read_stored("omezarr", path, name, reading)])
+        if path.suffix.lower() == ".zarr":
+            raise InputError(f"{name}: its .zgroup or zarr.json is missing. Copy the whole folder, with hidden files.")
+        return _find_slices(path, name, reading, archive_depth)
+    if not path.is_file():
+        raise InputError(f"{name}: this is not an ordinary file.")
+
+    known = formats.identify(path, name)
+    if known in (formats.ZIP, formats.GZIP):
+        if archive_depth == 0:
+            raise InputError(f"{name}: it is an archive inside archives. Unpack it first.")
+        unpacked = reading.scratch_folder()
+        if known is formats.ZIP:
+            archives.unzip(path, name, unpacked, reading.progress)
+        else:
+            unpacked = archives.gunzip(path, name, unpacked, reading.progress)
+        found = _find(unpacked, name, reading, archive_depth - 1)
+        if known is formats.ZIP:
+            return found
+        parts = found.parts
+    else:
+        parts = [arrange(one, reading) for one in formats.read_stored(known.module, path, name, reading)]
+    single_slice = len(parts) == 1 and parts[0].shape[0] == 1
+    return _Found(parts, folders.single(path) if single_slice else None)
+
+
+def _find_slices(folder: Path, name: str, reading: Reading, archive_depth: int) -> _Found:
+    series = folders.choose_series(folder, name, reading)
+    if any(choice.option == "dataset" for choice in reading.choices):
+        reading.options = replace(reading.options, dataset=None)  # It named the set, not something within its files.
+    if len(series.files) == 1:
+        return _find(series.files[0], series.files[0].name, reading, archive_depth)
+    parts = []
+    for number, file in enumerate(series.files):
+        if archive_depth == _DEEPEST_ARCHIVE:
+            reading.progress(number / len(series.files), "Checking slices")
+        found = _find(file, file.name, reading, min(archive_depth, 1)).parts
+        if (depth := sum(one.shape[0] for one in found)) > 1:
+            raise NotOneStack(f"{file.name}: it is a stack of {depth} slices, so it cannot be one slice of {name}.")
+        parts += found
+    return _Found(parts, series)
+
+
+def _stacked(name: str, parts: list[Arranged], arrays: list[LazyArray], reading: Reading) -> LazyArray:
+    usual = Counter(one.shape for one in parts).most_common(1)[0][0]
+    if odd := [one for one in parts if one.shape != usual]:
+        also = f" So do {folders.listing([one.stored.name for one in odd[1:]])}." if len(odd) > 1 else ""
+        raise NotOneStack(
+            f"{odd[0].stored.name}: this slice has {shape_text(odd[0].shape[1:])} pixels, and so differs in size from "
+            f"the {shape_text(usual[1:])} of the others in {name}.{also}"
+        )
+    shape = (len(parts), *usual[1:])
+    check_shape(name, shape)
+    dtypes = Counter(array.dtype for array in arrays)
+    dtype = np.result_type(*dtypes)
+    if len(dtypes) > 1 and not reading.labels:
+        common = dtypes.most_common(1)[0][0]
+        others = [one.stored.name for one, array in zip(parts, arrays, strict=True) if array.dtype != common]
+        reading.warn(f"Most slices are {common}, but not {folders.listing(others)}. All are read as {dtype}, unscaled.")
+    if (sizes := {one.voxel_size[2] for one in parts if one.voxel_size[2]}) and max(sizes) > 1.01 * min(sizes):
+        reading.warn(f"The slices state different pixel sizes, from {min(sizes):g} to {max(sizes):g} nm.")
+
+    def read(box: Box) -> np.ndarray:
+        out = np.empty(box.shape, dtype)
+        for at, array in enumerate(arrays[box.slices[0]]):
+            out[at] = array[(slice(0, 1), *box.slices[1:])][0]
+        return out
+
+    return LazyArray(shape, dtype, read)
+
+
+def _reversed(array: LazyArray) -> LazyArray:
+    def read(box: Box) -> np.ndarray:
+        depth = array.shape[0]
+        return array[(slice(depth - box.stop[0], depth - box.start[0]), *box.slices[1:])][::-1]
+
+    return LazyArray(array.shape, array.dtype, read, array.chunks)
+
+
+def _palettes_differ(parts: list[Arranged]) -> bool:
+    """Whether one index may mean different colours in different slices, as it does after a PNG optimiser."""
+    palettes = [one.stored.palette for one in parts if one.stored.palette is not None]
+    if not palettes:
+        return False
+    longest = max(palettes, key=len)
+    with_rgb = any(one.samples > 2 for one in parts)
+    return with_rgb or any(not np.array_equal(palette, longest[: len(palette)]) for palette in palettes)

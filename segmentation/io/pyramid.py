@@ -1,6 +1,7 @@
 """Volumes as immutable OME-Zarr 0.4 pyramids, and their tiles."""
 
 import json
+import math
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSize, triple
 from segmentation.io.chunked import ChunkedArray
+from segmentation.io.limits import check_disk
 from segmentation.progress import Progress, part, silent
 from segmentation.publish import published
 from segmentation.streaming import read_blocks
@@ -101,6 +103,8 @@ def write_pyramid(
     edges = np.cumsum([0, *(4.0**-level for level in range(len(shapes)))])
     edges /= edges[-1]
     with published(path) as folder:
+        if not labels:
+            check_disk(path.name, folder.parent, sum(map(math.prod, shapes)) * dtype.itemsize)
         levels = [ChunkedArray.create(folder / str(n), shape, dtype, packed=labels) for n, shape in enumerate(shapes)]
         for box, block in read_blocks(array, part(progress, 0, edges[1]), "Storing slices"):
             levels[0][box.slices] = block

@@ -1,0 +1,57 @@
+"""`mitoweb inspect`: say how a file is understood."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import click
+
+from mitoweb.cli._reading import open_flagged, reading_flags
+from mitoweb.cli._shared import progress_bar, warn
+from segmentation.io import LabelSource
+from segmentation.io.limits import shape_text
+from segmentation.streaming import read_blocks
+
+
+@click.command()
+@click.argument("path", type=click.Path(path_type=Path))
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@click.option("--quick", is_flag=True, help="Read an image's headers only; damaged pixels and NaN go unnoticed.")
+@reading_flags
+def command(path: Path, as_json: bool, quick: bool, **flags: Any) -> None:
+    """Show the shape, type and voxel size of a file or a folder of slices, and check that all of it can be read."""
+    with progress_bar() as progress, open_flagged(path, flags, progress) as source:
+        facts: dict[str, Any] = {
+            "format": source.format,
+            "shape": list(source.array.shape),
+            "dtype": (source.stored_dtype if flags["labels"] else source.array.dtype).name,
+            "voxel_size_nm": list(source.voxel_size),
+            "warnings": source.warnings,
+        }
+        if isinstance(source, LabelSource):
+            facts |= {"kind": source.kind, "instances": source.instances, "foreground_voxels": source.foreground_voxels}
+        elif not quick:
+            for _ in read_blocks(source.array, progress, "Checking the pixels"):
+                pass
+    if as_json:
+        click.echo(json.dumps(facts))
+        return
+
+    sizes = " × ".join("?" if size is None else f"{size:g}" for size in source.voxel_size)
+    rows = {
+        "Format": source.format,
+        "Shape": f"{shape_text(facts['shape'])} (Z × Y × X)",
+        "Type": facts["dtype"],
+        "Voxel size": f"{sizes} nm" if any(source.voxel_size) else "not stated",
+    }
+    if len(source.files) > 1:
+        rows["Slices"] = f"{source.files[0]} to {source.files[-1]}"
+    if isinstance(source, LabelSource):
+        rows |= {"Kind": source.kind, "Instances": f"{source.instances:,}"}
+        rows["Foreground"] = f"{source.foreground_voxels:,} voxels"
+    for choice in source.choices:
+        rows[f"--{choice.option.replace('_', '-')}"] = "; ".join(text for _, text in choice.answers)
+    for title, text in rows.items():
+        click.echo(f"{title:<14}{text}")
+    for warning in source.warnings:
+        warn(warning)

@@ -1,0 +1,97 @@
+"""Unpacking ZIP and gzip files, within limits and never outside the target folder."""
+
+import gzip
+import stat
+import zipfile
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
+from typing import IO
+
+from segmentation.errors import InputError
+from segmentation.io.folders import is_litter
+from segmentation.io.limits import bytes_text, check_disk, check_limit
+from segmentation.io.stored import cut_off, damage_named
+from segmentation.progress import Progress
+
+_PIECE = 8 * 2**20
+_ENCRYPTED, _UTF8_NAMES = 0x1, 0x800
+
+
+def relative_path(text: str) -> PurePosixPath | None:
+    """A path given by an archive or a browser, or None if it could lead out of the folder that it is put in."""
+    path = PurePosixPath(text.replace("\\", "/"))
+    if not path.parts or path.is_absolute() or ".." in path.parts or "\0" in text or path.parts[0][1:] == ":":
+        return None
+    too_long = len(path.parts) > 32 or any(len(part.encode(errors="replace")) > 255 for part in path.parts)
+    return None if too_long else path
+
+
+def unzip(path: Path, name: str, folder: Path, progress: Progress) -> None:
+    if not zipfile.is_zipfile(path):
+        raise cut_off(name, "the list of files at its end is missing")
+    with damage_named(name):
+        archive = zipfile.ZipFile(path)
+    with archive:
+        entries = [entry for entry in archive.infolist() if not entry.filename.endswith(("/", "\\"))]
+        total, done = sum(entry.file_size for entry in entries), 0
+        check_limit("MAX_FILES", len(entries), f"{name}: it holds {len(entries):,} files")
+        check_limit("MAX_UNPACKED_BYTES", total, f"{name}: it unpacks to {bytes_text(total)}")
+        check_disk(name, folder, total)
+        targets = [_target(entry, name) for entry in entries]
+
+        def advance(size: int) -> None:
+            nonlocal done
+            done += size
+            progress(done / total, "Unpacking")
+
+        for entry, target in zip(entries, targets, strict=True):
+            if any(is_litter(part) for part in target.parts):
+                continue
+            with damage_named(f"{target} in {name}"):
+                (folder / target).parent.mkdir(parents=True, exist_ok=True)
+                if (folder / target).exists():
+                    raise InputError(f"{name}: it holds two files named {target}.")
+                source = archive.open(entry)  # Stops at the declared size.
+            with source:
+                _copy(source, f"{target} in {name}", folder / target, advance)
+
+
+def _target(entry: zipfile.ZipInfo, name: str) -> PurePosixPath:
+    text = entry.filename
+    if not entry.flag_bits & _UTF8_NAMES:  # macOS and Linux write UTF-8 without saying so.
+        with suppress(UnicodeError):
+            text = text.encode("cp437").decode()
+    target = relative_path(text)
+    if target is None or stat.S_ISLNK(entry.external_attr >> 16):
+        raise InputError(f"{name}: its entry {text!r} is a link or points outside the archive, so it is not unpacked.")
+    if entry.flag_bits & _ENCRYPTED:
+        raise InputError(f"{name}: it is protected by a password. Unpack it, and use the folder.")
+    return target
+
+
+def gunzip(path: Path, name: str, folder: Path, progress: Progress) -> Path:
+    """Unpack a file, since its slices cannot otherwise be read out of order."""
+    target, size, done = folder / (path.stem or "unpacked"), path.stat().st_size, 0
+    with path.open("rb") as packed, gzip.open(packed) as source:
+
+        def advance(length: int) -> None:
+            nonlocal done
+            done += length
+            check_limit("MAX_UNPACKED_BYTES", done, f"{name}: it unpacks to {bytes_text(done)} or more")
+            check_disk(name, folder, _PIECE)
+            progress(packed.tell() / size, "Unpacking")
+
+        _copy(source, name, target, advance)
+    return target
+
+
+def _copy(source: IO[bytes] | gzip.GzipFile, name: str, target: Path, advance: Callable[[int], None]) -> None:
+    with target.open("wb") as file:
+        while True:
+            with damage_named(name):
+                data = source.read(_PIECE)
+            if not data:
+                return
+            advance(len(data))
+            file.write(data)

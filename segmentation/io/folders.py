@@ -1,0 +1,130 @@
+"""Which files of a folder are slices, and in what order."""
+
+import itertools
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from natsort import natsorted
+
+from segmentation.errors import InputError
+from segmentation.io.formats import by_ending, is_zarr
+from segmentation.io.limits import check_limit
+from segmentation.io.reading import Reading
+
+_LITTER = {"thumbs.db", "desktop.ini", "__macosx", "@eadir", "$recycle.bin"}
+_ZARR_METADATA = {".zarray", ".zgroup", ".zattrs", ".zmetadata"}
+_DEEPEST_FOLDER = 8
+
+
+@dataclass
+class Series:
+    files: list[Path]
+    numbers: list[int] | None
+    """The slice number in each file's name, if the names tell."""
+
+
+def is_litter(name: str) -> bool:
+    """Whether a file or folder is one that operating systems leave behind."""
+    return name.lower() in _LITTER or (name.startswith(".") and name not in _ZARR_METADATA)
+
+
+def image_files(folder: Path, name: str) -> list[Path]:
+    """Every image file and Zarr store in a folder and its subfolders, in natural order."""
+    found = []
+    for path in _walk(folder, _DEEPEST_FOLDER):
+        found.append(path)
+        check_limit("MAX_FILES", len(found), f"{name}: it holds {len(found):,} images or more")
+    if not found:
+        raise InputError(f"{name}: it holds no images. Slices can be TIFF, PNG, JPEG, DM3, DM4 or MRC files.")
+    return natsorted(found, key=lambda path: _folded(str(path.relative_to(folder).with_suffix(""))))
+
+
+def _walk(folder: Path, depth: int) -> Iterator[Path]:
+    for path in sorted(folder.iterdir()):
+        if is_litter(path.name):
+            continue
+        if not path.is_dir():
+            if by_ending(path.name):
+                yield path
+        elif is_zarr(path):
+            yield path
+        elif depth:
+            yield from _walk(path, depth - 1)
+
+
+def choose_series(folder: Path, name: str, reading: Reading) -> Series:
+    """The slices of one stack. A folder with several sets of slices, side by side or in subfolders, needs a choice."""
+    by_folder = defaultdict(list)
+    for path in image_files(folder, name):
+        by_folder[path.parent].append(path)
+    sets: dict[str, list[Path]] = {}
+    for parent, files in by_folder.items():
+        place = parent.relative_to(folder)
+        split = _parallel_sets(files)
+        sets.update({str(place / pattern): part for pattern, part in split.items()} or {str(place): files})
+    chosen = 0
+    if len(sets) > 1:
+        answers = [(key, f"{key} ({len(files)} files)") for key, files in sets.items()]
+        default = "." if len(sets.get(".", ())) > 1 else None
+        chosen = reading.choose(name, "dataset", "set of slices", answers, default)
+    files = list(sets.values())[chosen]
+
+    numbered = [file for file in files if _digits(file)]
+    if len(files) / 2 < len(numbered) < len(files):
+        others = [file.name for file in files if not _digits(file)]
+        reading.warn(f"Passed over, having no slice number: {listing(others)}.")
+        files = numbered
+    numbers = _slice_numbers(files)
+    if numbers is None:
+        if len(files) > 1:
+            reading.warn("The names do not give each slice its own number, so they are in order of name. Check it.")
+        return Series(files, None)
+    order = sorted(range(len(files)), key=numbers.__getitem__)
+    return Series([files[at] for at in order], sorted(numbers))
+
+
+def single(file: Path) -> Series:
+    return Series([file], _slice_numbers([file]))
+
+
+def gaps(numbers: Sequence[int]) -> list[str]:
+    """The runs of numbers that are missing from an ascending list."""
+    return [str(a + 1) if b - a == 2 else f"{a + 1} to {b - 1}" for a, b in itertools.pairwise(numbers) if b - a > 1]
+
+
+def listing(items: Sequence[object], most: int = 6) -> str:
+    return ", ".join(map(str, items[:most])) + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFC", text).casefold()
+
+
+def _digits(file: Path) -> tuple[int, ...]:
+    return tuple(int(run) for run in re.findall(r"[0-9]+", file.stem))
+
+
+def _parallel_sets(files: list[Path]) -> dict[str, list[Path]]:
+    """Sets such as image_#.tif and mask_#.png, which use the same numbers and so cannot be one stack."""
+    groups = defaultdict(list)
+    for file in files:
+        known = by_ending(file.name)
+        groups[re.sub(r"[0-9]+", "#", _folded(file.stem)) + (known.endings[0] if known else file.suffix)].append(file)
+    series = [{_digits(file) for file in group} for group in groups.values() if len(group) > 1]
+    return groups if sum(map(len, series)) > len(set().union(*series)) else {}
+
+
+def _slice_numbers(files: list[Path]) -> list[int] | None:
+    """Of the numbers in the names, the one that counts the slices: it is different in each, and spans the least."""
+    digits = [_digits(file) for file in files]
+    shortest = min(map(len, digits))
+    columns = [[one[at] for one in digits] for at in [*range(-1, -shortest - 1, -1), *range(shortest)]]
+    counting = [column for column in columns if len(set(column)) == len(files)]
+    if sum(len(set(column)) > 1 for column in columns[shortest:]) > 1:
+        # With several numbers that change, as in block2_s1 after block1_s9, only one that follows the names will do.
+        counting = [column for column in counting if column == sorted(column)]
+    return min(counting, key=lambda column: max(column) - min(column), default=None)

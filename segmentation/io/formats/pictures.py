@@ -1,0 +1,74 @@
+"""PNG and JPEG."""
+
+import os
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+from PIL import ImageFile, JpegImagePlugin, PngImagePlugin
+
+from segmentation.io.limits import check_piece, check_shape
+from segmentation.io.reading import Reading
+from segmentation.io.stored import IDS_MARK, Stored, cut_off
+from segmentation.io.units import nanometres, unless_printed
+
+SIZE_KEY = "Voxel size in nm (Z,Y,X)"
+_PNG_DEPTH_AT = 24
+_EXIF_ORIENTATION = 274
+
+
+def read(path: Path, name: str, reading: Reading) -> list[Stored]:
+    with path.open("rb") as file:
+        head = file.read(_PNG_DEPTH_AT + 2)
+        file.seek(max(file.seek(0, os.SEEK_END) - 4096, 0))
+        is_png, tail = head.startswith(b"\x89PNG"), file.read()
+    if is_png and b"IEND" not in tail:
+        raise cut_off(name, "the end of the picture is missing")
+
+    def opened() -> ImageFile.ImageFile:
+        # Image.open would apply Pillow's own limit on size, which real slices exceed.
+        return PngImagePlugin.PngImageFile(path) if is_png else JpegImagePlugin.JpegImageFile(path)
+
+    with opened() as picture:
+        mode, info, (width, height) = picture.mode, picture.info, picture.size
+        palette = None
+        if mode == "P" and picture.palette is not None:
+            palette = np.frombuffer(picture.palette.palette, np.uint8).reshape(-1, 3)
+        if not is_png and picture.getexif().get(_EXIF_ORIENTATION, 1) != 1:
+            reading.warn("The picture asks to be shown turned; it is read as it is stored.")
+
+    deep = is_png and head[_PNG_DEPTH_AT] == 16
+    samples = {"LA": 2, "RGB": 3, "CMYK": 3, "RGBA": 4}.get(mode, 1)
+    if deep:  # Pillow would cut 16-bit colours to 8 bits.
+        samples = {0: 1, 4: 2, 2: 3, 6: 4}[head[_PNG_DEPTH_AT + 1]]
+    dtype = np.dtype(np.uint16 if deep else bool if mode == "1" else np.uint8)
+    check_shape(name, (1, height, width))
+    check_piece(name, height * width * samples * dtype.itemsize)
+
+    def decode() -> np.ndarray:
+        if deep:
+            return np.atleast_3d(imagecodecs.png_decode(path.read_bytes()))[..., :samples]
+        with opened() as picture:
+            values = np.atleast_3d(np.asarray(picture.convert("RGB") if mode == "CMYK" else picture))
+        return values != 0 if mode == "1" else values  # Pillow's True is the byte 255.
+
+    sizes = {
+        axis: unless_printed(nanometres(1 / dots, "inch"))
+        for axis, dots in zip("XY", info.get("dpi", ()), strict=False)
+        if dots
+    }
+    if SIZE_KEY in info:
+        sizes = {axis: nanometres(size, "nm") for axis, size in zip("ZYX", info[SIZE_KEY].split(","), strict=False)}
+    stored = Stored(
+        name=name,
+        format="PNG" if is_png else "JPEG",
+        shape=(height, width, samples),
+        axes="YXS",
+        dtype=dtype,
+        read=lambda key: reading.cached(path, decode)[key].copy(),
+        sizes=sizes,
+        palette=palette,
+        lossy=not is_png,
+        marked_ids=info.get("Comment") == IDS_MARK,
+    )
+    return [stored]

@@ -1,0 +1,236 @@
+"""TIFF in its many dialects. tifffile parses; pixels are read strip by strip, with no file kept open."""
+
+import itertools
+import logging
+import math
+import struct
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tifffile import COMPRESSION, PHOTOMETRIC, TIFF, TiffFile, TiffPage, TiffPageSeries
+
+from segmentation.errors import InputError
+from segmentation.io.formats.tiff_sizes import voxel_sizes
+from segmentation.io.limits import check_piece, check_shape, shape_text
+from segmentation.io.reading import Reading
+from segmentation.io.stored import IDS_MARK, Read, Stored, check_length, cut_off, raw_reader
+
+# tifffile logs damage and carries on; the checks below find the same damage and refuse the file.
+logging.getLogger("tifffile").setLevel(logging.CRITICAL)
+
+_JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG, COMPRESSION.JPEG_LOSSY, COMPRESSION.ALT_JPEG)
+
+
+def read(path: Path, name: str, reading: Reading) -> list[Stored]:
+    # These switches stop tifffile from opening other files that this one names.
+    with TiffFile(path, _multifile=False, is_mmstack=False, is_ndtiff=False) as tiff:
+        _check_last_page(tiff, name)
+        check_shape(name, tiff.pages.first.shape or (0,))
+        file = _File(tiff, path, name, reading)
+        series = _declared_series(tiff, name, reading)
+        return file.pages() if series is None else [file.series(series)]
+
+
+def _check_last_page(tiff: TiffFile, name: str) -> None:
+    """The last page must say that it is the last."""
+    count = len(tiff.pages)
+    if count == 0:
+        raise cut_off(name, "its list of pages is missing")
+    tiff.filehandle.seek(tiff.pages.next_page_offset or 0)
+    pointer = tiff.filehandle.read(tiff.tiff.offsetsize)
+    if len(pointer) < tiff.tiff.offsetsize or struct.unpack(tiff.tiff.offsetformat, pointer)[0]:
+        raise cut_off(name, f"its list of pages breaks off after page {count}")
+
+
+def _declared_series(tiff: TiffFile, name: str, reading: Reading) -> TiffPageSeries | None:
+    """The stack that ImageJ, OME or tifffile metadata describe, or None if the file is just a run of pages."""
+    if not (tiff.is_imagej or tiff.is_ome or tiff.is_shaped):
+        return None
+    first, count = tiff.pages.first, len(tiff.pages)
+    declared = [one for one in tiff.series if one.kind in ("imagej", "ome", "shaped")]
+    whole = [one for one in declared if _is_whole(one)]
+    promised = (tiff.imagej_metadata or {}).get("images", 1)
+    if not whole:
+        spare = tiff.filehandle.size - first.dataoffsets[0] - first.nbytes
+        only_pixels_follow = count == 1 and first.is_final and first.offset < first.dataoffsets[0] and spare > 0
+        if only_pixels_follow and (promised > 1 or tiff.is_shaped):
+            raise cut_off(name, f"it ends after {1 + spare // first.nbytes} whole slices")
+        if promised > count:
+            # Programs that split a stack often copy its description into each part.
+            reading.warn(f"The file's description speaks of {promised} images, but it holds {count}.")
+        return None
+    if all(one.size == one.keyframe.size for one in whole) and count > 1 and not tiff.is_ome:
+        return None
+    if len(whole) > 1 and all(one.shape == first.shape and one.kind == "ome" for one in whole):
+        reading.warn(f"The file holds {len(whole)} separate images of one size; they are read as slices.")
+        return None
+    answers = [(str(n), f"{n} ({one.name or 'unnamed'}, {shape_text(one.shape)})") for n, one in enumerate(whole)]
+    return whole[reading.choose(name, "dataset", "image series", answers) if len(whole) > 1 else 0]
+
+
+def _is_whole(series: TiffPageSeries) -> bool:
+    if series.is_truncated or (series.kind == "imagej" and series.dataoffset is not None):
+        return True
+    return len(series) * series.keyframe.size == series.size and all(page is not None for page in series)
+
+
+class _File:
+    def __init__(self, tiff: TiffFile, path: Path, name: str, reading: Reading) -> None:
+        self.tiff, self.path, self.name, self.reading = tiff, path, name, reading
+
+    def series(self, series: TiffPageSeries) -> Stored:
+        key = series.keyframe
+        count = series.size // key.size
+        if series.dataoffset is not None and self._is_raw(key):  # Also ImageJ's form over 4 GB, which lists one page.
+            check_length(self.path, self.name, series.dataoffset + series.nbytes)
+            readers = [self._raw(key, series.dataoffset + page * key.nbytes) for page in range(count)]
+        else:
+            readers = [self._page_reader(page) for page in series]
+
+        leading, total = [], 1
+        for letter, side in zip(series.axes, series.shape, strict=True):
+            if total < count and side > 1:
+                leading.append((letter if letter in "ZCT" else "Q", side))
+                total *= side
+        stored = self._stored(key, readers, leading if total == count else [("Q", count)], series)
+        if series.kind == "shaped" and stored.axes == "SYX" and "axes" not in (key.shaped_description or ""):
+            # tifffile saves any array of three or four slices in this way.
+            self.reading.warn(f"The file calls its {key.shape[0]} images colour planes; they are read as slices.")
+            stored.axes = "ZYX"
+        return stored
+
+    def pages(self) -> list[Stored]:
+        self.tiff.pages.useframes = False
+        every = [page.aspage() for page in self.tiff.pages]
+        pages = [page for page in every if not page.is_reduced and not page.is_mask] or every
+        sizes = [(page.imagelength, page.imagewidth) for page in pages]
+        if len(pages) == 2 and all(small * 2 <= large for small, large in zip(sizes[1], sizes[0], strict=True)):
+            self.reading.warn(f"The file's small second page ({shape_text(sizes[1])}) is taken for a thumbnail.")
+            pages, sizes = pages[:1], sizes[:1]
+        usual = Counter(sizes).most_common(1)[0][0]
+        for number, size in enumerate(sizes, 1):
+            if size != usual:
+                raise InputError(
+                    f"{self.name}: page {number} is {shape_text(size)} pixels, but the others are {shape_text(usual)}. "
+                    "The slices of a stack must be of one size."
+                )
+        if len({(page.shape, page.dtype, page.photometric, _palette_bytes(page)) for page in pages}) > 1:
+            return [self._stored(page, [self._page_reader(page)], []) for page in pages]
+        return [self._stored(pages[0], [self._page_reader(page) for page in pages], [("Q", len(pages))])]
+
+    def _stored(
+        self,
+        key: TiffPage,
+        readers: Sequence[Read],
+        leading: Sequence[tuple[str, int]],
+        series: TiffPageSeries | None = None,
+    ) -> Stored:
+        if key.dtype is None:
+            raise InputError(f"{self.name}: its {key.bitspersample}-bit pixels are of a kind that cannot be read.")
+        if key.photometric in (PHOTOMETRIC.SEPARATED, PHOTOMETRIC.CIELAB):
+            raise InputError(f"{self.name}: it is in print colours (CMYK or Lab). Save it as grey or RGB.")
+        dtype, lengths = key.dtype, tuple(side for _, side in leading)
+
+        def read(box: tuple[slice, ...]) -> np.ndarray:
+            outer, inner = box[: len(lengths)], box[len(lengths) :]
+            out = np.empty([part.stop - part.start for part in box], dtype)
+            planes = out.reshape(-1, *out.shape[len(lengths) :])
+            for at, index in enumerate(itertools.product(*(range(part.start, part.stop) for part in outer))):
+                planes[at] = readers[int(np.ravel_multi_index(index, lengths)) if lengths else 0](inner)
+            return out
+
+        colour = key.photometric in (PHOTOMETRIC.RGB, PHOTOMETRIC.YCBCR) or any(key.extrasamples)
+        has_channels = any(letter == "C" for letter, _ in leading)
+        page_axes = key.axes if colour or has_channels else key.axes.replace("S", "C")
+        palette = None
+        if key.photometric == PHOTOMETRIC.PALETTE and key.colormap is not None:
+            palette = (key.colormap.T >> (8 if key.colormap.max() > 255 else 0)).astype(np.uint8)
+        return Stored(
+            name=self.name,
+            format="OME-TIFF" if self.tiff.is_ome else "ImageJ TIFF" if self.tiff.is_imagej else "TIFF",
+            shape=(*lengths, *key.shape),
+            axes="".join(letter for letter, _ in leading) + page_axes,
+            dtype=dtype,
+            read=read,
+            sizes=voxel_sizes(self.tiff, series, self.reading),
+            palette=palette,
+            white_is_zero=key.bitspersample if key.photometric == PHOTOMETRIC.MINISWHITE else None,
+            imagej=self.tiff.is_imagej,
+            lossy=key.compression in _JPEG,
+            marked_ids=IDS_MARK in self.tiff.pages.first.description,
+        )
+
+    @staticmethod
+    def _is_raw(key: TiffPage) -> bool:
+        return key.is_final and key.dtype is not None and key.bitspersample == key.dtype.itemsize * 8
+
+    def _raw(self, key: TiffPage, offset: int) -> Read:
+        assert key.dtype is not None
+        return raw_reader(
+            self.path, offset, key.shape, key.dtype.newbyteorder(self.tiff.byteorder), key.axes.index("Y")
+        )
+
+    def _page_reader(self, page: Any) -> Read:
+        key = page.keyframe
+        if self._is_raw(key):
+            check_length(self.path, self.name, page.dataoffsets[0] + key.nbytes)
+            return self._raw(key, page.dataoffsets[0])
+        if key.compression != COMPRESSION.NONE and key.compression not in TIFF.DECOMPRESSORS:
+            raise InputError(f"{self.name}: its compression cannot be read. Save it uncompressed, or with LZW.")
+        check_piece(self.name, math.prod(key.chunks) * max(key.bitspersample // 8, 1))
+        if not len(page.dataoffsets) == len(page.databytecounts) >= math.prod(key.chunked):
+            raise cut_off(self.name, "some of its strips are not listed")
+        offsets, lengths = np.array(page.dataoffsets, np.int64), np.array(page.databytecounts, np.int64)
+        check_length(self.path, self.name, int((offsets + lengths).max()))
+        tables = {"jpegtables": page.jpegtables, "jpegheader": key.jpegheader} if key.compression in _JPEG else {}
+        return partial(_read_segments, self.path, key, partial(key.decode, **tables), offsets, lengths, self.reading)
+
+
+def _read_segments(
+    path: Path,
+    key: TiffPage,
+    decode: Any,
+    offsets: np.ndarray,
+    lengths: np.ndarray,
+    reading: Reading,
+    box: tuple[slice, ...],
+) -> np.ndarray:
+    """Decode the strips or tiles that a box touches, in tifffile's five axes: plane, depth, row, column, sample."""
+    wanted = dict(zip(key.axes, box, strict=True))
+    one, samples = slice(0, 1), wanted.get("S", slice(0, 1))
+    separate = key.shaped[0] > 1
+    spans = (samples if separate else one, wanted.get("Z", one), wanted["Y"], wanted["X"])
+    steps = (1, key.tiledepth, key.tilelength, key.tilewidth) if key.is_tiled else (1, 1, *_strip_shape(key))
+    grid = [-(-side // step) for side, step in zip(key.shaped, steps, strict=False)]
+    out = np.zeros([*(span.stop - span.start for span in spans), key.shaped[4]], key.dtype)
+    with path.open("rb") as file:
+
+        def segment(number: int) -> np.ndarray:
+            file.seek(offsets[number])
+            return np.asarray(decode(file.read(lengths[number]), number)[0])[None]
+
+        cells = (range(span.start // step, -(-span.stop // step)) for span, step in zip(spans, steps, strict=True))
+        for cell in itertools.product(*cells):
+            number = int(np.ravel_multi_index(cell, grid))
+            if lengths[number] == 0:  # A sparse file leaves out its empty tiles.
+                continue
+            values = reading.cached((path, int(offsets[number])), partial(segment, number))
+            inside, place = [], []
+            for at, span, step in zip(cell, spans, steps, strict=True):
+                low, high = max(span.start, at * step), min(span.stop, (at + 1) * step)
+                inside.append(slice(low - at * step, high - at * step))
+                place.append(slice(low - span.start, high - span.start))
+            out[tuple(place)] = values[tuple(inside)]
+    return (out if separate else out[..., samples]).reshape([part.stop - part.start for part in box])
+
+
+def _strip_shape(key: TiffPage) -> tuple[int, int]:
+    return min(key.rowsperstrip or key.imagelength, key.imagelength), key.imagewidth
+
+
+def _palette_bytes(page: TiffPage) -> bytes:
+    return b"" if page.colormap is None else page.colormap.tobytes()

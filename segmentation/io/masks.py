@@ -1,0 +1,237 @@
+"""What a mask's values mean: foreground and background, ids, classes or colours."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import cc3d
+import numpy as np
+from scipy.spatial import KDTree
+
+from segmentation.components import label_components
+from segmentation.errors import InputError
+from segmentation.grid import Box, Readable, Writable
+from segmentation.io.arrange import Arranged
+from segmentation.io.census import Census, Texture, measure_texture, take_census
+from segmentation.io.chunked import scratch_array
+from segmentation.io.folders import listing
+from segmentation.io.pixels import COLOUR, colours_of
+from segmentation.io.reading import Choice, Reading
+from segmentation.io.source import Source
+from segmentation.io.stored import LazyArray, mapped
+from segmentation.progress import Progress, part
+
+_LARGEST_ID = 2**32 - 1
+_WHITES = (1, 255, 65535)
+_MOST_CLASSES = 16
+# Compression leaves black and white within an eighth of the range.
+_NEAR = 32
+_SAME_COLOUR = 40
+_IN_MEMORY_VOXELS = 1 << 22
+
+
+@dataclass
+class Mask:
+    array: Readable
+    kind: Literal["binary", "instances"]
+    instances: int
+    foreground_voxels: int
+    mostly_foreground: bool = False
+
+
+def interpret(
+    source: Source, parts: list[Arranged], labelled: list[int] | None, reading: Reading, progress: Progress
+) -> Mask:
+    array, name, options = source.array, source.name, reading.options
+    lossy = any(one.stored.lossy for one in parts)
+    census = take_census(array, part(progress, 0, 0.25))
+    values = census.tally.values
+    in_colour = any(one.samples > 2 or one.stored.palette is not None for one in parts)
+    names: dict[int, str] = {}
+    if in_colour and census.fraction is None and values[-1] >= COLOUR:
+        array, names = _number_colours(array, census, lossy, reading, part(progress, 0.25, 0.35))
+        census = take_census(array, part(progress, 0.35, 0.45))
+    elif array.dtype == np.int8 and values[0] < 0:
+        # Unsigned bytes in a format that has only signed ones: either wrapped, or shifted down by 128.
+        shift = np.uint8(0 if 0 in values and values[0] > -128 else 128)
+        array = mapped(array, np.uint8, lambda block: block.view(np.uint8) + shift)
+        census = take_census(array, part(progress, 0.25, 0.45))
+
+    foreground: Readable | None
+    if options.value is not None:
+        if census.fraction is None and options.value not in census.tally.values.tolist():
+            held = listing(census.tally.values.tolist(), 12)
+            raise InputError(f"{name}: no voxel has the value {options.value}. The mask holds {held}.")
+        foreground = mapped(array, bool, lambda block: block == options.value)
+    elif census.fraction is not None:
+        foreground = _thresholded_fractions(array, census, name, reading)
+    elif options.kind == "instances" or (options.kind is None and all(one.stored.marked_ids for one in parts)):
+        foreground = None
+    else:
+        foreground = _binary(array, census, lossy and not names, reading, part(progress, 0.45, 0.6))
+    if foreground is None or options.value is not None:
+        _offer_classes(census, names, reading)
+    if foreground is None:
+        return _ids(array, census, name, reading, ours=parts[0].stored.marked_ids)
+    return _components(foreground, labelled, reading, part(progress, 0.6, 1))
+
+
+def _binary(array: Readable, census: Census, lossy: bool, reading: Reading, progress: Progress) -> Readable | None:
+    """The foreground, if the mask is black and white in intent."""
+    present = census.tally.values[census.tally.values != 0]
+    if len(present) <= 1 and not (lossy and present.size and present[0] < _NEAR):
+        return mapped(array, bool, lambda block: block != 0)
+    top = int(present[-1])
+    if present[0] > 0 and (lossy or any(white * 7 // 8 <= top <= white for white in _WHITES[1:])):
+        grey = _as_bytes(array, census, lossy)
+        texture = measure_texture(grey, progress)
+        if lossy or _is_black_and_white(texture):
+            greys = int(texture.counts[(texture.values > 0) & (texture.values < 255)].sum())
+            if greys:
+                reading.warn(
+                    f"The mask is black and white apart from {greys:,} grey pixels, as left by soft edges or JPEG "
+                    "compression. Those brighter than half are read as foreground."
+                )
+            else:
+                reading.warn(f"White differs from slice to slice ({listing(present.tolist())}); all are foreground.")
+            return mapped(grey, bool, lambda block: block > 127)
+    return mapped(array, bool, lambda block: block != 0) if reading.options.kind == "binary" else None
+
+
+def _as_bytes(array: Readable, census: Census, lossy: bool) -> LazyArray:
+    """The mask with white at 255 in every slice, whatever that slice's depth."""
+    area = array.shape[1] * array.shape[2]
+    # A few ones in an otherwise black slice are stray pixels, and nothing but ones is compression's black.
+    one_is_white = (census.highest == 1) & (census.filled > 3) & (census.filled < area) & (not lossy)
+
+    def read(box: Box) -> np.ndarray:
+        block, out = array[box.slices], np.empty(box.shape, np.uint8)
+        for at, z in enumerate(range(box.start[0], box.stop[0])):
+            plane = block[at] // 257 if census.highest[z] > 255 else block[at]
+            out[at] = (plane != 0) * np.uint8(255) if one_is_white[z] else plane
+        return out
+
+    return LazyArray(array.shape, np.uint8, read, getattr(array, "chunks", None))
+
+
+def _is_black_and_white(texture: Texture) -> bool:
+    """Ids fill areas. The greys of a damaged binary mask do not: they fringe the white, or are few and scattered."""
+    values, counts, solid = texture.values, texture.counts, texture.solid
+    grey, bright = (values > 0) & (values < 255), values > 255 - _NEAR
+    if not grey.any():
+        return True
+    thin = grey & ~solid
+    fringing = texture.blended[thin].sum() * 2 >= counts[thin].sum()
+    middling = (values >= _NEAR) & ~bright
+    # A micrograph or noise has no areas of one value either, but is mostly middling.
+    if (solid & middling).any() or counts[middling].sum() > 3 * counts[bright].sum():
+        return False
+    if (solid & grey).any():  # JPEG can make whole blocks nearly black or nearly white, but only beside much ringing.
+        return bool(fringing and thin.sum() >= _NEAR and (thin & bright).sum() >= 4)
+    return bool(fringing or counts[grey].sum() * 20 < counts[bright].sum())
+
+
+def _thresholded_fractions(array: Readable, census: Census, name: str, reading: Reading) -> Readable:
+    top = float(census.highest.max())
+    white = next((white for white in _WHITES if top <= white * 1.25 and (white == 1 or top >= white * 7 / 8)), None)
+    if reading.options.kind == "instances" or (white is None and reading.options.kind is None):
+        raise InputError(
+            f"{name}: it holds fractions such as {census.fraction:.4g}, so its values are not ids. If it is a mask "
+            "that was resized, resize it again without interpolation, or read it as binary (--kind binary)."
+        )
+    half = (white or top) / 2
+    reading.warn(f"The mask holds fractions, as probabilities and soft edges do. Those above {half:g} are foreground.")
+    return mapped(array, bool, lambda block: block > half)
+
+
+def _number_colours(
+    array: Readable, census: Census, lossy: bool, reading: Reading, progress: Progress
+) -> tuple[Readable, dict[int, str]]:
+    """Give the background 0 and each other colour a number. Blended colours go to the nearest true one."""
+    codes, counts = census.tally.values, census.tally.counts
+    colours, texture = colours_of(codes), measure_texture(array, progress)
+    true = np.arange(len(codes))
+    thin = ~texture.solid
+    if texture.solid.any() and thin.any() and (lossy or texture.blended[thin].sum() * 2 >= counts[thin].sum()):
+        true = np.flatnonzero(texture.solid)
+        if lossy or thin.sum() > 20 * len(true):
+            tree = KDTree(colours[true])
+            rivals = tree.query_ball_point(colours[true], _SAME_COLOUR)
+            true = np.unique([true[near][counts[true[near]].argmax()] for near in rivals])
+        if lossy or len(true) > 1:
+            reading.warn(f"{len(codes) - len(true):,} blended colours at edges are read as the nearest main colour.")
+        else:
+            true = np.arange(len(codes))
+    nearest = KDTree(colours[true]).query(colours)[1] if len(true) < len(codes) else true
+    shares = np.bincount(nearest, counts, len(true))
+    darkest, commonest = int(colours[true].max(axis=1).argmin()), int(shares.argmax())
+    is_black = colours[true[darkest]].max() < (_NEAR if len(true) < len(codes) else 1)
+    on_white = colours[true[commonest]].min() > 255 - _NEAR and shares[commonest] * 2 > shares.sum()
+    background = darkest if is_black and not on_white else commonest
+    hexes = ["#{:02x}{:02x}{:02x}".format(*colour) for colour in colours[true]]
+    if background != darkest or not is_black:
+        reading.warn(f"The mask's commonest colour, {hexes[background]}, is read as the background.")
+    numbers = np.arange(len(true)) + (np.arange(len(true)) < background)
+    numbers[background] = 0
+    table = numbers[nearest].astype(np.uint32)
+    numbered = mapped(array, np.uint32, lambda block: table[np.searchsorted(codes, block)])
+    return numbered, dict(zip(numbers.tolist(), hexes, strict=True))
+
+
+def _offer_classes(census: Census, colours: dict[int, str], reading: Reading) -> None:
+    values, counts = census.tally.values, census.tally.counts
+    if census.fraction is None and 2 <= np.count_nonzero(values) <= _MOST_CLASSES:
+        answers = tuple(
+            (int(value), f"{int(value)} {colours.get(int(value), '')}".strip() + f" ({count / counts.sum():.1%})")
+            for value, count in zip(values, counts, strict=True)
+        )
+        reading.choices.append(Choice("value", "Which value is mitochondria?", answers, reading.options.value))
+
+
+def _ids(array: Readable, census: Census, name: str, reading: Reading, *, ours: bool) -> Mask:
+    values = census.tally.values
+    if values[0] < 0 or int(values[-1]) > _LARGEST_ID:
+        raise InputError(
+            f"{name}: it holds the value {int(values[0] if values[0] < 0 else values[-1]):,}, and ids go from 0 to "
+            f"{_LARGEST_ID:,}. Renumber it, or pick the one value that is mitochondria (--value)."
+        )
+    if reading.options.invert:
+        raise InputError(f"{name}: it holds ids, and only a binary mask can be inverted.")
+    ids = mapped(array, np.uint32, lambda block: block)
+    count = int(np.count_nonzero(values))
+    if reading.options.kind is None and not ours:
+        z = int(census.filled.argmax())
+        plane = ids[z : z + 1, :4096, :4096][0]
+        pieces, present = cc3d.connected_components(plane, return_N=True)[1], np.count_nonzero(np.unique(plane))
+        if count > _MOST_CLASSES and pieces > 20 * present:
+            reading.warn("Its values are scattered like the greys of a micrograph. Check that this is the mask.")
+        elif 2 <= count <= _MOST_CLASSES and (pieces >= 3 * present or values[0] != 0):
+            reading.warn(
+                f"The values {listing([int(value) for value in values if value], 8)} are read as one mitochondrion "
+                "each, but look like classes. If they are, pick the value that is mitochondria (--value)."
+            )
+    return Mask(ids, "instances", count, int(census.filled.sum()))
+
+
+def _components(foreground: Readable, labelled: list[int] | None, reading: Reading, progress: Progress) -> Mask:
+    shape, invert, voxels = foreground.shape, reading.options.invert, 0
+    covered = np.ones(shape[0], bool) if labelled is None else np.isin(np.arange(shape[0]), labelled)
+
+    def read(box: Box) -> np.ndarray:
+        nonlocal voxels
+        block = (foreground[box.slices] ^ bool(invert)) & covered[box.slices[0], None, None]
+        voxels += int(np.count_nonzero(block))
+        return np.asarray(block)
+
+    out: Writable
+    if Box.of_shape(shape).size <= _IN_MEMORY_VOXELS:
+        out = np.zeros(shape, np.uint32)
+    else:
+        out = scratch_array(reading.scratch_folder(), shape, np.uint32)
+    count = label_components(LazyArray(shape, bool, read, getattr(foreground, "chunks", None)), out, progress=progress)
+    share = voxels / (int(covered.sum()) * shape[1] * shape[2])
+    doubtful = share > 0.5 and invert is None and reading.options.value is None
+    if doubtful:
+        reading.warn(f"{share:.0%} of the mask is white. If the mitochondria are the black part, invert it (--invert).")
+    if not count:
+        reading.warn("The mask is empty.")
+    return Mask(out, "binary", count, voxels, doubtful)

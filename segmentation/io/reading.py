@@ -1,0 +1,111 @@
+"""What a user can say about a file, what a file can ask back, and the state of one file being read."""
+
+import tempfile
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Hashable, Iterable
+from contextlib import ExitStack
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from segmentation.errors import InputError
+from segmentation.progress import Progress
+
+_CACHE_BYTES = 64 * 2**20
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Corrections to how a file is understood. None leaves the matter to the file."""
+
+    dataset: str | None = None
+    """Which dataset, image series or set of slices."""
+    channel: int | None = None
+    time: int | None = None
+    axes: str | None = None
+    """What the stored axes are, slowest first, from Z, Y, X, C (channel), T (time) and S (colour)."""
+    reverse: bool = False
+    """Take the slices last to first."""
+    kind: Literal["binary", "instances"] | None = None
+    invert: bool | None = None
+    """Whether the dark part of a binary mask is the foreground."""
+    value: int | None = None
+    """The one value of a mask that stands for mitochondria."""
+    first_slice: int | None = None
+    """The number that mask files give to the image's first slice."""
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Alternatives for one field of `ReadOptions`, as (value, description)."""
+
+    option: str
+    question: str
+    answers: tuple[tuple[str | int, str], ...]
+    chosen: str | int | None = None
+
+
+class ChoiceNeeded(InputError):
+    """The file holds several things, and none is the obvious one."""
+
+    def __init__(self, message: str, choices: list[Choice]) -> None:
+        super().__init__(message)
+        self.choices = choices
+        """Those met so far; the last is the open one."""
+
+
+class Reading:
+    """Shared by the readers of one source. Closing ``resources`` closes its files and removes its scratch folders."""
+
+    def __init__(self, options: ReadOptions, *, labels: bool, scratch: Path | None, progress: Progress) -> None:
+        self.options, self.labels, self.progress = options, labels, progress
+        self.warnings: list[str] = []
+        self.choices: list[Choice] = []
+        self.resources = ExitStack()
+        self._scratch = scratch
+        self._cache: OrderedDict[Hashable, np.ndarray] = OrderedDict()
+        self._cached_bytes = 0
+        self._lock = threading.Lock()
+
+    def warn(self, message: str) -> None:
+        if message not in self.warnings:
+            self.warnings.append(message)
+
+    def scratch_folder(self) -> Path:
+        return Path(self.resources.enter_context(tempfile.TemporaryDirectory(prefix="mitoweb-", dir=self._scratch)))
+
+    def choose(
+        self, name: str, option: str, what: str, answers: Iterable[tuple[str | int, str]], default: str | None = None
+    ) -> int:
+        """The position among ``answers`` of the user's answer, the only one, or the default. ``what`` is singular."""
+        listed = tuple(answers)
+        values = [value for value, _ in listed]
+        given = getattr(self.options, option)
+        if len(values) == 1 and (given is None or given in values or self._was_asked(option)):
+            return 0
+        chosen = default if given is None else given
+        if not self._was_asked(option) or chosen not in values:
+            self.choices.append(Choice(option, f"Which {what}?", listed, chosen if chosen in values else None))
+        if chosen in values:
+            return values.index(chosen)
+        shown = "; ".join(text for _, text in listed[:20]) + ("; and more" if len(listed) > 20 else "")
+        problem = f"it has more than one {what}" if given is None else f"it has no {what} {given!r}, but these"
+        flag = f"--{option} (of mitoweb inspect and mitoweb convert)"
+        raise ChoiceNeeded(f"{name}: {problem}: {shown}. Choose one with {flag}.", self.choices)
+
+    def _was_asked(self, option: str) -> bool:
+        return any(choice.option == option for choice in self.choices)
+
+    def cached(self, key: Hashable, decode: Callable[[], np.ndarray]) -> np.ndarray:
+        """A decoded strip or picture. The latest is kept however large, since its next rows are usually wanted next."""
+        with self._lock:
+            if key not in self._cache:
+                while self._cached_bytes > _CACHE_BYTES:
+                    self._cached_bytes -= self._cache.popitem(last=False)[1].nbytes
+                self._cache[key] = decode()
+                self._cached_bytes += self._cache[key].nbytes
+            self._cache.move_to_end(key)
+            return self._cache[key]

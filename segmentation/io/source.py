@@ -1,0 +1,53 @@
+"""What opening a file gives."""
+
+from contextlib import ExitStack
+from dataclasses import dataclass, field
+from typing import Any, Literal, Self
+
+import numpy as np
+
+from segmentation.grid import Readable, VoxelSize
+from segmentation.io.reading import Choice
+
+
+@dataclass(kw_only=True)
+class Source:
+    """An open image. ``array`` reads from the file, so use it before closing."""
+
+    array: Readable
+    voxel_size: VoxelSize
+    warnings: list[str]
+    """Grows if reading meets something new, such as NaN."""
+    name: str
+    format: str
+    stored_dtype: np.dtype[Any]
+    layout: tuple[tuple[str, int], ...] = ()
+    """The stored axes, slowest first, as (letter, length); empty for a folder of slices."""
+    files: list[str] = field(default_factory=list)
+    """The file of each slice, if there is one for each."""
+    slice_numbers: list[int] | None = None
+    """The numbers in those files' names."""
+    choices: list[Choice] = field(default_factory=list)
+    _resources: ExitStack = field(default_factory=ExitStack, repr=False)
+
+    def close(self) -> None:
+        self._resources.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        self.close()
+
+
+@dataclass(kw_only=True)
+class LabelSource(Source):
+    """An open mask. ``array`` holds uint32 ids."""
+
+    kind: Literal["binary", "instances"]
+    instances: int
+    foreground_voxels: int
+    mostly_foreground: bool = False
+    """Whether a binary mask looks inverted, and nobody has said whether it is."""
+    labelled_slices: list[int] | None = None
+    """The slices that have a mask, if only some do. The others are unlabelled, which is not the same as empty."""

@@ -1,0 +1,294 @@
+"""Writing a volume in the format that its file name asks for, a band of rows at a time."""
+
+import gzip
+import io
+import math
+import os
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from segmentation.errors import InputError
+from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize
+from segmentation.io.chunked import scratch_array
+from segmentation.io.limits import check_disk
+from segmentation.io.pyramid import write_pyramid
+from segmentation.io.stored import IDS_MARK
+from segmentation.progress import Progress, part, silent
+from segmentation.publish import published
+from segmentation.streaming import read_blocks, reading_block
+
+_ENDINGS = {
+    ".ome.tif": "ome-tiff", ".ome.tiff": "ome-tiff", ".tif": "tiff", ".tiff": "tiff",
+    ".zarr": "ome-zarr", ".zarr.zip": "ome-zarr",
+    ".mrc": "mrc", ".rec": "mrc", ".map": "mrc", ".st": "mrc",
+    ".h5": "hdf5", ".hdf5": "hdf5", ".hdf": "hdf5",
+    ".nii": "nifti", ".nii.gz": "nifti",
+    ".png": "png", ".zip": "png",
+}  # fmt: skip
+_TITLES = {"imagej-tiff": "An ImageJ TIFF", "mrc": "MRC", "png": "PNG"}
+# What each narrow format can hold, narrowest first. The others hold every type.
+_TYPES = {
+    "imagej-tiff": ("uint8", "uint16", "float32"),
+    "mrc": ("int8", "int16", "uint16", "float32"),
+    "png": ("uint8", "uint16"),
+}
+_STRIP_ROWS = 256
+_CLASSIC_TIFF_BYTES = 2**32 - 2**25
+
+
+@dataclass(frozen=True)
+class _Output:
+    path: Path
+    array: Readable
+    dtype: np.dtype[Any]
+    voxel_size: VoxelSize
+    labels: bool
+    progress: Progress
+
+    @property
+    def nbytes(self) -> int:
+        return math.prod(self.array.shape) * self.dtype.itemsize
+
+    def bands(self) -> Iterator[np.ndarray]:
+        """Bands of whole rows in file order. All but the last of a slice are a multiple of 256 rows high."""
+        array, progress = self.array, self.progress
+        depth, height, width = reading_block(array)
+        with tempfile.TemporaryDirectory(dir=self.path.parent) as folder:
+            if width < array.shape[2] or (depth > 1 and height < array.shape[1]):
+                # Deep chunks would be decoded once for each of their slices.
+                copy = scratch_array(Path(folder), array.shape, array.dtype)
+                for box, block in read_blocks(array, part(progress, 0, 0.5), "Rearranging"):
+                    copy[box.slices] = block
+                array, progress = copy, part(progress, 0.5, 1)
+            for _, block in read_blocks(array, progress, "Writing"):
+                yield from np.ascontiguousarray(block, self.dtype)
+
+
+def output_format(path: Path) -> str:
+    """The format that a name asks for. A name with no ending is a folder of PNG slices."""
+    if not path.suffix:
+        return "png"
+    for ending, name in _ENDINGS.items():
+        if path.name.lower().endswith(ending):
+            return name
+    raise InputError(
+        f"{path.name}: files ending in {path.suffix} cannot be written. Use .tif, .ome.tif, .zarr, .mrc, .h5, .nii or "
+        ".nii.gz; or for PNG slices, .zip or a folder name."
+    )
+
+
+def write_volume(
+    path: str | os.PathLike[str],
+    array: Readable,
+    *,
+    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
+    labels: bool,
+    imagej_only: bool = False,
+    progress: Progress = silent,
+) -> None:
+    """Write an image, or ids if ``labels``, in the format of the name's ending, and publish it by rename.
+
+    No value is ever changed: a format that cannot hold them all is refused. A plain ``.tif`` is an ImageJ TIFF where
+    ImageJ has a fitting type, and otherwise an OME-TIFF, unless ``imagej_only``.
+    """
+    path = Path(path)
+    name = output_format(path)
+    dtype = np.dtype(np.uint8) if array.dtype == bool else array.dtype.newbyteorder("<")
+    with published(path) as aside:
+        highest = None
+        if labels:
+            blocks = read_blocks(array, part(progress, 0, 0.3), "Checking the ids")
+            highest, progress = max(int(block.max()) for _, block in blocks), part(progress, 0.3, 1)
+            dtype = np.dtype(np.uint16 if highest < 2**16 else np.uint32)
+        if name == "tiff":
+            name = "imagej-tiff" if imagej_only or dtype.name in _TYPES["imagej-tiff"] else "ome-tiff"
+        output = _Output(aside, array, dtype, voxel_size, labels, progress)
+        if name in _TYPES and dtype.name not in _TYPES[name]:
+            output = replace(output, dtype=_fitting_type(output, name, highest))
+        if not labels or name == "mrc" or path.suffix.lower() == ".nii":
+            check_disk(path.name, aside.parent, output.nbytes)
+        _WRITERS[name](output)
+
+
+def _fitting_type(output: _Output, name: str, highest_id: int | None) -> np.dtype[Any]:
+    """The format's narrowest type that holds every value exactly."""
+    types = [np.dtype(one) for one in _TYPES[name]]
+    remedy = "Use OME-TIFF, OME-Zarr, HDF5 or NIfTI."
+    if highest_id is not None:
+        largest = 2**24 if types[-1].kind == "f" else 2**16 - 1
+        if highest_id > largest:
+            raise InputError(
+                f"{output.path.name}: {_TITLES[name]} holds ids up to {largest:,}, and these labels go up to "
+                f"{highest_id:,}. {remedy}"
+            )
+        return types[-1]
+    if safe := [one for one in types if np.can_cast(output.dtype, one)]:
+        return np.dtype(np.uint16) if output.dtype == np.uint8 else safe[0]
+    with np.errstate(invalid="ignore", over="ignore"):
+        for _, block in read_blocks(output.array, part(output.progress, 0, 0), "Checking the values"):
+            types = [one for one in types if np.array_equal(block.astype(one), block)]
+            if not types:
+                raise InputError(
+                    f"{output.path.name}: {_TITLES[name]} cannot hold these {output.dtype} values. {remedy}"
+                )
+    return types[0]
+
+
+def _write_tiff(output: _Output, *, imagej: bool) -> None:
+    import tifffile
+
+    z, y, x = output.voxel_size
+    shape, large = output.array.shape, output.nbytes > _CLASSIC_TIFF_BYTES
+    metadata: dict[str, Any] = {"axes": "ZYX"}
+    settings: dict[str, Any] = {"shape": shape, "dtype": output.dtype, "photometric": "minisblack"}
+    if imagej:
+        metadata |= {"unit": "nm"} if x and y else {"unit": "pixel", "zunit": "nm"} if z else {}
+        metadata |= ({"spacing": z} if z else {}) | ({"content": IDS_MARK} if output.labels else {})
+        settings |= {"resolution": (1 / x, 1 / y)} if x and y else {}
+    else:
+        for axis, size in zip("ZYX", output.voxel_size, strict=True):
+            metadata |= {f"PhysicalSize{axis}": size, f"PhysicalSize{axis}Unit": "nm"} if size else {}
+        metadata |= {"Description": IDS_MARK} if output.labels else {}
+
+    data: Iterator[bytes]
+    # Ids shrink far more than fiftyfold, so they stay within the 4 GB that ImageJ's list of pages can address.
+    if output.labels and not (imagej and output.nbytes > 50 * _CLASSIC_TIFF_BYTES):
+        settings |= {"compression": "zlib", "rowsperstrip": _STRIP_ROWS}
+        strips = (band[row : row + _STRIP_ROWS] for band in output.bands() for row in range(0, len(band), _STRIP_ROWS))
+        data = (zlib.compress(strip.data, 1) for strip in strips)
+    else:
+        settings |= {"truncate": True} if imagej and large else {}
+        data = (band.tobytes() for band in output.bands())
+    with tifffile.TiffWriter(output.path, imagej=imagej, ome=not imagej, bigtiff=large and not imagej) as tiff:
+        tiff.write(data, metadata=metadata, **settings)
+
+
+def _write_mrc(output: _Output) -> None:
+    import mrcfile
+
+    with mrcfile.new_mmap(output.path, output.array.shape, mrcfile.utils.mode_from_dtype(output.dtype)) as file:
+        file.voxel_size = tuple(10 * (size or 0) for size in output.voxel_size[::-1])
+        file.add_label(IDS_MARK if output.labels else "mitoweb")
+        offset = file.header.nbytes
+    low, high, total, squares = math.inf, -math.inf, 0.0, 0.0
+    with output.path.open("r+b") as raw:
+        raw.seek(offset)
+        for band in output.bands():
+            raw.write(band.data)
+            values = band.astype(np.float64)
+            low, high = min(low, values.min()), max(high, values.max())
+            total, squares = total + values.sum(), squares + np.square(values, out=values).sum()
+    count = math.prod(output.array.shape)
+    with mrcfile.mmap(output.path, "r+") as file:  # IMOD sets its contrast by these.
+        file.header.dmin, file.header.dmax, file.header.dmean = low, high, total / count
+        file.header.rms = math.sqrt(max(squares / count - (total / count) ** 2, 0))
+
+
+def _write_hdf5(output: _Output) -> None:
+    import h5py
+
+    shape = output.array.shape
+    packing = {"chunks": (1, min(shape[1], 256), min(shape[2], 256)), "compression": "gzip", "compression_opts": 1}
+    with h5py.File(output.path, "w") as file:
+        key = "labels" if output.labels else "image"
+        dataset = file.create_dataset(key, shape, output.dtype, **(packing if output.labels else {}))
+        for dimension, axis in zip(dataset.dims, "zyx", strict=True):
+            dimension.label = axis
+        sizes = np.array([size or np.nan for size in output.voxel_size], float)
+        dataset.attrs["voxel_size_nm"] = sizes
+        if all(output.voxel_size):
+            dataset.attrs["element_size_um"] = sizes / 1000
+        if output.labels:
+            dataset.attrs["content"] = IDS_MARK
+        for box, block in read_blocks(output.array, output.progress, "Writing"):
+            dataset[box.slices] = block.astype(output.dtype, copy=False)
+
+
+def _write_nifti(output: _Output) -> None:
+    import nibabel
+
+    from segmentation.io.formats.nifti import UNKNOWN_AXES
+
+    header = nibabel.Nifti1Header() if max(output.array.shape) < 2**15 else nibabel.Nifti2Header()
+    header.set_data_shape(output.array.shape[::-1])
+    header.set_data_dtype(output.dtype)
+    affine = np.diag([*(size / 1000 if size else 1 for size in output.voxel_size[::-1]), 1])
+    header.set_qform(affine, "aligned")
+    header.set_sform(affine, "aligned")
+    header.set_xyzt_units("micron" if any(output.voxel_size) else "unknown")
+    notes = [IDS_MARK] if output.labels else []
+    if unknown := "".join(axis for axis, size in zip("ZYX", output.voxel_size, strict=True) if not size):
+        notes.append(UNKNOWN_AXES + unknown)
+    header["descrip"] = "; ".join(notes)
+    if output.labels:
+        header.set_intent("label")
+    with gzip.open(output.path, "wb", 1) if output.path.suffix.lower() == ".gz" else output.path.open("wb") as file:
+        header.write_to(file)
+        for band in output.bands():
+            file.write(band.data)
+
+
+def _png_slices(output: _Output) -> Iterator[tuple[str, bytes]]:
+    from PIL import Image, PngImagePlugin
+
+    from segmentation.io.formats.pictures import SIZE_KEY
+
+    notes = PngImagePlugin.PngInfo()
+    notes.add_text(SIZE_KEY, ",".join(str(size or "?") for size in output.voxel_size))
+    if output.labels:
+        notes.add_text("Comment", IDS_MARK)
+    depth, height, width = output.array.shape
+    plane, row, z = np.empty((height, width), output.dtype), 0, 0
+    for band in output.bands():
+        plane[row : row + len(band)] = band
+        row += len(band)
+        if row == height:
+            file = io.BytesIO()
+            Image.fromarray(plane).save(file, "PNG", pnginfo=notes, compress_level=1)
+            yield f"slice_{z:0{max(len(str(depth - 1)), 4)}}.png", file.getvalue()
+            row, z = 0, z + 1
+
+
+def _write_png(output: _Output) -> None:
+    ending = output.path.suffix.lower()
+    if ending == ".zip":
+        with zipfile.ZipFile(output.path, "w") as archive:
+            for name, data in _png_slices(output):
+                archive.writestr(name, data)
+    elif ending == ".png" and output.array.shape[0] == 1:
+        output.path.write_bytes(dict(_png_slices(output)).popitem()[1])
+    else:
+        output.path.mkdir()
+        for name, data in _png_slices(output):
+            (output.path / name).write_bytes(data)
+
+
+def _write_zarr(output: _Output) -> None:
+    zipped = output.path.suffix.lower() == ".zip"
+    folder = output.path.with_suffix("") if zipped else output.path
+    progress = part(output.progress, 0, 0.7 if zipped else 1)
+    write_pyramid(folder, output.array, voxel_size=output.voxel_size, labels=output.labels, progress=progress)
+    if zipped:
+        files = sorted(file for file in folder.rglob("*") if file.is_file())
+        with zipfile.ZipFile(output.path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for number, file in enumerate(files):
+                output.progress(0.7 + 0.3 * number / len(files), "Packing")
+                archive.write(file, file.relative_to(folder))
+
+
+_WRITERS: dict[str, Callable[[_Output], None]] = {
+    "imagej-tiff": lambda output: _write_tiff(output, imagej=True),
+    "ome-tiff": lambda output: _write_tiff(output, imagej=False),
+    "mrc": _write_mrc,
+    "hdf5": _write_hdf5,
+    "nifti": _write_nifti,
+    "png": _write_png,
+    "ome-zarr": _write_zarr,
+}
