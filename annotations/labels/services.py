@@ -34,7 +34,8 @@ def create_layer(
     highest = int(survey.census.table[:, 0].max(initial=0))
     layer.next_id = highest + 1 if highest < 2**31 else 1  # Near the top of the range, use the gaps below.
     layer.save()
-    instances = (Instance(layer=layer, label=label, voxels=voxels, box=box) for label, voxels, box in survey.census)
+    columns = ["label", "voxels", *BOX_FIELDS]
+    instances = (Instance(layer=layer, **dict(zip(columns, row, strict=True))) for row in survey.census.table.tolist())
     Instance.objects.bulk_create(instances, batch_size=2000)
     counts = enumerate(survey.voxels_by_slice.tolist())
     SliceCount.objects.bulk_create(SliceCount(layer=layer, z=z, voxels=voxels) for z, voxels in counts if voxels)

@@ -1,10 +1,12 @@
+from typing import Any
+
 from django.urls import include, path
 
 from annotations.labels import edit_requests as bodies
 from annotations.labels import edit_views, operations, tile_views, views
 
 _TILE = "<str:plane>/<int:level>/<int:index>/<int:row>/<int:column>/"
-_OPERATIONS = {
+_OPERATIONS: dict[str, tuple[Any, Any, str]] = {
     "merge": (operations.merge, bodies.MergeSerializer, "Give several instances one id."),
     "delete": (operations.delete, bodies.DeleteSerializer, "Erase whole instances."),
     "split-parts": (operations.split_parts, bodies.OneInstanceSerializer, "Give each connected part its own id."),

@@ -1,5 +1,7 @@
 """The routes to layers and their instances."""
 
+from typing import Any
+
 import numpy as np
 from django.db.models import F
 from django.http import HttpResponse
@@ -16,7 +18,12 @@ from mitoweb.api import Paged, parsed
 from mitoweb.projects.access import Action, ScopedView
 from segmentation.errors import InputError
 
-_ORDERINGS = {"id": F("label"), "voxels": F("voxels"), "first_slice": F("z0"), "slices": F("z1") - F("z0")}
+_ORDERINGS: dict[str, Any] = {
+    "id": F("label"),
+    "voxels": F("voxels"),
+    "first_slice": F("z0"),
+    "slices": F("z1") - F("z0"),
+}
 
 
 class LayersView(ScopedView[Volume]):

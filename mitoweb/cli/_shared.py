@@ -1,6 +1,7 @@
 """Options and output that several commands have in common."""
 
 import math
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -33,7 +34,7 @@ voxel_size_option = click.option(
 
 
 def warn(message: str) -> None:
-    tqdm.write(f"Warning: {message}", file=click.get_text_stream("stderr"))
+    tqdm.write(f"Warning: {message}", file=sys.stderr)
 
 
 @contextmanager

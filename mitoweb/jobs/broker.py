@@ -17,14 +17,14 @@ class Channel(filesystem.Channel):
     supports_fanout = False
     get_table = virtual.Channel.get_table
 
-    def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:
+    def _put(self, queue: str, message: Any, **kwargs: Any) -> None:
         folder = Path(self.data_folder_out)
         folder.mkdir(exist_ok=True)
         aside = folder / f"{time.time_ns()}_{uuid.uuid4()}"
-        aside.write_text(dumps(payload))
+        aside.write_text(dumps(message))
         aside.rename(f"{aside}.{queue}.msg")
 
-    def _get(self, queue: str) -> Any:
+    def _get(self, queue: str, timeout: float | None = None) -> Any:
         Path(self.data_folder_in).mkdir(exist_ok=True)
         return super()._get(queue)
 

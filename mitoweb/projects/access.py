@@ -54,7 +54,7 @@ def require(role: str, action: Action) -> None:
 def fetch(user: User, model: type[R], pk: UUID, action: Action, *, related: tuple[str, ...] = ()) -> tuple[R, str]:
     """An object and the user's role in its project, in one query. To an outsider the object does not exist."""
     members = "members" if model.project_path == "pk" else f"{model.project_path}__members"
-    rows = model._default_manager.filter(pk=pk, **{f"{members}__user": user})
+    rows: models.QuerySet[Any] = model._default_manager.filter(pk=pk, **{f"{members}__user": user})
     rows = rows.annotate(user_role=models.F(f"{members}__role"))
     found: Any = next(iter((rows.select_related(*related) if related else rows).order_by()), None)
     if found is None:

@@ -69,7 +69,7 @@ def split_by_seeds(mask: np.ndarray, seeds: Sequence[np.ndarray], spacing: Spaci
 def interpolate(mask: np.ndarray) -> np.ndarray:
     """Fill the empty slices between drawn ones with shapes that blend from one outline to the next."""
     filled = mask.copy()
-    for low, high in itertools.pairwise(np.flatnonzero(mask.any(axis=(1, 2)))):
+    for low, high in itertools.pairwise(np.flatnonzero(mask.any(axis=(1, 2))).tolist()):
         for z, plane in enumerate(_between(mask[low], mask[high], high - low - 1), low + 1):
             filled[z] = plane
     return filled
