@@ -54,6 +54,9 @@ class Layer(Resource):
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
     copy_of = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
     base = models.CharField(max_length=255, blank=True, help_text="A pyramid of ids, relative to the data folder.")
+    base_is_predicted = models.BooleanField(
+        default=False, help_text="A model made it, so it is not to be learned from."
+    )
     probability = models.CharField(max_length=255, blank=True, help_text="A pyramid of probabilities, 0 to 255.")
     covered_slices = models.JSONField(null=True, help_text="The ranges [from, to) that an imported mask gave.")
     warnings = models.JSONField(default=list)

@@ -25,12 +25,15 @@ def open_store(name: str) -> Pyramid:
     return Pyramid(Path(settings.DATA_DIR, name))
 
 
-def read_values(layer: Layer, box: Box, *, level: int = 0, revision: int | None = None) -> np.ndarray:
+def read_values(
+    layer: Layer, box: Box, *, level: int = 0, revision: int | None = None, base: bool = True
+) -> np.ndarray:
     """The int64 values in a box of a pyramid level, whose pixel (y, x) is the voxel at (y << level, x << level).
 
-    Without a ``revision`` they are the newest, and an edit is in them either whole or not at all.
+    Without a ``revision`` they are the newest, and an edit is in them either whole or not at all. Without the
+    ``base`` they are only what people have drawn.
     """
-    if layer.base:
+    if base and layer.base:
         values = np.asarray(open_store(layer.base).levels[level][box.slices]).astype(np.int64)
     else:
         values = np.zeros(box.shape, np.int64)
@@ -76,7 +79,9 @@ def _sample(runs: np.ndarray, rollback: list[Patch], ys: slice, xs: slice) -> np
     flat = np.full(SIDE * SIDE, _BASE_SHOWS, np.int64)
     codec.draw(runs, 2, flat)
     for patch in rollback:
-        codec.draw(codec.unpack(patch.runs, codec.PATCH_COLUMNS), 2, flat)
+        before = codec.unpack(patch.runs, codec.PATCH_COLUMNS).copy()
+        before[before[:, 3] == 0, 2] = _BASE_SHOWS
+        codec.draw(before, 2, flat)
     return flat.reshape(SIDE, SIDE)[ys, xs]
 
 

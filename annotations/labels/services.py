@@ -30,6 +30,7 @@ def create_layer(
         layer.save()
         return layer
     layer.base, survey = base
+    layer.base_is_predicted = kind == Kind.PREDICTION
     layer.instance_count = len(survey.census)
     highest = int(survey.census.table[:, 0].max(initial=0))
     layer.next_id = highest + 1 if highest < 2**31 else 1  # Near the top of the range, use the gaps below.
@@ -48,7 +49,7 @@ def copy_layer(source: Layer, user: User, *, name: str) -> Layer:
     source = Layer.objects.select_for_update().get(pk=source.pk)
     if source.revision:
         raise InputError(f"“{source.name}” has been edited. To copy it, export it and import that as a mask.")
-    shared = ("volume_id", "base", "covered_slices", "instance_count", "next_id")
+    shared = ("volume_id", "base", "base_is_predicted", "covered_slices", "instance_count", "next_id")
     layer = Layer.objects.create(name=name, created_by=user, copy_of=source, **{f: getattr(source, f) for f in shared})
     # In SQL, since a prediction may have a million instances.
     ids = [Layer._meta.pk.get_db_prep_value(each.pk, connection) for each in (layer, source)]

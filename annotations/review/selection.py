@@ -26,7 +26,7 @@ class Selection:
     complete: tuple[Box, ...]
     """Every voxel in these counts."""
     painted: bool = False
-    """Whether painted voxels count wherever they are."""
+    """Whether painted voxels count wherever they are. What a model predicted and nobody touched is not painted."""
     excluded: tuple[Box, ...] = ()
     """No voxel in these counts."""
 
@@ -64,7 +64,7 @@ class Selection:
         box = Box.of_slices(key, self.shape)
         valid, barred = _covered(box, self.complete), _covered(box, self.excluded)
         if self.painted and not (valid | barred).all():
-            valid |= read_values(self.layer, box, revision=self.revision) != 0
+            valid |= read_values(self.layer, box, revision=self.revision, base=not self.layer.base_is_predicted) != 0
         return valid & ~barred
 
     def boxes(self) -> list[Box]:
@@ -77,7 +77,7 @@ class Selection:
             return found
         whole = Box.of_shape(self.shape)
         places = [address.box.intersection(whole) for address in edited_addresses(self.layer, whole)]
-        if self.layer.base:
+        if self.layer.base and not self.layer.base_is_predicted:
             # An instance's box is today's, but a base voxel that is gone today lies in an edited tile.
             places += [row.box for row in self.layer.instances.filter(voxels__gt=0).iterator()]
         corners = {

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pytest
 
+from annotations.labels.services import copy_layer
 from annotations.review.selection import Selection, for_training
 from tests.layers import make_layer, paint, send
 
@@ -53,6 +54,17 @@ def test_a_selection_stays_as_it_was_taken(api, project, owner):
     assert np.array_equal(again[:, :, :], valid)
     assert np.array_equal(covered(again), valid)
     assert np.array_equal(again.labels[:, :, :], base)
+
+
+def test_a_prediction_that_nobody_checked_is_not_learned_from(api, project, owner):
+    base = np.zeros((2, 40, 40), np.uint32)
+    base[:, 5:15, 5:15] = 4
+    layer = copy_layer(make_layer(project, owner, base=base, kind="prediction"), owner, name="Proofread")
+    paint(api, layer, 4, np.s_[0, 5, 5:20])
+    mark(api, layer, [1, 0, 0], [2, 40, 40], "train")
+    selection = for_training(layer)
+    paint(api, layer, 4, np.s_[0, 6:9, 5:20])
+    assert selection[:, :, :].sum(axis=(1, 2)).tolist() == [15, 1600]
 
 
 @pytest.mark.parametrize(
