@@ -48,6 +48,8 @@ function Site() {
 }
 
 function match(path: string): { route: Route; params: Record<string, string> } | undefined {
+  // Ids and tab names need no escapes, and a broken escape would make `exec` throw.
+  if (path.includes("%")) return;
   for (const route of ROUTES) {
     const params = exec(path, route.path)?.params;
     if (params) return { route, params };

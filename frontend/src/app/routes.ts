@@ -14,4 +14,7 @@ export interface Route {
 // prettier-ignore
 export const ROUTES: Route[] = [
   { path: "/", load: async () => (await import("../pages/ProjectsPage")).ProjectsPage },
+  { path: "/join", load: async () => (await import("../pages/JoinPage")).JoinPage, bare: true, open: true },
+  { path: "/account", load: async () => (await import("../pages/AccountPage")).AccountPage },
+  { path: "/projects/:projectId/:tab?", load: async () => (await import("../pages/project/ProjectPage")).ProjectPage },
 ];

@@ -1,0 +1,64 @@
+import { X } from "lucide-preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+
+import { type Job, type Loaded, type Project, useLoad, user, useUnfinishedJobs } from "../api";
+import { IconButton, JobRow } from "../ui";
+
+export interface Activity {
+  jobs: Job[];
+  /** The user's own jobs that went wrong while the page was open. */
+  failures: Job[];
+  dismiss: (job: Job) => void;
+  /** Changes whenever what the project holds may have. */
+  version: string;
+  /** Call after starting a job or making something. */
+  refresh: () => void;
+}
+
+/** What goes on in a project, so that its pages keep up without being reloaded. */
+export function useActivity(projectId: string): Activity {
+  const [failures, setFailures] = useState<Job[]>([]);
+  const [refreshes, setRefreshes] = useState(0);
+  const { data, reload } = useUnfinishedJobs(projectId, (job) => {
+    const failed = job.status === "failed" || job.status === "errored";
+    if (failed && job.created_by.id === user.value?.id) setFailures((earlier) => [...earlier, job]);
+  });
+  return {
+    jobs: data ?? [],
+    failures,
+    dismiss: (job) => setFailures(failures.filter((other) => other !== job)),
+    // The first answer changes it too: a job may have ended between the page's own request and that one.
+    version: `${refreshes} ${data?.map(({ id }) => id)}`,
+    refresh: () => {
+      setRefreshes((count) => count + 1);
+      reload();
+    },
+  };
+}
+
+/** As `useLoad`, but loaded again, without going blank, whenever a job starts or ends. */
+export function useFresh<T>(activity: Activity, load: (signal: AbortSignal) => Promise<T>): Loaded<T> {
+  const loaded = useLoad(load, []);
+  const seen = useRef(activity.version);
+  useEffect(() => {
+    if (seen.current !== activity.version) loaded.reload();
+    seen.current = activity.version;
+  }, [activity.version]);
+  return loaded;
+}
+
+export function RunningJobs({ activity, project }: { activity: Activity; project: Project }) {
+  if (!activity.jobs.length && !activity.failures.length) return null;
+  return (
+    <div class="stack tight">
+      {activity.failures.map((job) => (
+        <JobRow key={job.id} job={job}>
+          <IconButton small icon={X} label="Dismiss" onClick={() => activity.dismiss(job)} />
+        </JobRow>
+      ))}
+      {activity.jobs.map((job) => (
+        <JobRow key={job.id} job={job} canReview={project.can.includes("review")} />
+      ))}
+    </div>
+  );
+}

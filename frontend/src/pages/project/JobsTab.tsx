@@ -1,0 +1,68 @@
+import { ListChecks } from "lucide-preact";
+import { useState } from "preact/hooks";
+
+import { api, call, isUnfinished, type Job, type Project, useLoad } from "../../api";
+import { Await, Button, Empty, formatNumber, JobRow, LinkButton } from "../../ui";
+
+const PAGE = 25;
+
+export function JobsTab({ project }: { project: Project }) {
+  const [offset, setOffset] = useState(0);
+  const jobs = useLoad(
+    (signal) =>
+      call(
+        api.GET("/api/v1/projects/{id}/jobs/", {
+          params: { path: { id: project.id }, query: { limit: PAGE, offset } },
+          signal,
+        }),
+      ),
+    [project.id, offset],
+    ({ results }) => (results.some(isUnfinished) ? 1000 : 5000),
+  );
+  return (
+    <Await loaded={jobs}>
+      {({ count, results }) =>
+        count ? (
+          <div class="stack tight">
+            {results.map((job) => (
+              <JobRow key={job.id} job={job} canReview={project.can.includes("review")}>
+                <ResultLink job={job} />
+              </JobRow>
+            ))}
+            {count > PAGE && (
+              <div class="row">
+                <span class="grow muted">
+                  {formatNumber(offset + 1)} to {formatNumber(offset + results.length)} of {formatNumber(count)}
+                </span>
+                <Button disabled={offset === 0} onClick={() => setOffset(offset - PAGE)}>
+                  Newer
+                </Button>
+                <Button disabled={offset + PAGE >= count} onClick={() => setOffset(offset + PAGE)}>
+                  Older
+                </Button>
+              </div>
+            )}
+          </div>
+        ) : (
+          <Empty icon={ListChecks} title="No jobs yet">
+            Imports, trainings, predictions and exports show here. They run on the server, so you can close the page
+            meanwhile.
+          </Empty>
+        )
+      }
+    </Await>
+  );
+}
+
+/** The keys of a job's result that name something with a page, the most particular first. */
+const PAGES = { measurement: "/measurements/", evaluation: "/evaluations/", volume: "/volumes/", model: "/models/" };
+
+function ResultLink({ job }: { job: Job }) {
+  const found = Object.entries(PAGES).find(([key]) => typeof job.result[key] === "string");
+  if (!found) return null;
+  return (
+    <LinkButton small href={`${found[1]}${job.result[found[0]]}`}>
+      Open
+    </LinkButton>
+  );
+}
