@@ -78,6 +78,201 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/evaluations/{id}/:
+    get:
+      operationId: v1_evaluations_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Evaluation'
+          description: ''
+  /api/v1/evaluations/{id}/instances/:
+    get:
+      operationId: v1_evaluations_instances_list
+      description: A row for each true instance and each predicted one without a match.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: only
+        schema:
+          enum:
+          - matched
+          - missed
+          - 'false'
+          - split
+          - merged
+          type: string
+          x-spec-enum-id: 8960e063c6f7d632
+          minLength: 1
+        description: |-
+          * `matched` - matched
+          * `missed` - missed
+          * `false` - false
+          * `split` - split
+          * `merged` - merged
+      - in: query
+        name: ordering
+        schema:
+          enum:
+          - status
+          - -status
+          - truth_id
+          - -truth_id
+          - prediction_id
+          - -prediction_id
+          - iou
+          - -iou
+          - voxels
+          - -voxels
+          - confidence
+          - -confidence
+          - z
+          - -z
+          type: string
+          x-spec-enum-id: acec6cf79d12cd26
+          minLength: 1
+        description: |-
+          * `status` - status
+          * `-status` - -status
+          * `truth_id` - truth_id
+          * `-truth_id` - -truth_id
+          * `prediction_id` - prediction_id
+          * `-prediction_id` - -prediction_id
+          * `iou` - iou
+          * `-iou` - -iou
+          * `voxels` - voxels
+          * `-voxels` - -voxels
+          * `confidence` - confidence
+          * `-confidence` - -confidence
+          * `z` - z
+          * `-z` - -z
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedEvaluatedInstanceList'
+          description: ''
+  /api/v1/evaluations/{id}/instances/csv/:
+    get:
+      operationId: v1_evaluations_instances_csv_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: only
+        schema:
+          enum:
+          - matched
+          - missed
+          - 'false'
+          - split
+          - merged
+          type: string
+          x-spec-enum-id: 8960e063c6f7d632
+          minLength: 1
+        description: |-
+          * `matched` - matched
+          * `missed` - missed
+          * `false` - false
+          * `split` - split
+          * `merged` - merged
+      - in: query
+        name: ordering
+        schema:
+          enum:
+          - status
+          - -status
+          - truth_id
+          - -truth_id
+          - prediction_id
+          - -prediction_id
+          - iou
+          - -iou
+          - voxels
+          - -voxels
+          - confidence
+          - -confidence
+          - z
+          - -z
+          type: string
+          x-spec-enum-id: acec6cf79d12cd26
+          minLength: 1
+        description: |-
+          * `status` - status
+          * `-status` - -status
+          * `truth_id` - truth_id
+          * `-truth_id` - -truth_id
+          * `prediction_id` - prediction_id
+          * `-prediction_id` - -prediction_id
+          * `iou` - iou
+          * `-iou` - -iou
+          * `voxels` - voxels
+          * `-voxels` - -voxels
+          * `confidence` - confidence
+          * `-confidence` - -confidence
+          * `z` - z
+          * `-z` - -z
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: ''
   /api/v1/invitations/{id}/:
     delete:
       operationId: v1_invitations_destroy
@@ -358,6 +553,36 @@ paths:
               schema:
                 $ref: '#/components/schemas/Edit'
           description: ''
+  /api/v1/layers/{id}/evaluations/:
+    post:
+      operationId: v1_layers_evaluations_create
+      description: Score this prediction, or these labels, against a label layer.
+        The job's result has the `evaluation`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewEvaluationRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
   /api/v1/layers/{id}/ids/:
     post:
       operationId: v1_layers_ids_create
@@ -509,6 +734,30 @@ paths:
               schema:
                 type: string
                 format: binary
+          description: ''
+  /api/v1/layers/{id}/measurements/:
+    post:
+      operationId: v1_layers_measurements_create
+      description: Measure the layer's instances as they are now. The job's result
+        has the `measurement`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
           description: ''
   /api/v1/layers/{id}/operations/copy-slice/:
     post:
@@ -1073,6 +1322,166 @@ paths:
               schema:
                 $ref: '#/components/schemas/Edit'
           description: ''
+  /api/v1/measurements/{id}/:
+    get:
+      operationId: v1_measurements_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Measurement'
+          description: ''
+  /api/v1/measurements/{id}/columns/{name}/:
+    get:
+      operationId: v1_measurements_columns_retrieve
+      description: One column of every instance, for a plot.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: name
+        schema:
+          type: string
+        required: true
+      - in: query
+        name: ordering
+        schema:
+          type: string
+          minLength: 1
+          default: id
+        description: A column's name, after a minus for falling order.
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the volume's edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: number
+                  nullable: true
+          description: ''
+  /api/v1/measurements/{id}/instances/:
+    get:
+      operationId: v1_measurements_instances_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: ordering
+        schema:
+          type: string
+          minLength: 1
+          default: id
+        description: A column's name, after a minus for falling order.
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the volume's edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedMeasuredInstanceList'
+          description: ''
+  /api/v1/measurements/{id}/instances/csv/:
+    get:
+      operationId: v1_measurements_instances_csv_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: ordering
+        schema:
+          type: string
+          minLength: 1
+          default: id
+        description: A column's name, after a minus for falling order.
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the volume's edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: ''
   /api/v1/members/{id}/:
     patch:
       operationId: v1_members_partial_update
@@ -1125,6 +1534,190 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/methods/:
+    get:
+      operationId: v1_methods_list
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Method'
+          description: ''
+  /api/v1/models/{id}/:
+    get:
+      operationId: v1_models_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+          description: ''
+    patch:
+      operationId: v1_models_partial_update
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedModelRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+          description: ''
+  /api/v1/models/{id}/file/:
+    get:
+      operationId: v1_models_file_retrieve
+      description: The model as a file, for another project or for `mitoweb predict`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/models/{id}/predictions/:
+    post:
+      operationId: v1_models_predictions_create
+      description: Start a job for each volume. Its result has the `prediction`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewPredictionsRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/predictions/{id}/:
+    get:
+      operationId: v1_predictions_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Prediction'
+          description: ''
+  /api/v1/predictions/{id}/variants/:
+    post:
+      operationId: v1_predictions_variants_create
+      description: Make a new prediction with another threshold or smallest size,
+        without running the model again.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/VariantRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
   /api/v1/projects/:
     get:
       operationId: v1_projects_list
@@ -1217,6 +1810,84 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Project'
+          description: ''
+  /api/v1/projects/{id}/evaluations/:
+    get:
+      operationId: v1_projects_evaluations_list
+      description: The project's evaluations, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: model
+        schema:
+          type: string
+          format: uuid
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedEvaluationSummaryList'
+          description: ''
+  /api/v1/projects/{id}/evaluations/csv/:
+    get:
+      operationId: v1_projects_evaluations_csv_retrieve
+      description: A row for each evaluation, with every single-number score.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: model
+        schema:
+          type: string
+          format: uuid
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
           description: ''
   /api/v1/projects/{id}/invitations/:
     get:
@@ -1317,6 +1988,67 @@ paths:
               schema:
                 $ref: '#/components/schemas/PaginatedJobList'
           description: ''
+  /api/v1/projects/{id}/label-sets/:
+    get:
+      operationId: v1_projects_label_sets_list
+      description: The project's label layers, and what each offers for training and
+        testing.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/LabelSet'
+          description: ''
+  /api/v1/projects/{id}/measurements/:
+    get:
+      operationId: v1_projects_measurements_list
+      description: The project's measurements, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedMeasurementList'
+          description: ''
   /api/v1/projects/{id}/members/:
     get:
       operationId: v1_projects_members_list
@@ -1372,6 +2104,132 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Member'
+          description: ''
+  /api/v1/projects/{id}/models/:
+    get:
+      operationId: v1_projects_models_list
+      description: The project's models, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Model'
+          description: ''
+    post:
+      operationId: v1_projects_models_create
+      description: Upload a model file.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/ModelUploadRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+          description: ''
+  /api/v1/projects/{id}/predictions/:
+    get:
+      operationId: v1_projects_predictions_list
+      description: The project's predictions, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: model
+        schema:
+          type: string
+          format: uuid
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedPredictionList'
+          description: ''
+  /api/v1/projects/{id}/trainings/:
+    post:
+      operationId: v1_projects_trainings_create
+      description: Train on the labels as they are now. The job's result has the `model`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TrainingRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
           description: ''
   /api/v1/regions/{id}/:
     patch:
@@ -1720,6 +2578,332 @@ components:
       - revision
       - undoes
       - voxels
+    EvaluatedInstance:
+      type: object
+      properties:
+        status:
+          enum:
+          - matched
+          - missed
+          - 'false'
+          type: string
+          description: |-
+            * `matched` - Matched
+            * `missed` - Missed
+            * `false` - False
+          x-spec-enum-id: 9ba0ddf11144e7ae
+          readOnly: true
+        truth_id:
+          type: integer
+          readOnly: true
+          nullable: true
+        prediction_id:
+          type: integer
+          readOnly: true
+          nullable: true
+        iou:
+          type: number
+          format: double
+          readOnly: true
+        voxels:
+          type: integer
+          readOnly: true
+        counterpart_voxels:
+          type: integer
+          readOnly: true
+          nullable: true
+        confidence:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+        split:
+          type: boolean
+          readOnly: true
+        merged:
+          type: boolean
+          readOnly: true
+        z:
+          type: integer
+          readOnly: true
+        y:
+          type: integer
+          readOnly: true
+        x:
+          type: integer
+          readOnly: true
+      required:
+      - confidence
+      - counterpart_voxels
+      - iou
+      - merged
+      - prediction_id
+      - split
+      - status
+      - truth_id
+      - voxels
+      - x
+      - y
+      - z
+    Evaluation:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        volume:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          description: What was scored.
+        layer_revision:
+          type: integer
+          readOnly: true
+        truth:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        truth_revision:
+          type: integer
+          readOnly: true
+        model:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          nullable: true
+        scope:
+          enum:
+          - test
+          - complete
+          - volume
+          type: string
+          description: |-
+            * `test` - The complete test regions
+            * `complete` - All complete regions, for training or for testing
+            * `volume` - The whole volume, taking every unpainted voxel as background
+          x-spec-enum-id: 0500a20a85754324
+          readOnly: true
+        scored_voxels:
+          type: integer
+          readOnly: true
+        trained_voxels:
+          type: integer
+          readOnly: true
+          description: The scored voxels that the model is known to have seen.
+        trained_on:
+          enum:
+          - none
+          - some
+          - all
+          - unknown
+          type: string
+          readOnly: true
+          description: How much of the scored part the model had seen.
+        truth_from_prediction:
+          type: boolean
+          readOnly: true
+          description: The truth began as a copy of a prediction.
+        stale:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: Why evaluating again could differ; empty if it could not.
+        voxel:
+          allOf:
+          - $ref: '#/components/schemas/VoxelScores'
+          readOnly: true
+        instances_3d:
+          allOf:
+          - $ref: '#/components/schemas/InstanceScores'
+          readOnly: true
+        instances_2d:
+          allOf:
+          - $ref: '#/components/schemas/InstanceScores'
+          readOnly: true
+        exclusion_zone:
+          type: array
+          items:
+            $ref: '#/components/schemas/ExclusionScores'
+          readOnly: true
+        by_size:
+          type: array
+          items:
+            $ref: '#/components/schemas/SizeScores'
+          readOnly: true
+        by_slice:
+          type: array
+          items:
+            $ref: '#/components/schemas/SliceScores'
+          readOnly: true
+      required:
+      - by_size
+      - by_slice
+      - created_at
+      - created_by
+      - exclusion_zone
+      - id
+      - instances_2d
+      - instances_3d
+      - layer
+      - layer_revision
+      - model
+      - project
+      - scope
+      - scored_voxels
+      - stale
+      - trained_on
+      - trained_voxels
+      - truth
+      - truth_from_prediction
+      - truth_revision
+      - volume
+      - voxel
+    EvaluationSummary:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        volume:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          description: What was scored.
+        layer_revision:
+          type: integer
+          readOnly: true
+        truth:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        truth_revision:
+          type: integer
+          readOnly: true
+        model:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          nullable: true
+        scope:
+          enum:
+          - test
+          - complete
+          - volume
+          type: string
+          description: |-
+            * `test` - The complete test regions
+            * `complete` - All complete regions, for training or for testing
+            * `volume` - The whole volume, taking every unpainted voxel as background
+          x-spec-enum-id: 0500a20a85754324
+          readOnly: true
+        scored_voxels:
+          type: integer
+          readOnly: true
+        trained_voxels:
+          type: integer
+          readOnly: true
+          description: The scored voxels that the model is known to have seen.
+        trained_on:
+          enum:
+          - none
+          - some
+          - all
+          - unknown
+          type: string
+          readOnly: true
+          description: How much of the scored part the model had seen.
+        truth_from_prediction:
+          type: boolean
+          readOnly: true
+          description: The truth began as a copy of a prediction.
+        stale:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: Why evaluating again could differ; empty if it could not.
+        voxel:
+          allOf:
+          - $ref: '#/components/schemas/VoxelScores'
+          readOnly: true
+        instances_3d:
+          allOf:
+          - $ref: '#/components/schemas/InstanceScores'
+          readOnly: true
+        instances_2d:
+          allOf:
+          - $ref: '#/components/schemas/InstanceScores'
+          readOnly: true
+      required:
+      - created_at
+      - created_by
+      - id
+      - instances_2d
+      - instances_3d
+      - layer
+      - layer_revision
+      - model
+      - project
+      - scope
+      - scored_voxels
+      - stale
+      - trained_on
+      - trained_voxels
+      - truth
+      - truth_from_prediction
+      - truth_revision
+      - volume
+      - voxel
+    ExclusionScores:
+      type: object
+      properties:
+        width:
+          type: integer
+        jaccard_2d:
+          type: number
+          format: double
+        jaccard_3d:
+          type: number
+          format: double
+      required:
+      - jaccard_2d
+      - jaccard_3d
+      - width
     FillHolesRequest:
       type: object
       properties:
@@ -1814,6 +2998,78 @@ components:
       - box
       - id
       - voxels
+    InstanceScores:
+      type: object
+      properties:
+        tp:
+          type: integer
+        fp:
+          type: integer
+        fn:
+          type: integer
+        aji:
+          type: number
+          format: double
+        pq:
+          type: number
+          format: double
+        sq:
+          type: number
+          format: double
+        dq:
+          type: number
+          format: double
+        f1_50:
+          type: number
+          format: double
+        f1_75:
+          type: number
+          format: double
+        precision:
+          type: number
+          format: double
+        recall:
+          type: number
+          format: double
+        box_ap:
+          type: number
+          format: double
+        cover_precision:
+          type: number
+          format: double
+        cover_recall:
+          type: number
+          format: double
+        rand_error:
+          type: number
+          format: double
+        splits:
+          type: integer
+        merges:
+          type: integer
+        by_iou:
+          type: array
+          items:
+            $ref: '#/components/schemas/ThresholdScores'
+      required:
+      - aji
+      - box_ap
+      - by_iou
+      - cover_precision
+      - cover_recall
+      - dq
+      - f1_50
+      - f1_75
+      - fn
+      - fp
+      - merges
+      - pq
+      - precision
+      - rand_error
+      - recall
+      - splits
+      - sq
+      - tp
     Invitation:
       type: object
       properties:
@@ -1998,6 +3254,48 @@ components:
       - started_at
       - status
       - title
+    LabelSet:
+      type: object
+      properties:
+        layer:
+          $ref: '#/components/schemas/Layer'
+        volume:
+          $ref: '#/components/schemas/Named'
+        shape:
+          type: array
+          items:
+            type: integer
+        painted_voxels:
+          type: integer
+        train_regions:
+          type: integer
+          description: Complete ones.
+        test_regions:
+          type: integer
+          description: Complete ones.
+        has_mitochondria:
+          type: boolean
+          description: Outside the test regions.
+        has_background:
+          type: boolean
+          description: A complete training region, or painted background.
+        from_prediction:
+          type: boolean
+          description: It began as a copy of a prediction.
+        suggested:
+          type: boolean
+          description: It trains when a training names no layers.
+      required:
+      - from_prediction
+      - has_background
+      - has_mitochondria
+      - layer
+      - painted_voxels
+      - shape
+      - suggested
+      - test_regions
+      - train_regions
+      - volume
     Layer:
       type: object
       properties:
@@ -2098,6 +3396,108 @@ components:
       - id
       - point
       - voxels
+    MeasuredInstance:
+      type: object
+      properties:
+        values:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+            nullable: true
+          description: By column.
+      required:
+      - values
+    Measurement:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        volume:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        layer_kind:
+          type: string
+          readOnly: true
+        revision:
+          type: integer
+          readOnly: true
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          readOnly: true
+        unit:
+          enum:
+          - um
+          - px
+          type: string
+          description: |-
+            * `um` - micrometres
+            * `px` - voxel widths
+          x-spec-enum-id: bee1c25da4c5840f
+          readOnly: true
+        columns:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: docs/measurements.md defines them.
+        summary:
+          type: object
+          additionalProperties:
+            type: number
+            format: double
+          readOnly: true
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        stale:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: Why measuring again could differ; empty if it could not.
+      required:
+      - columns
+      - created_at
+      - created_by
+      - id
+      - layer
+      - layer_kind
+      - project
+      - revision
+      - stale
+      - summary
+      - unit
+      - volume
+      - voxel_size_nm
+      - warnings
     Member:
       type: object
       properties:
@@ -2151,6 +3551,189 @@ components:
       - ids
       - into
       - key
+    Method:
+      type: object
+      properties:
+        name:
+          type: string
+        title:
+          type: string
+        guidance:
+          type: string
+        default:
+          type: boolean
+        queue:
+          type: string
+        budgeted:
+          type: boolean
+          description: It trains for a given number of minutes or steps.
+        fine_tunes:
+          type: boolean
+        presets:
+          type: array
+          items:
+            $ref: '#/components/schemas/Preset'
+        options:
+          type: array
+          items:
+            $ref: '#/components/schemas/Option'
+        prediction_options:
+          type: array
+          items:
+            $ref: '#/components/schemas/Option'
+        instance_options:
+          type: array
+          items:
+            $ref: '#/components/schemas/Option'
+      required:
+      - budgeted
+      - default
+      - fine_tunes
+      - guidance
+      - instance_options
+      - name
+      - options
+      - prediction_options
+      - presets
+      - queue
+      - title
+    Model:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 255
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        job:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+          description: The training, for its curve.
+        sources_known:
+          type: boolean
+          readOnly: true
+          description: False if it, or a model that it was fine-tuned from, was trained
+            elsewhere.
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        parent:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          nullable: true
+          description: The model that it was fine-tuned from.
+        sources:
+          type: array
+          items:
+            $ref: '#/components/schemas/TrainingSource'
+          readOnly: true
+        method:
+          type: string
+          readOnly: true
+        preset:
+          type: string
+          readOnly: true
+        seed:
+          type: integer
+          readOnly: true
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          readOnly: true
+          description: The working voxel size.
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          readOnly: true
+        prediction_options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          readOnly: true
+        instance_options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          readOnly: true
+        validation_jaccard:
+          type: number
+          format: double
+          nullable: true
+          readOnly: true
+          description: On a part held out of the training labels.
+        training_seconds:
+          type: number
+          format: double
+          nullable: true
+          readOnly: true
+        software_version:
+          type: string
+          nullable: true
+          readOnly: true
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+      required:
+      - created_at
+      - created_by
+      - id
+      - instance_options
+      - job
+      - method
+      - name
+      - options
+      - parent
+      - prediction_options
+      - preset
+      - project
+      - seed
+      - software_version
+      - sources
+      - sources_known
+      - training_seconds
+      - validation_jaccard
+      - voxel_size_nm
+      - warnings
+    ModelUploadRequest:
+      type: object
+      properties:
+        file:
+          type: string
+          format: binary
+        name:
+          type: string
+          maxLength: 255
+      required:
+      - file
     MorphRequest:
       type: object
       properties:
@@ -2180,6 +3763,29 @@ components:
       required:
       - id
       - key
+    Named:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        name:
+          type: string
+      required:
+      - id
+      - name
+    NamedRequest:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        name:
+          type: string
+          minLength: 1
+      required:
+      - id
+      - name
     NewAccountRequest:
       type: object
       properties:
@@ -2198,6 +3804,27 @@ components:
       required:
       - password
       - username
+    NewEvaluationRequest:
+      type: object
+      properties:
+        truth:
+          type: string
+          format: uuid
+          description: A label layer of the same volume.
+        scope:
+          enum:
+          - test
+          - complete
+          - volume
+          type: string
+          description: |-
+            * `test` - The complete test regions
+            * `complete` - All complete regions, for training or for testing
+            * `volume` - The whole volume, taking every unpainted voxel as background
+          x-spec-enum-id: 0500a20a85754324
+          default: test
+      required:
+      - truth
     NewInvitation:
       type: object
       properties:
@@ -2273,6 +3900,34 @@ components:
       required:
       - role
       - username
+    NewPredictionsRequest:
+      type: object
+      properties:
+        volumes:
+          type: array
+          items:
+            type: string
+            format: uuid
+          maxItems: 1000
+          minItems: 1
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: The method's `prediction_options`.
+        instance_options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: 'Default: the model''s own.'
+      required:
+      - volumes
     NewToken:
       type: object
       properties:
@@ -2312,6 +3967,62 @@ components:
       required:
       - id
       - key
+    Option:
+      type: object
+      properties:
+        name:
+          type: string
+        title:
+          type: string
+        help:
+          type: string
+        kind:
+          enum:
+          - boolean
+          - integer
+          - number
+          - text
+          type: string
+          description: |-
+            * `boolean` - boolean
+            * `integer` - integer
+            * `number` - number
+            * `text` - text
+          x-spec-enum-id: caf8edf9f52e0211
+        default:
+          oneOf:
+          - type: boolean
+          - type: number
+          - type: string
+        minimum:
+          type: number
+          format: double
+          nullable: true
+        maximum:
+          type: number
+          format: double
+          nullable: true
+        choices:
+          type: array
+          items:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: Empty if any value in range will do.
+        structural:
+          type: boolean
+          description: Fine-tuning cannot change it.
+      required:
+      - choices
+      - default
+      - help
+      - kind
+      - maximum
+      - minimum
+      - name
+      - structural
+      - title
     PaginatedEditList:
       type: object
       required:
@@ -2335,6 +4046,52 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Edit'
+    PaginatedEvaluatedInstanceList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/EvaluatedInstance'
+    PaginatedEvaluationSummaryList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/EvaluationSummary'
     PaginatedInstanceList:
       type: object
       required:
@@ -2381,6 +4138,75 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Job'
+    PaginatedMeasuredInstanceList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/MeasuredInstance'
+    PaginatedMeasurementList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Measurement'
+    PaginatedPredictionList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Prediction'
     PaintRequest:
       type: object
       properties:
@@ -2451,6 +4277,13 @@ components:
             * `annotator` - Annotator
             * `viewer` - Viewer
           x-spec-enum-id: 4fdceac96ecf897f
+    PatchedModelRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
     PatchedProjectRequest:
       type: object
       description: A project as one of its members sees it.
@@ -2496,6 +4329,103 @@ components:
       required:
       - figures
       - id
+    Prediction:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        volume:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        model:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        method:
+          type: string
+          readOnly: true
+        instance_count:
+          type: integer
+          readOnly: true
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          readOnly: true
+        instance_options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          readOnly: true
+        variant_of:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+          description: The prediction whose maps it shares.
+      required:
+      - created_at
+      - id
+      - instance_count
+      - instance_options
+      - method
+      - model
+      - name
+      - options
+      - variant_of
+      - volume
+      - warnings
+    Preset:
+      type: object
+      properties:
+        name:
+          type: string
+        help:
+          type: string
+        minutes:
+          type: number
+          format: double
+          description: The default budget, or an estimate for a method that takes
+            none.
+        megavoxels_per_second:
+          type: number
+          format: double
+          description: Rough prediction speed on a CPU, in working voxels.
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: Every training option's value under this preset.
+      required:
+      - help
+      - megavoxels_per_second
+      - minutes
+      - name
+      - options
     Project:
       type: object
       description: A project as one of its members sees it.
@@ -2659,6 +4589,58 @@ components:
       required:
       - needs_first_account
       - user
+    SizeScores:
+      type: object
+      properties:
+        min_voxels:
+          type: integer
+        max_voxels:
+          type: integer
+        matched:
+          type: integer
+        missed:
+          type: integer
+        'false':
+          type: integer
+        mean_iou:
+          type: number
+          format: double
+          nullable: true
+      required:
+      - 'false'
+      - matched
+      - max_voxels
+      - mean_iou
+      - min_voxels
+      - missed
+    SliceScores:
+      type: object
+      properties:
+        z:
+          type: integer
+        jaccard:
+          type: number
+          format: double
+        aji:
+          type: number
+          format: double
+        pq:
+          type: number
+          format: double
+        tp:
+          type: integer
+        fp:
+          type: integer
+        fn:
+          type: integer
+      required:
+      - aji
+      - fn
+      - fp
+      - jaccard
+      - pq
+      - tp
+      - z
     Slices:
       type: object
       properties:
@@ -2726,6 +4708,30 @@ components:
       required:
       - runs
       - value
+    ThresholdScores:
+      type: object
+      properties:
+        iou:
+          type: number
+          format: double
+        f1:
+          type: number
+          format: double
+        precision:
+          type: number
+          format: double
+        recall:
+          type: number
+          format: double
+        box_ap:
+          type: number
+          format: double
+      required:
+      - box_ap
+      - f1
+      - iou
+      - precision
+      - recall
     Token:
       type: object
       properties:
@@ -2753,6 +4759,94 @@ components:
           maxLength: 100
       required:
       - name
+    TrainingRequest:
+      type: object
+      properties:
+        method:
+          type: string
+          minLength: 1
+          default: unet
+          maxLength: 100
+        preset:
+          type: string
+          minLength: 1
+          default: fast
+          maxLength: 100
+        name:
+          type: string
+          maxLength: 255
+        layers:
+          type: array
+          items:
+            type: string
+            format: uuid
+          description: 'Default: the suggested.'
+        minutes:
+          type: number
+          format: double
+          maximum: 100000
+          minimum: 0.01
+        steps:
+          type: integer
+          maximum: 1000000000
+          minimum: 1
+          description: In place of minutes.
+        seed:
+          type: integer
+          maximum: 4294967295
+          minimum: 0
+          format: int64
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+        start_from:
+          type: string
+          format: uuid
+          nullable: true
+          description: A model to fine-tune.
+    TrainingSource:
+      type: object
+      properties:
+        layer:
+          $ref: '#/components/schemas/Named'
+        volume:
+          $ref: '#/components/schemas/Named'
+        revision:
+          type: integer
+          readOnly: true
+        current_revision:
+          type: integer
+        complete_regions:
+          type: integer
+          readOnly: true
+        inherited:
+          type: boolean
+          readOnly: true
+          description: Learned by a model that this one was fine-tuned from.
+      required:
+      - complete_regions
+      - current_revision
+      - inherited
+      - layer
+      - revision
+      - volume
+    TrainingSourceRequest:
+      type: object
+      properties:
+        layer:
+          $ref: '#/components/schemas/NamedRequest'
+        volume:
+          $ref: '#/components/schemas/NamedRequest'
+        current_revision:
+          type: integer
+      required:
+      - current_revision
+      - layer
+      - volume
     UndoRequest:
       type: object
       properties:
@@ -2786,6 +4880,58 @@ components:
       - id
       - name
       - username
+    VariantRequest:
+      type: object
+      properties:
+        instance_options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: Those left out stay as in this prediction.
+        name:
+          type: string
+          maxLength: 255
+      required:
+      - instance_options
+    VoxelScores:
+      type: object
+      properties:
+        dice:
+          type: number
+          format: double
+        jaccard:
+          type: number
+          format: double
+        voc:
+          type: number
+          format: double
+        precision:
+          type: number
+          format: double
+        recall:
+          type: number
+          format: double
+        tp:
+          type: integer
+        fp:
+          type: integer
+        fn:
+          type: integer
+        tn:
+          type: integer
+      required:
+      - dice
+      - fn
+      - fp
+      - jaccard
+      - precision
+      - recall
+      - tn
+      - tp
+      - voc
   securitySchemes:
     session:
       type: apiKey

@@ -9,6 +9,7 @@ _API = [
     "mitoweb.jobs.urls",
     "annotations.labels.urls",
     "annotations.review.urls",
+    "annotations.learning.urls",
 ]
 
 urlpatterns = [

@@ -1,0 +1,188 @@
+"""Evaluations and their tables."""
+
+from django.db.models import F, Q, QuerySet
+from django.http import StreamingHttpResponse
+from drf_spectacular.utils import OpenApiTypes, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.labels.models import Layer
+from annotations.learning import evaluating
+from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer
+from annotations.learning.api.scores import scores_field
+from annotations.learning.downloads import csv_response
+from annotations.learning.models import EvaluatedInstance, Evaluation, Outcome, Scope
+from mitoweb.accounts.serializers import UserSerializer
+from mitoweb.api import Paged, parsed
+from mitoweb.jobs.serializers import JobSerializer
+from mitoweb.projects.access import Action, ScopedView
+from mitoweb.projects.models import Project
+
+_RELATED = ("layer__volume", "truth__volume", "model", "created_by")
+_INSTANCE_COLUMNS = [
+    "status", "truth_id", "prediction_id", "iou", "voxels", "counterpart_voxels", "confidence", "split", "merged",
+    "z", "y", "x",
+]  # fmt: skip
+_SORTABLE = ["status", "truth_id", "prediction_id", "iou", "voxels", "confidence", "z"]
+
+
+class EvaluationSummarySerializer(serializers.ModelSerializer[Evaluation]):
+    project = serializers.UUIDField(source="layer.volume.project_id", read_only=True)
+    created_by = UserSerializer(read_only=True)
+    volume = NamedSerializer(source="layer.volume", read_only=True)
+    layer = NamedSerializer(read_only=True, help_text="What was scored.")
+    truth = NamedSerializer(read_only=True)
+    model = NamedSerializer(read_only=True, allow_null=True)
+    trained_on = serializers.SerializerMethodField(help_text="How much of the scored part the model had seen.")
+    truth_from_prediction = serializers.SerializerMethodField(help_text="The truth began as a copy of a prediction.")
+    stale = serializers.SerializerMethodField(help_text="Why evaluating again could differ; empty if it could not.")
+    voxel = scores_field("voxel", source="scores.voxel")
+    instances_3d = scores_field("instances_3d", source="scores.instances_3d")
+    instances_2d = scores_field("instances_2d", source="scores.instances_2d")
+
+    class Meta:
+        model = Evaluation
+        fields = [
+            "id", "project", "created_at", "created_by", "volume", "layer", "layer_revision", "truth", "truth_revision",
+            "model", "scope", "scored_voxels", "trained_voxels", "trained_on", "truth_from_prediction", "stale",
+            "voxel", "instances_3d", "instances_2d",
+        ]  # fmt: skip
+        read_only_fields = fields
+
+    def get_trained_on(self, evaluation: Evaluation) -> evaluating.TrainedOn:
+        return evaluating.trained_on(evaluation)
+
+    def get_truth_from_prediction(self, evaluation: Evaluation) -> bool:
+        return evaluating.model_behind(evaluation.truth) is not None
+
+    def get_stale(self, evaluation: Evaluation) -> list[str]:
+        return evaluating.stale_reasons(evaluation)
+
+
+class EvaluationSerializer(EvaluationSummarySerializer):
+    exclusion_zone = scores_field("exclusion_zone", source="scores.exclusion_zone")
+    by_size = scores_field("by_size", source="scores.by_size")
+    by_slice = scores_field("by_slice")
+
+    class Meta(EvaluationSummarySerializer.Meta):
+        fields = [*EvaluationSummarySerializer.Meta.fields, "exclusion_zone", "by_size", "by_slice"]
+
+
+class NewEvaluationSerializer(serializers.Serializer[None]):
+    truth = serializers.UUIDField(help_text="A label layer of the same volume.")
+    scope = serializers.ChoiceField(Scope.choices, default=Scope.TEST.value)
+
+
+class EvaluatedInstanceSerializer(serializers.ModelSerializer[EvaluatedInstance]):
+    class Meta:
+        model = EvaluatedInstance
+        fields = _INSTANCE_COLUMNS
+        read_only_fields = fields
+
+
+class EvaluatedInstanceFilterSerializer(serializers.Serializer[None]):
+    only = serializers.ChoiceField([*Outcome.values, "split", "merged"], required=False)
+    ordering = serializers.ChoiceField([sign + name for name in _SORTABLE for sign in ("", "-")], required=False)
+
+
+class _ProjectEvaluations(ScopedView[Project]):
+    scope = Project
+    needs = {"GET": Action.VIEW}
+
+    def evaluations(self, request: Request) -> QuerySet[Evaluation]:
+        lookups = {"model": "model", "volume": "layer__volume"}
+        wanted = {lookups[name]: value for name, value in parsed(ResultFilterSerializer, request.query_params).items()}
+        rows = Evaluation.objects.filter(layer__volume__project=self.target, **wanted)
+        return rows.select_related(*_RELATED).defer("by_slice").order_by("-created_at")
+
+
+class EvaluationsView(_ProjectEvaluations):
+    pagination_class = Paged
+
+    @extend_schema(parameters=[ResultFilterSerializer], responses=EvaluationSummarySerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        """The project's evaluations, newest first."""
+        page = self.paginate_queryset(self.evaluations(request))
+        return self.get_paginated_response(EvaluationSummarySerializer(page, many=True).data)
+
+
+class EvaluationsCsvView(_ProjectEvaluations):
+    @extend_schema(parameters=[ResultFilterSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
+    def get(self, request: Request, **url: object) -> StreamingHttpResponse:
+        """A row for each evaluation, with every single-number score."""
+        rows = []
+        for evaluation in self.evaluations(request):
+            row = _origin(evaluation)
+            for part in "voxel", "instances_3d", "instances_2d":
+                scores = sorted(evaluation.scores[part].items())
+                row |= {f"{part}_{name}": value for name, value in scores if not isinstance(value, list)}
+            rows.append(row)
+        return csv_response(f"{self.target.name} evaluations", list(rows[0]) if rows else ["volume"], rows)
+
+
+def _origin(evaluation: Evaluation) -> dict[str, object]:
+    return {
+        "volume": evaluation.layer.volume.name,
+        "layer": evaluation.layer.name,
+        "model": evaluation.model and evaluation.model.name,
+        "truth": evaluation.truth.name,
+        "truth_revision": evaluation.truth_revision,
+        "scope": evaluation.scope,
+        "trained_on": evaluating.trained_on(evaluation),
+        "stale": bool(evaluating.stale_reasons(evaluation)),
+    }
+
+
+class EvaluateView(ScopedView[Layer]):
+    scope = Layer
+    needs = {"POST": Action.LEARN}
+
+    @extend_schema(request=NewEvaluationSerializer, responses={202: JobSerializer})
+    def post(self, request: Request, **url: object) -> Response:
+        """Score this prediction, or these labels, against a label layer. The job's result has the `evaluation`."""
+        job = evaluating.start_evaluation(self.target, self.user, **parsed(NewEvaluationSerializer, request.data))
+        return Response(JobSerializer(job).data, status=202)
+
+
+class _OneEvaluation(ScopedView[Evaluation]):
+    scope = Evaluation
+    needs = {"GET": Action.VIEW}
+
+    def instances(self, request: Request) -> QuerySet[EvaluatedInstance]:
+        query = parsed(EvaluatedInstanceFilterSerializer, request.query_params)
+        rows = self.target.instances.order_by("pk")
+        if only := query.get("only"):
+            rows = rows.filter(Q(status=only) if only in Outcome.values else Q(**{only: True}))
+        if ordering := query.get("ordering"):
+            key = F(ordering.lstrip("-"))
+            rows = rows.order_by((key.desc if ordering.startswith("-") else key.asc)(nulls_last=True), "pk")
+        return rows
+
+
+class EvaluationView(_OneEvaluation):
+    related = _RELATED
+    serializer_class = EvaluationSerializer
+
+    def get(self, request: Request, **url: object) -> Response:
+        return Response(EvaluationSerializer(self.target).data)
+
+
+class EvaluatedInstancesView(_OneEvaluation):
+    pagination_class = Paged
+
+    @extend_schema(parameters=[EvaluatedInstanceFilterSerializer], responses=EvaluatedInstanceSerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        """A row for each true instance and each predicted one without a match."""
+        page = self.paginate_queryset(self.instances(request))
+        return self.get_paginated_response(EvaluatedInstanceSerializer(page, many=True).data)
+
+
+class EvaluatedInstancesCsvView(_OneEvaluation):
+    related = _RELATED
+
+    @extend_schema(parameters=[EvaluatedInstanceFilterSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
+    def get(self, request: Request, **url: object) -> StreamingHttpResponse:
+        origin = _origin(self.target)
+        rows = (origin | row for row in self.instances(request).values(*_INSTANCE_COLUMNS).iterator())
+        return csv_response(f"{self.target.layer.name} instances", [*_INSTANCE_COLUMNS, *origin], rows)

@@ -1,0 +1,120 @@
+"""Measurements and their tables."""
+
+from typing import Any
+
+from django.http import StreamingHttpResponse
+from drf_spectacular.utils import OpenApiTypes, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.labels.models import Layer
+from annotations.learning import measuring
+from annotations.learning.api.fields import NamedSerializer, ValueField, sentences_field, voxel_size_field
+from annotations.learning.downloads import csv_response
+from annotations.learning.models import Measurement
+from mitoweb.accounts.serializers import UserSerializer
+from mitoweb.api import Paged, parsed
+from mitoweb.jobs.serializers import JobSerializer
+from mitoweb.projects.access import Action, ScopedView
+from mitoweb.projects.models import Project
+
+
+class MeasurementSerializer(serializers.ModelSerializer[Measurement]):
+    project = serializers.UUIDField(source="layer.volume.project_id", read_only=True)
+    created_by = UserSerializer(read_only=True)
+    volume = NamedSerializer(source="layer.volume", read_only=True)
+    layer = NamedSerializer(read_only=True)
+    layer_kind = serializers.CharField(source="layer.kind", read_only=True)
+    voxel_size_nm = voxel_size_field()
+    columns = sentences_field(help_text="docs/measurements.md defines them.")
+    summary = serializers.DictField(child=serializers.FloatField(), read_only=True)
+    warnings = sentences_field()
+    stale = serializers.SerializerMethodField(help_text="Why measuring again could differ; empty if it could not.")
+
+    class Meta:
+        model = Measurement
+        fields = [
+            "id", "project", "created_at", "created_by", "volume", "layer", "layer_kind", "revision", "voxel_size_nm",
+            "unit", "columns", "summary", "warnings", "stale",
+        ]  # fmt: skip
+        read_only_fields = fields
+
+    def get_stale(self, measurement: Measurement) -> list[str]:
+        return measuring.stale_reasons(measurement)
+
+
+class MeasuredInstanceSerializer(serializers.Serializer[Any]):
+    values = serializers.DictField(child=ValueField(allow_null=True), help_text="By column.")
+
+
+class MeasuredFilterSerializer(serializers.Serializer[None]):
+    whole_only = serializers.BooleanField(default=False, help_text="Leave out instances that touch the volume's edge.")
+    ordering = serializers.CharField(default="id", help_text="A column's name, after a minus for falling order.")
+
+
+class MeasurementsView(ScopedView[Project]):
+    scope = Project
+    needs = {"GET": Action.VIEW}
+    pagination_class = Paged
+
+    @extend_schema(responses=MeasurementSerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        """The project's measurements, newest first."""
+        rows = Measurement.objects.filter(layer__volume__project=self.target).order_by("-created_at")
+        page = self.paginate_queryset(rows.select_related("layer__volume", "created_by"))
+        return self.get_paginated_response(MeasurementSerializer(page, many=True).data)
+
+
+class MeasureView(ScopedView[Layer]):
+    scope = Layer
+    needs = {"POST": Action.LEARN}
+
+    @extend_schema(request=None, responses={202: JobSerializer})
+    def post(self, request: Request, **url: object) -> Response:
+        """Measure the layer's instances as they are now. The job's result has the `measurement`."""
+        return Response(JobSerializer(measuring.start_measurement(self.target, self.user)).data, status=202)
+
+
+class _OneMeasurement(ScopedView[Measurement]):
+    scope = Measurement
+    needs = {"GET": Action.VIEW}
+    related = ("layer__volume", "created_by")
+
+    def table(self, request: Request) -> measuring.Table:
+        return measuring.Table(self.target, **parsed(MeasuredFilterSerializer, request.query_params))
+
+
+class MeasurementView(_OneMeasurement):
+    serializer_class = MeasurementSerializer
+
+    def get(self, request: Request, **url: object) -> Response:
+        return Response(MeasurementSerializer(self.target).data)
+
+
+class MeasuredInstancesView(_OneMeasurement):
+    pagination_class = Paged
+
+    @extend_schema(parameters=[MeasuredFilterSerializer], responses=MeasuredInstanceSerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        table: Any = self.table(request)
+        return self.get_paginated_response([{"values": row} for row in self.paginate_queryset(table) or []])
+
+
+class MeasuredColumnView(_OneMeasurement):
+    @extend_schema(
+        parameters=[MeasuredFilterSerializer],
+        responses={200: {"type": "array", "items": {"type": "number", "nullable": True}}},
+    )
+    def get(self, request: Request, name: str, **url: object) -> Response:
+        """One column of every instance, for a plot."""
+        return Response([None if value is None else float(value) for value in self.table(request).values(name)])
+
+
+class MeasuredInstancesCsvView(_OneMeasurement):
+    @extend_schema(parameters=[MeasuredFilterSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
+    def get(self, request: Request, **url: object) -> StreamingHttpResponse:
+        layer, table = self.target.layer, self.table(request)
+        origin: dict[str, Any] = {"volume": layer.volume.name, "layer": layer.name, "revision": self.target.revision}
+        name = f"{layer.volume.name} {layer.name} measurements"
+        return csv_response(name, [*table.columns, *origin], (origin | row for row in table))

@@ -1,0 +1,39 @@
+"""Files that leave the site under names, and with contents, that users wrote."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from django.http import StreamingHttpResponse
+from django.utils.http import content_disposition_header
+
+_FORMULA_STARTS = "=+\\-@＝＋－＠"
+# Where a spreadsheet splits on semicolons or tabs, as it does in many countries, a cell also starts after those.
+_FORMULA = re.compile(rf"(^|[;\t\r\n])(?=[\s\"]*[{_FORMULA_STARTS}])")
+
+
+def file_name(name: str, ending: str) -> str:
+    return (re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]+', " ", name)[:100].strip(" .") or "mitoweb") + ending
+
+
+def csv_response(name: str, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> StreamingHttpResponse:
+    """A table in which no text can become a formula. Numbers stay numbers."""
+
+    def chunks() -> Iterator[str]:
+        buffer = io.StringIO()
+        buffer.write("\ufeff")  # Without it Excel does not read UTF-8.
+        writer = csv.writer(buffer)
+        writer.writerow(columns)
+        for row in rows:
+            cells = (row[column] for column in columns)
+            writer.writerow(_FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell for cell in cells)
+            if buffer.tell() > 1 << 16:
+                yield buffer.getvalue()
+                buffer.seek(0)
+                buffer.truncate()
+        yield buffer.getvalue()
+
+    disposition = content_disposition_header(True, file_name(name, ".csv")) or ""
+    return StreamingHttpResponse(chunks(), "text/csv; charset=utf-8", headers={"Content-Disposition": disposition})

@@ -1,0 +1,77 @@
+"""Starting evaluations, and what a reader must know before trusting one."""
+
+import uuid
+from typing import Literal
+
+from annotations.labels.models import Edit, Kind, Layer
+from annotations.learning.models import Evaluation, Scope, TrainedModel
+from annotations.review.models import Purpose
+from annotations.review.selection import Selection, complete_boxes
+from mitoweb.accounts.models import User
+from mitoweb.jobs.models import Job, Queue
+from mitoweb.jobs.services import submit
+from segmentation.errors import InputError
+from segmentation.grid import Box, triple
+
+TrainedOn = Literal["none", "some", "all", "unknown"]
+
+_NO_REGION = {
+    Scope.TEST: "has no complete test region. Label every mitochondrion in a region and mark it complete for testing",
+    Scope.COMPLETE: "has no complete region. Label every mitochondrion in a region and mark it complete",
+    Scope.VOLUME: "covers no slice",
+}
+
+
+def _boxes(truth: Layer, scope: str) -> tuple[Box, ...]:
+    if scope == Scope.VOLUME:
+        depth, height, width = truth.volume.shape
+        slices = [(0, depth)] if truth.covered_slices is None else truth.covered_slices
+        return tuple(Box((start, 0, 0), (stop, height, width)) for start, stop in slices)
+    tests = complete_boxes(truth, Purpose.TEST)
+    return tests if scope == Scope.TEST else tests + complete_boxes(truth, Purpose.TRAIN)
+
+
+def start_evaluation(layer: Layer, user: User, *, truth: uuid.UUID, scope: str = Scope.TEST) -> Job:
+    """Queue the scoring of a prediction, or of one person's labels, against the labels as they are now."""
+    labels = layer.volume.layers.filter(pk=truth, kind=Kind.LABELS).first()
+    if labels is None:
+        raise InputError("The truth must be a label layer of the same volume.")
+    if labels == layer:
+        raise InputError("A layer always agrees with itself. Choose another one as the truth.")
+    boxes = _boxes(labels, scope)
+    if not boxes:
+        raise InputError(f"“{labels.name}” {_NO_REGION[Scope(scope)]}.")
+    arguments = {
+        "layer": str(layer.pk),
+        "revision": layer.revision,
+        "scope": scope,
+        "selection": Selection(labels, labels.revision, boxes).as_json(),
+    }
+    title = f"Evaluate {layer.name} on {layer.volume.name}"
+    return submit(layer.volume.project, user, kind="evaluate", title=title, queue=Queue.CPU, arguments=arguments)
+
+
+def model_behind(layer: Layer) -> TrainedModel | None:
+    """The model that made this prediction, or the prediction that these labels began as."""
+    return TrainedModel.objects.filter(predictions__layer__base=layer.base).first() if layer.base else None
+
+
+def trained_on(evaluation: Evaluation) -> TrainedOn:
+    """How much of the scored part the model had seen."""
+    if evaluation.trained_voxels:
+        return "all" if evaluation.trained_voxels == evaluation.scored_voxels else "some"
+    return "unknown" if evaluation.model and not evaluation.model.sources_known else "none"
+
+
+def stale_reasons(evaluation: Evaluation) -> list[str]:
+    """Why evaluating again could give other scores. Edits outside the scored part do not count."""
+    scored = {Box(triple(start), triple(stop)) for start, stop in evaluation.selection["complete"]}
+    reasons = []
+    for layer, revision in (evaluation.truth, evaluation.truth_revision), (evaluation.layer, evaluation.layer_revision):
+        if layer.revision > revision:
+            edits = Edit.objects.filter(layer=layer, revision__gt=revision, voxels__gt=0)
+            if any(edit.box.intersection(box) for edit in edits.iterator() for box in scored):
+                reasons.append(f"“{layer.name}” has been edited in the scored part since.")
+    if set(_boxes(evaluation.truth, evaluation.scope)) != scored:
+        reasons.append(f"The regions of “{evaluation.truth.name}” have changed since.")
+    return reasons

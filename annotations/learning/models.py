@@ -1,0 +1,147 @@
+from pathlib import Path
+
+from django.conf import settings
+from django.db import models
+
+from annotations.labels.models import Layer
+from mitoweb.accounts.models import User
+from mitoweb.jobs.models import Job
+from mitoweb.projects.models import Project, Resource
+from segmentation.methods.model import Model
+
+
+class TrainedModel(Resource):
+    """A model file, trained here or uploaded. Only its name ever changes."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="trained_models")
+    name = models.CharField(max_length=255)
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    file = models.CharField(max_length=255, help_text="Relative to the data folder.")
+    digest = models.CharField(max_length=64, help_text="The file's SHA-256.")
+    description = models.JSONField(help_text="All of the file but its arrays.")
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+", help_text="The training, for its curve.")
+    parent = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+", help_text="Fine-tuned from.")
+    sources_known = models.BooleanField(
+        default=True, help_text="False if it, or a model that it was fine-tuned from, was trained elsewhere."
+    )
+
+    class Meta:
+        verbose_name = "model"
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def path(self) -> Path:
+        return Path(settings.DATA_DIR, self.file)
+
+    def load(self) -> Model:
+        return Model.load(self.path, name=self.name)
+
+
+class TrainingSource(models.Model):
+    """Voxels of one layer that a model learned from or was validated on."""
+
+    model = models.ForeignKey(TrainedModel, models.CASCADE, related_name="sources")
+    layer = models.ForeignKey(Layer, models.RESTRICT, related_name="+")
+    revision = models.PositiveIntegerField()
+    selection = models.JSONField(help_text="An `annotations.review.selection.Selection`.")
+    inherited = models.BooleanField(default=False, help_text="Learned by a model that this one was fine-tuned from.")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.layer} at revision {self.revision}"
+
+
+class Prediction(Resource):
+    """Where a prediction layer came from. It has the same id as its layer."""
+
+    project_path = "model__project"
+
+    layer = models.OneToOneField(Layer, models.CASCADE, related_name="prediction")
+    model = models.ForeignKey(TrainedModel, models.RESTRICT, related_name="predictions")
+    maps = models.JSONField(help_text="The pyramid of each of the model's outputs, relative to the data folder.")
+    options = models.JSONField()
+    instance_options = models.JSONField()
+    variant_of = models.ForeignKey(
+        "self", models.SET_NULL, null=True, related_name="+", help_text="The prediction whose maps it shares."
+    )
+
+    def __str__(self) -> str:
+        return str(self.layer)
+
+
+class Scope(models.TextChoices):
+    TEST = "test", "The complete test regions"
+    COMPLETE = "complete", "All complete regions, for training or for testing"
+    VOLUME = "volume", "The whole volume, taking every unpainted voxel as background"
+
+
+class Evaluation(Resource):
+    """The scores of one layer against another, each at a fixed revision."""
+
+    project_path = "layer__volume__project"
+
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    layer = models.ForeignKey(Layer, models.CASCADE, related_name="evaluations")
+    layer_revision = models.PositiveIntegerField()
+    truth = models.ForeignKey(Layer, models.CASCADE, related_name="+")
+    truth_revision = models.PositiveIntegerField()
+    scope = models.CharField(max_length=16, choices=Scope)
+    selection = models.JSONField(help_text="The scored voxels: an `annotations.review.selection.Selection`.")
+    model = models.ForeignKey(TrainedModel, models.RESTRICT, null=True, related_name="evaluations")
+    scored_voxels = models.PositiveBigIntegerField()
+    trained_voxels = models.PositiveBigIntegerField(help_text="The scored voxels that the model is known to have seen.")
+    scores = models.JSONField(help_text="`segmentation.metrics.Scores`, without the rows of slices and instances.")
+    by_slice = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"{self.layer} against {self.truth}"
+
+
+class Outcome(models.TextChoices):
+    MATCHED = "matched"
+    MISSED = "missed"
+    FALSE = "false"
+
+
+class EvaluatedInstance(models.Model):
+    """A row of `segmentation.metrics.Scores.per_instance`."""
+
+    evaluation = models.ForeignKey(Evaluation, models.CASCADE, related_name="instances")
+    status = models.CharField(max_length=8, choices=Outcome)
+    truth_id = models.PositiveBigIntegerField(null=True)
+    prediction_id = models.PositiveBigIntegerField(null=True)
+    iou = models.FloatField()
+    voxels = models.PositiveBigIntegerField()
+    counterpart_voxels = models.PositiveBigIntegerField(null=True)
+    confidence = models.FloatField(null=True)
+    split = models.BooleanField()
+    merged = models.BooleanField()
+    z = models.PositiveIntegerField()
+    y = models.PositiveIntegerField()
+    x = models.PositiveIntegerField()
+
+    def __str__(self) -> str:
+        return f"{self.status} instance at {self.z}, {self.y}, {self.x}"
+
+
+class Measurement(Resource):
+    """The sizes and shapes of a layer's instances at a fixed revision."""
+
+    project_path = "layer__volume__project"
+
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    layer = models.ForeignKey(Layer, models.CASCADE, related_name="measurements")
+    revision = models.PositiveIntegerField()
+    voxel_size_nm = models.JSONField()
+    unit = models.CharField(max_length=2, choices=[("um", "micrometres"), ("px", "voxel widths")])
+    columns = models.JSONField()
+    file = models.CharField(max_length=255, help_text="An .npy table of float64, a row for each of the columns.")
+    summary = models.JSONField()
+    warnings = models.JSONField()
+
+    def __str__(self) -> str:
+        return f"{self.layer} at revision {self.revision}"

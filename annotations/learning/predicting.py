@@ -1,0 +1,67 @@
+"""Starting predictions."""
+
+import uuid
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.db import transaction
+
+from annotations.learning.models import Prediction, TrainedModel
+from annotations.learning.training import refuse_files
+from mitoweb.accounts.models import User
+from mitoweb.jobs.models import Job, Queue
+from mitoweb.jobs.services import submit
+from segmentation.errors import InputError
+from segmentation.methods.options import INSTANCE_OPTIONS, resolve
+from segmentation.methods.registry import get_method
+
+
+@transaction.atomic
+def start_predictions(
+    model: TrainedModel,
+    user: User,
+    *,
+    volumes: Sequence[uuid.UUID],
+    options: Mapping[str, Any] | None = None,
+    instance_options: Mapping[str, Any] | None = None,
+) -> list[Job]:
+    """Queue a job for each volume, so that one that fails or is cancelled leaves the others alone."""
+    method = get_method(model.description["method"])
+    refuse_files(method.prediction_options, options or {})
+    arguments = {
+        "model": str(model.pk),
+        "name": model.name,
+        "options": resolve(method.prediction_options, model.description["prediction_options"], options),
+        "instance_options": resolve(INSTANCE_OPTIONS, model.description["instance_options"], instance_options),
+    }
+    found = model.project.volumes.in_bulk(volumes)
+    if len(found) < len(set(volumes)):
+        raise InputError("One of the volumes is not in this model's project.")
+    return [
+        submit(
+            model.project,
+            user,
+            kind="predict",
+            title=f"Predict {volume.name} with {model.name}",
+            queue=method.queue,
+            arguments=arguments | {"volume": str(volume.pk), "voxel_size": volume.voxel_size},
+        )
+        for volume in map(found.__getitem__, dict.fromkeys(volumes))
+    ]
+
+
+def start_variant(prediction: Prediction, user: User, *, instance_options: Mapping[str, Any], name: str = "") -> Job:
+    """Queue a new prediction from this one's stored maps, with another threshold or smallest size."""
+    values = resolve(INSTANCE_OPTIONS, prediction.instance_options, instance_options)
+    name = (
+        name
+        or f"{prediction.model.name[:200]}, threshold {values['threshold']:g}, from {values['min_diameter_nm']:g} nm"
+    )
+    return submit(
+        prediction.model.project,
+        user,
+        kind="rethreshold",
+        title=f"Make {name}",
+        queue=Queue.CPU,
+        arguments={"prediction": str(prediction.pk), "name": name, "instance_options": values},
+    )
