@@ -1,6 +1,6 @@
 """Conventions that every API route shares: errors, paging and content negotiation."""
 
-import errno
+import logging
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -12,7 +12,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.serializers import BaseSerializer
 
+from mitoweb.outages import DATABASE_AWAY, DISK_FULL, database_is_away, disk_is_full
 from segmentation.errors import InputError
+
+logger = logging.getLogger(__name__)
 
 
 class Paged(LimitOffsetPagination):
@@ -50,8 +53,11 @@ def explain(error: Exception, context: dict[str, Any]) -> Response | None:
 
     if isinstance(error, InputError):
         return Response({"detail": str(error)}, status.HTTP_400_BAD_REQUEST)
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return Response({"detail": "The server's disk is full."}, status.HTTP_507_INSUFFICIENT_STORAGE)
+    if disk_is_full(error):
+        return Response({"detail": DISK_FULL}, status.HTTP_507_INSUFFICIENT_STORAGE)
+    if database_is_away(error):
+        logger.warning("The database did not answer: %s", error)
+        return Response({"detail": DATABASE_AWAY}, status.HTTP_503_SERVICE_UNAVAILABLE)
     response = exception_handler(error, context)
     if response is not None and isinstance(error, exceptions.ValidationError):
         detail = error.detail if isinstance(error.detail, dict) else {"non_field_errors": error.detail}

@@ -2,14 +2,17 @@
 
 import os
 import secrets
+import shutil
 import tempfile
 from contextlib import suppress
 from pathlib import Path
 
+from filelock import BaseFileLock, FileLock
 from platformdirs import user_data_path
 
 from segmentation.errors import InputError
 
+DATABASE_FILE = "mitoweb.sqlite3"
 _FORMAT_VERSION = 1
 
 
@@ -18,8 +21,12 @@ def locate() -> Path:
 
 
 def prepare(folder: Path) -> None:
-    """Make the folder on first use. Refuse one whose layout this version does not know."""
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+    check_version(folder)
+
+
+def check_version(folder: Path) -> None:
+    """Mark a new folder with its layout's version, and refuse a layout that this code does not know."""
     version = _kept(folder / "format-version", str(_FORMAT_VERSION))
     if not version.isdecimal() or int(version) > _FORMAT_VERSION:
         raise InputError(f"{folder}: this data folder comes from a newer Mitoweb. Upgrade Mitoweb to open it.")
@@ -27,6 +34,19 @@ def prepare(folder: Path) -> None:
 
 def secret_key(folder: Path) -> str:
     return _kept(folder / "secret-key", secrets.token_urlsafe(50))
+
+
+def removal_lock(folder: Path) -> BaseFileLock:
+    """Held while stored files are removed, and while a backup counts on their staying."""
+    return FileLock(folder / "removal.lock")
+
+
+def remove(path: Path) -> None:
+    """Remove a file or a folder, if it is there."""
+    if path.is_dir():
+        shutil.rmtree(path, ignore_errors=True)
+    else:
+        path.unlink(missing_ok=True)
 
 
 def _kept(path: Path, first_value: str) -> str:

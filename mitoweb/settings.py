@@ -3,10 +3,12 @@
 import os
 from pathlib import Path
 from typing import Any
+from urllib.parse import urlsplit
 
 import dj_database_url
 
 from mitoweb import data_folder
+from segmentation.errors import InputError
 
 DATA_DIR = data_folder.locate()
 data_folder.prepare(DATA_DIR)
@@ -16,6 +18,23 @@ SECRET_KEY = data_folder.secret_key(DATA_DIR)
 DEBUG = False
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
 ALLOWED_HOSTS += [host.strip() for host in os.environ.get("MITOWEB_ALLOWED_HOSTS", "").split(",") if host.strip()]
+
+SITE_URL = os.environ.get("MITOWEB_URL", "").rstrip("/")
+"""The address that people use, where a proxy stands in front."""
+if SITE_URL:
+    _site = urlsplit(SITE_URL)
+    if _site.scheme not in ("http", "https") or not _site.hostname or _site.path:
+        raise InputError(
+            f"MITOWEB_URL is {SITE_URL!r}. Give an address with no path, such as https://mito.lab.example."
+        )
+    ALLOWED_HOSTS.append(_site.hostname)
+    CSRF_TRUSTED_ORIGINS = [SITE_URL]
+if SITE_URL.startswith("https:"):
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -39,6 +58,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
 ]
 ROOT_URLCONF = "mitoweb.urls"
 USE_I18N = False
@@ -53,7 +73,7 @@ _database: dict[str, Any]
 if os.environ.get("DATABASE_URL"):
     _database = dict(dj_database_url.config())
 else:
-    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / "mitoweb.sqlite3"}
+    _database = {"ENGINE": "django.db.backends.sqlite3", "NAME": DATA_DIR / data_folder.DATABASE_FILE}
 if _database["ENGINE"] == "django.db.backends.sqlite3":
     _database["OPTIONS"] = {
         # FULL: an edit that was acknowledged survives a power cut.
@@ -100,9 +120,9 @@ SPECTACULAR_SETTINGS = {
 }
 
 CELERY_BROKER_URL = os.environ.get("CELERY_BROKER_URL", "")
-JOB_SILENCE_SECONDS = 60.0
+JOB_SILENCE_SECONDS = float(os.environ.get("MITOWEB_JOB_SILENCE_SECONDS", 60))
 """A running job with no heartbeat for this long has lost its worker."""
-JOB_NUDGE_SECONDS = 20.0
+JOB_NUDGE_SECONDS = JOB_SILENCE_SECONDS / 3
 """A waiting job's message is sent again after this long, in case it was lost."""
 JOB_MAX_CRASHES = 3
 

@@ -18,6 +18,7 @@ class UserSerializer(serializers.ModelSerializer[User]):
 
 class SessionSerializer(serializers.Serializer[None]):
     user = UserSerializer(allow_null=True)
+    administrator = serializers.BooleanField()
     needs_first_account = serializers.BooleanField()
 
 
@@ -35,6 +36,10 @@ class NewAccountSerializer(serializers.Serializer[None]):
 class PasswordChangeSerializer(serializers.Serializer[None]):
     current = password_field()
     new = password_field()
+
+
+class NewPasswordSerializer(serializers.Serializer[None]):
+    password = serializers.CharField()
 
 
 class TokenSerializer(serializers.ModelSerializer[Token]):

@@ -43,6 +43,16 @@ def change_password(user: User, *, current: str, new: str) -> None:
     user.save(update_fields=["password"])
 
 
+@transaction.atomic
+def reset_password(user: User) -> str:
+    password = "-".join(secrets.token_hex(3) for _ in range(3))
+    user.set_password(password)
+    user.save(update_fields=["password"])
+    user.tokens.all().delete()
+    FailedSignIn.objects.filter(username=user.username).delete()
+    return password
+
+
 def _set_password(user: User, password: str) -> None:
     try:
         validate_password(password, user)

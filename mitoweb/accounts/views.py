@@ -1,10 +1,11 @@
 from uuid import UUID
 
+from django.conf import settings
 from django.contrib.auth import login, logout, update_session_auth_hash
 from django.middleware.csrf import get_token
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
-from rest_framework.permissions import AllowAny
+from rest_framework.permissions import AllowAny, BasePermission
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -28,7 +29,7 @@ class SessionView(APIView):
     def post(self, request: Request) -> Response:
         """Sign in. Only JSON is accepted, which another site's form cannot send."""
         credentials = parsed(serializers.CredentialsSerializer, request.data)
-        user = services.check_credentials(**credentials, address=request.META.get("REMOTE_ADDR", ""))
+        user = services.check_credentials(**credentials, address=_address(request))
         login(request._request, user)
         return _session(user)
 
@@ -39,9 +40,18 @@ class SessionView(APIView):
         return Response(status=204)
 
 
+def _address(request: Request) -> str:
+    """Behind a proxy, the address that the proxy itself added to the list."""
+    forwarded = request.headers.get("X-Forwarded-For", "").rpartition(",")[2].strip() if settings.SITE_URL else ""
+    return str(forwarded or request.META.get("REMOTE_ADDR", ""))[:64]
+
+
 def _session(user: User | None) -> Response:
     first = user is None and not User.objects.exists()
-    return Response({"user": user and serializers.UserSerializer(user).data, "needs_first_account": first})
+    described = user and serializers.UserSerializer(user).data
+    return Response(
+        {"user": described, "administrator": bool(user and user.is_superuser), "needs_first_account": first}
+    )
 
 
 class PasswordView(APIView):
@@ -71,3 +81,27 @@ class TokenView(APIView):
     def delete(self, request: Request, pk: UUID) -> Response:
         get_object_or_404(user_of(request).tokens.all(), pk=pk).delete()
         return Response(status=204)
+
+
+class _IsAdministrator(BasePermission):
+    message = "Only this site's administrator, who made its first account, can do this."
+
+    def has_permission(self, request: Request, view: APIView) -> bool:
+        return user_of(request).is_superuser
+
+
+class UsersView(APIView):
+    permission_classes = [_IsAdministrator]
+
+    @extend_schema(responses=serializers.UserSerializer(many=True))
+    def get(self, request: Request) -> Response:
+        return Response(serializers.UserSerializer(User.objects.order_by("username"), many=True).data)
+
+
+class PasswordResetView(APIView):
+    permission_classes = [_IsAdministrator]
+
+    @extend_schema(request=None, responses=serializers.NewPasswordSerializer)
+    def post(self, request: Request, pk: int) -> Response:
+        """Give a user a random password, shown once. Their sessions end and their tokens are revoked."""
+        return Response({"password": services.reset_password(get_object_or_404(User, pk=pk))})

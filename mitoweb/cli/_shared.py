@@ -1,9 +1,11 @@
 """Options and output that several commands have in common."""
 
 import math
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 import click
@@ -30,6 +32,20 @@ voxel_size_option = click.option(
     metavar="Z,Y,X",
     callback=_parse_voxel_size,
     help="Voxel size in nanometres, in place of the file's own; ? for one that is unknown.",
+)
+
+
+def _use_data_dir(ctx: click.Context, param: click.Parameter, folder: Path | None) -> None:
+    if folder:
+        os.environ["MITOWEB_DATA_DIR"] = str(folder.expanduser().resolve())
+
+
+data_dir_option = click.option(
+    "--data-dir",
+    type=click.Path(file_okay=False, path_type=Path),
+    callback=_use_data_dir,
+    expose_value=False,
+    help="Where everything is stored, in place of MITOWEB_DATA_DIR or the user's own data folder.",
 )
 
 

@@ -8,6 +8,7 @@ import click
 import filelock
 
 from mitoweb import data_folder
+from mitoweb.cli._shared import data_dir_option
 from mitoweb.serving.startup import set_up_django
 from segmentation.errors import InputError
 
@@ -17,20 +18,20 @@ _EVERY_ADDRESS = ("0.0.0.0", "::")
 @click.command()
 @click.option("--host", default="127.0.0.1", show_default=True, help="0.0.0.0 lets other computers connect.")
 @click.option("--port", default=8000, show_default=True, type=click.IntRange(0, 65535), help="0 takes a free one.")
-@click.option("--data-dir", type=click.Path(file_okay=False, path_type=Path), help="Where everything is stored.")
-def command(host: str, port: int, data_dir: Path | None) -> None:
+@data_dir_option
+@click.option("--web-only", is_flag=True, help="Leave the jobs to `mitoweb worker` and `mitoweb sweeper`.")
+def command(host: str, port: int, web_only: bool) -> None:
     """Migrate the database, then run the web server and the workers."""
     listener = _listen(host, port)
-    if data_dir:
-        os.environ["MITOWEB_DATA_DIR"] = str(data_dir)
     folder = data_folder.locate()
-    os.environ["MITOWEB_DATA_DIR"] = str(folder)
     name = "127.0.0.1" if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
-    os.environ.setdefault("MITOWEB_ALLOWED_HOSTS", "*" if host in _EVERY_ADDRESS else name)
+    os.environ.setdefault(
+        "MITOWEB_ALLOWED_HOSTS", "*" if host in _EVERY_ADDRESS and not os.environ.get("MITOWEB_URL") else name
+    )
     data_folder.prepare(folder)
     try:
         with filelock.FileLock(folder / "serve.lock", timeout=0):
-            _serve(listener, f"{name}:{listener.getsockname()[1]}", folder)
+            _serve(listener, f"{name}:{listener.getsockname()[1]}", folder, web_only)
     except filelock.Timeout:
         raise InputError(f"{folder}: another Mitoweb is already running on this data folder.") from None
 
@@ -47,29 +48,32 @@ def _listen(host: str, port: int) -> socket.socket:
         raise InputError(f"Cannot listen on {host}, port {port}: {error.strerror}.") from None
 
 
-def _serve(listener: socket.socket, address: str, folder: Path) -> None:
+def _serve(listener: socket.socket, address: str, folder: Path, web_only: bool) -> None:
     set_up_django()
+    from django.conf import settings
     from django.core.management import call_command
     from django.db import OperationalError
 
     from mitoweb.accounts.services import invite_first_account
     from mitoweb.serving.supervisor import Supervisor
+    from mitoweb.upkeep.backup import save_before_upgrade
 
     try:
+        if saved := save_before_upgrade():
+            click.echo(f"Upgrading the database. It is kept as it was in {saved}.")
         call_command("migrate", verbosity=0, skip_checks=True)
     except OperationalError as error:
         raise InputError(f"The database cannot be used: {error}") from None
     first_account = invite_first_account()
-    with Supervisor(listener) as supervisor:
+    url = settings.SITE_URL or f"http://{address}"
+    with Supervisor(listener, web_only=web_only) as supervisor:
         while not supervisor.stopping and not _answers(address):
             if not supervisor.web_is_running:
                 raise click.ClickException("The web server could not start; its error is above.")
         if not supervisor.stopping:
-            click.echo(f"Mitoweb is running at http://{address}/ and keeps its data in {folder}. Ctrl+C stops it.")
+            click.echo(f"Mitoweb is running at {url}/ and keeps its data in {folder}. Ctrl+C stops it.")
             if first_account:
-                click.echo(
-                    f"Make the first account with this link, which works once:\n  http://{address}{first_account}"
-                )
+                click.echo(f"Make the first account with this link, which works once:\n  {url}{first_account}")
         supervisor.watch()
 
 

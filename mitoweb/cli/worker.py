@@ -3,18 +3,20 @@ import warnings
 
 import click
 
+from mitoweb.cli._shared import data_dir_option
 from mitoweb.serving.startup import end_with_supervisor, set_up_django
 
 
 @click.command()
 @click.option("--queues", default="gpu,cpu,interactive", show_default=True, help="The queues to take jobs from.")
+@data_dir_option
 def command(queues: str) -> None:
     """Run jobs, one at a time. `serve` starts workers of its own; this adds one."""
     end_with_supervisor()
     set_up_django()
     from mitoweb.jobs.celery import app
     from mitoweb.jobs.models import Queue
-    from mitoweb.jobs.services import worker_name
+    from mitoweb.jobs.presence import announce, process_name
 
     names = [name.strip() for name in queues.split(",")]
     if unknown := set(names) - set(Queue.values):
@@ -22,8 +24,9 @@ def command(queues: str) -> None:
     warnings.filterwarnings("ignore", "You're running the worker with superuser")  # No pickle is ever accepted.
     # The solo pool runs a job in this very process: CUDA does not survive a fork, and no message is held back.
     worker = app.Worker(
-        pool_cls="solo", concurrency=1, queues=names, hostname=worker_name(os.getpid()), loglevel="WARNING",
+        pool_cls="solo", concurrency=1, queues=names, hostname=process_name(os.getpid()), loglevel="WARNING",
         quiet=True, redirect_stdouts=False, without_gossip=True, without_mingle=True, without_heartbeat=True,
     )  # fmt: skip
+    announce(queues=names)
     worker.start()
     raise SystemExit(worker.exitcode)

@@ -1,6 +1,5 @@
 """The worker's side of a job: claim it, keep its row up to date, and publish its output whole or not at all."""
 
-import errno
 import logging
 import math
 import os
@@ -17,8 +16,10 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import autodiscover_modules
 
+from mitoweb import data_folder
 from mitoweb.jobs.models import Job, Point, Status
-from mitoweb.jobs.services import worker_name
+from mitoweb.jobs.presence import process_name
+from mitoweb.outages import DISK_FULL, database_is_away, disk_is_full
 from segmentation.errors import InputError
 
 logger = logging.getLogger(__name__)
@@ -65,6 +66,7 @@ class Run:
         result: dict[str, Any] = {}
         if any(self.folder.iterdir()):
             os.sync()  # After a power cut, no row may point at files that never reached the disk.
+        close_old_connections()  # The database may have restarted during hours of work.
         with transaction.atomic():
             done = {"status": Status.SUCCEEDED, "progress": 1, "message": "", "finished_at": timezone.now()}
             if not self._claim().filter(cancel_requested=False).update(**done):
@@ -122,7 +124,12 @@ class Run:
 
     def _fail(self, error: BaseException) -> bool:
         """Record why the attempt ended, unless the job is no longer this attempt's."""
+        if database_is_away(error):  # The heartbeat has stopped, so the sweeper will requeue it.
+            logger.warning("Job %s was interrupted by the database: %s", self.job.pk, error)
+            return False
         status, message = _cause(error)
+        if disk_is_full(error):  # Recording that needs some room too.
+            shutil.rmtree(self.folder, ignore_errors=True)
         if status == Status.ERRORED:
             logger.error("Job %s (%s) errored", self.job.pk, self.job.kind, exc_info=error)
         close_old_connections()
@@ -130,7 +137,7 @@ class Run:
             return False
         # Only now is it certain that the transaction of `finishing` did not commit.
         for path in self._kept:
-            path.rename(self.folder / f"withdrawn-{self._kept.index(path)}")
+            data_folder.remove(path)
         return True
 
 
@@ -157,7 +164,7 @@ def execute(job_id: str) -> None:
     now = timezone.now()
     with transaction.atomic():
         claimed = Job.objects.filter(pk=job_id, status=Status.QUEUED).update(
-            status=Status.RUNNING, attempt=F("attempt") + 1, worker=worker_name(os.getpid()), message="",
+            status=Status.RUNNING, attempt=F("attempt") + 1, worker=process_name(os.getpid()), message="",
             started_at=now, heartbeat_at=now,
         )  # fmt: skip
         if not claimed:
@@ -178,6 +185,6 @@ def _cause(error: BaseException) -> tuple[Status, str]:
         return Status.FAILED, str(error)
     if isinstance(error, MemoryError):
         return Status.ERRORED, "The machine ran out of memory."
-    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-        return Status.ERRORED, "The server's disk is full. Free some space and try again."
+    if disk_is_full(error):
+        return Status.ERRORED, DISK_FULL
     return Status.ERRORED, f"Mitoweb hit a fault of its own ({type(error).__name__}). The server's log has the details."

@@ -2,7 +2,6 @@
 
 import logging
 import shutil
-import socket
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -13,11 +12,14 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from mitoweb.accounts.models import User
-from mitoweb.jobs import celery
+from mitoweb.jobs import celery, presence
 from mitoweb.jobs.models import UNFINISHED, Job, Status
 from mitoweb.projects.models import Project
+from segmentation.errors import InputError
 
 logger = logging.getLogger(__name__)
+
+_NO_WORKER = "No worker that takes this kind of job is running. It will start when one does: see the status page."
 
 
 def submit(project: Project, user: User, *, kind: str, title: str, queue: str, arguments: dict[str, Any]) -> Job:
@@ -38,13 +40,16 @@ def cancel(job: Job) -> None:
     job.refresh_from_db()
 
 
-def worker_name(pid: int) -> str:
-    return f"{socket.gethostname()}:{pid}"
+def retry(job: Job, user: User) -> Job:
+    """A new job that does what one which did not succeed was to do."""
+    if job.status in (*UNFINISHED, Status.SUCCEEDED):
+        raise InputError("Only a job that failed or was cancelled can be tried again.")
+    return submit(job.project, user, kind=job.kind, title=job.title, queue=job.queue, arguments=job.arguments)
 
 
 def release(pid: int, *, crashed: bool) -> None:
     """Take back the jobs of a worker on this machine that is known to have ended."""
-    _take_back(Job.objects.filter(worker=worker_name(pid)), crashed=crashed)
+    _take_back(Job.objects.filter(worker=presence.process_name(pid)), crashed=crashed)
 
 
 def sweep() -> None:
@@ -56,11 +61,21 @@ def sweep() -> None:
         Job.objects.filter(pk=job.pk).update(nudged_at=now)
         if not _nudge(job):
             break
+    _explain_waiting()
     # Listed before asking what is unfinished, so that the folder of a job that starts in between is not on the list.
     folders = list(Path(settings.DATA_DIR, "work").glob("*"))
     unfinished = {job.folder for job in Job.objects.filter(status__in=UNFINISHED).only("pk")}
     for folder in set(folders) - unfinished:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+def _explain_waiting() -> None:
+    served = {queue for process in presence.alive() for queue in process.queues}
+    waiting = Job.objects.filter(status=Status.QUEUED)
+    unserved = waiting.exclude(queue__in=served).exclude(message=_NO_WORKER)
+    for jobs, message in ((unserved, _NO_WORKER), (waiting.filter(queue__in=served, message=_NO_WORKER), "")):
+        if jobs.exists():  # An idle site writes nothing.
+            jobs.update(message=message)
 
 
 def _take_back(jobs: QuerySet[Job], *, crashed: bool) -> None:

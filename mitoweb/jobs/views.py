@@ -59,3 +59,15 @@ class CancelView(ScopedView[Job]):
             require(self.role, Action.REVIEW)
         services.cancel(self.target)
         return Response(JobSerializer(self.target).data)
+
+
+class RetryView(ScopedView[Job]):
+    scope = Job
+    needs = {"POST": Action.LEARN}
+
+    @extend_schema(request=None, responses={202: JobSerializer})
+    def post(self, request: Request, **url: object) -> Response:
+        """Run a job that did not succeed again, as a new job. One's own or, as a reviewer or owner, anyone's."""
+        if self.target.created_by_id != self.user.pk:
+            require(self.role, Action.REVIEW)
+        return Response(JobSerializer(services.retry(self.target, self.user)).data, status=202)

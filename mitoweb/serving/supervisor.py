@@ -12,14 +12,24 @@ from typing import Any
 
 from django.db import Error, close_old_connections
 
+from mitoweb.jobs import presence
 from mitoweb.jobs import services as jobs
 from mitoweb.jobs.models import Queue
 from mitoweb.serving.startup import SUPERVISED
 
 logger = logging.getLogger(__name__)
 
-_SWEEP_SECONDS = 2.0
+SWEEP_SECONDS = 2.0
 _GRACE_SECONDS = 3.0
+
+
+def sweep() -> None:
+    """A database that is away, or a full disk, only puts it off."""
+    close_old_connections()
+    try:
+        jobs.sweep()
+    except (Error, OSError) as error:
+        logger.warning("The jobs could not be swept: %s", error)
 
 
 class _Child:
@@ -43,6 +53,8 @@ class _Child:
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self.process.pid, signal.SIGKILL)
         self.process.communicate()
+        presence.forget(self.process.pid)
+        close_old_connections()
         with suppress(Error):  # The sweeper finds its jobs later.
             jobs.release(self.process.pid, crashed=crashed)
 
@@ -50,8 +62,8 @@ class _Child:
 class Supervisor:
     """A context manager: inside it the site's processes run, and after it none is left."""
 
-    def __init__(self, listener: socket.socket) -> None:
-        self._listener = listener
+    def __init__(self, listener: socket.socket, *, web_only: bool) -> None:
+        self._listener, self._web_only = listener, web_only
         self._children: list[_Child] = []
         self.stopping = False
 
@@ -61,6 +73,9 @@ class Supervisor:
                 signal.signal(number, self._stop)
         handle = self._listener.fileno()
         self._children = [_Child("The web server", ["mitoweb.serving.web", str(handle)], signal.SIGTERM, (handle,))]
+        if self._web_only:
+            return self
+        presence.announce(queues=[])
         # A job is safe at any instant and goes on at the next start, so workers are not waited for.
         self._children += [
             _Child(f"The {queue} worker", ["mitoweb", "worker", "--queues", queue], signal.SIGKILL)
@@ -82,17 +97,14 @@ class Supervisor:
     def watch(self) -> None:
         """Return when asked to stop."""
         while not self.stopping:
-            close_old_connections()
             for child in self._children:
                 if (code := child.process.poll()) is not None:
                     logger.warning("%s ended with status %s and is being started again.", child.name, code)
                     child.end(0, crashed=True)
                     child.start()
-            try:
-                jobs.sweep()
-            except (Error, OSError) as error:
-                logger.warning("The jobs could not be swept: %s", error)
-            until = time.monotonic() + _SWEEP_SECONDS
+            if not self._web_only:
+                sweep()
+            until = time.monotonic() + SWEEP_SECONDS
             while not self.stopping and time.monotonic() < until:
                 time.sleep(0.1)
 

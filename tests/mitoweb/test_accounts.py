@@ -25,7 +25,7 @@ def ada(db):
 
 def test_the_first_link_works_once_and_survives_a_weak_password(db):
     earlier, link, client = services.invite_first_account(), services.invite_first_account(), APIClient()
-    assert client.get("/api/v1/session/").json() == {"user": None, "needs_first_account": True}
+    assert client.get("/api/v1/session/").json() == {"user": None, "administrator": False, "needs_first_account": True}
     assert join(earlier, "ada").status_code == 400
     assert "too short" in join(link, "ada", "abc").json()["detail"]
     assert join(link, "ada", client=client).status_code == 200
@@ -88,3 +88,13 @@ def test_a_token_is_stored_hashed_and_can_be_revoked_only_by_its_user(api, clien
     assert [project["name"] for project in script.get("/api/v1/projects/").json()] == ["Hippocampus"]
     api.delete(f"/api/v1/account/tokens/{made['id']}/")
     assert script.get("/api/v1/projects/").status_code == 401
+
+
+def test_only_the_administrator_resets_a_password(api, owner, ada):
+    session, url = APIClient(), f"/api/v1/users/{ada.pk}/password-reset/"
+    sign_in(session), services.create_token(ada, "Old laptop")
+    assert [client.post(url).status_code for client in (APIClient(), api)] == [401, 403]
+    owner.is_superuser = True
+    password = api.post(url).json()["password"]
+    assert (session.get("/api/v1/projects/").status_code, ada.tokens.count()) == (401, 0)
+    assert [sign_in(session, password=each).status_code for each in (PASSWORD, password)] == [400, 200]

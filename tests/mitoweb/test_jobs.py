@@ -116,3 +116,27 @@ def test_a_killed_workers_job_goes_on_from_its_checkpoint(submit, finished, gate
     services.sweep()
     gate.touch()
     assert [finished(each).result["attempts"] for each in (blocker, job)] == [["1"], ["1", "2"]]
+
+
+def test_a_cancelled_job_can_be_tried_again_but_a_finished_one_cannot(api, client_as, submit, finished, gate):
+    job = submit(until=str(gate))
+    api.post(f"/api/v1/jobs/{job.pk}/cancel/"), finished(job), gate.touch()
+    assert client_as("annotator").post(f"/api/v1/jobs/{job.pk}/retry/").status_code == 403
+    again = finished(api.post(f"/api/v1/jobs/{job.pk}/retry/").json())
+    assert (again.status, again.arguments) == ("succeeded", job.arguments)
+    assert api.post(f"/api/v1/jobs/{again.pk}/retry/").status_code == 400
+
+
+def test_a_job_with_no_worker_says_so_until_one_comes(api, project, owner, settings, tmp_path):
+    settings.DATA_DIR = tmp_path
+    job = Job.objects.create(project=project, created_by=owner, kind="probe", queue="gpu", nudged_at=timezone.now())
+    services.sweep()
+    assert "No worker" in api.get(f"/api/v1/jobs/{job.pk}/").json()["message"]
+    assert api.get("/api/v1/status/").json()["queues"][0] == {"name": "gpu", "workers": 0, "running": 0, "waiting": 1}
+    (tmp_path / "processes").mkdir()
+    (tmp_path / "processes" / "scope:1").write_text('{"name": "scope:1", "queues": ["gpu"], "device": "cuda"}')
+    services.sweep()
+    assert api.get(f"/api/v1/jobs/{job.pk}/").json()["message"] == ""
+    assert api.get("/api/v1/status/").json()["workers"] == [
+        {"name": "scope:1", "queues": ["gpu"], "device": "cuda", "busy": False}
+    ]

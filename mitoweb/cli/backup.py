@@ -1,0 +1,24 @@
+from pathlib import Path
+
+import click
+
+from mitoweb import data_folder
+from mitoweb.cli._shared import data_dir_option, progress_bar
+from mitoweb.serving.startup import set_up_django
+from segmentation.errors import InputError
+
+
+@click.command()
+@click.argument("target", type=click.Path(path_type=Path))
+@data_dir_option
+def command(target: Path) -> None:
+    """Copy everything into the new folder TARGET. People can go on working."""
+    folder = data_folder.locate()
+    if not folder.is_dir():
+        raise InputError(f"{folder}: there is no such data folder. Name it with --data-dir.")
+    set_up_django()
+    from mitoweb.upkeep.backup import back_up
+
+    with progress_bar() as progress:
+        back_up(target, progress)
+    click.echo(f"Backed up {folder} to {target}.", err=True)

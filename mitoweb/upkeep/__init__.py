@@ -1,0 +1,1 @@
+"""Looking after stored data: backups, restores and upgrades."""
