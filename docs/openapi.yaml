@@ -425,6 +425,30 @@ paths:
                 items:
                   $ref: '#/components/schemas/Point'
           description: ''
+  /api/v1/jobs/{id}/retry/:
+    post:
+      operationId: v1_jobs_retry_create
+      description: Run a job that did not succeed again, as a new job. One's own or,
+        as a reviewer or owner, anyone's.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
   /api/v1/layers/{id}/:
     get:
       operationId: v1_layers_retrieve
@@ -2332,6 +2356,61 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/status/:
+    get:
+      operationId: v1_status_retrieve
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Status'
+          description: ''
+  /api/v1/users/:
+    get:
+      operationId: v1_users_list
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/User'
+          description: ''
+  /api/v1/users/{id}/password-reset/:
+    post:
+      operationId: v1_users_password_reset_create
+      description: Give a user a random password, shown once. Their sessions end and
+        their tokens are revoked.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NewPassword'
+          description: ''
   /api/v1/volumes/{id}/layers/:
     get:
       operationId: v1_volumes_layers_list
@@ -3900,6 +3979,13 @@ components:
       required:
       - role
       - username
+    NewPassword:
+      type: object
+      properties:
+        password:
+          type: string
+      required:
+      - password
     NewPredictionsRequest:
       type: object
       properties:
@@ -4497,6 +4583,22 @@ components:
           maxLength: 5000
       required:
       - name
+    Queue:
+      type: object
+      properties:
+        name:
+          type: string
+        workers:
+          type: integer
+        running:
+          type: integer
+        waiting:
+          type: integer
+      required:
+      - name
+      - running
+      - waiting
+      - workers
     Region:
       type: object
       properties:
@@ -4584,9 +4686,12 @@ components:
           allOf:
           - $ref: '#/components/schemas/User'
           nullable: true
+        administrator:
+          type: boolean
         needs_first_account:
           type: boolean
       required:
+      - administrator
       - needs_first_account
       - user
     SizeScores:
@@ -4682,6 +4787,36 @@ components:
       - id
       - key
       - seeds
+    Status:
+      type: object
+      properties:
+        version:
+          type: string
+        database:
+          type: string
+        workers:
+          type: array
+          items:
+            $ref: '#/components/schemas/Worker'
+        queues:
+          type: array
+          items:
+            $ref: '#/components/schemas/Queue'
+        sweeper:
+          type: boolean
+          description: Whether anything is there to recover interrupted jobs.
+        disk_free_bytes:
+          type: integer
+        disk_total_bytes:
+          type: integer
+      required:
+      - database
+      - disk_free_bytes
+      - disk_total_bytes
+      - queues
+      - sweeper
+      - version
+      - workers
     StrokeRequest:
       type: object
       properties:
@@ -4932,6 +5067,25 @@ components:
       - tn
       - tp
       - voc
+    Worker:
+      type: object
+      properties:
+        name:
+          type: string
+        queues:
+          type: array
+          items:
+            type: string
+        device:
+          type: string
+          description: 'Where it runs networks: cpu, cuda or mps. Empty until it knows.'
+        busy:
+          type: boolean
+      required:
+      - busy
+      - device
+      - name
+      - queues
   securitySchemes:
     session:
       type: apiKey
