@@ -7,6 +7,6 @@ export { JobProgress, JobRow } from "./JobRow";
 export { Menu, type MenuItem } from "./Menu";
 export { type Crumb, Facts, Page, Section, useTitle } from "./Page";
 export { Await, Badge, Empty, ErrorState, Notice, Progress, Spinner, When } from "./states";
-export { type Column, Table } from "./Table";
+export { type Column, type Order, Table } from "./Table";
 export { Tabs } from "./Tabs";
 export { toast, toastError } from "./toast";
