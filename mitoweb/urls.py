@@ -7,7 +7,9 @@ _API = [
     "mitoweb.accounts.urls",
     "mitoweb.projects.urls",
     "mitoweb.jobs.urls",
+    "annotations.volumes.urls",
     "annotations.labels.urls",
+    "annotations.labels.transfer.urls",
     "annotations.review.urls",
     "annotations.learning.urls",
 ]

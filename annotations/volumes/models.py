@@ -1,10 +1,15 @@
 from pathlib import Path
 
+import numpy as np
 from django.conf import settings
 from django.db import models
 
+from mitoweb.accounts.models import User
+from mitoweb.jobs.models import Job
 from mitoweb.projects.models import Project, Resource
 from segmentation.grid import Triple, VoxelSize
+
+TILE_DTYPES = ("uint8", "int8", "uint16", "int16", "uint32", "int32", "float32")
 
 
 class Volume(Resource):
@@ -19,6 +24,15 @@ class Volume(Resource):
     voxel_z_nm = models.FloatField(null=True)
     voxel_y_nm = models.FloatField(null=True)
     voxel_x_nm = models.FloatField(null=True)
+    dtype = models.CharField(max_length=16, default="uint8")
+    synthetic = models.BooleanField(default=False, help_text="Generated, not taken with a microscope.")
+    created_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    source = models.TextField(blank=True, help_text="The name of the file or folder that it came from.")
+    warnings = models.JSONField(default=list)
+    contrast = models.JSONField(default=list)
+    histogram = models.JSONField(default=dict)
+    # Text, not JSON: every tile request loads this row, and must not pay for parsing thousands of numbers.
+    numbering = models.TextField(blank=True, help_text="The numbers in the slices' file names, between spaces.")
 
     def __str__(self) -> str:
         return self.name
@@ -34,3 +48,72 @@ class Volume(Resource):
     @property
     def path(self) -> Path:
         return Path(settings.DATA_DIR, self.store)
+
+    @property
+    def slice_numbers(self) -> list[int] | None:
+        return [int(number) for number in self.numbering.split()] or None
+
+    @property
+    def tile_dtype(self) -> np.dtype:
+        """The pixels' own type, or float32 for the 64-bit types, which a browser cannot draw."""
+        return np.dtype(self.dtype if self.dtype in TILE_DTYPES else "float32")
+
+
+class Upload(Resource):
+    """Files on their way to becoming a volume or a layer. It goes, with its files, once imported or abandoned."""
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="uploads")
+    created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+    name = models.CharField(max_length=255)
+    fingerprint = models.CharField(max_length=64, blank=True, help_text="Of the files' names, sizes and dates.")
+    server_path = models.TextField(blank=True, help_text="In place of files: a place in an allowed server folder.")
+    job = models.ForeignKey(Job, models.SET_NULL, null=True, related_name="+", help_text="The last preview or import.")
+    preview = models.JSONField(null=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def folder(self) -> Path:
+        return Path(settings.DATA_DIR, "uploads", str(self.pk))
+
+
+class UploadFile(models.Model):
+    """One announced file. How much of it has arrived is the length of the file on disk, and recorded nowhere else."""
+
+    upload = models.ForeignKey(Upload, models.CASCADE, related_name="files", db_index=False)
+    number = models.PositiveIntegerField()
+    path = models.TextField()
+    size = models.PositiveBigIntegerField()
+
+    class Meta:
+        ordering = ["number"]
+        constraints = [models.UniqueConstraint(fields=["upload", "number"], name="one_file_for_a_number")]
+
+    def __str__(self) -> str:
+        return self.path
+
+    @property
+    def location(self) -> Path:
+        return self.upload.folder / self.path
+
+    @property
+    def received(self) -> int:
+        try:
+            return self.location.stat().st_size
+        except FileNotFoundError:
+            return 0
+
+
+class Link(Resource):
+    """A secret address at which other programs can read one volume and its layers. Only the secret's hash is kept."""
+
+    project_path = "volume__project"
+
+    volume = models.ForeignKey(Volume, models.CASCADE, related_name="links")
+    created_by = models.ForeignKey(User, models.CASCADE, related_name="+")
+    digest = models.CharField(max_length=64, unique=True)
+    expires_at = models.DateTimeField()
+
+    def __str__(self) -> str:
+        return f"Link to {self.volume}"

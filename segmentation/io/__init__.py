@@ -1,9 +1,9 @@
 """Reading and writing volumes: the formats that EM labs have, their voxel sizes, and our own chunked stores."""
 
 from segmentation.io.chunked import scratch_array
-from segmentation.io.opening import NotOneStack, open_image, open_labels
+from segmentation.io.opening import open_image, open_labels, separate_images
 from segmentation.io.pyramid import TILE, Pyramid, level_shapes, tile_box, write_pyramid
-from segmentation.io.reading import Choice, ChoiceNeeded, ReadOptions
+from segmentation.io.reading import Choice, ChoiceNeeded, Mendable, NotOneStack, ReadOptions
 from segmentation.io.source import LabelSource, Source
 from segmentation.io.writers import output_format, write_volume
 
@@ -12,6 +12,7 @@ __all__ = [
     "Choice",
     "ChoiceNeeded",
     "LabelSource",
+    "Mendable",
     "NotOneStack",
     "Pyramid",
     "ReadOptions",
@@ -21,6 +22,7 @@ __all__ = [
     "open_labels",
     "output_format",
     "scratch_array",
+    "separate_images",
     "tile_box",
     "write_pyramid",
     "write_volume",

@@ -13,6 +13,7 @@ import fcntl
 import json
 import mmap
 import os
+import uuid
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -40,6 +41,27 @@ def _spans(start: int, stop: int, step: int) -> list[tuple[int, slice, slice]]:
     return spans
 
 
+def describe(shape: Sequence[int], dtype: DTypeLike, *, packed: bool) -> dict[str, Any]:
+    """The contents of ``.zarray``."""
+    depth, height, width = triple(shape)
+    return {
+        "zarr_format": 2,
+        "shape": [depth, height, width],
+        "chunks": [1 if packed else min(depth, _PLAIN_DEPTH), min(height, _SIDE), min(width, _SIDE)],
+        "dtype": np.dtype(dtype).newbyteorder("<").str,
+        "compressor": {"id": "zstd", "level": _ZSTD_LEVEL} if packed else None,
+        "fill_value": np.zeros((), dtype).item(),
+        "filters": None,
+        "order": "C",
+        "dimension_separator": "/",
+    }
+
+
+def pack(chunk: np.ndarray) -> bytes:
+    """A whole chunk as the packed layout stores it."""
+    return bytes(zstd.compress(chunk.view(np.uint8), _ZSTD_LEVEL))
+
+
 class ChunkedArray:
     """A 3D array in a folder. Any number of processes may read it, and write boxes that do not overlap."""
 
@@ -53,21 +75,9 @@ class ChunkedArray:
 
     @classmethod
     def create(cls, folder: Path, shape: Sequence[int], dtype: DTypeLike, *, packed: bool) -> "ChunkedArray":
-        depth, height, width = triple(shape)
-        description = {
-            "zarr_format": 2,
-            "shape": [depth, height, width],
-            "chunks": [1 if packed else min(depth, _PLAIN_DEPTH), min(height, _SIDE), min(width, _SIDE)],
-            "dtype": np.dtype(dtype).newbyteorder("<").str,
-            "compressor": {"id": "zstd", "level": _ZSTD_LEVEL} if packed else None,
-            "fill_value": np.zeros((), dtype).item(),
-            "filters": None,
-            "order": "C",
-            "dimension_separator": "/",
-        }
         folder.mkdir(parents=True, exist_ok=True)
-        aside = folder / f".zarray.{os.getpid()}"
-        aside.write_text(json.dumps(description))
+        aside = folder / f".zarray.{uuid.uuid4()}"
+        aside.write_text(json.dumps(describe(shape, dtype, packed=packed)))
         aside.replace(folder / ".zarray")
         return cls(folder)
 
@@ -155,7 +165,7 @@ class ChunkedArray:
             target.unlink(missing_ok=True)
             return
         aside = target.with_suffix(".new")
-        aside.write_bytes(zstd.compress(chunk.view(np.uint8), _ZSTD_LEVEL))
+        aside.write_bytes(pack(chunk))
         aside.replace(target)
 
 

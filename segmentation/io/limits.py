@@ -15,7 +15,6 @@ _DEFAULTS = {
     "MAX_UNPACKED_BYTES": 2 * 10**12,
     "MAX_PIECE_BYTES": 2 * 10**9,
     "MAX_UPLOAD_BYTES": 2 * 10**12,
-    "MAX_CHUNK_BYTES": 64 * 2**20,
     "MIN_FREE_BYTES": 200 * 10**6,
 }
 

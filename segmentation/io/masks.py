@@ -8,14 +8,13 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from segmentation.components import label_components
-from segmentation.errors import InputError
 from segmentation.grid import Box, Readable, Writable
 from segmentation.io.arrange import Arranged
 from segmentation.io.census import Census, Texture, measure_texture, take_census
 from segmentation.io.chunked import scratch_array
 from segmentation.io.folders import listing
 from segmentation.io.pixels import COLOUR, colours_of
-from segmentation.io.reading import Choice, Reading
+from segmentation.io.reading import Choice, Mendable, Reading
 from segmentation.io.source import Source
 from segmentation.io.stored import LazyArray, mapped
 from segmentation.progress import Progress, part
@@ -60,7 +59,7 @@ def interpret(
     if options.value is not None:
         if census.fraction is None and options.value not in census.tally.values.tolist():
             held = listing(census.tally.values.tolist(), 12)
-            raise InputError(f"{name}: no voxel has the value {options.value}. The mask holds {held}.")
+            raise Mendable(f"{name}: no voxel has the value {options.value}. The mask holds {held}.")
         foreground = mapped(array, bool, lambda block: block == options.value)
     elif census.fraction is not None:
         foreground = _thresholded_fractions(array, census, name, reading)
@@ -134,7 +133,7 @@ def _thresholded_fractions(array: Readable, census: Census, name: str, reading: 
     top = float(census.highest.max())
     white = next((white for white in _WHITES if top <= white * 1.25 and (white == 1 or top >= white * 7 / 8)), None)
     if reading.options.kind == "instances" or (white is None and reading.options.kind is None):
-        raise InputError(
+        raise Mendable(
             f"{name}: it holds fractions such as {census.fraction:.4g}, so its values are not ids. If it is a mask "
             "that was resized, resize it again without interpolation, or read it as binary (--kind binary)."
         )
@@ -190,12 +189,12 @@ def _offer_classes(census: Census, colours: dict[int, str], reading: Reading) ->
 def _ids(array: Readable, census: Census, name: str, reading: Reading, *, ours: bool) -> Mask:
     values = census.tally.values
     if values[0] < 0 or int(values[-1]) > _LARGEST_ID:
-        raise InputError(
+        raise Mendable(
             f"{name}: it holds the value {int(values[0] if values[0] < 0 else values[-1]):,}, and ids go from 0 to "
             f"{_LARGEST_ID:,}. Renumber it, or pick the one value that is mitochondria (--value)."
         )
     if reading.options.invert:
-        raise InputError(f"{name}: it holds ids, and only a binary mask can be inverted.")
+        raise Mendable(f"{name}: it holds ids, and only a binary mask can be inverted.")
     ids = mapped(array, np.uint32, lambda block: block)
     count = int(np.count_nonzero(values))
     if reading.options.kind is None and not ours:

@@ -1,6 +1,7 @@
 """Opening any file or folder as a lazy Z, Y, X array."""
 
 import os
+import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -17,17 +18,13 @@ from segmentation.io.limits import check_shape, shape_text
 from segmentation.io.masks import interpret
 from segmentation.io.pixels import grey_values, mask_values
 from segmentation.io.placement import place
-from segmentation.io.reading import Reading, ReadOptions
+from segmentation.io.reading import Mendable, NotOneStack, Reading, ReadOptions
 from segmentation.io.source import LabelSource, Source
 from segmentation.io.stored import LazyArray
 from segmentation.io.units import doubts
 from segmentation.progress import Progress, part, silent
 
 _DEEPEST_ARCHIVE = 2
-
-
-class NotOneStack(InputError):
-    """A folder's files cannot be the slices of one volume, though each may be a volume of its own."""
 
 
 @dataclass
@@ -85,6 +82,22 @@ def open_labels(
         return LabelSource(**{**vars(source), **vars(mask)}, labelled_slices=labelled)
 
 
+@contextmanager
+def separate_images(
+    path: Path, *, name: str | None = None, scratch: Path | None = None, progress: Progress = silent
+) -> Iterator[dict[str, Path]]:
+    """Every image in a folder or ZIP, by its path inside, for opening each as a volume of its own."""
+    name = name or path.name
+    with tempfile.TemporaryDirectory(prefix="mitoweb-", dir=scratch) as unpacked:
+        if path.is_file() and formats.identify(path, name) is formats.ZIP:
+            archives.unzip(path, name, Path(unpacked), progress)
+            path = Path(unpacked)
+        if path.is_file() or formats.is_zarr(path):
+            yield {name: path}
+        else:
+            yield {file.relative_to(path).as_posix(): file for file in folders.image_files(path, name)}
+
+
 def _warn_of_gaps(source: Source, reading: Reading) -> None:
     if missing := folders.gaps(sorted(source.slice_numbers or ())):
         reading.warn(f"The numbering has a gap (missing: {folders.listing(missing)}); the slices are closed up.")
@@ -95,7 +108,9 @@ def _reading(options: ReadOptions | None, labels: bool, scratch: Path | None, pr
     reading = Reading(options or ReadOptions(), labels=labels, scratch=scratch, progress=progress)
     try:
         yield reading
-    except BaseException:
+    except BaseException as error:
+        if isinstance(error, Mendable):
+            error.choices, error.layout = reading.choices, reading.layout
         reading.resources.close()
         raise
 
@@ -108,6 +123,7 @@ def _open(
         raise InputError(f"{name if name != path.name else path}: there is no such file or folder.")
     found = _find(path, name, reading, _DEEPEST_ARCHIVE)
     parts, first = found.parts, found.parts[0]
+    reading.layout = first.layout if len(parts) == 1 else ()
     if reading.labels:
         by_colour = _palettes_differ(parts)
         arrays = [mask_values(one, reading, by_colour=by_colour) for one in parts]
@@ -129,7 +145,7 @@ def _open(
         name=name,
         format=first.stored.format + (" slices" if len(series.files) > 1 else ""),
         stored_dtype=np.dtype(np.uint8) if stored_dtype.kind == "b" else stored_dtype,
-        layout=first.layout if len(parts) == 1 else (),
+        layout=reading.layout,
         files=[file.name for file in series.files][::step],
         slice_numbers=series.numbers and series.numbers[::step],
         choices=reading.choices,
@@ -179,7 +195,8 @@ def _find_slices(folder: Path, name: str, reading: Reading, archive_depth: int) 
             reading.progress(number / len(series.files), "Checking slices")
         found = _find(file, file.name, reading, min(archive_depth, 1)).parts
         if (depth := sum(one.shape[0] for one in found)) > 1:
-            raise NotOneStack(f"{file.name}: it is a stack of {depth} slices, so it cannot be one slice of {name}.")
+            message = f"{file.name}: it is a stack of {depth} slices, so it cannot be one slice of {name}."
+            raise NotOneStack(message, unrelated=True)
         parts += found
     return _Found(parts, series)
 
@@ -190,7 +207,8 @@ def _stacked(name: str, parts: list[Arranged], arrays: list[LazyArray], reading:
         also = f" So do {folders.listing([one.stored.name for one in odd[1:]])}." if len(odd) > 1 else ""
         raise NotOneStack(
             f"{odd[0].stored.name}: this slice has {shape_text(odd[0].shape[1:])} pixels, and so differs in size from "
-            f"the {shape_text(usual[1:])} of the others in {name}.{also}"
+            f"the {shape_text(usual[1:])} of the others in {name}.{also}",
+            unrelated=len(odd) * 2 >= len(parts),
         )
     shape = (len(parts), *usual[1:])
     check_shape(name, shape)

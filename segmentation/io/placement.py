@@ -8,7 +8,7 @@ from segmentation.errors import InputError
 from segmentation.grid import Box, Readable
 from segmentation.io.folders import listing
 from segmentation.io.limits import shape_text
-from segmentation.io.reading import Choice, Reading
+from segmentation.io.reading import Choice, Mendable, Reading
 from segmentation.io.source import Source
 from segmentation.io.stored import LazyArray
 
@@ -75,11 +75,12 @@ def _places(
 def _another_shape(mask: Source, shape: tuple[int, ...]) -> InputError:
     own = mask.array.shape
     if sorted(own) == sorted(shape):
-        remedy = "Its axes seem to be in another order."
+        remedy = "Its axes seem to be in another order (--axes)."
     elif own[1:] == shape[1:] and own[0] < shape[0]:
         remedy = "Masks of only some slices must be separate files, each with its slice number in its name."
     else:
         remedy = "A mask must have the shape of its image."
-    return InputError(
-        f"{mask.name}: the mask's shape is {shape_text(own)} (Z × Y × X), but the image's is {shape_text(shape)}. {remedy}"
+    return (Mendable if sorted(own) == sorted(shape) else InputError)(
+        f"{mask.name}: the mask's shape is {shape_text(own)} (Z × Y × X), but the image's is {shape_text(shape)}. "
+        + remedy
     )

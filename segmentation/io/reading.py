@@ -3,7 +3,7 @@
 import tempfile
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
@@ -48,13 +48,26 @@ class Choice:
     chosen: str | int | None = None
 
 
-class ChoiceNeeded(InputError):
-    """The file holds several things, and none is the obvious one."""
+class Mendable(InputError):
+    """The files are sound, and other `ReadOptions`, or opening them one by one, may make them usable."""
 
-    def __init__(self, message: str, choices: list[Choice]) -> None:
+    choices: Sequence[Choice] = ()
+    """Those met before the error."""
+    layout: tuple[tuple[str, int], ...] = ()
+    """As `Source.layout`, if the file was opened that far."""
+
+
+class ChoiceNeeded(Mendable):
+    """The file holds several things, and none is the obvious one. The last of ``choices`` is the open one."""
+
+
+class NotOneStack(Mendable):
+    """A folder's files cannot be the slices of one volume, though each may be a volume of its own."""
+
+    def __init__(self, message: str, *, unrelated: bool) -> None:
         super().__init__(message)
-        self.choices = choices
-        """Those met so far; the last is the open one."""
+        self.unrelated = unrelated
+        """False if they look like one stack with a few faulty slices."""
 
 
 class Reading:
@@ -64,6 +77,7 @@ class Reading:
         self.options, self.labels, self.progress = options, labels, progress
         self.warnings: list[str] = []
         self.choices: list[Choice] = []
+        self.layout: tuple[tuple[str, int], ...] = ()
         self.resources = ExitStack()
         self._scratch = scratch
         self._cache: OrderedDict[Hashable, np.ndarray] = OrderedDict()
@@ -91,10 +105,9 @@ class Reading:
             self.choices.append(Choice(option, f"Which {what}?", listed, chosen if chosen in values else None))
         if chosen in values:
             return values.index(chosen)
-        shown = "; ".join(text for _, text in listed[:20]) + ("; and more" if len(listed) > 20 else "")
+        shown = ", ".join(text for _, text in listed[:20]) + (" and more" if len(listed) > 20 else "")
         problem = f"it has more than one {what}" if given is None else f"it has no {what} {given!r}, but these"
-        flag = f"--{option} (of mitoweb inspect and mitoweb convert)"
-        raise ChoiceNeeded(f"{name}: {problem}: {shown}. Choose one with {flag}.", self.choices)
+        raise ChoiceNeeded(f"{name}: {problem}: {shown}. Choose one (--{option} in mitoweb inspect or convert).")
 
     def _was_asked(self, option: str) -> bool:
         return any(choice.option == option for choice in self.choices)

@@ -27,10 +27,12 @@ class Format:
 ZIP = Format("ZIP", "", (".zip",), ((0, b"PK\3\4"), (0, b"PK\5\6")))
 GZIP = Format("gzip", "", (".gz",), ((0, b"\x1f\x8b\x08"),))
 _FORMATS = (
-    Format("TIFF", "tiff", (".tif", ".tiff", ".btf", ".tf8"), ((0, b"II*\0"), (0, b"MM\0*"), (0, b"II+\0"), (0, b"MM\0+"))),
+    Format("TIFF", "tiff", (".tif", ".tiff", ".btf", ".tf8"),
+           ((0, b"II*\0"), (0, b"MM\0*"), (0, b"II+\0"), (0, b"MM\0+"))),
     Format("PNG", "pictures", (".png",), ((0, b"\x89PNG\r\n\x1a\n"),)),
     Format("JPEG", "pictures", (".jpg", ".jpeg"), ((0, b"\xff\xd8\xff"),)),
-    Format("HDF5", "hdf5", (".h5", ".hdf5", ".hdf", ".he5"), tuple((at, b"\x89HDF\r\n\x1a\n") for at in (0, 512, 1024))),
+    Format("HDF5", "hdf5", (".h5", ".hdf5", ".hdf", ".he5"),
+           tuple((at, b"\x89HDF\r\n\x1a\n") for at in (0, 512, 1024))),
     ZIP,
     GZIP,
     Format("NIfTI", "nifti", (".nii",), ((344, b"n+1\0"), (4, b"n+2\0"))),

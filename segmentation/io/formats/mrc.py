@@ -48,7 +48,7 @@ def read(path: Path, name: str, reading: Reading) -> list[Stored]:
 
 
 def _has_unsigned_bytes(header: Any) -> bool:
-    """The standard's bytes are signed. IMOD's are not unless a flag says so, and older programs show it by the range."""
+    """The standard's bytes are signed. IMOD's are not unless a flag says so, and others show it by the range."""
     if header.mode != 0:
         return False
     stamp, flags = np.frombuffer(header.tobytes(), header.mode.dtype, 2, _IMOD_STAMP_AT)

@@ -1,0 +1,7 @@
+"""The jobs of this app, which workers find here."""
+
+from annotations.labels.transfer import exports, masks
+from mitoweb.jobs.running import handler
+
+handler(masks.KIND)(masks.import_mask)
+handler(exports.KIND)(exports.export)

@@ -1,0 +1,85 @@
+"""Writing a layer to a file that waits for its download."""
+
+import re
+import shutil
+import time
+from contextlib import suppress
+from datetime import timedelta
+from pathlib import Path
+
+import numpy as np
+from django.conf import settings
+
+from annotations.labels.models import Layer
+from annotations.labels.reading import LayerIds, open_store
+from mitoweb.accounts.models import User
+from mitoweb.jobs import services as jobs
+from mitoweb.jobs.models import Job, Queue
+from mitoweb.jobs.running import Run
+from segmentation.errors import InputError
+from segmentation.grid import Box, Readable
+from segmentation.io import write_volume
+from segmentation.io.stored import mapped
+
+KIND = "export"
+ENDINGS = {
+    "imagej-tiff": ".tif",
+    "ome-tiff": ".ome.tif",
+    "png": ".zip",
+    "ome-zarr": ".zarr.zip",
+    "mrc": ".mrc",
+    "hdf5": ".h5",
+    "nifti": ".nii.gz",
+}
+CONTENTS = ("ids", "mask", "probabilities")
+KEPT_FOR = timedelta(days=7)
+_QUICK_VOXELS = 200 * 10**6
+
+
+def start(layer: Layer, user: User, *, file_format: str, content: str) -> Job:
+    """The file holds the layer as it is now, whatever is painted while the job runs."""
+    if content == "probabilities" and not layer.probability:
+        raise InputError(f"“{layer.name}” has no probabilities. Only a model's prediction does.")
+    clear_expired()
+    volume = layer.volume
+    arguments = {"layer": str(layer.pk), "revision": layer.revision, "format": file_format, "content": content}
+    queue = Queue.INTERACTIVE if Box.of_shape(volume.shape).size <= _QUICK_VOXELS else Queue.CPU
+    return jobs.submit(volume.project, user, kind=KIND, title=f"Export {layer.name}", queue=queue, arguments=arguments)
+
+
+def export(run: Run) -> None:
+    layer = Layer.objects.select_related("volume").get(pk=run.arguments["layer"])
+    content, file_format = run.arguments["content"], run.arguments["format"]
+    array: Readable = LayerIds(layer, run.arguments["revision"])
+    if content == "mask":
+        array = mapped(array, np.uint8, lambda ids: (ids != 0) * np.uint8(255))
+    elif content == "probabilities":
+        array = open_store(layer.probability).levels[0]
+    parts = [_plain(layer.volume.name), _plain(layer.name), "" if content == "ids" else content]
+    path = run.folder / (("_".join(filter(None, parts)) or "labels") + ENDINGS[file_format])
+    write_volume(
+        path, array, voxel_size=layer.volume.voxel_size, labels=content == "ids",
+        imagej_only=file_format == "imagej-tiff", progress=run.progress,
+    )  # fmt: skip
+    with run.finishing() as result:
+        result.update(file=path.name, size=path.stat().st_size, download=f"/api/v1/exports/{run.job.pk}/")
+        run.keep(path, f"exports/{run.job.pk}/{path.name}")
+
+
+def file_of(job: Job) -> Path | None:
+    if job.kind != KIND or "file" not in job.result:
+        return None
+    path = Path(settings.DATA_DIR, "exports", str(job.pk), job.result["file"])
+    return path if path.is_file() else None
+
+
+def clear_expired() -> None:
+    for folder in Path(settings.DATA_DIR, "exports").glob("*"):
+        with suppress(FileNotFoundError):
+            if folder.stat().st_mtime < time.time() - KEPT_FOR.total_seconds():
+                shutil.rmtree(folder)
+
+
+def _plain(name: str) -> str:
+    """A name that is safe in a file name on any system. It has no dot, which could be read as an ending."""
+    return re.sub(r"[^\w-]+", "-", name).encode()[:90].decode(errors="ignore").strip("-")

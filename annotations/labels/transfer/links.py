@@ -1,0 +1,87 @@
+"""A volume and its layers as one OME-Zarr 0.4 store, read through a secret address.
+
+The image's chunks are its stored files. A layer's are made when asked for, so they show the labels as they are now.
+"""
+
+import hashlib
+import re
+import secrets
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from django.db.models import F
+from django.utils import timezone
+from django.utils.text import slugify
+
+from annotations.labels.models import Layer
+from annotations.labels.reading import read_values
+from annotations.volumes.models import Link, Volume
+from mitoweb.accounts.models import User
+from segmentation.grid import Box, triple
+from segmentation.io import level_shapes
+from segmentation.io.chunked import describe, pack
+from segmentation.io.pyramid import group_attributes
+
+_GROUP = {"zarr_format": 2}
+_ARRAY_KEY = re.compile(r"(\d{1,2})/(?:\.zarray|(\d{1,9})/(\d{1,9})/(\d{1,9}))", re.ASCII)
+
+Content = dict[str, Any] | bytes | Path | None
+
+
+def create(volume: Volume, user: User, *, days: int) -> tuple[Link, str]:
+    """A link and the path of its store, which cannot be shown again."""
+    secret, expires_at = secrets.token_urlsafe(24), timezone.now() + timedelta(days=days)
+    link = Link.objects.create(volume=volume, created_by=user, digest=_digest(secret), expires_at=expires_at)
+    return link, f"/api/v1/shared/{secret}/volume.zarr"
+
+
+def find(secret: str) -> Volume | None:
+    """A link works until it expires or is revoked, and only while its maker belongs to the project."""
+    links = Link.objects.filter(digest=_digest(secret), expires_at__gt=timezone.now(), created_by__is_active=True)
+    link = links.filter(volume__project__members__user=F("created_by")).select_related("volume").first()
+    return link.volume if link else None
+
+
+def _digest(secret: str) -> str:
+    return hashlib.sha256(secret.encode()).hexdigest()
+
+
+def content(volume: Volume, key: str) -> Content:
+    """What the store holds under a key: JSON, a chunk, a chunk's file, or nothing."""
+    if not key.startswith("labels/"):
+        return _pyramid_content(volume, None, key)
+    # The id keeps names apart, and keeps an address working when its layer is renamed.
+    layers = {layer.pk.hex[:8]: layer for layer in volume.layers.order_by("created_at")}
+    name, _, inside = key.removeprefix("labels/").partition("/")
+    if name == ".zgroup":
+        return _GROUP
+    if name == ".zattrs":
+        return {"labels": [f"{slugify(layer.name)[:60]}-{short}" for short, layer in layers.items()]}
+    return _pyramid_content(volume, layers[name[-8:]], inside) if name[-8:] in layers else None
+
+
+def _pyramid_content(volume: Volume, layer: Layer | None, key: str) -> Content:
+    if key == ".zgroup":
+        return _GROUP
+    if key == ".zattrs":
+        attributes = group_attributes(volume.shape, volume.voxel_size, labels=layer is not None)
+        attributes["multiscales"][0]["name"] = (layer or volume).name
+        return attributes
+    shapes, match = level_shapes(volume.shape), _ARRAY_KEY.fullmatch(key)
+    if match is None or (level := int(match[1])) >= len(shapes):
+        return None
+    if layer is None:
+        return volume.path / key if (volume.path / key).is_file() else None
+    description = describe(shapes[level], np.uint32, packed=True)
+    if match[2] is None:
+        return description
+    start = np.multiply([int(number) for number in match.groups()[1:]], description["chunks"])
+    whole = Box(triple(start), triple(start + description["chunks"]))
+    box = whole.intersection(Box.of_shape(shapes[level]))
+    if box is None:
+        return None
+    chunk = np.zeros(whole.shape, np.uint32)
+    chunk[box.within(whole)] = np.maximum(read_values(layer, box, level=level), 0)
+    return pack(chunk)

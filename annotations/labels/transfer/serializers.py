@@ -1,0 +1,35 @@
+from rest_framework import serializers
+
+from annotations.labels.models import Kind
+from annotations.labels.transfer.exports import CONTENTS, ENDINGS
+from annotations.volumes.models import Link
+from annotations.volumes.serializers import ReadRequestSerializer
+from mitoweb.accounts.serializers import UserSerializer
+
+
+class MaskImportSerializer(ReadRequestSerializer):
+    volume = serializers.UUIDField()
+    name = serializers.CharField(required=False, max_length=255)
+    kind = serializers.ChoiceField(Kind.choices, default=Kind.LABELS, help_text="A prediction is read-only.")
+
+
+class ExportSerializer(serializers.Serializer[None]):
+    format = serializers.ChoiceField(list(ENDINGS), default="imagej-tiff")
+    content = serializers.ChoiceField(
+        CONTENTS, default="ids", help_text="Instance ids, a mask of 0 and 255, or probabilities from 0 to 255."
+    )
+
+
+class LinkSerializer(serializers.ModelSerializer[Link]):
+    created_by = UserSerializer(read_only=True)
+
+    class Meta:
+        model = Link
+        fields = ["id", "volume", "created_by", "created_at", "expires_at"]
+        read_only_fields = fields
+
+
+class NewLinkSerializer(serializers.Serializer[None]):
+    days = serializers.IntegerField(default=30, min_value=1, max_value=366, write_only=True)
+    link = LinkSerializer(read_only=True)
+    path = serializers.CharField(read_only=True, help_text="The store's address on this site. It is shown only once.")

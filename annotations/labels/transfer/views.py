@@ -1,0 +1,110 @@
+from django.http import FileResponse, HttpResponse, HttpResponseBase, JsonResponse
+from django.utils import timezone
+from drf_spectacular.utils import OpenApiTypes, extend_schema
+from rest_framework.exceptions import NotFound
+from rest_framework.permissions import AllowAny
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from annotations.labels.models import Layer
+from annotations.labels.transfer import exports, links, masks, serializers
+from annotations.labels.transfer.serializers import LinkSerializer, NewLinkSerializer
+from annotations.volumes.models import Link, Volume
+from annotations.volumes.upload_views import UploadScopedView
+from mitoweb.api import parsed
+from mitoweb.jobs.models import Job
+from mitoweb.jobs.serializers import JobSerializer
+from mitoweb.projects.access import Action, ScopedView, require
+
+_BINARY = "application/octet-stream"
+
+
+class MaskImportView(UploadScopedView):
+    needs = {"POST": Action.IMPORT}
+
+    @extend_schema(request=serializers.MaskImportSerializer, responses={202: JobSerializer})
+    def post(self, request: Request, **url: object) -> Response:
+        """Start the job that makes a new layer of the files. Its result names it as `layer`."""
+        body = parsed(serializers.MaskImportSerializer, request.data)
+        volume = self.volume(body["volume"])
+        return self.submit(masks.KIND, f"Import {self.target.name} onto {volume.name}", body | {"volume": str(volume.pk)})
+
+
+class ExportsView(ScopedView[Layer]):
+    scope = Layer
+    needs = {"POST": Action.VIEW}
+
+    @extend_schema(request=serializers.ExportSerializer, responses={202: JobSerializer})
+    def post(self, request: Request, **url: object) -> Response:
+        """Start the job that writes the layer to a file. Its result has `file`, `size` and `download`."""
+        body = parsed(serializers.ExportSerializer, request.data)
+        job = exports.start(self.target, self.user, file_format=body["format"], content=body["content"])
+        return Response(JobSerializer(job).data, status=202)
+
+
+class DownloadView(ScopedView[Job]):
+    scope = Job
+    needs = {"GET": Action.VIEW}
+
+    @extend_schema(responses={(200, _BINARY): OpenApiTypes.BINARY})
+    def get(self, request: Request, **url: object) -> FileResponse:
+        """The file that an export job wrote."""
+        path = exports.file_of(self.target)
+        if path is None:
+            raise NotFound(f"This job has no file. Exports are kept for {exports.KEPT_FOR.days} days; export again.")
+        return FileResponse(path.open("rb"), as_attachment=True, content_type=_BINARY)
+
+
+class LinksView(ScopedView[Volume]):
+    scope = Volume
+    needs = {"GET": Action.VIEW, "POST": Action.VIEW}
+
+    @extend_schema(responses=LinkSerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        """The volume's read-only links that have not expired."""
+        current = self.target.links.filter(expires_at__gt=timezone.now()).select_related("created_by")
+        return Response(LinkSerializer(current.order_by("created_at"), many=True).data)
+
+    @extend_schema(request=NewLinkSerializer, responses={201: NewLinkSerializer})
+    def post(self, request: Request, **url: object) -> Response:
+        """Make an address at which the volume and its layers can be read as OME-Zarr, without signing in."""
+        link, path = links.create(self.target, self.user, days=parsed(NewLinkSerializer, request.data)["days"])
+        return Response({"link": LinkSerializer(link).data, "path": path}, status=201)
+
+
+class LinkView(ScopedView[Link]):
+    scope = Link
+    needs = {"DELETE": Action.VIEW}
+    serializer_class = LinkSerializer
+
+    def delete(self, request: Request, **url: object) -> Response:
+        """Revoke one's own link or, as a reviewer or owner, anyone's."""
+        if self.target.created_by_id != self.user.pk:
+            require(self.role, Action.REVIEW)
+        self.target.delete()
+        return Response(status=204)
+
+
+class SharedStoreView(APIView):
+    """The secret in the address is the only credential, so pages of any origin may read it, as Neuroglancer does."""
+
+    authentication_classes = []
+    permission_classes = [AllowAny]
+
+    @extend_schema(responses={(200, _BINARY): OpenApiTypes.BINARY})
+    def get(self, request: Request, secret: str, key: str) -> HttpResponseBase:
+        """One key of the OME-Zarr store behind a link. A missing chunk holds only zeros."""
+        volume = links.find(secret)
+        found = links.content(volume, key) if volume else None
+        response: HttpResponseBase
+        if volume is None:  # Not 404, which a reader would take for an empty chunk.
+            response = JsonResponse({"detail": "This link is unknown, has expired or was revoked."}, status=403)
+        elif found is None:
+            response = JsonResponse({"detail": "The store has no such key."}, status=404)
+        elif isinstance(found, dict):
+            response = JsonResponse(found)
+        else:
+            response = HttpResponse(found if isinstance(found, bytes) else found.read_bytes(), content_type=_BINARY)
+        response["Access-Control-Allow-Origin"], response["Cache-Control"] = "*", "no-store"
+        return response

@@ -1,0 +1,72 @@
+"""The jobs that preview and import uploaded files."""
+
+from pathlib import Path
+from typing import Any
+
+from annotations.volumes import previews, services, uploads
+from annotations.volumes.models import Upload, Volume
+from mitoweb.jobs.running import Run, handler
+from segmentation.errors import InputError
+from segmentation.io import ReadOptions, open_image, separate_images
+from segmentation.io.limits import check_disk
+from segmentation.progress import Progress, part
+
+
+@handler(uploads.PREVIEW)
+def preview(run: Run) -> None:
+    volume = Volume.objects.get(pk=run.arguments["volume"]) if "volume" in run.arguments else None
+    with uploads.consumed(run) as (upload, path):
+        found = previews.preview(path, upload.name, run.arguments, volume, run.folder, run.progress)
+    with run.finishing() as result:
+        Upload.objects.filter(pk=upload.pk, job=run.job).update(preview=found)
+        result["upload"] = str(upload.pk)
+
+
+@handler("import")
+def import_volumes(run: Run) -> None:
+    """All of the upload's volumes are made, or none."""
+    with uploads.consumed(run) as (upload, path):
+        if not run.arguments["separate"]:
+            volumes = [_prepare(run, path, upload.name, run.arguments, run.progress)]
+        else:
+            volumes = _prepare_each(run, path, upload.name)
+    with run.finishing() as result:
+        for volume in volumes:
+            services.keep_volume(run, volume)
+        uploads.discard(upload)
+        result["volumes"] = [str(volume.pk) for volume in volumes]
+
+
+def _prepare_each(run: Run, path: Path, name: str) -> list[Volume]:
+    volumes = []
+    with separate_images(path, name=name, scratch=run.folder, progress=part(run.progress, 0, 0.1)) as files:
+        wanted = run.arguments.get("images") or [{"file": key} for key in files]
+        for number, image in enumerate(wanted):
+            if image["file"] not in files:
+                raise InputError(f"{name}: there is no image called {image['file']} in it.")
+            progress = part(run.progress, *(0.1 + 0.9 * done / len(wanted) for done in (number, number + 1)))
+            settings = {"voxel_size_nm": run.arguments.get("voxel_size_nm"), **image}
+            volumes.append(_prepare(run, files[image["file"]], files[image["file"]].name, settings, progress))
+    return volumes
+
+
+def _prepare(run: Run, path: Path, name: str, settings: dict[str, Any], progress: Progress) -> Volume:
+    options, given = ReadOptions(**run.arguments["options"]), settings.get("voxel_size_nm")
+    with open_image(
+        path, voxel_size=given and tuple(given), options=options, name=name, scratch=run.folder,
+        progress=part(progress, 0, 0.05),
+    ) as image:  # fmt: skip
+        depth, height, width = image.array.shape
+        check_disk(name, run.folder, depth * height * width * image.array.dtype.itemsize * 4 // 3)
+        volume = services.prepare_volume(
+            run.folder,
+            run.job.project,
+            settings.get("name") or previews.volume_name(name),
+            image.array,
+            voxel_size=image.voxel_size,
+            user=run.job.created_by,
+            slice_numbers=image.slice_numbers,
+            progress=part(progress, 0.05, 1),
+        )
+    volume.source, volume.warnings = name, [uploads.for_pages(warning) for warning in image.warnings]
+    return volume

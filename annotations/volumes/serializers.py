@@ -1,0 +1,210 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from annotations.volumes.models import TILE_DTYPES, Upload, UploadFile, Volume
+from segmentation.grid import VoxelSize
+from segmentation.io import level_shapes
+
+_SMALLEST_NM, _LARGEST_NM = 1e-6, 1e9
+
+
+class _SizeField(serializers.FloatField):
+    def to_internal_value(self, data: Any) -> float:
+        size = super().to_internal_value(data.replace(",", ".") if isinstance(data, str) else data)
+        if isinstance(data, bool) or not _SMALLEST_NM <= size <= _LARGEST_NM:
+            raise serializers.ValidationError("A size must be a number of nanometres above zero, such as 4.6.")
+        return size
+
+
+def _voxel_size(**options: Any) -> serializers.ListField:
+    help_text = "Z, Y, X; null for a size that is unknown."
+    return serializers.ListField(
+        child=_SizeField(allow_null=True), min_length=3, max_length=3, help_text=help_text, **options
+    )
+
+
+class HistogramSerializer(serializers.Serializer[None]):
+    low = serializers.FloatField(default=0)
+    high = serializers.FloatField(default=255)
+    counts = serializers.ListField(child=serializers.IntegerField(), default=list, help_text="Equal bins, of a sample.")
+
+
+class VolumeSummarySerializer(serializers.ModelSerializer[Volume]):
+    shape = serializers.ListField(child=serializers.IntegerField(), read_only=True)
+    voxel_size_nm = _voxel_size(source="voxel_size")
+    warnings = serializers.ListField(child=serializers.CharField(), read_only=True)
+
+    class Meta:
+        model = Volume
+        fields = ["id", "project", "name", "shape", "dtype", "voxel_size_nm", "synthetic", "source", "warnings", "created_at"]
+        read_only_fields = ["project", "dtype", "synthetic", "source"]
+
+
+class VolumeSerializer(VolumeSummarySerializer):
+    tile_dtype = serializers.SerializerMethodField()
+    levels = serializers.SerializerMethodField(help_text="Level L halves Y and X, L times.")
+    contrast = serializers.ListField(child=serializers.FloatField(), read_only=True, help_text="Black and white.")
+    histogram = HistogramSerializer(read_only=True)
+
+    class Meta(VolumeSummarySerializer.Meta):
+        fields = [*VolumeSummarySerializer.Meta.fields, "tile_dtype", "levels", "contrast", "histogram"]
+
+    @extend_schema_field(serializers.ChoiceField(TILE_DTYPES))
+    def get_tile_dtype(self, volume: Volume) -> str:
+        return volume.tile_dtype.name
+
+    def get_levels(self, volume: Volume) -> int:
+        return len(level_shapes(volume.shape))
+
+
+class UploadFileSerializer(serializers.ModelSerializer[UploadFile]):
+    path = serializers.CharField(max_length=1000, trim_whitespace=False, help_text="Relative, with / between folders.")
+    size = serializers.IntegerField(min_value=0, max_value=2**53)
+    modified = serializers.FloatField(
+        write_only=True, required=False, help_text="The file's date, in any unit. With it, an upload can be resumed."
+    )
+    received = serializers.IntegerField(read_only=True)
+
+    class Meta:
+        model = UploadFile
+        fields = ["number", "path", "size", "modified", "received"]
+        read_only_fields = ["number"]
+
+
+class NewUploadSerializer(serializers.Serializer[None]):
+    files = serializers.ListField(child=UploadFileSerializer(), required=False, allow_empty=False)
+    server_path = serializers.CharField(required=False, max_length=4000, trim_whitespace=False)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if len(attrs) != 1:
+            raise serializers.ValidationError("Give either files or a server path.")
+        return attrs
+
+
+class UploadSerializer(serializers.ModelSerializer[Upload]):
+    files = UploadFileSerializer(many=True, read_only=True)
+
+    class Meta:
+        model = Upload
+        fields = ["id", "project", "name", "server_path", "files", "job", "created_at"]
+        read_only_fields = fields
+
+
+class ChunkSerializer(serializers.Serializer[None]):
+    offset = serializers.IntegerField(default=0, min_value=0, max_value=2**53, help_text="Where the chunk starts.")
+
+
+class ReceivedSerializer(serializers.Serializer[None]):
+    received = serializers.IntegerField(help_text="How much of the file the server has. Go on from there.")
+
+
+def _index(**options: Any) -> serializers.IntegerField:
+    return serializers.IntegerField(required=False, allow_null=True, min_value=0, max_value=2**53, **options)
+
+
+class ReadOptionsSerializer(serializers.Serializer[None]):
+    """Corrections to how files are understood; the same as the flags of `mitoweb inspect`."""
+
+    dataset = serializers.CharField(required=False, allow_null=True, max_length=2000, trim_whitespace=False)
+    channel = _index()
+    time = _index()
+    axes = serializers.CharField(required=False, allow_null=True, max_length=6)
+    reverse = serializers.BooleanField(required=False)
+    kind = serializers.ChoiceField(["binary", "instances"], required=False, allow_null=True)
+    invert = serializers.BooleanField(required=False, allow_null=True)
+    value = serializers.IntegerField(required=False, allow_null=True, min_value=-(2**53), max_value=2**53)
+    first_slice = _index()
+
+
+class ReadRequestSerializer(serializers.Serializer[None]):
+    options = ReadOptionsSerializer(default=dict)
+
+
+class PreviewAskSerializer(ReadRequestSerializer):
+    volume = serializers.UUIDField(required=False, help_text="Read the files as a mask for this volume.")
+    separate = serializers.BooleanField(required=False, help_text="One volume for each file. Guessed if left out.")
+
+
+class ImageSettingsSerializer(serializers.Serializer[None]):
+    file = serializers.CharField(max_length=2000, trim_whitespace=False, help_text="As in the preview.")
+    name = serializers.CharField(required=False, max_length=255)
+    voxel_size_nm = _voxel_size(required=False)
+
+
+class ImportSerializer(ReadRequestSerializer):
+    name = serializers.CharField(required=False, max_length=255)
+    voxel_size_nm = _voxel_size(required=False)
+    separate = serializers.BooleanField(default=False, help_text="One volume for each file.")
+    images = serializers.ListField(
+        child=ImageSettingsSerializer(), required=False, allow_empty=False, help_text="With `separate`: which files."
+    )
+
+
+class AnswerSerializer(serializers.Serializer[None]):
+    value = serializers.CharField()
+    label = serializers.CharField()  # type: ignore[assignment]
+
+
+class ChoiceSerializer(serializers.Serializer[None]):
+    option = serializers.ChoiceField(["dataset", "channel", "time", "value", "first_slice"])
+    question = serializers.CharField()
+    answers = AnswerSerializer(many=True)
+    chosen = serializers.CharField(allow_null=True)
+
+
+class StoredAxisSerializer(serializers.Serializer[None]):
+    axis = serializers.CharField()
+    length = serializers.IntegerField()
+
+
+class PictureSerializer(serializers.Serializer[None]):
+    z = serializers.IntegerField()
+    caption = serializers.CharField()
+    url = serializers.CharField(help_text="A data URL.")
+
+
+class MaskFactsSerializer(serializers.Serializer[None]):
+    kind = serializers.ChoiceField(["binary", "instances"])
+    instances = serializers.IntegerField()
+    foreground_voxels = serializers.IntegerField()
+    mostly_foreground = serializers.BooleanField(help_text="It looks inverted, and `invert` was not given.")
+    slices = serializers.IntegerField(help_text="How many slices it covers.")
+
+
+class PreviewImageSerializer(serializers.Serializer[None]):
+    file = serializers.CharField()
+    name = serializers.CharField()
+    problem = serializers.CharField()
+    format = serializers.CharField()
+    shape = serializers.ListField(child=serializers.IntegerField(), allow_null=True)
+    dtype = serializers.CharField()
+    voxel_size_nm = _voxel_size()
+    warnings = serializers.ListField(child=serializers.CharField())
+    pictures = PictureSerializer(many=True)
+    mask = MaskFactsSerializer(allow_null=True)
+
+
+class PreviewSerializer(serializers.Serializer[None]):
+    problem = serializers.CharField(help_text="Why the files cannot be imported with these options, if so.")
+    choices = ChoiceSerializer(many=True)
+    layout = StoredAxisSerializer(many=True)
+    separate = serializers.BooleanField()
+    separable = serializers.BooleanField()
+    images = PreviewImageSerializer(many=True, help_text="Empty while there is a problem or an open choice.")
+
+
+class ServerPathSerializer(serializers.Serializer[None]):
+    path = serializers.CharField(default="", allow_blank=True, max_length=4000, trim_whitespace=False)
+
+
+class ServerEntrySerializer(serializers.Serializer[None]):
+    name = serializers.CharField()
+    folder = serializers.BooleanField()
+    size = serializers.IntegerField(allow_null=True)
+
+
+class ServerListingSerializer(serializers.Serializer[None]):
+    entries = ServerEntrySerializer(many=True)
+    count = serializers.IntegerField(help_text="More than are listed, in a very full folder.")

@@ -1,0 +1,98 @@
+"""Making volumes, and correcting them."""
+
+import functools
+import json
+import shutil
+import uuid
+from collections.abc import Sequence
+from pathlib import Path
+
+from django.conf import settings
+
+from annotations.volumes.models import Volume
+from mitoweb.accounts.models import User
+from mitoweb.jobs.running import Run
+from mitoweb.projects.models import Project
+from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize
+from segmentation.io import Pyramid, write_pyramid
+from segmentation.io.display import survey_greys
+from segmentation.io.pyramid import group_attributes
+from segmentation.progress import Progress, silent
+from segmentation.publish import published
+
+
+def prepare_volume(
+    folder: Path,
+    project: Project,
+    name: str,
+    array: Readable,
+    *,
+    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
+    synthetic: bool = False,
+    user: User | None = None,
+    slice_numbers: Sequence[int] | None = None,
+    progress: Progress = silent,
+) -> Volume:
+    """Write a volume's pyramid into ``folder``, and return its row, unsaved. In a job, `keep_volume` follows."""
+    pk = uuid.uuid4()
+    volume = Volume(pk=pk, project=project, name=name[:255], store=f"volumes/{pk}.zarr", synthetic=synthetic)
+    path = folder / volume.path.name
+    write_pyramid(path, array, voxel_size=voxel_size, labels=False, progress=progress)
+    pyramid = Pyramid(path)
+    greys = survey_greys(pyramid.levels[0])
+    volume.depth, volume.height, volume.width = pyramid.shape
+    volume.voxel_z_nm, volume.voxel_y_nm, volume.voxel_x_nm = voxel_size
+    volume.dtype, volume.created_by = pyramid.dtype.name, user
+    volume.contrast = list(greys.contrast)
+    volume.histogram = {"low": greys.low, "high": greys.high, "counts": greys.counts}
+    volume.numbering = " ".join(map(str, slice_numbers or ()))
+    return volume
+
+
+def keep_volume(run: Run, volume: Volume) -> None:
+    """Inside ``run.finishing()``: publish a volume that was prepared in ``run.folder``."""
+    run.keep(run.folder / volume.path.name, volume.store)
+    volume.save()
+
+
+def create_volume(
+    project: Project,
+    name: str,
+    array: Readable,
+    *,
+    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
+    synthetic: bool = False,
+    user: User | None = None,
+    progress: Progress = silent,
+) -> Volume:
+    """Make a volume of an array at once. A job that may be interrupted uses `prepare_volume` and `keep_volume`."""
+    folder = Path(settings.DATA_DIR, "volumes")
+    folder.mkdir(exist_ok=True)
+    volume = prepare_volume(
+        folder, project, name, array, voxel_size=voxel_size, synthetic=synthetic, user=user, progress=progress
+    )
+    try:
+        volume.save()
+    except BaseException:
+        shutil.rmtree(volume.path)
+        raise
+    return volume
+
+
+def correct_voxel_size(volume: Volume, voxel_size: VoxelSize) -> None:
+    """The row is what Mitoweb uses; the store's description follows it, for programs that open the store directly."""
+    volume.voxel_z_nm, volume.voxel_y_nm, volume.voxel_x_nm = voxel_size
+    volume.warnings = [warning for warning in volume.warnings if "voxel size" not in warning]
+    volume.save(update_fields=["voxel_z_nm", "voxel_y_nm", "voxel_x_nm", "warnings"])
+    if volume.store:
+        with published(volume.path / ".zattrs") as aside:
+            aside.write_text(json.dumps(group_attributes(volume.shape, voxel_size, labels=False)))
+
+
+def pyramid_of(volume: Volume) -> Pyramid:
+    return _opened(volume.store)
+
+
+@functools.lru_cache(maxsize=256)
+def _opened(store: str) -> Pyramid:
+    return Pyramid(Path(settings.DATA_DIR, store))

@@ -1,0 +1,189 @@
+"""Receiving files in chunks, and handing them to jobs."""
+
+import fcntl
+import hashlib
+import json
+import os
+import re
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+
+from annotations.volumes import server_files
+from annotations.volumes.models import Upload, UploadFile
+from mitoweb.accounts.models import User
+from mitoweb.jobs import services as jobs
+from mitoweb.jobs.models import UNFINISHED, Job, Queue
+from mitoweb.jobs.running import Run
+from mitoweb.projects.models import Project
+from segmentation.errors import InputError
+from segmentation.io.archives import relative_path
+from segmentation.io.limits import bytes_text, check_disk, check_limit
+
+PREVIEW = "preview"
+_ABANDONED_AFTER = timedelta(days=3)
+_SMALL_BYTES = 500 * 10**6
+_PIECE = 2**20
+
+
+def start(project: Project, user: User, files: Sequence[dict[str, Any]]) -> Upload:
+    """Announce files. If this user was already sending the same ones, by name, size and date, that upload goes on."""
+    clear_abandoned()
+    check_limit("MAX_FILES", len(files), f"There are {len(files):,} files")
+    paths = _checked_paths([file["path"] for file in files])
+    name, total = _name_of(paths), sum(file["size"] for file in files)
+    check_limit("MAX_UPLOAD_BYTES", total, f"{name}: it is {bytes_text(total)}")
+    described = json.dumps([(file["path"], file["size"], file.get("modified")) for file in files])
+    # Without dates, two different files of one name and size could be spliced together.
+    fingerprint = hashlib.sha256(described.encode()).hexdigest() if all("modified" in file for file in files) else ""
+    if fingerprint:
+        for earlier in project.uploads.filter(created_by=user, fingerprint=fingerprint):
+            if not _is_importing(earlier) and earlier.folder.is_dir():
+                return earlier
+    check_disk(name, settings.DATA_DIR, total)
+    with transaction.atomic():
+        upload = Upload.objects.create(project=project, created_by=user, name=name, fingerprint=fingerprint)
+        rows = [
+            UploadFile(upload=upload, number=number, path=str(path), size=file["size"])
+            for number, (path, file) in enumerate(zip(paths, files, strict=True))
+        ]
+        UploadFile.objects.bulk_create(rows, batch_size=2000)
+        upload.folder.mkdir(parents=True)
+    for empty in (row.location for row in rows if row.size == 0):
+        empty.parent.mkdir(parents=True, exist_ok=True)
+        empty.touch()
+    return upload
+
+
+def start_on_server(project: Project, user: User, shown: str) -> Upload:
+    clear_abandoned()
+    name = server_files.locate(shown).name
+    return Upload.objects.create(project=project, created_by=user, name=name[:255], server_path=shown)
+
+
+def _checked_paths(texts: list[str]) -> list[PurePosixPath]:
+    paths = []
+    for text in texts:
+        if (path := relative_path(text)) is None:
+            raise InputError(f"{text[:200]!r} cannot be the name of an uploaded file.")
+        paths.append(path)
+    taken = {parent for path in paths for parent in path.parents}
+    for path in paths:
+        if path in taken:
+            raise InputError(f"{path}: there are two files or folders of this name.")
+        taken.add(path)
+    return paths
+
+
+def _name_of(paths: list[PurePosixPath]) -> str:
+    if top := os.path.commonpath(paths):
+        return PurePosixPath(top).name
+    return re.sub(r"[\W_\d]+$", "", os.path.commonprefix([path.name for path in paths])) or f"{len(paths)} files"
+
+
+def receive(file: UploadFile, offset: int, length: int, body: IO[bytes]) -> int:
+    """Append a chunk and return how many bytes there now are. What is already there is never written again.
+
+    A chunk that starts past the end is ignored; the answer tells the sender where to go on.
+    """
+    if offset + length > file.size:
+        raise InputError(f"{file.path}: this chunk ends past the {file.size:,} bytes that were announced.")
+    check_disk(file.path, settings.DATA_DIR, length)
+    os.utime(file.upload.folder)
+    file.location.parent.mkdir(parents=True, exist_ok=True)
+    with file.location.open("ab", buffering=0) as target:
+        while data := body.read(_PIECE):
+            # Locked only while writing, so that a request whose connection hangs cannot hold up its own retry.
+            fcntl.flock(target, fcntl.LOCK_EX)
+            while offset <= (end := os.fstat(target.fileno()).st_size) < offset + len(data):
+                target.write(data[end - offset :])
+            fcntl.flock(target, fcntl.LOCK_UN)
+            offset += len(data)
+    return file.received
+
+
+def submit(upload: Upload, user: User, *, kind: str, title: str, arguments: dict[str, Any]) -> Job:
+    """Start a preview or an import of a complete upload. An earlier preview gives way to it."""
+    files = list(upload.files.all())
+    if unfinished := next((file for file in files if file.received < file.size), None):
+        raise InputError(f"{unfinished.path}: only {unfinished.received:,} of {unfinished.size:,} bytes have arrived.")
+    # Small files need not wait behind a long job, and large ones must not hold up the quick queue.
+    small = not upload.server_path and sum(file.size for file in files) <= _SMALL_BYTES
+    quick = kind == PREVIEW and (small or "volume" not in arguments)
+    with transaction.atomic():
+        locked = Upload.objects.select_for_update().filter(pk=upload.pk).first()
+        if locked is None or _is_importing(locked):
+            raise InputError(f"{upload.name} is already being imported.")
+        if locked.job:
+            jobs.cancel(locked.job)
+        queue, arguments = Queue.INTERACTIVE if quick else Queue.CPU, {**arguments, "upload": str(upload.pk)}
+        job = jobs.submit(upload.project, user, kind=kind, title=title, queue=queue, arguments=arguments)
+        Upload.objects.filter(pk=upload.pk).update(job=job, preview=None)
+    return job
+
+
+def _is_importing(upload: Upload) -> bool:
+    return upload.job is not None and upload.job.kind != PREVIEW and upload.job.status in UNFINISHED
+
+
+def abandon(upload: Upload) -> None:
+    if _is_importing(upload):
+        raise InputError(f"{upload.name} is being imported. Cancel that job first.")
+    if upload.job:
+        jobs.cancel(upload.job)
+    discard(upload)
+
+
+def discard(upload: Upload) -> None:
+    """Remove an upload, its files (never those in a server folder) and its ended previews."""
+    folder, previews = upload.folder, Job.objects.filter(kind=PREVIEW, arguments__upload=str(upload.pk))
+    Upload.objects.filter(pk=upload.pk).delete()
+    previews.filter(project_id=upload.project_id).exclude(status__in=UNFINISHED).delete()
+    transaction.on_commit(lambda: shutil.rmtree(folder, ignore_errors=True))
+
+
+def clear_abandoned() -> None:
+    """Remove uploads that have not been added to for days, and files that no upload owns."""
+    limit = timezone.now() - _ABANDONED_AFTER
+
+    def is_idle(folder: Path) -> bool:
+        try:
+            return folder.stat().st_mtime < limit.timestamp()
+        except FileNotFoundError:
+            return True
+
+    for upload in Upload.objects.filter(created_at__lt=limit).exclude(job__status__in=UNFINISHED).defer("preview"):
+        if is_idle(upload.folder):
+            discard(upload)
+    idle = set(filter(is_idle, Path(settings.DATA_DIR, "uploads").glob("*")))
+    for folder in idle - {upload.folder for upload in Upload.objects.only("pk")}:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def consumed(run: Run) -> Iterator[tuple[Upload, Path]]:
+    """For a job: its upload and the file or folder to open. If the files prove unusable, they are removed."""
+    upload = Upload.objects.filter(pk=run.arguments["upload"]).first()
+    if upload is None:
+        raise InputError("The uploaded files are no longer there. Upload them again.")
+    try:
+        if upload.server_path:
+            yield upload, server_files.locate_for_reading(upload.server_path)
+        else:
+            yield upload, upload.folder / os.path.commonpath(list(upload.files.values_list("path", flat=True)))
+    except InputError as error:
+        if Upload.objects.filter(pk=upload.pk, job=run.job).exists():
+            discard(upload)
+        raise InputError(for_pages(str(error))) from error
+
+
+def for_pages(message: str) -> str:
+    """A reader's message without the command-line flag that it names."""
+    return re.sub(r" \(--[^)]*\)", "", message)

@@ -1,0 +1,18 @@
+from django.urls import path
+
+from annotations.volumes import upload_views, views
+
+_TILE = "<str:plane>/<int:level>/<int:index>/<int:row>/<int:column>/"
+
+urlpatterns = [
+    path(f"volumes/<uuid:pk>/tiles/{_TILE}", views.TileView.as_view()),
+    path("volumes/<uuid:pk>/", views.VolumeView.as_view()),
+    path("volumes/<uuid:pk>/thumbnail/", views.ThumbnailView.as_view()),
+    path("projects/<uuid:pk>/volumes/", views.VolumesView.as_view()),
+    path("projects/<uuid:pk>/uploads/", upload_views.UploadsView.as_view()),
+    path("projects/<uuid:pk>/server-files/", upload_views.ServerFilesView.as_view()),
+    path("uploads/<uuid:pk>/", upload_views.UploadView.as_view()),
+    path("uploads/<uuid:pk>/files/<int:number>/", upload_views.ChunkView.as_view()),
+    path("uploads/<uuid:pk>/preview/", upload_views.PreviewView.as_view()),
+    path("uploads/<uuid:pk>/import/", upload_views.ImportView.as_view()),
+]

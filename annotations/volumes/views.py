@@ -1,0 +1,80 @@
+"""The routes to volumes and their pixels."""
+
+from django.http import HttpResponse
+from drf_spectacular.utils import OpenApiTypes, extend_schema
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.volumes import services
+from annotations.volumes.models import Volume
+from annotations.volumes.serializers import VolumeSerializer, VolumeSummarySerializer
+from mitoweb.api import parsed
+from mitoweb.projects.access import Action, ScopedView
+from mitoweb.projects.models import Project
+from segmentation.io import TILE
+from segmentation.io.display import picture, small_slice
+
+_UNCHANGING = {"Cache-Control": "private, max-age=31536000, immutable"}
+
+
+class VolumesView(ScopedView[Project]):
+    scope = Project
+    needs = {"GET": Action.VIEW}
+
+    @extend_schema(responses=VolumeSummarySerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        """The project's volumes, oldest first."""
+        volumes = self.target.volumes.defer("histogram", "numbering").order_by("created_at")
+        return Response(VolumeSummarySerializer(volumes, many=True).data)
+
+
+class VolumeView(ScopedView[Volume]):
+    scope = Volume
+    needs = {"GET": Action.VIEW, "PATCH": Action.IMPORT}
+    serializer_class = VolumeSerializer
+
+    def get(self, request: Request, **url: object) -> Response:
+        return Response(VolumeSerializer(self.target).data)
+
+    def patch(self, request: Request, **url: object) -> Response:
+        """Rename the volume, or correct its voxel size."""
+        changes = parsed(VolumeSerializer, request.data, instance=self.target, partial=True)
+        if "name" in changes:
+            self.target.name = changes["name"]
+            self.target.save(update_fields=["name"])
+        if "voxel_size" in changes:
+            services.correct_voxel_size(self.target, tuple(changes["voxel_size"]))
+        return Response(VolumeSerializer(self.target).data)
+
+
+class TileView(ScopedView[Volume]):
+    scope = Volume
+    needs = {"GET": Action.VIEW}
+
+    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    def get(
+        self, request: Request, plane: str, level: int, index: int, row: int, column: int, **url: object
+    ) -> HttpResponse:
+        """Up to 512 x 512 little-endian pixels of the volume's `tile_dtype`, row by row.
+
+        `plane` is xy (rows Y, columns X), xz (rows Z, columns X) or yz (rows Z, columns Y). `index` is the position on
+        the third axis, in full-resolution voxels.
+        """
+        try:
+            pixels = services.pyramid_of(self.target).tile(plane, level, index, row, column)
+        except IndexError as error:
+            raise NotFound(str(error)) from None
+        data = pixels.astype(self.target.tile_dtype, copy=False).tobytes()
+        return HttpResponse(data, content_type="application/octet-stream", headers=_UNCHANGING)
+
+
+class ThumbnailView(ScopedView[Volume]):
+    scope = Volume
+    needs = {"GET": Action.VIEW}
+
+    @extend_schema(responses={(200, "image/jpeg"): OpenApiTypes.BINARY})
+    def get(self, request: Request, **url: object) -> HttpResponse:
+        """The middle slice, at most 512 pixels wide and high."""
+        pixels = small_slice(services.pyramid_of(self.target).levels[-1], self.target.depth // 2, TILE)
+        return HttpResponse(picture(pixels, tuple(self.target.contrast)), "image/jpeg", headers=_UNCHANGING)
