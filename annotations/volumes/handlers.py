@@ -35,6 +35,8 @@ def import_volumes(run: Run) -> None:
             services.keep_volume(run, volume)
         uploads.discard(upload)
         result["volumes"] = [str(volume.pk) for volume in volumes]
+        if len(volumes) == 1:
+            result["volume"] = str(volumes[0].pk)
 
 
 def _prepare_each(run: Run, path: Path, name: str) -> list[Volume]:

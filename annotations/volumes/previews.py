@@ -65,7 +65,9 @@ def preview(
             with open_mask(path, name, volume, options, scratch, part(progress, 0, 0.9)) as mask:
                 return result | _settings(mask) | {"images": [_mask(mask, volume)]}
         if not separate:
-            with open_image(path, options=options, name=name, scratch=scratch, progress=part(progress, 0, 0.8)) as image:
+            with open_image(
+                path, options=options, name=name, scratch=scratch, progress=part(progress, 0, 0.8)
+            ) as image:
                 result["separable"] = len(image.files) > 1 or (bool(image.choices) and path.is_dir())
                 # Files that do not count their slices are more likely to be unrelated pictures.
                 if separate is False or len(image.files) < 2 or image.slice_numbers:

@@ -4,7 +4,6 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from annotations.volumes.models import TILE_DTYPES, Upload, UploadFile, Volume
-from segmentation.grid import VoxelSize
 from segmentation.io import level_shapes
 
 _SMALLEST_NM, _LARGEST_NM = 1e-6, 1e9
@@ -38,7 +37,18 @@ class VolumeSummarySerializer(serializers.ModelSerializer[Volume]):
 
     class Meta:
         model = Volume
-        fields = ["id", "project", "name", "shape", "dtype", "voxel_size_nm", "synthetic", "source", "warnings", "created_at"]
+        fields = [
+            "id",
+            "project",
+            "name",
+            "shape",
+            "dtype",
+            "voxel_size_nm",
+            "synthetic",
+            "source",
+            "warnings",
+            "created_at",
+        ]
         read_only_fields = ["project", "dtype", "synthetic", "source"]
 
 

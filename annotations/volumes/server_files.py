@@ -73,7 +73,9 @@ def listing(shown: str) -> dict[str, Any]:
         raise InputError(f"{shown}: this is not a folder.")
     with os.scandir(path) as found:
         wanted = [one for one in found if not is_litter(one.name) and one.name.isprintable()]
-    wanted = [one for one in wanted if _is_open(Path(one), root) and (one.is_dir() or (by_ending(one.name) and one.is_file()))]
+    wanted = [
+        one for one in wanted if _is_open(Path(one), root) and (one.is_dir() or (by_ending(one.name) and one.is_file()))
+    ]
     wanted = natsorted(wanted, key=lambda one: (not one.is_dir(), one.name), alg=ns.IGNORECASE)
     entries = [
         {"name": one.name, "folder": one.is_dir(), "size": None if one.is_dir() else one.stat().st_size}

@@ -85,7 +85,8 @@ def _checked_paths(texts: list[str]) -> list[PurePosixPath]:
 def _name_of(paths: list[PurePosixPath]) -> str:
     if top := os.path.commonpath(paths):
         return PurePosixPath(top).name
-    return re.sub(r"[\W_\d]+$", "", os.path.commonprefix([path.name for path in paths])) or f"{len(paths)} files"
+    shared = os.path.commonprefix([path.stem for path in paths])  # noqa: RUF071  (names, not folders)
+    return re.sub(r"[\W_\d]+$", "", shared) or f"{len(paths)} files"
 
 
 def receive(file: UploadFile, offset: int, length: int, body: IO[bytes]) -> int:

@@ -189,16 +189,32 @@ def _find_slices(folder: Path, name: str, reading: Reading, archive_depth: int) 
         reading.options = replace(reading.options, dataset=None)  # It named the set, not something within its files.
     if len(series.files) == 1:
         return _find(series.files[0], series.files[0].name, reading, archive_depth)
-    parts = []
+    parts: list[Arranged] = []
+    faults: list[InputError] = []
     for number, file in enumerate(series.files):
         if archive_depth == _DEEPEST_ARCHIVE:
             reading.progress(number / len(series.files), "Checking slices")
-        found = _find(file, file.name, reading, min(archive_depth, 1)).parts
+        try:
+            found = _find(file, file.name, reading, min(archive_depth, 1)).parts
+        except Mendable:
+            raise
+        except InputError as fault:
+            faults.append(fault)
+            continue
         if (depth := sum(one.shape[0] for one in found)) > 1:
             message = f"{file.name}: it is a stack of {depth} slices, so it cannot be one slice of {name}."
             raise NotOneStack(message, unrelated=True)
         parts += found
+    if faults:
+        message = str(faults[0]) + (f" Another {len(faults) - 1} of the files are faulty too." if faults[1:] else "")
+        raise NotOneStack(message, unrelated=True) if _are_unrelated(parts) else InputError(message)
     return _Found(parts, series)
+
+
+def _are_unrelated(parts: list[Arranged]) -> bool:
+    """Whether sizes vary too much for a stack with a few faulty slices."""
+    counts = Counter(one.shape for one in parts)
+    return len(counts) > 1 and max(counts.values()) * 2 <= len(parts)
 
 
 def _stacked(name: str, parts: list[Arranged], arrays: list[LazyArray], reading: Reading) -> LazyArray:
@@ -208,7 +224,7 @@ def _stacked(name: str, parts: list[Arranged], arrays: list[LazyArray], reading:
         raise NotOneStack(
             f"{odd[0].stored.name}: this slice has {shape_text(odd[0].shape[1:])} pixels, and so differs in size from "
             f"the {shape_text(usual[1:])} of the others in {name}.{also}",
-            unrelated=len(odd) * 2 >= len(parts),
+            unrelated=_are_unrelated(parts),
         )
     shape = (len(parts), *usual[1:])
     check_shape(name, shape)

@@ -20,7 +20,9 @@ def import_mask(run: Run) -> None:
         uploads.consumed(run) as (upload, path),
         previews.open_mask(path, upload.name, volume, options, run.folder, part(run.progress, 0, 0.55)) as mask,
     ):
-        write_pyramid(store, mask.array, voxel_size=volume.voxel_size, labels=True, progress=part(run.progress, 0.55, 0.8))
+        write_pyramid(
+            store, mask.array, voxel_size=volume.voxel_size, labels=True, progress=part(run.progress, 0.55, 0.8)
+        )
     found = survey(Pyramid(store).levels[0], part(run.progress, 0.8, 1))
     with run.finishing() as result:
         layer = create_layer(

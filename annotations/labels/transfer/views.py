@@ -28,7 +28,9 @@ class MaskImportView(UploadScopedView):
         """Start the job that makes a new layer of the files. Its result names it as `layer`."""
         body = parsed(serializers.MaskImportSerializer, request.data)
         volume = self.volume(body["volume"])
-        return self.submit(masks.KIND, f"Import {self.target.name} onto {volume.name}", body | {"volume": str(volume.pk)})
+        return self.submit(
+            masks.KIND, f"Import {self.target.name} onto {volume.name}", body | {"volume": str(volume.pk)}
+        )
 
 
 class ExportsView(ScopedView[Layer]):

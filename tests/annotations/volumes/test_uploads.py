@@ -1,0 +1,179 @@
+import os
+from datetime import timedelta
+
+import numpy as np
+import pytest
+from django.conf import settings
+from django.utils import timezone
+
+from annotations.volumes import services, uploads
+from annotations.volumes.models import Upload, Volume
+from mitoweb.jobs import running
+from mitoweb.jobs.models import Job
+from tests.files import announce, noise, png, put_chunk, saved, tiff, uploaded, zipped
+from tests.processes import wait_for
+
+
+def files_kept():
+    return {path for folder in ("uploads", "volumes", "work") for path in (settings.DATA_DIR / folder).glob("*")}
+
+
+def pixels(volume):
+    return services.pyramid_of(volume).levels[0][:, :, :]
+
+
+@pytest.fixture
+def preview(api, finished):
+    def look(url, **body):
+        job = finished(api.post(url + "preview/", body).json())
+        assert job.status == "succeeded", job.message
+        return api.get(url + "preview/").json()
+
+    return look
+
+
+def test_chunks_may_repeat_overlap_or_come_early_and_an_upload_resumes(api, project):
+    data = bytes(range(200))
+    upload = announce(api, project, {"a.tif": data}, modified=5).json()
+    steps = [(0, 50, 50), (0, 50, 50), (100, 150, 50), (30, 120, 120)]
+    for start, stop, received in steps:
+        assert put_chunk(api, upload, data[start:stop], start).json() == {"received": received}
+    assert "only 120 of 200 bytes" in api.post(f"/api/v1/uploads/{upload['id']}/import/", {}).json()["detail"]
+    assert put_chunk(api, upload, bytes(81), 120).status_code == 400
+
+    again = announce(api, project, {"a.tif": data}, modified=5).json()
+    assert (again["id"], again["files"][0]["received"]) == (upload["id"], 120)
+    assert announce(api, project, {"a.tif": data}, modified=6).json()["id"] != upload["id"]
+    put_chunk(api, again, data[120:], 120)
+    assert Upload.objects.get(pk=upload["id"]).files.get().location.read_bytes() == data
+
+
+@pytest.mark.parametrize(
+    "paths", [["../a.tif"], ["/a.tif"], ["C:\\a.tif"], ["."], ["a", "a"], ["a", "a/b"], ["é" * 200]]
+)
+def test_names_cannot_leave_the_upload_or_collide(api, project, paths):
+    listed = [{"path": path, "size": 1} for path in paths]
+    assert api.post(f"/api/v1/projects/{project.pk}/uploads/", {"files": listed}).status_code == 400
+    assert not Upload.objects.exists()
+
+
+@pytest.mark.parametrize("limit", ["MAX_FILES", "MAX_UPLOAD_BYTES", "MIN_FREE_BYTES"])
+def test_an_upload_past_a_limit_is_refused_before_it_starts(api, project, monkeypatch, limit):
+    monkeypatch.setenv(f"MITOWEB_{limit}", "1e18" if limit == "MIN_FREE_BYTES" else "1")
+    detail = announce(api, project, {"a.tif": b"12", "b.tif": b"34"}).json()["detail"]
+    assert ("of disk" if limit == "MIN_FREE_BYTES" else f"MITOWEB_{limit}") in detail
+    assert not Upload.objects.exists()
+
+
+def test_abandoned_uploads_are_cleared_and_active_ones_kept(api, project, django_capture_on_commit_callbacks):
+    idle, active = (Upload.objects.get(pk=announce(api, project, {name: b"1"}).json()["id"]) for name in "ab")
+    Upload.objects.update(created_at=timezone.now() - timedelta(days=4))
+    os.utime(idle.folder, (0, 0))
+    with django_capture_on_commit_callbacks(execute=True):
+        uploads.clear_abandoned()
+    assert list(Upload.objects.all()) == [active]
+    assert (idle.folder.exists(), active.folder.exists()) == (False, True)
+
+
+def test_a_folder_of_slices_is_previewed_and_imported(api, project, finished, preview):
+    image, before = noise(3, 40, 50), files_kept()
+    files = {f"Zelle ü, 1/s{number}.TIF": tiff(plane) for number, plane in zip((9, 10, 12), image, strict=True)}
+    url = uploaded(api, project, {**dict(reversed(files.items())), "Zelle ü, 1/Thumbs.db": b"x"})
+    (seen,) = preview(url)["images"]
+    assert (seen["name"], seen["shape"]) == ("Zelle ü, 1", [3, 40, 50])
+    assert [picture["caption"] for picture in seen["pictures"]] == ["s9.TIF", "s10.TIF", "s12.TIF"]
+    assert "missing: 11" in seen["warnings"][0]
+
+    job = finished(api.post(url + "import/", {"voxel_size_nm": [50, "4,6", "4,6"]}).json())
+    volume = Volume.objects.get(pk=job.result["volume"])
+    np.testing.assert_array_equal(pixels(volume), image)
+    assert (volume.voxel_size, volume.slice_numbers) == ((50, 4.6, 4.6), [9, 10, 12])
+    wait_for(lambda: files_kept() - before == {volume.path})
+    assert list(Job.objects.all()) == [job], "previews are not kept in the list of jobs"
+
+
+def test_an_ambiguous_file_asks_and_a_wrong_answer_can_be_corrected(api, project, finished, preview):
+    image = noise(2, 5, 20, 30)
+    url = uploaded(api, project, {"a.ome.tif": tiff(image, ome=True, metadata={"axes": "CZYX"})})
+    asked = preview(url)
+    assert (asked["images"], asked["choices"][0]["option"], asked["choices"][0]["chosen"]) == ([], "channel", None)
+    assert "do not fit" in preview(url, options={"axes": "YX"})["problem"]
+    job = finished(api.post(url + "import/", {"options": {"channel": 1, "reverse": True}}).json())
+    np.testing.assert_array_equal(pixels(Volume.objects.get(pk=job.result["volume"])), image[1, ::-1])
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_unrelated_micrographs_become_one_volume_each(api, project, finished, preview, packed):
+    files = {"cell 1.png": png(noise(20, 30)), "cell 2.tif": tiff(noise(40, 10)), "cell 3.tif": tiff(noise(9, 9))}
+    files["cell 4.tif"] = b""
+    url = uploaded(api, project, {"all.zip": zipped(files)} if packed else files)
+    seen = preview(url, **({"separate": True} if packed else {}))
+    assert seen["separate"]
+    assert [image["shape"] for image in seen["images"]] == [[1, 20, 30], [1, 40, 10], [1, 9, 9], None]
+    assert "cell 4.tif: the file is empty" in seen["images"][3]["problem"]
+    images = [{"file": "cell 1.png", "voxel_size_nm": [None, 2, 2]}, {"file": "cell 2.tif", "name": "Second"}]
+    finished(api.post(url + "import/", {"separate": True, "images": images}).json())
+    made = [(volume.name, volume.shape, volume.voxel_x_nm) for volume in Volume.objects.order_by("created_at")]
+    assert made == [("cell 1", (1, 20, 30), 2), ("Second", (1, 40, 10), None)]
+
+
+@pytest.mark.parametrize(
+    ("step", "files", "cause"),
+    [
+        ("preview", {"a.tif": tiff(noise(5, 50, 50))[:6000]}, "a.tif: the file is cut off"),
+        ("preview", {"a.tif": b""}, "a.tif: the file is empty"),
+        ("import", {"a.tif": png(noise(9, 9))}, "a.tif: it is named as TIFF but is in PNG format"),
+        ("import", {"1.jpg": png(noise(90, 90), "JPEG"), "2.jpg": png(noise(90, 90), "JPEG")[:2000]}, "2.jpg: "),
+    ],
+)
+def test_a_bad_file_is_named_and_leaves_nothing(api, project, finished, step, files, cause):
+    before = files_kept()
+    job = finished(api.post(f"{uploaded(api, project, files)}{step}/", {}).json())
+    assert (job.status, job.message[: len(cause)]) == ("failed", cause)
+    assert not Upload.objects.exists() and not Volume.objects.exists()
+    wait_for(lambda: files_kept() <= before)
+
+
+def test_an_upload_is_imported_once(api, project):
+    url = uploaded(api, project, {"a.tif": tiff(noise(9, 9))})
+    assert api.post(url + "import/", {}).status_code == 202
+    assert "already being imported" in api.post(url + "import/", {}).json()["detail"]
+    assert api.delete(url).status_code == 400
+
+
+@pytest.fixture
+def scope(tmp_path, monkeypatch):
+    """An allowed server folder, with links that stay inside it and links that lead out."""
+    saved(
+        tmp_path, {"scope/day 1/s1.tif": tiff(noise(9, 9)), "scope/notes.txt": b"x", "other/s2.tif": tiff(noise(9, 9))}
+    )
+    (tmp_path / "scope/day 1/s2.tif").symlink_to("s1.tif")
+    (tmp_path / "scope/away").symlink_to(tmp_path / "other")
+    monkeypatch.setenv("MITOWEB_IMPORT_DIRS", str(tmp_path / "scope"))
+    return tmp_path / "scope"
+
+
+def test_only_the_allowed_server_folder_can_be_seen(api, client_as, project, scope):
+    url = f"/api/v1/projects/{project.pk}/"
+    for path, names in {"": ["scope"], "scope": ["day 1"], "scope/day 1": ["s1.tif", "s2.tif"]}.items():
+        assert [entry["name"] for entry in api.get(url + "server-files/", {"path": path}).json()["entries"]] == names
+    for path in ("scope/../other", "scope/away", "scope/away/s2.tif", "other", str(scope.parent / "other")):
+        assert api.get(url + "server-files/", {"path": path}).status_code == 400
+        assert api.post(url + "uploads/", {"server_path": path}).status_code == 400
+    assert client_as("annotator").get(url + "server-files/").status_code == 403
+
+
+@pytest.mark.django_db(transaction=True)
+def test_a_server_folder_is_read_in_place_unless_a_link_in_it_leads_out(api, project, scope, monkeypatch):
+    monkeypatch.setattr("mitoweb.jobs.celery.send", lambda *message: None)  # The shared worker has no such folder.
+
+    def run_import():
+        upload = api.post(f"/api/v1/projects/{project.pk}/uploads/", {"server_path": "scope/day 1"}).json()
+        job = api.post(f"/api/v1/uploads/{upload['id']}/import/", {}).json()
+        running.execute(job["id"])
+        return Job.objects.get(pk=job["id"])
+
+    assert Volume.objects.get(pk=run_import().result["volume"]).shape == (2, 9, 9)
+    (scope / "day 1/s3.tif").symlink_to(scope.parent / "other/s2.tif")
+    assert "s3.tif in it leads outside" in run_import().message
+    assert (scope / "day 1/s1.tif").exists()

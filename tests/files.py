@@ -1,0 +1,61 @@
+"""Image files for tests, and sending them to the API."""
+
+import io
+import zipfile
+
+import numpy as np
+import tifffile
+from PIL import Image
+
+
+def noise(*shape, dtype=np.uint8, seed=0):
+    return np.random.default_rng(seed).integers(0, 250, shape).astype(dtype)
+
+
+def tiff(array, **options):
+    file = io.BytesIO()
+    tifffile.imwrite(file, array, **{"photometric": "minisblack", **options})
+    return file.getvalue()
+
+
+def png(array, file_format="PNG", **options):
+    file = io.BytesIO()
+    (array if isinstance(array, Image.Image) else Image.fromarray(array)).save(file, file_format, **options)
+    return file.getvalue()
+
+
+def zipped(files):
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return file.getvalue()
+
+
+def saved(path, content):
+    """Write bytes to a file, or a dictionary of them to a folder."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if isinstance(content, dict):
+        for name, data in content.items():
+            saved(path / name, data)
+    else:
+        path.write_bytes(content)
+    return path
+
+
+def announce(client, project, files, **extra):
+    listed = [{"path": path, "size": len(data), **extra} for path, data in files.items()]
+    return client.post(f"/api/v1/projects/{project.pk}/uploads/", {"files": listed})
+
+
+def put_chunk(client, upload, data, offset=0, number=0):
+    url = f"/api/v1/uploads/{upload['id']}/files/{number}/?offset={offset}"
+    return client.put(url, data, content_type="application/octet-stream")
+
+
+def uploaded(client, project, files):
+    """Upload {path: bytes}, and return the upload's URL."""
+    upload = announce(client, project, files).json()
+    for number, data in enumerate(files.values()):
+        assert put_chunk(client, upload, data, number=number).json() == {"received": len(data)}
+    return f"/api/v1/uploads/{upload['id']}/"
