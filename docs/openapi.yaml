@@ -273,6 +273,30 @@ paths:
               schema:
                 type: string
           description: ''
+  /api/v1/exports/{id}/:
+    get:
+      operationId: v1_exports_retrieve
+      description: The file that an export job wrote.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
   /api/v1/invitations/{id}/:
     delete:
       operationId: v1_invitations_destroy
@@ -597,6 +621,35 @@ paths:
             schema:
               $ref: '#/components/schemas/NewEvaluationRequest'
         required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/layers/{id}/exports/:
+    post:
+      operationId: v1_layers_exports_create
+      description: Start the job that writes the layer to a file. Its result has `file`,
+        `size` and `download`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ExportRequest'
       security:
       - token: []
       - session: []
@@ -1346,6 +1399,25 @@ paths:
               schema:
                 $ref: '#/components/schemas/Edit'
           description: ''
+  /api/v1/links/{id}/:
+    delete:
+      operationId: v1_links_destroy
+      description: Revoke one's own link or, as a reviewer or owner, anyone's.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/measurements/{id}/:
     get:
       operationId: v1_measurements_retrieve
@@ -2227,6 +2299,36 @@ paths:
               schema:
                 $ref: '#/components/schemas/PaginatedPredictionList'
           description: ''
+  /api/v1/projects/{id}/server-files/:
+    get:
+      operationId: v1_projects_server_files_retrieve
+      description: Look into the server folders that are open to imports. With no
+        path, list those folders.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: path
+        schema:
+          type: string
+          default: ''
+          maxLength: 4000
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ServerListing'
+          description: ''
   /api/v1/projects/{id}/trainings/:
     post:
       operationId: v1_projects_trainings_create
@@ -2254,6 +2356,60 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/projects/{id}/uploads/:
+    post:
+      operationId: v1_projects_uploads_create
+      description: Announce files, or name a place in a server folder. Announcing
+        the same files again resumes their upload.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewUploadRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Upload'
+          description: ''
+  /api/v1/projects/{id}/volumes/:
+    get:
+      operationId: v1_projects_volumes_list
+      description: The project's volumes, oldest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/VolumeSummary'
           description: ''
   /api/v1/regions/{id}/:
     patch:
@@ -2356,6 +2512,34 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/shared/{secret}/volume.zarr/{key}:
+    get:
+      operationId: v1_shared_volume.zarr_retrieve
+      description: One key of the OME-Zarr store behind a link. A missing chunk holds
+        only zeros.
+      parameters:
+      - in: path
+        name: key
+        schema:
+          type: string
+        required: true
+      - in: path
+        name: secret
+        schema:
+          type: string
+        required: true
+      tags:
+      - v1
+      security:
+      - {}
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
   /api/v1/status/:
     get:
       operationId: v1_status_retrieve
@@ -2370,6 +2554,207 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Status'
+          description: ''
+  /api/v1/uploads/{id}/:
+    get:
+      operationId: v1_uploads_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Upload'
+          description: ''
+    delete:
+      operationId: v1_uploads_destroy
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/uploads/{id}/files/{number}/:
+    put:
+      operationId: v1_uploads_files_update
+      description: Send part of a file. Sending a part twice does no harm, and one
+        that would leave a hole is not stored.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: number
+        schema:
+          type: integer
+        required: true
+      - in: query
+        name: offset
+        schema:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+          default: 0
+        description: Where the chunk starts.
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Received'
+          description: ''
+  /api/v1/uploads/{id}/import/:
+    post:
+      operationId: v1_uploads_import_create
+      description: Start the job that makes volumes of the files. Its result lists
+        them as `volumes`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ImportRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/uploads/{id}/import-mask/:
+    post:
+      operationId: v1_uploads_import_mask_create
+      description: Start the job that makes a new layer of the files. Its result names
+        it as `layer`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MaskImportRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/uploads/{id}/preview/:
+    get:
+      operationId: v1_uploads_preview_retrieve
+      description: What the latest preview job found.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Preview'
+          description: ''
+    post:
+      operationId: v1_uploads_preview_create
+      description: Start a job that looks at the files. If they cannot be used at
+        all, it fails and removes the upload.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PreviewAskRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
           description: ''
   /api/v1/users/:
     get:
@@ -2410,6 +2795,59 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/NewPassword'
+          description: ''
+  /api/v1/volumes/{id}/:
+    get:
+      operationId: v1_volumes_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Volume'
+          description: ''
+    patch:
+      operationId: v1_volumes_partial_update
+      description: Rename the volume, or correct its voxel size.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedVolumeRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Volume'
           description: ''
   /api/v1/volumes/{id}/layers/:
     get:
@@ -2467,6 +2905,136 @@ paths:
               schema:
                 $ref: '#/components/schemas/Layer'
           description: ''
+  /api/v1/volumes/{id}/links/:
+    get:
+      operationId: v1_volumes_links_list
+      description: The volume's read-only links that have not expired.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Link'
+          description: ''
+    post:
+      operationId: v1_volumes_links_create
+      description: Make an address at which the volume and its layers can be read
+        as OME-Zarr, without signing in.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewLinkRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NewLink'
+          description: ''
+  /api/v1/volumes/{id}/thumbnail/:
+    get:
+      operationId: v1_volumes_thumbnail_retrieve
+      description: The middle slice, at most 512 pixels wide and high.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            image/jpeg:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/volumes/{id}/tiles/{plane}/{level}/{index}/{row}/{column}/:
+    get:
+      operationId: v1_volumes_tiles_retrieve
+      description: |-
+        Up to 512 x 512 little-endian pixels of the volume's `tile_dtype`, row by row.
+
+        `plane` is xy (rows Y, columns X), xz (rows Z, columns X) or yz (rows Z, columns Y). `index` is the position on
+        the third axis, in full-resolution voxels.
+      parameters:
+      - in: path
+        name: column
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: index
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: level
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: plane
+        schema:
+          type: string
+        required: true
+      - in: path
+        name: row
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
 components:
   schemas:
     AcceptanceRequest:
@@ -2495,6 +3063,16 @@ components:
       required:
       - project
       - user
+    Answer:
+      type: object
+      properties:
+        value:
+          type: string
+        label:
+          type: string
+      required:
+      - label
+      - value
     Box:
       type: object
       properties:
@@ -2543,6 +3121,38 @@ components:
       required:
       - start
       - stop
+    Choice:
+      type: object
+      properties:
+        option:
+          enum:
+          - dataset
+          - channel
+          - time
+          - value
+          - first_slice
+          type: string
+          description: |-
+            * `dataset` - dataset
+            * `channel` - channel
+            * `time` - time
+            * `value` - value
+            * `first_slice` - first_slice
+          x-spec-enum-id: 674f7666cf5af17a
+        question:
+          type: string
+        answers:
+          type: array
+          items:
+            $ref: '#/components/schemas/Answer'
+        chosen:
+          type: string
+          nullable: true
+      required:
+      - answers
+      - chosen
+      - option
+      - question
     CopySliceRequest:
       type: object
       properties:
@@ -2983,6 +3593,43 @@ components:
       - jaccard_2d
       - jaccard_3d
       - width
+    ExportRequest:
+      type: object
+      properties:
+        format:
+          enum:
+          - imagej-tiff
+          - ome-tiff
+          - png
+          - ome-zarr
+          - mrc
+          - hdf5
+          - nifti
+          type: string
+          description: |-
+            * `imagej-tiff` - imagej-tiff
+            * `ome-tiff` - ome-tiff
+            * `png` - png
+            * `ome-zarr` - ome-zarr
+            * `mrc` - mrc
+            * `hdf5` - hdf5
+            * `nifti` - nifti
+          x-spec-enum-id: 2ec016f197085d06
+          default: imagej-tiff
+        content:
+          enum:
+          - ids
+          - mask
+          - probabilities
+          type: string
+          x-spec-enum-id: e7b32dac9b1aa330
+          default: ids
+          description: |-
+            Instance ids, a mask of 0 and 255, or probabilities from 0 to 255.
+
+            * `ids` - ids
+            * `mask` - mask
+            * `probabilities` - probabilities
     FillHolesRequest:
       type: object
       properties:
@@ -3043,6 +3690,38 @@ components:
       - key
       - seed
       - value
+    Histogram:
+      type: object
+      properties:
+        low:
+          type: number
+          format: double
+          default: 0.0
+        high:
+          type: number
+          format: double
+          default: 255.0
+        counts:
+          type: array
+          items:
+            type: integer
+          description: Equal bins, of a sample.
+    HistogramRequest:
+      type: object
+      properties:
+        low:
+          type: number
+          format: double
+          default: 0.0
+        high:
+          type: number
+          format: double
+          default: 255.0
+        counts:
+          type: array
+          items:
+            type: integer
+          description: Equal bins, of a sample.
     IdCountRequest:
       type: object
       properties:
@@ -3060,6 +3739,56 @@ components:
             type: integer
       required:
       - ids
+    ImageSettingsRequest:
+      type: object
+      properties:
+        file:
+          type: string
+          minLength: 1
+          description: As in the preview.
+          maxLength: 2000
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+      required:
+      - file
+    ImportRequest:
+      type: object
+      properties:
+        options:
+          $ref: '#/components/schemas/ReadOptionsRequest'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+        separate:
+          type: boolean
+          default: false
+          description: One volume for each file.
+        images:
+          type: array
+          items:
+            $ref: '#/components/schemas/ImageSettingsRequest'
+          description: 'With `separate`: which files.'
     Instance:
       type: object
       properties:
@@ -3447,6 +4176,35 @@ components:
       - revision
       - volume
       - warnings
+    Link:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        volume:
+          type: string
+          format: uuid
+          readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        expires_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - created_by
+      - expires_at
+      - id
+      - volume
     LocatedInstance:
       type: object
       properties:
@@ -3475,6 +4233,60 @@ components:
       - id
       - point
       - voxels
+    MaskFacts:
+      type: object
+      properties:
+        kind:
+          enum:
+          - binary
+          - instances
+          type: string
+          description: |-
+            * `binary` - binary
+            * `instances` - instances
+          x-spec-enum-id: 668ab830a0dc96c8
+        instances:
+          type: integer
+        foreground_voxels:
+          type: integer
+        mostly_foreground:
+          type: boolean
+          description: It looks inverted, and `invert` was not given.
+        slices:
+          type: integer
+          description: How many slices it covers.
+      required:
+      - foreground_voxels
+      - instances
+      - kind
+      - mostly_foreground
+      - slices
+    MaskImportRequest:
+      type: object
+      properties:
+        options:
+          $ref: '#/components/schemas/ReadOptionsRequest'
+        volume:
+          type: string
+          format: uuid
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+        kind:
+          enum:
+          - labels
+          - prediction
+          type: string
+          x-spec-enum-id: 7cdeaefc2d5af9b4
+          default: labels
+          description: |-
+            A prediction is read-only.
+
+            * `labels` - Labels
+            * `prediction` - Prediction
+      required:
+      - volume
     MeasuredInstance:
       type: object
       properties:
@@ -3956,6 +4768,29 @@ components:
           description: A prediction or an unedited layer.
       required:
       - name
+    NewLink:
+      type: object
+      properties:
+        link:
+          allOf:
+          - $ref: '#/components/schemas/Link'
+          readOnly: true
+        path:
+          type: string
+          readOnly: true
+          description: The store's address on this site. It is shown only once.
+      required:
+      - link
+      - path
+    NewLinkRequest:
+      type: object
+      properties:
+        days:
+          type: integer
+          maximum: 366
+          minimum: 1
+          writeOnly: true
+          default: 30
     NewMemberRequest:
       type: object
       properties:
@@ -4037,6 +4872,17 @@ components:
       - id
       - name
       - secret
+    NewUploadRequest:
+      type: object
+      properties:
+        files:
+          type: array
+          items:
+            $ref: '#/components/schemas/UploadFileRequest'
+        server_path:
+          type: string
+          minLength: 1
+          maxLength: 4000
     OneInstanceRequest:
       type: object
       properties:
@@ -4400,6 +5246,36 @@ components:
           default: true
           description: Every mitochondrion in it is painted, so its unpainted voxels
             are background.
+    PatchedVolumeRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+    Picture:
+      type: object
+      properties:
+        z:
+          type: integer
+        caption:
+          type: string
+        url:
+          type: string
+          description: A data URL.
+      required:
+      - caption
+      - url
+      - z
     Point:
       type: object
       properties:
@@ -4512,6 +5388,98 @@ components:
       - minutes
       - name
       - options
+    Preview:
+      type: object
+      properties:
+        problem:
+          type: string
+          description: Why the files cannot be imported with these options, if so.
+        choices:
+          type: array
+          items:
+            $ref: '#/components/schemas/Choice'
+        layout:
+          type: array
+          items:
+            $ref: '#/components/schemas/StoredAxis'
+        separate:
+          type: boolean
+        separable:
+          type: boolean
+        images:
+          type: array
+          items:
+            $ref: '#/components/schemas/PreviewImage'
+          description: Empty while there is a problem or an open choice.
+      required:
+      - choices
+      - images
+      - layout
+      - problem
+      - separable
+      - separate
+    PreviewAskRequest:
+      type: object
+      properties:
+        options:
+          $ref: '#/components/schemas/ReadOptionsRequest'
+        volume:
+          type: string
+          format: uuid
+          description: Read the files as a mask for this volume.
+        separate:
+          type: boolean
+          description: One volume for each file. Guessed if left out.
+    PreviewImage:
+      type: object
+      properties:
+        file:
+          type: string
+        name:
+          type: string
+        problem:
+          type: string
+        format:
+          type: string
+        shape:
+          type: array
+          items:
+            type: integer
+          nullable: true
+        dtype:
+          type: string
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+        warnings:
+          type: array
+          items:
+            type: string
+        pictures:
+          type: array
+          items:
+            $ref: '#/components/schemas/Picture'
+        mask:
+          allOf:
+          - $ref: '#/components/schemas/MaskFacts'
+          nullable: true
+      required:
+      - dtype
+      - file
+      - format
+      - mask
+      - name
+      - pictures
+      - problem
+      - shape
+      - voxel_size_nm
+      - warnings
     Project:
       type: object
       description: A project as one of its members sees it.
@@ -4599,6 +5567,69 @@ components:
       - running
       - waiting
       - workers
+    ReadOptionsRequest:
+      type: object
+      description: Corrections to how files are understood; the same as the flags
+        of `mitoweb inspect`.
+      properties:
+        dataset:
+          type: string
+          nullable: true
+          minLength: 1
+          maxLength: 2000
+        channel:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+          nullable: true
+        time:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+          nullable: true
+        axes:
+          type: string
+          nullable: true
+          minLength: 1
+          maxLength: 6
+        reverse:
+          type: boolean
+        kind:
+          enum:
+          - binary
+          - instances
+          - null
+          type: string
+          description: |-
+            * `binary` - binary
+            * `instances` - instances
+          x-spec-enum-id: 668ab830a0dc96c8
+          nullable: true
+        invert:
+          type: boolean
+          nullable: true
+        value:
+          type: integer
+          maximum: 9007199254740992
+          minimum: -9007199254740992
+          format: int64
+          nullable: true
+        first_slice:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+          nullable: true
+    Received:
+      type: object
+      properties:
+        received:
+          type: integer
+          description: How much of the file the server has. Go on from there.
+      required:
+      - received
     Region:
       type: object
       properties:
@@ -4679,6 +5710,33 @@ components:
       required:
       - key
       - revision
+    ServerEntry:
+      type: object
+      properties:
+        name:
+          type: string
+        folder:
+          type: boolean
+        size:
+          type: integer
+          nullable: true
+      required:
+      - folder
+      - name
+      - size
+    ServerListing:
+      type: object
+      properties:
+        entries:
+          type: array
+          items:
+            $ref: '#/components/schemas/ServerEntry'
+        count:
+          type: integer
+          description: More than are listed, in a very full folder.
+      required:
+      - count
+      - entries
     Session:
       type: object
       properties:
@@ -4817,6 +5875,16 @@ components:
       - sweeper
       - version
       - workers
+    StoredAxis:
+      type: object
+      properties:
+        axis:
+          type: string
+        length:
+          type: integer
+      required:
+      - axis
+      - length
     StrokeRequest:
       type: object
       properties:
@@ -4997,6 +6065,91 @@ components:
       required:
       - key
       - undoes
+    Upload:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          readOnly: true
+        server_path:
+          type: string
+          readOnly: true
+          description: 'In place of files: a place in an allowed server folder.'
+        files:
+          type: array
+          items:
+            $ref: '#/components/schemas/UploadFile'
+          readOnly: true
+        job:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+          description: The last preview or import.
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - files
+      - id
+      - job
+      - name
+      - project
+      - server_path
+    UploadFile:
+      type: object
+      properties:
+        number:
+          type: integer
+          readOnly: true
+        path:
+          type: string
+          description: Relative, with / between folders.
+          maxLength: 1000
+        size:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+        received:
+          type: integer
+          readOnly: true
+      required:
+      - number
+      - path
+      - received
+      - size
+    UploadFileRequest:
+      type: object
+      properties:
+        path:
+          type: string
+          minLength: 1
+          description: Relative, with / between folders.
+          maxLength: 1000
+        size:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+        modified:
+          type: number
+          format: double
+          writeOnly: true
+          description: The file's date, in any unit. With it, an upload can be resumed.
+      required:
+      - path
+      - size
     User:
       type: object
       properties:
@@ -5031,6 +6184,163 @@ components:
           maxLength: 255
       required:
       - instance_options
+    Volume:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 255
+        shape:
+          type: array
+          items:
+            type: integer
+          readOnly: true
+        dtype:
+          type: string
+          readOnly: true
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+        synthetic:
+          type: boolean
+          readOnly: true
+          description: Generated, not taken with a microscope.
+        source:
+          type: string
+          readOnly: true
+          description: The name of the file or folder that it came from.
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        tile_dtype:
+          enum:
+          - uint8
+          - int8
+          - uint16
+          - int16
+          - uint32
+          - int32
+          - float32
+          type: string
+          description: |-
+            * `uint8` - uint8
+            * `int8` - int8
+            * `uint16` - uint16
+            * `int16` - int16
+            * `uint32` - uint32
+            * `int32` - int32
+            * `float32` - float32
+          x-spec-enum-id: 6d9822ffa9b8bb28
+          readOnly: true
+        levels:
+          type: integer
+          readOnly: true
+          description: Level L halves Y and X, L times.
+        contrast:
+          type: array
+          items:
+            type: number
+            format: double
+          readOnly: true
+          description: Black and white.
+        histogram:
+          allOf:
+          - $ref: '#/components/schemas/Histogram'
+          readOnly: true
+      required:
+      - contrast
+      - created_at
+      - dtype
+      - histogram
+      - id
+      - levels
+      - name
+      - project
+      - shape
+      - source
+      - synthetic
+      - tile_dtype
+      - voxel_size_nm
+      - warnings
+    VolumeSummary:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 255
+        shape:
+          type: array
+          items:
+            type: integer
+          readOnly: true
+        dtype:
+          type: string
+          readOnly: true
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+        synthetic:
+          type: boolean
+          readOnly: true
+          description: Generated, not taken with a microscope.
+        source:
+          type: string
+          readOnly: true
+          description: The name of the file or folder that it came from.
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - dtype
+      - id
+      - name
+      - project
+      - shape
+      - source
+      - synthetic
+      - voxel_size_nm
+      - warnings
     VoxelScores:
       type: object
       properties:
