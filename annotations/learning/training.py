@@ -14,7 +14,7 @@ from django.db import transaction
 from django.db.models import Sum
 
 from annotations.labels.models import Kind, Layer
-from annotations.learning.models import Prediction, TrainedModel, TrainingSource
+from annotations.learning.models import TrainedModel, TrainingSource
 from annotations.review.models import Purpose
 from annotations.review.selection import Selection, for_training
 from mitoweb.accounts.models import User
@@ -52,11 +52,10 @@ class LabelSet:
 
 def label_sets(project: Project) -> list[LabelSet]:
     layers = Layer.objects.filter(volume__project=project, kind=Kind.LABELS).select_related("volume")
-    predicted = set(Prediction.objects.filter(model__project=project).values_list("layer__base", flat=True))
-    return [_label_set(layer, layer.base in predicted) for layer in layers.order_by("volume__created_at", "created_at")]
+    return [_label_set(layer) for layer in layers.order_by("volume__created_at", "created_at")]
 
 
-def _label_set(layer: Layer, from_prediction: bool) -> LabelSet:
+def _label_set(layer: Layer) -> LabelSet:
     selection = for_training(layer)
     tests = selection.excluded
     instances = layer.instances.filter(voxels__gt=0)
@@ -75,7 +74,7 @@ def _label_set(layer: Layer, from_prediction: bool) -> LabelSet:
         test_regions=layer.regions.filter(purpose=Purpose.TEST, complete=True).count(),
         has_mitochondria=not whole_volume_tested and any(outside),
         has_background=open_region or (painted > foreground and not whole_volume_tested),
-        from_prediction=from_prediction,
+        from_prediction=layer.base_is_predicted,
     )
 
 

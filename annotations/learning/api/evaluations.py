@@ -35,7 +35,9 @@ class EvaluationSummarySerializer(serializers.ModelSerializer[Evaluation]):
     truth = NamedSerializer(read_only=True)
     model = NamedSerializer(read_only=True, allow_null=True)
     trained_on = serializers.SerializerMethodField(help_text="How much of the scored part the model had seen.")
-    truth_from_prediction = serializers.SerializerMethodField(help_text="The truth began as a copy of a prediction.")
+    truth_from_prediction = serializers.BooleanField(
+        source="truth.base_is_predicted", read_only=True, help_text="The truth began as a copy of a prediction."
+    )
     stale = serializers.SerializerMethodField(help_text="Why evaluating again could differ; empty if it could not.")
     voxel = scores_field("voxel", source="scores.voxel")
     instances_3d = scores_field("instances_3d", source="scores.instances_3d")
@@ -52,9 +54,6 @@ class EvaluationSummarySerializer(serializers.ModelSerializer[Evaluation]):
 
     def get_trained_on(self, evaluation: Evaluation) -> evaluating.TrainedOn:
         return evaluating.trained_on(evaluation)
-
-    def get_truth_from_prediction(self, evaluation: Evaluation) -> bool:
-        return evaluating.model_behind(evaluation.truth) is not None
 
     def get_stale(self, evaluation: Evaluation) -> list[str]:
         return evaluating.stale_reasons(evaluation)

@@ -16,5 +16,10 @@ export const ROUTES: Route[] = [
   { path: "/", load: async () => (await import("../pages/ProjectsPage")).ProjectsPage },
   { path: "/join", load: async () => (await import("../pages/JoinPage")).JoinPage, bare: true, open: true },
   { path: "/account", load: async () => (await import("../pages/AccountPage")).AccountPage },
+  { path: "/projects/:projectId/train", load: async () => (await import("../learning/TrainPage")).TrainPage },
+  { path: "/trainings/:jobId", load: async () => (await import("../learning/TrainingPage")).TrainingPage },
+  { path: "/models/:modelId", load: async () => (await import("../learning/ModelPage")).ModelPage },
+  { path: "/evaluations/:evaluationId", load: async () => (await import("../learning/EvaluationPage")).EvaluationPage },
+  { path: "/measurements/:measurementId", load: async () => (await import("../learning/MeasurementPage")).MeasurementPage },
   { path: "/projects/:projectId/:tab?", load: async () => (await import("../pages/project/ProjectPage")).ProjectPage },
 ];

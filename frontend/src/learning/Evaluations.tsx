@@ -1,0 +1,80 @@
+import { Download } from "lucide-preact";
+
+import { api, call } from "../api";
+import type { Activity } from "../pages/activity";
+import { Await, type Column, LinkButton, Section, Table, When } from "../ui";
+import { CaveatBadges } from "./caveats";
+import { type EvaluationSummary, formatScore } from "./data";
+import { Pager, usePaged } from "./paging";
+import { SCOPES } from "./scores";
+
+function score(title: string, value: (row: EvaluationSummary) => number): Column<EvaluationSummary> {
+  return { title, align: "right", sortBy: value, cell: (row) => formatScore(value(row)) };
+}
+
+const COLUMNS: Column<EvaluationSummary>[] = [
+  {
+    title: "Scored",
+    sortBy: (row) => row.layer.name,
+    cell: (row) => (
+      <>
+        <a href={`/evaluations/${row.id}`}>{row.layer.name}</a> <CaveatBadges evaluation={row} />
+      </>
+    ),
+  },
+  {
+    title: "Against",
+    sortBy: (row) => `${row.volume.name} ${row.truth.name} ${row.scope}`,
+    cell: (row) => (
+      <>
+        {row.volume.name}
+        <small>
+          {row.truth.name}, revision {row.truth_revision}, {SCOPES[row.scope]}
+        </small>
+      </>
+    ),
+  },
+  score("Jaccard", (row) => row.voxel.jaccard),
+  score("PQ 3D", (row) => row.instances_3d.pq),
+  score("PQ 2D", (row) => row.instances_2d.pq),
+  score("AJI 3D", (row) => row.instances_3d.aji),
+  score("F1 3D", (row) => row.instances_3d.f1_50),
+  { title: "Made", align: "right", sortBy: (row) => row.created_at, cell: (row) => <When time={row.created_at} /> },
+];
+
+/** A project's evaluations side by side, or one model's. */
+export function Evaluations({ projectId, activity, model }: { projectId: string; activity: Activity; model?: string }) {
+  const paged = usePaged(
+    (range) =>
+      call(
+        api.GET("/api/v1/projects/{id}/evaluations/", {
+          params: { path: { id: projectId }, query: { model, ...range } },
+        }),
+      ),
+    "",
+    activity.version,
+  );
+  const download = !!paged.data?.count && (
+    <LinkButton
+      download
+      icon={Download}
+      href={`/api/v1/projects/${projectId}/evaluations/csv/${model ? `?model=${model}` : ""}`}
+    >
+      CSV
+    </LinkButton>
+  );
+  return (
+    <Section title="Evaluations" actions={download}>
+      <Await loaded={paged}>
+        {({ results }) =>
+          results.length ? (
+            <Table label="Evaluations" rows={results} rowKey={(row) => row.id} columns={COLUMNS} />
+          ) : (
+            <p class="hint">None yet. Choose Evaluate beside a prediction to score it against your labels.</p>
+          )
+        }
+      </Await>
+      <Pager paged={paged} />
+    </Section>
+  );
+}

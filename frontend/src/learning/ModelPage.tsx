@@ -1,0 +1,194 @@
+import { Download, Pencil, Sparkles } from "lucide-preact";
+import { useState } from "preact/hooks";
+
+import { api, call, type Project, useLoad, useProject } from "../api";
+import { RunningJobs, useActivity } from "../pages/activity";
+import {
+  Await,
+  Button,
+  Facts,
+  formatCount,
+  formatDuration,
+  formatNumber,
+  FormDialog,
+  IconButton,
+  LinkButton,
+  Notice,
+  Page,
+  Section,
+  Table,
+  TextField,
+  When,
+} from "../ui";
+import { byId, fetchMethods, formatScore, type Method, type Model, projectCrumbs, viewerLink } from "./data";
+import { Evaluations } from "./Evaluations";
+import { PredictDialog } from "./PredictDialog";
+import { Predictions } from "./Predictions";
+import { Curves } from "./TrainingPage";
+
+export function ModelPage({ modelId }: { modelId: string }) {
+  const loaded = useLoad(
+    () => Promise.all([call(api.GET("/api/v1/models/{id}/", byId(modelId))), fetchMethods()]),
+    [modelId],
+  );
+  const project = useProject(loaded.data?.[0].project);
+  return (
+    <Await loaded={loaded}>
+      {([model, methods]) => (
+        <Await loaded={project}>
+          {(project) => (
+            <Details
+              {...{ model, project }}
+              method={methods.find(({ name }) => name === model.method)!}
+              onRenamed={loaded.reload}
+            />
+          )}
+        </Await>
+      )}
+    </Await>
+  );
+}
+
+function Details(props: { model: Model; project: Project; method: Method; onRenamed: () => void }) {
+  const { model, project, method } = props;
+  const activity = useActivity(project.id);
+  const [predicting, setPredicting] = useState(false);
+  const [newName, setNewName] = useState<string | null>(null);
+  const canLearn = project.can.includes("learn");
+  const rename = async () => {
+    await call(api.PATCH("/api/v1/models/{id}/", { ...byId(model.id), body: { name: newName! } }));
+    props.onRenamed();
+  };
+  const actions = (
+    <>
+      {canLearn && <IconButton icon={Pencil} label="Rename" onClick={() => setNewName(model.name)} />}
+      <LinkButton download icon={Download} href={`/api/v1/models/${model.id}/file/`}>
+        Download
+      </LinkButton>
+      {canLearn && method.fine_tunes && (
+        <LinkButton href={`/projects/${project.id}/train?from=${model.id}`}>Fine-tune</LinkButton>
+      )}
+      {canLearn && (
+        <Button variant="primary" icon={Sparkles} onClick={() => setPredicting(true)}>
+          Predict
+        </Button>
+      )}
+    </>
+  );
+  const hint = (
+    <>
+      {method.title}, {model.job ? "trained" : "uploaded"} by {model.created_by.name} <When time={model.created_at} />
+    </>
+  );
+  return (
+    <Page title={model.name} hint={hint} crumbs={projectCrumbs(project, "models")} actions={actions}>
+      {model.warnings.map((warning) => (
+        <Notice key={warning} tone="warning">
+          {warning}
+        </Notice>
+      ))}
+      <RunningJobs activity={activity} project={project} />
+      <Predictions project={project} activity={activity} model={model.id} />
+      <Evaluations projectId={project.id} activity={activity} model={model.id} />
+      <Section title="Training">
+        {model.job && <Curves jobId={model.job} />}
+        <Record model={model} method={method} />
+      </Section>
+      <Sources model={model} />
+      {predicting && (
+        <PredictDialog
+          projectId={project.id}
+          modelId={model.id}
+          onClose={() => {
+            setPredicting(false);
+            activity.refresh();
+          }}
+        />
+      )}
+      {newName !== null && (
+        <FormDialog title="Rename model" submitLabel="Rename" onSubmit={rename} onClose={() => setNewName(null)}>
+          <TextField label="Name" value={newName} onChange={setNewName} required maxLength={255} />
+        </FormDialog>
+      )}
+    </Page>
+  );
+}
+
+function Record({ model, method }: { model: Model; method: Method }) {
+  const sizes = model.voxel_size_nm;
+  const options = method.options.map(({ name, title }) => {
+    const value = model.options[name];
+    return [title, typeof value === "boolean" ? (value ? "Yes" : "No") : value] as const;
+  });
+  return (
+    <div class="card stack">
+      <Facts
+        facts={{
+          "Validation Jaccard": model.validation_jaccard === null ? undefined : formatScore(model.validation_jaccard),
+          Threshold: Number(model.instance_options.threshold).toFixed(2),
+          "Trained for": model.training_seconds === null ? undefined : formatDuration(model.training_seconds),
+          "Fine-tuned from": model.parent ? <a href={`/models/${model.parent.id}`}>{model.parent.name}</a> : undefined,
+          "Working voxel size": sizes.some(Boolean)
+            ? `${sizes.map((size) => (size ? formatNumber(size, 3) : "?")).join(" × ")} nm (Z, Y, X)`
+            : "Unknown: it uses the pixels as they are",
+        }}
+      />
+      <details class="learn-advanced">
+        <summary>All settings</summary>
+        <Facts
+          facts={{
+            Preset: model.preset,
+            Seed: model.seed,
+            "Mitoweb version": model.software_version ?? undefined,
+            ...Object.fromEntries(options),
+          }}
+        />
+      </details>
+    </div>
+  );
+}
+
+function Sources({ model }: { model: Model }) {
+  const rows = model.sources.map((source, index) => ({ ...source, index }));
+  return (
+    <Section title="Learned from">
+      {!model.sources_known && (
+        <Notice>It began as a model that was trained elsewhere, so not all that it learned from is known here.</Notice>
+      )}
+      {rows.length > 0 && (
+        <Table
+          label="Learned from"
+          rows={rows}
+          rowKey={(row) => row.index}
+          columns={[
+            {
+              title: "Layer",
+              cell: ({ layer, volume, inherited }) => (
+                <>
+                  <a href={viewerLink(volume.id, { layer: layer.id })}>{layer.name}</a>
+                  {inherited && <small>Through the model that it was fine-tuned from</small>}
+                </>
+              ),
+            },
+            { title: "Volume", cell: (row) => row.volume.name },
+            { title: "Complete regions", align: "right", cell: (row) => row.complete_regions },
+            {
+              title: "Revision",
+              align: "right",
+              tip: "The number of edits that the layer had then",
+              cell: (row) => row.revision,
+            },
+            {
+              title: "Since then",
+              align: "right",
+              cell: (row) =>
+                row.current_revision > row.revision
+                  ? formatCount(row.current_revision - row.revision, "edit")
+                  : "No edits",
+            },
+          ]}
+        />
+      )}
+    </Section>
+  );
+}

@@ -1,0 +1,103 @@
+import { Ruler, SlidersHorizontal } from "lucide-preact";
+import { useState } from "preact/hooks";
+
+import { api, call, type Project } from "../api";
+import type { Activity } from "../pages/activity";
+import { Await, Badge, Button, formatNumber, LinkButton, Menu, Section, Table, When } from "../ui";
+import { type Prediction, viewerLink } from "./data";
+import { EvaluateDialog } from "./EvaluateDialog";
+import { MeasureDialog } from "./MeasureDialog";
+import { Pager, usePaged } from "./paging";
+import { ThresholdDialog } from "./ThresholdDialog";
+
+const DIALOGS = { evaluate: EvaluateDialog, threshold: ThresholdDialog, measure: MeasureDialog };
+
+/** A project's predictions, or one model's. */
+export function Predictions({ project, activity, model }: { project: Project; activity: Activity; model?: string }) {
+  const paged = usePaged(
+    (range) =>
+      call(
+        api.GET("/api/v1/projects/{id}/predictions/", {
+          params: { path: { id: project.id }, query: { model, ...range } },
+        }),
+      ),
+    "",
+    activity.version,
+  );
+  const [open, setOpen] = useState<{ dialog: keyof typeof DIALOGS; row: Prediction } | null>(null);
+  const Dialog = open && DIALOGS[open.dialog];
+  const close = () => {
+    setOpen(null);
+    activity.refresh();
+  };
+  const actions = (row: Prediction) => (
+    <span class="actions">
+      <LinkButton small href={viewerLink(row.volume.id, { overlay: row.id })}>
+        View
+      </LinkButton>
+      {project.can.includes("learn") && (
+        <>
+          <Button small onClick={() => setOpen({ dialog: "evaluate", row })}>
+            Evaluate
+          </Button>
+          <Menu
+            small
+            label={`More for ${row.name}`}
+            items={[
+              {
+                label: "Change threshold and size",
+                icon: SlidersHorizontal,
+                onSelect: () => setOpen({ dialog: "threshold", row }),
+              },
+              { label: "Measure", icon: Ruler, onSelect: () => setOpen({ dialog: "measure", row }) },
+            ]}
+          />
+        </>
+      )}
+    </span>
+  );
+  const name = (row: Prediction) => (
+    <>
+      {row.name}{" "}
+      {row.warnings.length > 0 && (
+        <Badge tone="warning" tip={row.warnings.join(" ")}>
+          Warning
+        </Badge>
+      )}
+    </>
+  );
+  return (
+    <Section title="Predictions">
+      <Await loaded={paged}>
+        {({ results }) =>
+          results.length ? (
+            <Table
+              label="Predictions"
+              rows={results}
+              rowKey={(row) => row.id}
+              columns={[
+                { title: "Prediction", cell: name },
+                { title: "Volume", cell: ({ volume }) => <a href={`/volumes/${volume.id}`}>{volume.name}</a> },
+                { title: "Mitochondria", align: "right", cell: (row) => formatNumber(row.instance_count) },
+                {
+                  title: "Threshold",
+                  align: "right",
+                  cell: (row) => Number(row.instance_options.threshold).toFixed(2),
+                },
+                { title: "Smallest", align: "right", cell: (row) => `${row.instance_options.min_diameter_nm} nm` },
+                { title: "Made", align: "right", cell: (row) => <When time={row.created_at} /> },
+                { title: "Actions", align: "right", untitled: true, cell: actions },
+              ]}
+            />
+          ) : (
+            <p class="hint">
+              None yet. Choose Predict to have {model ? "this" : "a"} model find the mitochondria in a volume.
+            </p>
+          )
+        }
+      </Await>
+      <Pager paged={paged} />
+      {Dialog && <Dialog projectId={project.id} volumeId={open.row.volume.id} layerId={open.row.id} onClose={close} />}
+    </Section>
+  );
+}
