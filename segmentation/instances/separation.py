@@ -3,12 +3,11 @@
 from collections.abc import Mapping
 
 import numpy as np
-from scipy import ndimage
 from skimage.segmentation import watershed
 
 from segmentation.components import label_components
 from segmentation.grid import Box, Readable, Writable, triple
-from segmentation.instances.tables import each_block
+from segmentation.instances.tables import each_block, each_object
 from segmentation.prediction.resampling import Lazy
 from segmentation.progress import Progress, part
 
@@ -85,12 +84,7 @@ def _relief(maps: Mapping[str, Readable], box: Box) -> np.ndarray:
 
 def _flood(ids: np.ndarray, components: np.ndarray, markers: np.ndarray, relief: np.ndarray) -> None:
     """Share out each component among its markers, in place."""
-    inside = components != 0
-    present, ranks = np.unique(components[inside], return_inverse=True)
-    compact = np.zeros(components.shape, np.int32)
-    compact[inside] = ranks + 1
-    for rank, (component, place) in enumerate(zip(present, ndimage.find_objects(compact), strict=True), 1):
-        mask = compact[place] == rank
+    for component, place, mask in each_object(components):
         own = markers[place] * mask
         found = np.unique(own[own != 0])
         if len(found) > 1:

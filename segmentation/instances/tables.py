@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from scipy import ndimage
 
 from segmentation.grid import Box, Readable, Writable
 from segmentation.progress import Progress
@@ -16,6 +17,16 @@ def each_block(array: Readable, progress: Progress, message: str) -> Iterator[Bo
         progress(number / len(blocks), message)
         yield box
     progress(1.0, message)
+
+
+def each_object(labels: np.ndarray) -> Iterator[tuple[int, tuple[slice, ...], np.ndarray]]:
+    """Each id, however large, with its bounding box and its mask in that box."""
+    inside = labels != 0
+    ids, ranks = np.unique(labels[inside], return_inverse=True)
+    compact = np.zeros(labels.shape, np.int32)
+    compact[inside] = ranks + 1
+    for rank, place in enumerate(ndimage.find_objects(compact), 1):
+        yield int(ids[rank - 1]), place, compact[place] == rank
 
 
 def count_voxels(labels: Readable, count: int, progress: Progress) -> np.ndarray:

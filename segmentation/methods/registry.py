@@ -8,6 +8,10 @@ from segmentation.methods.interface import Method
 # Each is a package here whose __init__ defines METHOD. The order is that of the training form.
 _PACKAGES: tuple[str, ...] = (
     "unet",
+    "hednet",
+    "hivenet",
+    "unet3d",
+    "fcn",
 )  # fmt: skip
 
 DEFAULT_METHOD = "unet"

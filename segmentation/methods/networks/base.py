@@ -1,6 +1,8 @@
 """What the trainer and the predictor ask of a network."""
 
-from collections.abc import Callable, Sequence
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 
 import numpy as np
 import torch
@@ -9,6 +11,7 @@ from torch import Tensor, nn
 from segmentation.errors import InputError
 from segmentation.grid import Triple
 from segmentation.methods.model import Model
+from segmentation.methods.networks.layers import Unit
 from segmentation.methods.networks.losses import cross_entropy, dice_loss
 from segmentation.methods.options import Values
 from segmentation.prediction.working import nominal_size
@@ -16,6 +19,8 @@ from segmentation.training.examples import Truth, WorkingExample
 
 Spacing = tuple[float, float, float]
 Maps = dict[str, Tensor]
+
+_TICK_SECONDS = 0.5
 
 
 class Network(nn.Module):
@@ -34,8 +39,12 @@ class Network(nn.Module):
     """How far its output depends on the input, to any degree that shows."""
     blended_tile: Triple | None = None
     """For a network that normalises each input as a whole: the tile to predict in, with overlap."""
+    least_side = 1
+    """The narrowest input that such a network can normalise."""
     tile_voxels = 1 << 19
     """About the most that one forward pass should take on a CPU."""
+    margin = 64
+    """How far around a block, in plane, its image and labels are read for training."""
     maps: tuple[str, ...] = ("probability",)
     """The outputs that a prediction keeps."""
 
@@ -49,12 +58,16 @@ class Network(nn.Module):
         """Called before training; ``fresh`` unless weights are about to be loaded. Returns facts for the record."""
         return {}
 
-    def targets(self, truth: Truth) -> dict[str, np.ndarray]:
+    def targets(self, truth: Truth, tick: Callable[[], None]) -> dict[str, np.ndarray]:
         """What to learn, from 0 to 1, for a large block of labels."""
         targets = {"probability": truth.foreground}
         if self.options["boundary"]:
             targets["boundary"] = boundary_band(truth, across_slices=self.spacing[0] < 2 * self.spacing[2])
         return targets
+
+    def plane_targets(self, truth: Truth) -> dict[str, np.ndarray]:
+        """Further targets that depend on the plane of view. The planes are the last two axes of ``truth``."""
+        return {}
 
     def loss(self, logits: Maps, targets: Maps, valid: Tensor) -> Tensor:
         loss = self.segmentation_loss(logits, targets, valid)
@@ -103,6 +116,28 @@ def restore(build: Build, model: Model, options: Values | None = None) -> Networ
     network = build(*arguments)
     network.load_weights(model.arrays)
     return network
+
+
+@contextmanager
+def ticking(network: Network, tick: Callable[[], None], *, backward: bool = False) -> Iterator[None]:
+    """Report between layers. One pass of a large network takes a CPU too long for a job to wait on being cancelled."""
+    last = time.monotonic()
+
+    def hook(*_: object) -> None:
+        nonlocal last
+        if time.monotonic() - last >= _TICK_SECONDS:
+            tick()
+            last = time.monotonic()
+
+    units = [unit for unit in network.modules() if isinstance(unit, Unit)]
+    handles = [unit.register_forward_pre_hook(hook) for unit in units]
+    if backward:
+        handles += [unit.convolution.weight.register_post_accumulate_grad_hook(hook) for unit in units]
+    try:
+        yield
+    finally:
+        for handle in handles:
+            handle.remove()
 
 
 def boundary_band(truth: Truth, *, across_slices: bool) -> np.ndarray:

@@ -12,11 +12,8 @@ from torch.nn import functional
 
 from segmentation.grid import Box, Triple, triple
 from segmentation.methods.networks.base import Maps
-from segmentation.methods.networks.pool import Block
+from segmentation.methods.networks.pool import VIEWS, Block
 from segmentation.prediction.working import read_padded
-
-VIEWS = ((0, 1, 2), (1, 0, 2), (2, 0, 1))
-"""Axis orders that put XY, XZ and YZ planes last."""
 
 _ON_FOREGROUND = 0.4
 _WARPED = 0.7
@@ -31,7 +28,6 @@ class Cropper:
     context: int
     """Further slices of image on each side."""
     augmentation: str
-    side_views: bool
     thick: bool
     """The stack is of serial sections, which differ in contrast, slip, and are sometimes lost."""
 
@@ -46,7 +42,7 @@ class Cropper:
             image, target = self._crop(blocks[rng.choice(len(blocks), p=weights / weights.sum())], kind, rng)
             images.append(image)
             targets.append(target)
-        maps = dict(zip(blocks[0].targets, torch.stack(targets, dim=1), strict=True))
+        maps = dict(zip(blocks[0].targets[0], torch.stack(targets, dim=1), strict=True))
         # Interpolation mixed in the zeros of voxels that are not valid; dividing takes them out again.
         weight = maps.pop("valid")
         divisor = weight.clamp(min=1e-3)
@@ -57,7 +53,8 @@ class Cropper:
     def _crop(self, block: Block, kind: int, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
         centres = block.centres[kind]
         centre = np.unravel_index(rng.choice(centres) if len(centres) else 0, block.image.shape)
-        view = VIEWS[rng.integers(3) if self.side_views and block.solid else 0]
+        which = rng.integers(len(block.targets))
+        view = VIEWS[which]
         matrix = self._warp(rng) if self.augmentation == "strong" and rng.random() < _WARPED else None
         depth, side, _ = self.shape
         reach = np.array([side, side]) if matrix is None else np.ceil(np.abs(matrix).sum(axis=1) * side).astype(int) + 2
@@ -70,7 +67,7 @@ class Cropper:
             start.append(int(np.clip(low, min(room, 0), max(room, 0))) - (size - crop) // 2)
         box = Box(triple(start), triple(np.add(start, window)))
         image = _tensor(read_padded(block.image.transpose(view), box, (self.context, 0, 0)))
-        target = _tensor(np.stack([read_padded(array.transpose(view), box) for array in block.targets.values()]))
+        target = _tensor(np.stack([read_padded(array, box) for array in block.targets[which].values()]))
         if matrix is not None:
             theta = torch.tensor(matrix * side / reach[:, None], dtype=torch.float32).flip(0)
             line = (torch.arange(side) * 2 + 1) / side - 1

@@ -1,8 +1,10 @@
 """Building blocks, in two or three dimensions."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
 
+import torch
 from torch import Tensor, nn
 from torch.nn import functional
 from torch.nn.utils.fusion import fuse_conv_bn_eval
@@ -10,11 +12,32 @@ from torch.nn.utils.fusion import fuse_conv_bn_eval
 _PRIOR_LOGIT = -2.5  # Mitochondria fill under a tenth of most tissue.
 
 
+class _ThinInFloat32:
+    """oneDNN's bfloat16 kernels, in 3D or with a stride, give wrong results or corrupt memory on very thin inputs."""
+
+    kernel_size: tuple[int, ...]
+
+    def forward(self, x: Tensor) -> Tensor:
+        convolve: Callable[[Tensor], Tensor] = super().forward  # type: ignore[misc]
+        if x.is_cpu and any(side < 4 and size > 1 for side, size in zip(x.shape[2:], self.kernel_size, strict=True)):
+            with torch.autocast("cpu", enabled=False):
+                return convolve(x.float()).to(x.dtype)
+        return convolve(x)
+
+
+class _Conv2d(_ThinInFloat32, nn.Conv2d):
+    pass
+
+
+class _Conv3d(_ThinInFloat32, nn.Conv3d):
+    pass
+
+
 def convolution(
     inputs: int, outputs: int, kernel: Sequence[int], stride: Sequence[int] | None = None, *, bias: bool = True
 ) -> nn.Conv2d | nn.Conv3d:
     """Padded so that the output is the input's size over the stride. The kernel's length gives the dimensions."""
-    kind: Any = nn.Conv3d if len(kernel) == 3 else nn.Conv2d
+    kind: Any = _Conv3d if len(kernel) == 3 else _Conv2d if stride else nn.Conv2d
     padding = tuple((size - 1) // 2 for size in kernel)
     layer: nn.Conv2d | nn.Conv3d = kind(inputs, outputs, tuple(kernel), tuple(stride or ()) or 1, padding, bias=bias)
     return layer
@@ -34,9 +57,13 @@ class Unit(nn.Module):
         linear: bool = False,
     ) -> None:
         super().__init__()
-        self.convolution = convolution(inputs, outputs, kernel, stride, bias=False)
+        self.convolution = convolution(inputs, outputs, kernel, stride, bias=norm == "none")
         self.norm: nn.Module
-        if norm == "instance":
+        if norm == "none":
+            self.norm = nn.Identity()
+            # With nothing to rescale them, signals fade through a deep stack unless the weights start at this size.
+            nn.init.kaiming_normal_(self.convolution.weight, nonlinearity="linear" if linear else "relu")
+        elif norm == "instance":
             # One group for each channel is instance normalisation, and keeps the channels-last layout.
             self.norm = nn.GroupNorm(outputs, outputs)
         else:
@@ -61,9 +88,7 @@ class Head(nn.Module):
     def __init__(self, inputs: int, maps: int, scale: Sequence[int], kernel: Sequence[int] | None = None) -> None:
         super().__init__()
         self.maps, self.scale = maps, tuple(scale)
-        cells = 1
-        for factor in scale:
-            cells *= factor
+        cells = math.prod(scale)
         self.convolution = convolution(inputs, maps * cells, kernel or (1,) * len(scale))
         assert self.convolution.bias is not None
         nn.init.constant_(self.convolution.bias, _PRIOR_LOGIT)

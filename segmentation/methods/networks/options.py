@@ -65,6 +65,13 @@ _TRAINER = (
     _MIXED_PRECISION,
 )
 
+CROSS_ENTROPY = Option(
+    "cross_entropy",
+    "Add cross-entropy",
+    True,
+    "Adds cross-entropy to the paper's overlap loss. Training is quicker, and the probabilities mean more.",
+)
+
 CROP_DEPTH = Option("crop_depth", "Crop depth (slices)", 32, "How many slices deep each crop is.", 1, 256)
 
 PREDICTOR_OPTIONS = (
@@ -96,16 +103,14 @@ def width_option(default: int, most: int = 128) -> Option:
     return Option("width", "Width", default, "Channels at the finest level.", 4, most, structural=True)
 
 
+def design_option(light: str) -> Option:
+    text = f"classic is the published network. light, made for CPUs, {light}."
+    return Option("design", "Design", "light", text, choices=("light", "classic"), structural=True)
+
+
 def unet_options(width: int, max_width: int, levels: int) -> tuple[Option, ...]:
     return (
-        Option(
-            "design",
-            "Design",
-            "light",
-            "light starts at half resolution and adds its skips; classic is the published network.",
-            choices=("light", "classic"),
-            structural=True,
-        ),
+        design_option("starts at half resolution and adds its skips"),
         width_option(width),
         Option("max_width", "Greatest width", max_width, "Widths double up to this.", 4, 1024, structural=True),
         Option("levels", "Levels", levels, "Each further level doubles how far it sees.", 2, 6, structural=True),

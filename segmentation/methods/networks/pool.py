@@ -7,7 +7,10 @@ import numpy as np
 
 from segmentation.grid import Box, Triple, triple
 from segmentation.methods.networks.base import Network
-from segmentation.training.examples import WorkingExample
+from segmentation.training.examples import Truth, WorkingExample
+
+VIEWS = ((0, 1, 2), (1, 0, 2), (2, 0, 1))
+"""Axis orders that put XY, XZ and YZ planes last."""
 
 _POOL_VOXELS = 1 << 26
 _BLOCK_VOXELS = 20 << 20
@@ -20,24 +23,30 @@ _SOLID_DEPTH = 24  # A block labelled this many slices deep has side views worth
 class Block:
     image: np.ndarray
     """float16, with a margin of real voxels around the labelled box."""
-    targets: dict[str, np.ndarray]
-    """uint8, and 0 where the one named ``valid`` is."""
+    targets: list[dict[str, np.ndarray]]
+    """For each view to learn from, in that view's axis order: uint8, and 0 where the one named ``valid`` is."""
     centres: tuple[np.ndarray, np.ndarray]
     """Flat indices of a sample of the valid voxels, and of the foreground ones."""
     counts: tuple[int, int]
     """How many there are of each."""
-    solid: bool
 
 
 class Pool:
     """Which blocks are held depends on the step alone, so that a resumed training draws the crops it would have."""
 
     def __init__(
-        self, examples: Sequence[WorkingExample], network: Network, margin: Triple, seed: int, step_voxels: int
+        self,
+        examples: Sequence[WorkingExample],
+        network: Network,
+        margin: Triple,
+        seed: int,
+        step_voxels: int,
+        *,
+        side_views: bool,
     ) -> None:
         places = [(example, box) for example in examples for box in _places(example, margin)]
         self._places = [places[k] for k in np.random.default_rng(seed).permutation(len(places))]
-        self._network, self._margin = network, margin
+        self._network, self._margin, self._side_views = network, margin, side_views
         sizes = [box.grown(margin, example.image.shape).size for example, box in places]
         self._capacity = max(int(np.searchsorted(np.cumsum(sorted(sizes)[::-1]), _POOL_VOXELS, side="right")), 1)
         # One block is exchanged for every block's worth of crops drawn, which keeps reading a small part of the work.
@@ -62,18 +71,27 @@ class Pool:
         tick()
         truth = example.truth(outer)
         tick()
-        targets = {"valid": truth.valid * np.uint8(255)}
-        for name, values in self._network.targets(truth).items():
-            scaled = values * np.uint8(255) if values.dtype == bool else np.rint(values * 255).astype(np.uint8)
-            targets[name] = scaled * truth.valid
-        tick()
+        shared = {"valid": truth.valid * np.uint8(255)} | _packed(self._network.targets(truth, tick), truth.valid)
         own = np.zeros(outer.shape, bool)
         own[box.within(outer)] = truth.valid[box.within(outer)]
         valid, foreground = np.flatnonzero(own), np.flatnonzero(own & (truth.labels != 0))
         rng = np.random.default_rng(0)
         some_valid, some_foreground = (rng.choice(v, _CENTRES) if len(v) > _CENTRES else v for v in (valid, foreground))
         solid = box.shape[0] >= _SOLID_DEPTH and len(valid) > 0.5 * box.size
-        return Block(image, targets, (some_valid, some_foreground), (len(valid), len(foreground)), solid)
+        targets = []
+        for view in VIEWS if solid and self._side_views else VIEWS[:1]:
+            tick()
+            turned = Truth(*(array.transpose(view) for array in truth))
+            planar = _packed(self._network.plane_targets(turned), turned.valid)
+            targets.append({name: array.transpose(view) for name, array in shared.items()} | planar)
+        return Block(image, targets, (some_valid, some_foreground), (len(valid), len(foreground)))
+
+
+def _packed(targets: dict[str, np.ndarray], valid: np.ndarray) -> dict[str, np.ndarray]:
+    return {
+        name: (values * np.uint8(255) if values.dtype == bool else np.rint(values * 255).astype(np.uint8)) * valid
+        for name, values in targets.items()
+    }
 
 
 def _places(example: WorkingExample, margin: Triple) -> Iterator[Box]:

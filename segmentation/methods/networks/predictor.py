@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 import torch
@@ -12,18 +13,19 @@ from segmentation.errors import InputError
 from segmentation.grid import Box, Triple, triple
 from segmentation.methods.model import Model
 from segmentation.methods.networks import devices
-from segmentation.methods.networks.base import Build, Network, restore
-from segmentation.methods.networks.crops import VIEWS
+from segmentation.methods.networks.base import Build, Network, restore, ticking
 from segmentation.methods.networks.layers import fold_normalisation
+from segmentation.methods.networks.pool import VIEWS
 from segmentation.methods.options import Values
 from segmentation.prediction.resampling import Lazy
 from segmentation.prediction.working import WorkingImage, is_isotropic, read_padded
-from segmentation.progress import Progress, part
+from segmentation.progress import Progress, part, silent
 
 _GPU_TILE_FACTOR = 8
 _MIN_TILE_VOXELS = 1 << 10
 _MIN_SIDE_VIEW_DEPTH = 24
 _OVERLAP = 0.25
+_FACE_TRUST, _FACE_REACH = 3.0, 8
 # Flipped axes, and whether Y and X are swapped. The first four are the quarter turns.
 _SYMMETRIES: tuple[tuple[tuple[int, ...], bool], ...] = (
     ((), False),
@@ -66,11 +68,16 @@ class NetworkPredictor:
         self._side_views, self._symmetries = side_views, _SYMMETRIES[:augmentations]
         self._tile_voxels = network.tile_voxels * (1 if device.type == "cpu" else _GPU_TILE_FACTOR)
         self._blended_tile = network.blended_tile
+        self._tick: Callable[[], None] = partial(silent, 0)
 
     def __call__(self, image: WorkingImage, box: Box, progress: Progress) -> dict[str, np.ndarray]:
         while True:
             try:
-                with torch.inference_mode(), devices.autocast(self._device, self._reduced):
+                with (
+                    torch.inference_mode(),
+                    devices.autocast(self._device, self._reduced),
+                    ticking(self._network, lambda: self._tick()),
+                ):
                     return dict(zip(self._network.maps, self._predict(image, box, progress).numpy(), strict=True))
             except RuntimeError as error:
                 if not devices.out_of_memory(error):
@@ -81,9 +88,7 @@ class NetworkPredictor:
                 raise InputError(f"This model does not fit in the memory of the {self._device.type}, even in tiles.")
             if self._blended_tile:
                 depth, side, _ = self._blended_tile
-                step = self._network.multiple[2]
-                side = max(side * 3 // 4 // step, 2) * step
-                self._blended_tile = (depth, side, side)
+                self._blended_tile = (depth, side * 3 // 4, side * 3 // 4)
 
     def _predict(self, image: WorkingImage, box: Box, progress: Progress) -> Tensor:
         network = self._network
@@ -93,6 +98,7 @@ class NetworkPredictor:
         held = box.grown([reach.max()] * 3 if sideways else reach.tolist(), image.shape)
         window = np.asarray(image[held.slices])
         total = torch.zeros(len(network.maps), *box.shape)
+        trust = _view_trust(box, image.shape)
         for number, view in enumerate(views):
             turned_box, turned_held = (
                 Box(*(triple(e[k] for k in view) for e in (b.start, b.stop))) for b in (box, held)
@@ -100,17 +106,25 @@ class NetworkPredictor:
             source = _placed(window.transpose(view), turned_held, triple(image.shape[k] for k in view))
             out = total.permute(0, *(k + 1 for k in view))
             step = part(progress, number / len(views), (number + 1) / len(views))
-            (self._add_blended if self._blended_tile else self._add_tiled)(source, turned_box, out, step)
-        return total.div_(len(views))
+            if self._blended_tile:
+                self._add_blended(source, turned_box, out, step)
+            else:
+                self._add_tiled(source, turned_box, out, trust[view[0]] if sideways else None, step)
+        if sideways:
+            for z, plane in enumerate(total.unbind(1)):
+                plane /= trust[0][z] + trust[1][:, None] + trust[2]
+        return total
 
-    def _add_tiled(self, image: Lazy, box: Box, out: Tensor, progress: Progress) -> None:
+    def _add_tiled(self, image: Lazy, box: Box, out: Tensor, weights: Tensor | None, progress: Progress) -> None:
+        """``weights`` has one for each slice of the box."""
         network = self._network
         tiles = list(self._tiles(box, image.shape))
-        for number, tile in enumerate(tiles):
+        for tile in self._reported(tiles, progress):
             outer = self._with_halo(tile, image.shape)
             values = read_padded(image, outer, (network.context, 0, 0))
-            maps = self.forward(values, lambda: progress(number / len(tiles)))  # noqa: B023
-            out[:, *tile.within(box)] += maps[:, *tile.within(outer)].cpu()
+            maps = self.forward(values)
+            maps = maps[:, *tile.within(outer)].cpu()
+            out[:, *tile.within(box)] += maps if weights is None else maps * weights[tile.within(box)[0], None, None]
 
     def _with_halo(self, tile: Box, shape: tuple[int, ...]) -> Box:
         """Rounded out to the network's multiples, so that every tile is pooled on the same grid."""
@@ -149,8 +163,8 @@ class NetworkPredictor:
         """Overlapping tiles of the size that it was trained on, each fading out towards its faces."""
         assert self._blended_tile
         starts, sides = [], []
-        for wanted, size, step in zip(self._blended_tile, image.shape, self._network.multiple, strict=True):
-            side = -(-min(wanted, size) // step) * step
+        for axis, (size, step) in enumerate(zip(image.shape, self._network.multiple, strict=True)):
+            side = -(-max(min(self._blended_tile[axis], size), self._network.least_side if axis else 1) // step) * step
             count = math.ceil(max(size - side, 0) / (side * (1 - _OVERLAP))) + 1
             starts.append(np.linspace(0, max(size - side, 0), count).round().astype(int).tolist())
             sides.append(side)
@@ -159,21 +173,26 @@ class NetworkPredictor:
         tiles = [Box(triple(start), triple(np.add(start, sides))) for start in itertools.product(*starts)]
         tiles = [tile for tile in tiles if tile.intersection(box)]
         weights = torch.zeros(box.shape)
-        for number, tile in enumerate(tiles):
+        for tile in self._reported(tiles, progress):
             shared = tile.intersection(box)
             assert shared
-            maps = self.forward(read_padded(image, tile), lambda: progress(number / len(tiles)))  # noqa: B023
+            maps = self.forward(read_padded(image, tile))
             out[:, *shared.within(box)] += (maps.cpu() * fade)[:, *shared.within(tile)]
             weights[shared.within(box)] += fade[shared.within(tile)]
         out /= weights
 
-    def forward(self, values: np.ndarray, tick: Callable[[], None]) -> Tensor:
+    def _reported(self, tiles: list[Box], progress: Progress) -> Iterator[Box]:
+        for number, tile in enumerate(tiles):
+            progress(number / len(tiles))
+            self._tick = partial(progress, number / len(tiles))
+            yield tile
+
+    def forward(self, values: np.ndarray) -> Tensor:
         """Maps x Z x Y x X for one tile, on the device. A planar network's input has its context slices besides."""
         network = self._network
         tile = torch.from_numpy(values).to(self._device, self._reduced or torch.float32)
         total = None
         for flips, swapped in self._symmetries:
-            tick()
             turned = tile.flip(flips) if flips else tile
             turned = (turned.mT if swapped else turned).contiguous()
             crops = turned[None] if network.volumetric else turned.unfold(0, 2 * network.context + 1, 1).movedim(-1, 1)
@@ -184,6 +203,15 @@ class NetworkPredictor:
             total = maps if total is None else total + maps
         assert total is not None
         return total / len(self._symmetries) if len(self._symmetries) > 1 else total
+
+
+def _view_trust(box: Box, shape: tuple[int, ...]) -> list[Tensor]:
+    """For each axis, the weight of the planes across it. Near a face, only planes parallel to it show whole objects."""
+    weights = []
+    for start, stop, size in zip(box.start, box.stop, shape, strict=True):
+        index = torch.arange(start, stop)
+        weights.append(1 + _FACE_TRUST * (1 - torch.minimum(index, size - 1 - index) / _FACE_REACH).clamp(min=0))
+    return weights
 
 
 def _placed(window: np.ndarray, held: Box, shape: Triple) -> Lazy:

@@ -13,7 +13,7 @@ from segmentation.errors import InputError
 from segmentation.grid import Triple, triple
 from segmentation.methods.interface import Fitted, Run
 from segmentation.methods.networks import devices
-from segmentation.methods.networks.base import Build, Maps, Network, restore
+from segmentation.methods.networks.base import Build, Maps, Network, restore, ticking
 from segmentation.methods.networks.checkpoints import load_checkpoint, save_checkpoint
 from segmentation.methods.networks.crops import Cropper
 from segmentation.methods.networks.optimisers import make_optimisers, rate_factor
@@ -30,7 +30,6 @@ _CHECKPOINT_SECONDS = 30.0
 _FINE_TUNING_RATE = 0.4
 _MIN_EPOCH_STEPS = 100
 _MAX_GRADIENT_NORM = 5.0
-_MARGIN = 64
 
 
 @dataclass
@@ -72,8 +71,8 @@ class Trainer:
         self._scaler = torch.amp.GradScaler("cuda", enabled=self._reduced == torch.float16)
         self._side_views = bool(options.get("side_views")) and is_isotropic(run.voxel_size)
         deep = self._side_views or network.volumetric
-        margin = (16 if deep else network.context, _MARGIN, _MARGIN)
-        self._pool = Pool(run.training, network, margin, run.seed, self._step_voxels)
+        margin = (16 if deep else network.context, network.margin, network.margin)
+        self._pool = Pool(run.training, network, margin, run.seed, self._step_voxels, side_views=self._side_views)
         self._validation: ValidationSet | None = None
         self._best: dict[str, Tensor] = {}
 
@@ -127,19 +126,19 @@ class Trainer:
         state, options = self._state, self._run.options
         blocks = self._pool.at(state.step, self._tick)
         if self._side_views and not state.side_views:
-            state.side_views = sum(block.counts[0] * (1 if block.solid else -1) for block in blocks) > 0
+            state.side_views = sum(block.counts[0] * (1 if len(block.targets) > 1 else -1) for block in blocks) > 0
         epochs = state.step / max(self._pool.voxels / self._step_voxels, _MIN_EPOCH_STEPS)
         rate = options["learning_rate"] * rate_factor(self._done, epochs, options["decay_epochs"])
         for optimiser in self._optimisers:
             optimiser.param_groups[0]["lr"] = rate * (_FINE_TUNING_RATE if self._run.start_from else 1)
         depth, _, width = self._network.spacing
         while True:
-            cropper = Cropper(
-                state.crop, self._network.context, options["augmentation"], state.side_views, depth >= 2 * width
-            )
+            cropper = Cropper(state.crop, self._network.context, options["augmentation"], depth >= 2 * width)
             images, targets = cropper.batch(blocks, state.batch, np.random.default_rng([self._run.seed, state.step]))
             try:
-                return self.learn(images, targets)
+                # A GPU's backward pass runs in a thread of its own, from which a job must not be reported on.
+                with ticking(self._network, self._tick, backward=self._device.type == "cpu"):
+                    return self.learn(images, targets)
             except RuntimeError as error:
                 if not devices.out_of_memory(error):
                     raise
@@ -169,8 +168,8 @@ class Trainer:
         depth, side, _ = state.crop
         if state.batch > 1:
             state.batch //= 2
-        elif side > 2 * multiple[2]:
-            side = max(side * 3 // 4 // multiple[2], 2) * multiple[2]
+        elif side * 3 // 4 >= max(2 * multiple[2], self._network.least_side):
+            side = side * 3 // 4 // multiple[2] * multiple[2]
             state.crop = (depth, side, side)
         else:
             raise InputError(f"This network does not fit in the memory of the {self._device.type}. Lower its width.")
@@ -237,7 +236,7 @@ class Trainer:
 def _batch_and_crop(network: Network, run: Run) -> tuple[int, Triple]:
     """The crop that was asked for, in the network's multiples and no larger than the images."""
     depth, height, width = np.max([example.image.shape for example in run.training], axis=0)
-    side = min(run.options["crop"], max(height, width))
+    side = max(min(run.options["crop"], max(height, width)), network.least_side)
     wanted = (min(run.options["crop_depth"], depth) if network.volumetric else 1, side, side)
     # Normalisation needs more than one value at the coarsest level.
     least = (1, 2, 2)

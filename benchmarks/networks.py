@@ -1,0 +1,131 @@
+"""Train one network on one data set, and score it beside a reference U-Net.
+
+python -m benchmarks.networks unet epfl --minutes 10 --reference path/to/baselines.py
+"""
+
+import importlib.util
+import statistics
+import tempfile
+import time
+from pathlib import Path
+
+import click
+import numpy as np
+import torch
+
+from benchmarks.datasets import NAMES, Stack, load
+from mitoweb.cli._models import set_option
+from segmentation.grid import Readable
+from segmentation.instances import find_instances
+from segmentation.io import scratch_array
+from segmentation.methods.model import Model
+from segmentation.methods.registry import METHODS
+from segmentation.metrics import evaluate
+from segmentation.prediction import predict
+from segmentation.training import train
+
+_PLAIN = {"separate": False, "link_sections": False, "min_diameter_nm": 0}
+_INSTANCE_STEPS = {
+    "plain components": _PLAIN,
+    "specks dropped": {"separate": False, "link_sections": False},
+    "and separated": {"link_sections": False},
+    "and linked (default)": {},
+}
+_REFERENCE_TRAINING_SECONDS = 3  # Its prediction takes as long whatever it has learned.
+
+
+@click.command(help=__doc__)
+@click.argument("method", type=click.Choice([name for name, each in METHODS.items() if each.queue == "gpu"]))
+@click.argument("data", type=click.Choice(NAMES))
+@click.option("--minutes", type=float, help="The training budget; by default the preset's.")
+@click.option("--steps", type=int, help="The training budget in steps.")
+@click.option("--preset", default="fast")
+@click.option("--seed", default=0)
+@set_option
+@click.option("--tuning", is_flag=True, help="Score on a part of the training stack, for choosing settings.")
+@click.option("--model", "model_path", type=click.Path(path_type=Path), help="Use this model; if absent, save it here.")
+@click.option("--float32", is_flag=True, help="Train and predict as on a CPU with no 16-bit arithmetic.")
+@click.option("--repeats", default=3, help="Times to predict; the median time is given.")
+@click.option(
+    "--reference",
+    type=click.Path(exists=True, dir_okay=False, path_type=Path),
+    help="A Python file with load(name) and unet(image, mask, test_image, seconds), to time beside it.",
+)
+def main(
+    method: str,
+    data: str,
+    minutes: float | None,
+    steps: int | None,
+    preset: str,
+    seed: int,
+    settings: dict[str, str],
+    tuning: bool,
+    model_path: Path | None,
+    float32: bool,
+    repeats: int,
+    reference: Path | None,
+) -> None:
+    if tuning and reference:
+        raise click.UsageError("The reference predicts the test stack, so it cannot be timed with --tuning.")
+    training, test = load(data, tuning=tuning)
+    precision = {"mixed_precision": not float32}
+    if model_path and model_path.exists():
+        model = Model.load(model_path)
+    else:
+        options = settings | precision
+        model = train(
+            method, [training.example], preset=preset, minutes=minutes, steps=steps, seed=seed, options=options
+        )
+        if model_path:
+            model.save(model_path)
+    print(f"{model.method} ({model.preset}) on {data}{', tuning split' * tuning}, {torch.get_num_threads()} threads")
+    print(
+        "training:", ", ".join(f"{name} {model.summary[name]}" for name in ("seconds", "steps", "validation_jaccard"))
+    )
+    print("instances:", model.instance_options)
+
+    with tempfile.TemporaryDirectory() as folder:
+        runs = [_timed(model, test, Path(folder) / str(number), precision) for number in range(repeats)]
+        print(f"{'':22}{'Jaccard':>9}{'slice PQ':>10}{'3D PQ':>8}{'3D AJI':>8}  matched, false, missed")
+        for title, step in _INSTANCE_STEPS.items():
+            labels = np.zeros(test.image.shape, np.uint32)
+            find_instances(model, runs[0][0], labels, voxel_size=test.voxel_size, options=step)
+            scores = evaluate(labels, test.labels)
+            solid = scores.instances_3d
+            print(
+                f"{title:22}{scores.voxel.jaccard:9.3f}{scores.instances_2d.pq:10.3f}{solid.pq:8.3f}{solid.aji:8.3f}"
+                f"  {solid.tp}, {solid.fp}, {solid.fn}"
+            )
+    to_maps, to_ids = (statistics.median(run[k] for run in runs) for k in (1, 2))  # type: ignore[type-var]
+    print(f"prediction: {to_maps:.2f} s to maps, {to_ids:.2f} s to ids ({test.image.size / to_ids / 1e6:.2f} Mvoxel/s)")
+    if reference:
+        seconds = _reference_seconds(reference, data, repeats)
+        print(f"reference U-Net: {seconds:.2f} s; {seconds / to_maps:.2f}x to maps, {seconds / to_ids:.2f}x to ids")
+
+
+def _timed(
+    model: Model, stack: Stack, folder: Path, options: dict[str, bool]
+) -> tuple[dict[str, Readable], float, float]:
+    """The path that `mitoweb predict` takes, between reading the image and writing the result."""
+    began = time.perf_counter()
+    maps = {name: scratch_array(folder / name, stack.image.shape, np.uint8) for name in model.maps}
+    predict(model, stack.image, maps, voxel_size=stack.voxel_size, options=options)
+    to_maps = time.perf_counter() - began
+    labels = scratch_array(folder / "labels", stack.image.shape, np.uint32)
+    find_instances(model, maps, labels, voxel_size=stack.voxel_size)
+    return dict(maps), to_maps, time.perf_counter() - began
+
+
+def _reference_seconds(path: Path, data: str, repeats: int) -> float:
+    spec = importlib.util.spec_from_file_location("reference", path)
+    if spec is None or spec.loader is None:
+        raise click.UsageError(f"{path} is not a Python file.")
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    image, mask, test_image, _ = module.load(data)
+    times = [module.unet(image, mask, test_image, _REFERENCE_TRAINING_SECONDS)[2] for _ in range(repeats)]
+    return float(statistics.median(times))
+
+
+if __name__ == "__main__":
+    main()

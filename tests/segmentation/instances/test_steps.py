@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+
+from segmentation.instances import find_instances, tables
+
+Z, Y, X = np.indices((24, 40, 72))
+CUBIC = (10.0, 10.0, 10.0)
+
+
+def distance(x):
+    return np.sqrt((Z - 12) ** 2 + (Y - 20) ** 2 + (X - x) ** 2)
+
+
+def instances(toy, maps, voxel_size=CUBIC, **options):
+    maps = {name: np.rint(np.clip(values, 0, 1) * 255).astype(np.uint8) for name, values in maps.items()}
+    out = np.full(maps["probability"].shape, 9, np.uint32)
+    count = find_instances(toy.model(), maps, out, voxel_size=voxel_size, options=options)
+    assert np.unique(out).tolist() == list(range(count + 1))
+    return out
+
+
+NEAREST = np.minimum.reduce([distance(x) for x in (14, 32, 50)])
+CHAIN = NEAREST <= 10
+
+
+@pytest.mark.parametrize("block", [(32, 512, 512), (7, 16, 16)])
+@pytest.mark.parametrize(
+    "maps",
+    [
+        {"probability": CHAIN, "boundary": (NEAREST - 5) / 5},
+        {"probability": CHAIN, "centreline": 1 - NEAREST / 9},
+        {"probability": CHAIN * (1.4 - 0.085 * NEAREST)},
+    ],
+    ids=["boundary", "centreline", "probability"],
+)
+def test_touching_balls_come_apart_at_their_necks(toy, monkeypatch, maps, block):
+    monkeypatch.setattr(tables, "_BLOCK", block)
+    assert instances(toy, maps, separate=False).max() == 1
+    labels = instances(toy, maps)
+    assert np.array_equal(labels != 0, CHAIN)
+    found = [np.unique(labels[CHAIN & (abs(X - x) < 9)]).tolist() for x in (14, 32, 50)]
+    assert sorted(found) == [[1], [2], [3]]
+
+
+def test_a_ripple_in_the_boundary_splits_nothing_and_an_object_with_no_core_stays(toy):
+    boundary = np.where(distance(14) <= 6, 0.0, 1.0)
+    boundary[12, 20:22, 22:24] = 0
+    labels = instances(toy, {"probability": (distance(14) <= 10) | (distance(50) <= 8), "boundary": boundary})
+    assert labels.max() == 2
+
+
+def test_specks_go_by_physical_size(toy):
+    maps = {"probability": (distance(14) <= 10) | (distance(50) <= 4)}
+    assert instances(toy, maps, min_diameter_nm=70).max() == 2
+    assert instances(toy, maps, min_diameter_nm=90).max() == 1
+    assert instances(toy, maps, (20.0, 20.0, 20.0), min_diameter_nm=90).max() == 2
+    for thin in (slice(12, 13), slice(11, 14)):  # A disc, or a slab, is not held to the volume of a whole ball.
+        cut = {"probability": maps["probability"][thin]}
+        assert [instances(toy, cut, min_diameter_nm=size).max() for size in (70, 90)] == [2, 1]
+
+
+def test_the_threshold_changes_without_the_model(toy):
+    maps = {"probability": 0.9 * (distance(14) <= 10) + 0.6 * (distance(50) <= 10)}
+    assert [instances(toy, maps, threshold=threshold).max() for threshold in (0.5, 0.7, 0.95)] == [2, 1, 0]
+
+
+@pytest.mark.parametrize("block", [(32, 512, 512), (4, 16, 16)])
+def test_a_missed_thick_section_is_bridged(toy, monkeypatch, block):
+    monkeypatch.setattr(tables, "_BLOCK", block)
+    tubes = np.zeros((9, 40, 72))
+    tubes[:, 5:25, 5:25] = tubes[:4, 5:25, 30:50] = tubes[5:, 18:38, 45:65] = 1
+    tubes[4] = 0
+    thick = (50.0, 10.0, 10.0)
+    labels = instances(toy, {"probability": tubes}, thick)
+    assert labels[0, 10, 10] == labels[8, 10, 10]
+    assert labels.max() == 3  # The other two hardly overlap.
+    assert instances(toy, {"probability": tubes}, thick, link_sections=False).max() == 4
+    assert instances(toy, {"probability": tubes}).max() == 4

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+import tifffile
+from click.testing import CliRunner
+
+from mitoweb.cli import main
+from tests.blobs import blobs, jaccard
+
+SMALL = "--set width=8 --set levels=2 --set crop=32 --set batch=4 --set learning-rate=0.02"
+TRAIN = "train unet --image a.tif --labels a_ids.tif"
+
+
+def run(line):
+    return CliRunner().invoke(main, line.split(), catch_exceptions=False)
+
+
+@pytest.fixture(scope="module")
+def files(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("commands")
+    for seed, name in enumerate("abc"):
+        image, labels = blobs(seed=seed)
+        tifffile.imwrite(folder / f"{name}.tif", image)
+        tifffile.imwrite(folder / f"{name}_ids.tif", labels.astype(np.uint16))
+    tifffile.imwrite(folder / "empty.tif", np.zeros_like(image))
+    tifffile.imwrite(folder / "short.tif", labels[1:].astype(np.uint16))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        result = run(f"{TRAIN} --image b.tif --labels b_ids.tif --out model --steps 60 --voxel-size 10,10,10 {SMALL}")
+    assert (result.exit_code, result.stdout) == (0, "")
+    (folder / "cut").write_bytes((folder / "model").read_bytes()[:-200])
+    return folder
+
+
+@pytest.fixture(autouse=True)
+def in_folder(files, monkeypatch):
+    monkeypatch.chdir(files)
+
+
+def test_predict_writes_ids_and_maps(tmp_path):
+    result = run(
+        f"predict model c.tif --out {tmp_path}/ids.tif --probabilities {tmp_path}/p.tif --map boundary {tmp_path}/b.tif"
+    )
+    assert (result.exit_code, result.stdout) == (0, "")
+    assert "pixel size is unknown" in result.stderr
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["b.tif", "ids.tif", "p.tif"]
+    ids, truth = tifffile.imread(tmp_path / "ids.tif"), tifffile.imread("c_ids.tif")
+    assert jaccard(ids, truth) > 0.8
+    assert ids.max() == truth.max()
+    assert jaccard(tifffile.imread(tmp_path / "p.tif") > 127, truth) > 0.7
+
+    run(f"predict model c.tif --out {tmp_path}/ids.tif --set min_diameter_nm=400 --set z_median=3")
+    assert not tifffile.imread(tmp_path / "ids.tif").any()
+
+
+def test_options_are_listed():
+    assert "width=64" in run("train unet --preset paper --list-options").stdout
+    assert "threshold=" in run("predict model --list-options").stdout
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("train vnet --image a.tif --labels a_ids.tif --out new", "no method 'vnet'"),
+        ("train unet --image a.tif --labels empty.tif --out new", "empty.tif: No mitochondrion is labelled"),
+        ("train unet --image a.tif --labels short.tif --out new", "short.tif: its shape is 11 x 96 x 96"),
+        ("train unet --image absent.tif --labels a_ids.tif --out new", "absent.tif"),
+        (f"{TRAIN} --image b.tif --out new", "one --labels for each --image"),
+        (f"{TRAIN} --out new --set slices=4", "slices is '4'"),
+        (f"{TRAIN} --out new --set slices", "not NAME=VALUE"),
+        (f"{TRAIN} --out new --minutes -1", "above zero"),
+        (f"{TRAIN} --out absent/new", "cannot write there"),
+        (f"{TRAIN} --out a_ids.tif", "would be overwritten"),
+        (TRAIN, "--out"),
+        ("predict cut c.tif --out new.tif", "cut: this model file is damaged"),
+        ("predict a.tif c.tif --out new.tif", "a.tif: this is not a Mitoweb model"),
+        ("predict model absent.tif --out new.tif", "absent.tif"),
+        ("predict model c.tif --out c.tif", "would be overwritten"),
+        ("predict model c.tif --out new.tif --probabilities absent/p.tif", "cannot write there"),
+        ("predict model c.tif --out new.tif --map membrane m.tif", "no map 'membrane'"),
+        ("predict model c.tif --out new.tif --set threshold=2", "at most 0.99"),
+    ],
+)
+def test_bad_input_gets_one_line_and_leaves_nothing(files, line, cause):
+    before = {path: path.stat().st_mtime_ns for path in files.iterdir()}
+    result = run(line)
+    assert result.exit_code != 0
+    (message,) = result.stderr.strip().splitlines()
+    assert cause in message
+    assert {path: path.stat().st_mtime_ns for path in files.iterdir()} == before

@@ -1,0 +1,206 @@
+import time
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import torch
+
+from segmentation.errors import InputError
+from segmentation.grid import Box
+from segmentation.methods.networks import devices, pool, trainer
+from segmentation.methods.networks.base import boundary_band
+from segmentation.methods.networks.crops import Cropper
+from segmentation.methods.networks.losses import cross_entropy, dice_loss, jaccard_loss, squared_error
+from segmentation.methods.registry import get_method
+from segmentation.methods.unet.network import UNet
+from segmentation.prediction import Prediction
+from segmentation.training import Example, train
+from segmentation.training.examples import Truth, WorkingExample
+from tests.blobs import blobs, jaccard
+
+IMAGE, LABELS = blobs()
+EXAMPLE = Example(IMAGE, LABELS)
+SMALL = {"width": 8, "levels": 2, "crop": 32, "batch": 4, "learning_rate": 0.02}
+
+
+def fit(example=EXAMPLE, steps=6, options=None, **arguments):
+    return train("unet", [example], steps=steps, options=SMALL | (options or {}), **arguments)
+
+
+def score(model, image, labels, **arguments):
+    maps = Prediction(model, image, **arguments).compute(Box.of_shape(image.shape))
+    return jaccard(maps["probability"] >= 255 * model.instance_options["threshold"], labels)
+
+
+def same_weights(one, other):
+    return all(np.array_equal(array, other.arrays[name]) for name, array in one.arrays.items())
+
+
+@pytest.fixture(scope="module")
+def trained():
+    figures = []
+    return fit(steps=60, progress=lambda fraction, message="", **more: figures.append(more)), figures
+
+
+def test_it_learns_and_reports_a_curve(trained):
+    model, figures = trained
+    losses = [point["loss"] for point in figures if "loss" in point]
+    assert np.mean(losses[-5:]) < np.mean(losses[:5]) / 2
+    assert sum("validation_jaccard" in point for point in figures) == 8
+    assert score(model, *blobs(seed=1)) > 0.8
+
+
+def test_a_model_carries_to_another_resolution_and_bit_depth(trained):
+    model = replace(trained[0], voxel_size=(10.0, 10.0, 10.0))
+    image, labels = (array.repeat(2, 1).repeat(2, 2) for array in blobs(seed=1))
+    assert score(model, image.astype(np.uint16) * 50 + 3000, labels, voxel_size=(10, 5, 5)) > 0.8
+
+
+def test_fine_tuning_starts_from_the_earlier_weights(trained):
+    tuned = train("unet", [EXAMPLE], steps=2, start_from=trained[0], options={"crop": 32})
+    assert score(tuned, *blobs(seed=1)) > 0.75
+    assert not same_weights(tuned, trained[0])
+    with pytest.raises(InputError, match="width is 8 in the earlier model"):
+        train("unet", [EXAMPLE], steps=2, start_from=trained[0], options={"width": 16})
+    with pytest.raises(InputError, match="cannot be fine-tuned as hednet"):
+        train("hednet", [EXAMPLE], steps=2, start_from=trained[0])
+
+
+def test_weights_that_do_not_fit_the_description_are_refused(trained):
+    model = trained[0]
+    with pytest.raises(InputError, match="not those of the unet"):
+        Prediction(replace(model, options=model.options | {"width": 16}), IMAGE)
+    with pytest.raises(InputError, match="not numbers"):
+        Prediction(replace(model, arrays={name: array * np.nan for name, array in model.arrays.items()}), IMAGE)
+
+
+def test_the_seed_decides_and_unknown_labels_do_not():
+    valid = np.zeros(IMAGE.shape, bool)
+    valid[:, :60] = True
+    first = fit(Example(IMAGE, LABELS, valid))
+    assert same_weights(first, fit(Example(IMAGE, np.where(valid, LABELS, 5), valid)))
+    assert not same_weights(first, fit(Example(IMAGE, LABELS, valid), seed=1))
+
+
+def test_a_resumed_training_ends_where_an_unbroken_one_does(monkeypatch, tmp_path):
+    monkeypatch.setattr(trainer, "_CHECKPOINT_SECONDS", 0)
+    monkeypatch.setattr(pool, "_POOL_VOXELS", 1)  # So that blocks are exchanged too.
+    examples = [Example(*blobs((3, 48, 48), seed=seed)) for seed in range(3)]
+    steps = []
+
+    def run(stop_at=None, **arguments):
+        def progress(fraction, message="", **figures):
+            steps.append(figures.get("step"))
+            if stop_at and figures.get("step") == stop_at:
+                raise KeyboardInterrupt
+
+        return train("unet", examples, steps=8, options=SMALL, progress=progress, **arguments)
+
+    unbroken = run()
+    with pytest.raises(KeyboardInterrupt):
+        run(5, checkpoints=tmp_path)
+    steps.clear()
+    assert same_weights(run(checkpoints=tmp_path), unbroken)
+    assert min(filter(None, steps)) == 6
+
+    (checkpoint,) = tmp_path.glob("*/*.pt")
+    checkpoint.write_bytes(checkpoint.read_bytes()[:999])
+    assert same_weights(run(checkpoints=tmp_path), unbroken)
+    assert not same_weights(run(checkpoints=tmp_path, seed=1), unbroken)
+
+
+def test_the_budget_in_minutes_is_kept(monkeypatch):
+    now = [0.0]
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+
+    def progress(fraction, message="", **figures):
+        now[0] += 6 * (message == "Training")
+
+    summary = train("unet", [EXAMPLE], minutes=1, options=SMALL, progress=progress).summary
+    assert (summary["steps"], summary["seconds"]) == (10, 60)
+
+
+def test_validation_picks_the_checkpoint(monkeypatch):
+    scores, seen = iter([0.2, 0.9, 0.3, 0.1, 0.9]), []
+
+    def scripted(self, side_views):
+        seen.append(self._network.weights())
+        return 0.4, next(scores)
+
+    monkeypatch.setattr(trainer.Trainer, "_score", scripted)
+    model = fit(steps=4)
+    assert (model.summary["chosen_step"], model.instance_options["threshold"]) == (2, 0.4)
+    assert all(np.array_equal(array, seen[1][name]) for name, array in model.arrays.items())
+
+
+def test_it_learns_from_scribbles_on_a_single_image():
+    image, labels = blobs((1, 128, 128))
+    valid = np.zeros(image.shape, bool)
+    valid[:, ::9] = True
+    assert score(fit(Example(image, labels, valid), steps=60), *blobs((1, 128, 128), seed=1)) > 0.75
+
+
+def test_a_breakdown_is_explained(monkeypatch):
+    monkeypatch.setattr(UNet, "loss", lambda self, logits, *_: logits["probability"].sum() * np.nan)
+    with pytest.raises(InputError, match="Lower learning_rate"):
+        fit()
+
+
+def test_the_batch_shrinks_after_running_out_of_memory(monkeypatch):
+    forward, sizes, limit = UNet.forward, [], 2
+
+    def cramped(self, crops):
+        if self.training:
+            sizes.append(len(crops))
+            if len(crops) > limit:
+                raise torch.OutOfMemoryError
+        return forward(self, crops)
+
+    monkeypatch.setattr(UNet, "forward", cramped)
+    fit(steps=2, options={"batch": 8})
+    assert sizes == [8, 4, 2, 2]
+    limit = 0
+    with pytest.raises(InputError, match="does not fit in the memory"):
+        fit()
+
+
+def test_the_device_follows_the_machine_and_the_setting(monkeypatch):
+    monkeypatch.delenv("MITOWEB_DEVICE", raising=False)
+    monkeypatch.setattr(torch.cuda, "device_count", lambda: 2)
+    for cuda, apple, chosen in [(False, False, "cpu"), (False, True, "mps"), (True, False, "cuda")]:
+        monkeypatch.setattr(torch.cuda, "is_available", lambda cuda=cuda: cuda)
+        monkeypatch.setattr(torch.backends.mps, "is_available", lambda apple=apple: apple)
+        assert devices.choose_device() == torch.device(chosen)
+    monkeypatch.setenv("MITOWEB_DEVICE", "CUDA:1")
+    assert devices.choose_device() == torch.device("cuda:1")
+    monkeypatch.setenv("MITOWEB_DEVICE", "cuda:2")
+    with pytest.raises(InputError, match="offers only: auto, cuda, cpu, cuda:0, cuda:1"):
+        devices.choose_device()
+
+
+@pytest.mark.parametrize("augmentation", ["none", "flips", "blurs", "strong"])
+def test_crops_keep_image_and_labels_together_in_every_view(augmentation):
+    labels = blobs((32, 48, 56))[1]
+    example = WorkingExample.of(Example((labels != 0).astype(np.uint8), labels), (1, 1, 1))
+    network = UNet(get_method("unet").resolve(), (10, 10, 10))
+    blocks = pool.Pool([example], network, (16, 64, 64), 0, 1, side_views=True).at(0, lambda: None)
+    assert len(blocks[0].targets) == 3
+    images, targets = Cropper((1, 32, 32), 2, augmentation, False).batch(blocks, 40, np.random.default_rng(0))
+    assert images.shape == (40, 5, 32, 32)
+    assert torch.allclose(targets["valid"], torch.tensor(1.0))
+    assert jaccard(images[:, 2:3] > 1.3, targets["probability"] > 0.5) > 0.93
+
+
+def test_losses_by_hand_and_only_where_valid():
+    predicted, target, valid = torch.tensor([[0.5, 1.0, 0.5, 0.9], [1.0, 1.0, 0.0, 0.0], [1.0, 1.0, 1.0, 0.0]])
+    assert dice_loss(predicted, target, valid).item() == pytest.approx(1 - 2 * 1.5 / (1.5 + 2), abs=1e-5)
+    assert jaccard_loss(predicted, target, valid).item() == pytest.approx(1 - 1.5 / 2.5, abs=1e-5)
+    assert squared_error(predicted, target, valid).item() == pytest.approx(0.5 / 3)
+    assert cross_entropy(torch.tensor([0.0, 0, 0, 50]), target, valid).item() == pytest.approx(np.log(2))
+
+
+def test_borders_lie_between_known_voxels_only():
+    labels = np.array([[[0, 0, 0, 1, 1, 1, 1, 1, 2, 2, 2, 2, 0, 0]]], np.uint32)
+    valid = np.arange(14).reshape(labels.shape) < 12
+    band = boundary_band(Truth(labels, labels > 0, valid), across_slices=True)
+    assert band.ravel().tolist() == [0, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0, 0, 0, 0]
