@@ -7,6 +7,7 @@ import importlib.util
 import statistics
 import tempfile
 import time
+from collections.abc import Mapping
 from pathlib import Path
 
 import click
@@ -25,7 +26,7 @@ from segmentation.prediction import predict
 from segmentation.training import train
 
 _PLAIN = {"separate": False, "link_sections": False, "min_diameter_nm": 0}
-_INSTANCE_STEPS = {
+_INSTANCE_STEPS: dict[str, Mapping[str, object]] = {
     "plain components": _PLAIN,
     "specks dropped": {"separate": False, "link_sections": False},
     "and separated": {"link_sections": False},
@@ -96,7 +97,7 @@ def main(
                 f"{title:22}{scores.voxel.jaccard:9.3f}{scores.instances_2d.pq:10.3f}{solid.pq:8.3f}{solid.aji:8.3f}"
                 f"  {solid.tp}, {solid.fp}, {solid.fn}"
             )
-    to_maps, to_ids = (statistics.median(run[k] for run in runs) for k in (1, 2))  # type: ignore[type-var]
+    to_maps, to_ids = statistics.median(run[1] for run in runs), statistics.median(run[2] for run in runs)
     print(f"prediction: {to_maps:.2f} s to maps, {to_ids:.2f} s to ids ({test.image.size / to_ids / 1e6:.2f} Mvoxel/s)")
     if reference:
         seconds = _reference_seconds(reference, data, repeats)

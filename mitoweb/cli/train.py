@@ -64,7 +64,8 @@ def command(
     check_outputs([out], [*images, *masks])
     # Publishing starts before the work, so that a place that cannot be written costs no training.
     with published(out) as aside, ExitStack() as files, progress_bar() as bar:
-        examples = [_open(files, image, mask, voxel_size) for image, mask in zip(images, masks, strict=True)]
+        warnings: list[str] = []
+        examples = [_open(files, image, mask, voxel_size, warnings) for image, mask in zip(images, masks, strict=True)]
         model = train(
             method,
             examples,
@@ -75,32 +76,34 @@ def command(
             options=settings,
             checkpoints=checkpoints,
             start_from=earlier,
-            progress=_with_figures(bar),
+            progress=_with_figures(bar, warnings),
         )
         model.save(aside)
-    for warning in model.summary["warnings"]:
+    for warning in (*warnings, *model.summary["warnings"]):
         warn(warning)
     jaccard = model.summary["validation_jaccard"]
     score = "" if jaccard is None else f", validation Jaccard {jaccard:.3f}"
     click.echo(f"{out}: {method} trained in {model.summary['seconds']:.0f} s{score}.", err=True)
 
 
-def _open(files: ExitStack, image: Path, mask: Path, voxel_size: VoxelSize | None) -> Example:
+def _open(files: ExitStack, image: Path, mask: Path, voxel_size: VoxelSize | None, warnings: list[str]) -> Example:
     pixels = files.enter_context(open_image(image, voxel_size=voxel_size))
     labels = files.enter_context(open_labels(mask))
-    for warning in (*pixels.warnings, *labels.warnings):
-        warn(warning)
+    warnings += [*pixels.warnings, *labels.warnings]
     if tuple(pixels.array.shape) != tuple(labels.array.shape):
         found, wanted = (" x ".join(map(str, each.array.shape)) for each in (labels, pixels))
         raise InputError(f"{mask}: its shape is {found}, but that of {image} is {wanted}.")
     return Example(pixels.array, labels.array, voxel_size=pixels.voxel_size, name=f"{image.name} with {mask.name}")
 
 
-def _with_figures(bar: Progress) -> Progress:
+def _with_figures(bar: Progress, warnings: list[str]) -> Progress:
+    """The warnings wait until learning has begun, so that a refusal stays one line."""
     latest: dict[str, float] = {}
 
     def report(fraction: float, message: str = "", **figures: float) -> None:
         latest.update(figures)
+        while figures and warnings:
+            warn(warnings.pop(0))
         shown = [
             f"{name.replace('_', ' ')} {latest[name]:.3f}" for name in ("loss", "validation_jaccard") if name in latest
         ]

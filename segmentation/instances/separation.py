@@ -7,6 +7,7 @@ from skimage.segmentation import watershed
 
 from segmentation.components import label_components
 from segmentation.grid import Box, Readable, Writable, triple
+from segmentation.instances.specks import sure_level
 from segmentation.instances.tables import each_block, each_object
 from segmentation.prediction.resampling import Lazy
 from segmentation.progress import Progress, part
@@ -34,9 +35,10 @@ def separate_touching(
     core_sizes, owners = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.uint32)
     for box in each_block(labels, part(progress, 0.5, 0.6), "Finding cores"):
         ids = np.asarray(seeds[box.slices])
-        inside = ids != 0
+        components = np.asarray(labels[box.slices])
+        inside = (ids != 0) & (components != 0)
         core_sizes += np.bincount(ids[inside], minlength=count + 1)
-        owners[ids[inside]] = np.asarray(labels[box.slices])[inside]
+        owners[ids[inside]] = components[inside]
     owners[core_sizes < max(_CORE_SHARE * smallest, 4)] = 0
     shared = np.bincount(owners, minlength=len(sizes)) > 1
     shared[0] = False
@@ -73,7 +75,7 @@ def _cores(maps: Mapping[str, Readable], box: Box, level: int) -> np.ndarray:
     if "centreline" in maps:
         return (probability >= level) & (np.asarray(maps["centreline"][box.slices]) >= _CENTRELINE_LEVEL)
     # With nothing better, a bridge between two objects is where the model is least sure.
-    return probability >= (level + 255) // 2
+    return probability >= sure_level(level)
 
 
 def _relief(maps: Mapping[str, Readable], box: Box) -> np.ndarray:

@@ -11,6 +11,7 @@ from segmentation.components import label_components
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize, Writable
 from segmentation.instances.linking import link_sections
 from segmentation.instances.separation import separate_touching
+from segmentation.instances.specks import foreground, smallest_voxels
 from segmentation.instances.tables import count_voxels, renumber
 from segmentation.io import scratch_array
 from segmentation.methods.model import Model
@@ -19,8 +20,7 @@ from segmentation.prediction.resampling import Lazy
 from segmentation.prediction.working import nominal_size
 from segmentation.progress import Progress, part, silent
 
-_THICK = 2.5  # Sections this many pixels thick, and at least
-_THICK_NM = 25.0  # this many nanometres, are linked by overlap.
+_THICK_NM = 25.0  # Sections from this thickness on are linked by overlap.
 
 
 def find_instances(
@@ -43,9 +43,10 @@ def find_instances(
     shape = tuple(probability.shape)
     spacing = nominal_size(voxel_size, model.voxel_size)
     level = math.ceil(values["threshold"] * 255)
-    smallest = smallest_voxels(values["min_diameter_nm"], spacing, shape[0])
+    diameter = values["min_diameter_nm"]
+    smallest = smallest_voxels(diameter, spacing, shape[0])
 
-    mask = Lazy(shape, np.dtype(bool), lambda box: np.asarray(probability[box.slices]) >= level)
+    mask = Lazy(shape, np.dtype(bool), lambda box: foreground(probability, box, level, diameter, spacing))
     count = label_components(mask, out, progress=part(progress, 0, 0.3))
     sizes = count_voxels(out, count, part(progress, 0.3, 0.35))
     if values["separate"] and count:
@@ -53,18 +54,9 @@ def find_instances(
             seeds = scratch_array(Path(folder) / "seeds", shape, np.uint32)
             sizes = separate_touching(maps, out, sizes, seeds, level, smallest, spacing, part(progress, 0.35, 0.8))
     groups = np.arange(len(sizes))
-    if values["link_sections"] and count and spacing[0] >= max(_THICK * spacing[2], _THICK_NM):
+    if values["link_sections"] and count and shape[0] > 1 and spacing[0] >= _THICK_NM:
         groups = link_sections(out, len(sizes) - 1, part(progress, 0.8, 0.9))
     kept = np.bincount(groups, sizes) >= max(smallest, 1)
     kept[0] = False
     renumber(out, (kept.cumsum() * kept).astype(np.uint32)[groups], part(progress, 0.9, 1))
     return int(kept.sum())
-
-
-def smallest_voxels(diameter_nm: float, spacing: tuple[float, float, float], depth: int) -> float:
-    """The voxels in a ball, or in as thick a slab through its middle as the volume has room for."""
-    radius = diameter_nm / 2
-    if depth == 1:
-        return math.pi * radius**2 / (spacing[1] * spacing[2])
-    half = min(radius, depth * spacing[0] / 2)
-    return 2 * math.pi * (radius**2 * half - half**3 / 3) / math.prod(spacing)

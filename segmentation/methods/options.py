@@ -121,6 +121,14 @@ PREDICTION_OPTIONS = (
         "Smooths the prediction over this many working slices. 1 turns it off; leave it so for thick sections.",
         choices=(1, 3, 5, 7, 9),
     ),
+    Option(
+        "smoothing",
+        "Smoothing",
+        0,
+        "Evens out ragged outlines, in this many passes over neighbouring voxels. Thick sections are not mixed.",
+        0,
+        8,
+    ),
 )
 
 INSTANCE_OPTIONS = (

@@ -9,9 +9,10 @@ from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSi
 from segmentation.methods.model import Model
 from segmentation.methods.options import resolve
 from segmentation.methods.registry import get_method
+from segmentation.prediction.filters import median_along_z, smoothed
 from segmentation.prediction.intensity import Intensity
 from segmentation.prediction.resampling import Factors, Resampler
-from segmentation.prediction.working import read_padded, working_factors, working_image
+from segmentation.prediction.working import is_isotropic, working_factors, working_image
 from segmentation.progress import Progress, part, silent
 
 _MAX_BLOCK_VOXELS = 1 << 26
@@ -49,12 +50,14 @@ class Prediction:
         if blank is not None and blank.all():
             return {name: np.zeros(box.shape, np.uint8) for name in self.maps}
         z, y, x = (1 / factor for factor in self._factors)
-        reach = self.options["z_median"] // 2
-        outer = Resampler(box, (z, y, x), self._working.shape).source.grown((reach, 0, 0), self._working.shape)
+        reach, count = self.options["z_median"] // 2, self.options["smoothing"]
+        passes = (count * is_isotropic(self._working.voxel_size), count, count)
+        outer = Resampler(box, (z, y, x), self._working.shape).source
+        outer = outer.grown((reach + passes[0], *passes[1:]), self._working.shape)
         computed = self._predictor(self._working, outer, progress)
         maps = {name: np.empty(box.shape, np.uint8) for name in self.maps}
         for name, result in maps.items():
-            values = _median_along_z(computed[name], reach)
+            values = smoothed(median_along_z(computed[name], reach), passes)
             for slab in box.blocks((_SLAB, *self._image.shape[1:])):
                 back = Resampler(slab, (z, y, x), self._working.shape)
                 scaled = back.blend(np.multiply(values[back.source.within(outer)], 255, dtype=np.float32))
@@ -72,22 +75,6 @@ def _block_shape(working: Triple, factors: Factors) -> Triple:
         # Halve the axis that is longest, in working voxels, against what the method asked for.
         shape[int(np.argmax(np.divide(shape, factors) / working))] //= 2
     return triple(shape)
-
-
-def _median_along_z(values: np.ndarray, reach: int) -> np.ndarray:
-    if not reach:
-        return values
-    padded = read_padded(values, Box.of_shape(values.shape), triple((reach, 0, 0)))
-    result = np.empty_like(values)
-    for z in range(len(values)):
-        # Sinking the largest values one at a time, on whole planes, is many times quicker than sorting short columns.
-        planes = list(padded[z : z + 2 * reach + 1])
-        for _ in range(reach + 1):
-            largest = planes.pop()
-            for k, plane in enumerate(planes):
-                planes[k], largest = np.minimum(plane, largest), np.maximum(plane, largest)
-        result[z] = largest
-    return result
 
 
 def predict(

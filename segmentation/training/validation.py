@@ -11,7 +11,11 @@ from segmentation.training.examples import Truth, WorkingExample
 
 _MAX_VOXELS = 1 << 23
 _MIN_VOXELS = 1 << 17
-_PLATEAU = 0.003
+
+
+def chance_gap(foreground_voxels: float) -> float:
+    """A rough guide to how far two Jaccard scores on this much mitochondrion can differ by chance."""
+    return float(np.clip(2.5 / np.sqrt(max(foreground_voxels, 1)), 0.004, 0.03))
 
 
 class Tally:
@@ -34,7 +38,7 @@ class Tally:
         false, true = self._counts[:, ::-1].cumsum(axis=1)[:, ::-1]
         thresholds = np.arange(5, 96) / 100
         jaccard = (true / np.maximum(true[0] + false, 1e-9))[np.ceil(thresholds * 255).astype(int)]
-        chosen = np.where(jaccard >= jaccard.max() - _PLATEAU, np.abs(thresholds - 0.5), np.inf).argmin()
+        chosen = np.where(jaccard >= jaccard.max() - chance_gap(true[0]) / 2, np.abs(thresholds - 0.5), np.inf).argmin()
         return float(thresholds[chosen]), float(jaccard[chosen])
 
 
@@ -66,6 +70,7 @@ class ValidationSet:
                 if (truth := example.truth(box)).labels.any():
                     self._parts.append((example, box, truth))
                     break
+        self.chance_gap = chance_gap(sum(float(truth.foreground.sum()) for _, _, truth in self._parts))
 
     def score(self, predictor: Predictor, progress: Progress = silent) -> tuple[float, float]:
         """The best threshold, and its Jaccard index."""

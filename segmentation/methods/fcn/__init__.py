@@ -32,7 +32,9 @@ METHOD = Method(
     own_options=(*_OPTIONS, *shared.trainer_options(batch=4)),
     own_prediction_options=shared.PREDICTOR_OPTIONS,
     presets={
-        "fast": Preset("Narrowed and normalised for a laptop.", minutes=15, megavoxels_per_second=2.0),
+        "fast": Preset(
+            "Narrowed and normalised for a laptop.", minutes=15, megavoxels_per_second=2.0, prediction={"smoothing": 2}
+        ),
         "paper": Preset(
             "The published network at VGG16's full width. It needs a GPU.",
             minutes=240,

@@ -48,7 +48,7 @@ METHOD = Method(
     own_options=(*_OPTIONS, *shared.trainer_options()),
     own_prediction_options=(shared.SIDE_VIEWS, *shared.PREDICTOR_OPTIONS),
     presets={
-        "fast": Preset("Sized for a laptop.", minutes=15, megavoxels_per_second=1.5),
+        "fast": Preset("Sized for a laptop.", minutes=15, megavoxels_per_second=1.5, prediction={"smoothing": 2}),
         "paper": Preset(
             "The published configuration. It needs a GPU.",
             minutes=480,

@@ -51,7 +51,7 @@ METHOD = Method(
     own_options=(*_OPTIONS, *shared.trainer_options(crop=64, batch=2)),
     own_prediction_options=shared.PREDICTOR_OPTIONS,
     presets={
-        "fast": Preset("Sized for a laptop.", minutes=15, megavoxels_per_second=2.0),
+        "fast": Preset("Sized for a laptop.", minutes=15, megavoxels_per_second=2.0, prediction={"smoothing": 2}),
         "paper": Preset(
             "The published configuration, with 3.1 million weights. It needs a GPU.",
             minutes=480,

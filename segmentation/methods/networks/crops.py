@@ -97,8 +97,10 @@ class Cropper:
 
     def _degraded(self, image: Tensor, rng: np.random.Generator) -> Tensor:
         depth = len(image)
-        if self.context and rng.random() < 0.05:
-            image = image[self.context].expand_as(image)  # As a single 2D image is presented.
+        if self.context and (chance := rng.random()) < 0.15:
+            # As a single 2D image is presented, or the first slice of a stack.
+            distances = torch.arange(-self.context, self.context + 1).abs()
+            image = image[self.context + distances * (chance > 0.05)]
         image = image * (1.25 ** rng.uniform(-1, 1)) + rng.uniform(-0.3, 0.3)
         if rng.random() < 0.3:
             image += rng.uniform(-0.08, 0.08) * (image.square() - 1)

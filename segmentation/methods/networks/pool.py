@@ -61,7 +61,8 @@ class Pool:
         self._held = {k: self._held[k] for k in wanted if k in self._held}
         for k in wanted:
             if k not in self._held:
-                self._held[k] = self._load(*self._places[k], tick)
+                example, box = self._places[k]
+                self._held[k] = self._load(example, box, tick)
         return [self._held[k] for k in wanted]
 
     def _load(self, example: WorkingExample, box: Box, tick: Callable[[], None]) -> Block:

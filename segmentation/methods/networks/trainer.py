@@ -24,7 +24,6 @@ from segmentation.training.validation import ValidationSet
 
 _CHECKS = (0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9)  # Shares of the budget at which to validate, besides its end.
 _VALIDATION_COST = 0.4  # Voxels in a check, for each voxel learned from before the first.
-_LATER_WINS = 0.005  # An earlier checkpoint must be this much better than the last, or the gap is likely noise.
 _POINTS = 200
 _CHECKPOINT_SECONDS = 30.0
 _FINE_TUNING_RATE = 0.4
@@ -180,13 +179,16 @@ class Trainer:
             raise _diverged()
         return mean
 
-    def _score(self, *, side_views: bool) -> tuple[float, float]:
+    def _validation_set(self) -> ValidationSet:
         state = self._state
         if self._validation is None:
             state.validation_voxels = state.validation_voxels or int(_VALIDATION_COST * state.step * self._step_voxels)
             self._validation = ValidationSet(self._run.validation, state.validation_voxels)
+        return self._validation
+
+    def _score(self, *, side_views: bool) -> tuple[float, float]:
         predictor = NetworkPredictor(copy.deepcopy(self._network), self._device, self._reduced, side_views=side_views)
-        return self._validation.score(predictor, self._tick)
+        return self._validation_set().score(predictor, self._tick)
 
     def _check(self) -> float:
         state, began = self._state, time.monotonic()
@@ -206,7 +208,8 @@ class Trainer:
             return None
         result = self._score(side_views=False)
         self._tick(message="Validating", step=state.step, validation_jaccard=result[1])
-        if state.best_jaccard > result[1] + _LATER_WINS:
+        # The best of many checks is flattered by chance, so it must beat the last clearly.
+        if state.best_jaccard > result[1] + 1.5 * self._validation_set().chance_gap:
             self._network.load_state_dict(self._best)
         else:
             state.best_step = state.step

@@ -12,7 +12,7 @@ METHOD = Method(
     own_options=(shared.SLICES, *shared.unet_options(16, 96, 4), shared.SIDE_VIEWS, *shared.trainer_options()),
     own_prediction_options=(shared.SIDE_VIEWS, *shared.PREDICTOR_OPTIONS),
     presets={
-        "fast": Preset("Sized for a laptop.", minutes=10, megavoxels_per_second=4.0),
+        "fast": Preset("Sized for a laptop.", minutes=10, megavoxels_per_second=4.0, prediction={"smoothing": 2}),
         "paper": Preset(
             "The published network, with 31 million weights. It needs a GPU.",
             minutes=240,

@@ -13,7 +13,7 @@ METHOD = Method(
     own_options=(*shared.unet_options(16, 64, 3), shared.CROP_DEPTH, *shared.trainer_options(crop=64, batch=3)),
     own_prediction_options=shared.PREDICTOR_OPTIONS,
     presets={
-        "fast": Preset("Sized for a laptop.", minutes=15, megavoxels_per_second=5.0),
+        "fast": Preset("Sized for a laptop.", minutes=15, megavoxels_per_second=5.0, prediction={"smoothing": 2}),
         "paper": Preset(
             "The published network, with 19 million weights. It needs a GPU.",
             minutes=480,

@@ -59,6 +59,12 @@ def test_specks_go_by_physical_size(toy):
         assert [instances(toy, cut, min_diameter_nm=size).max() for size in (70, 90)] == [2, 1]
 
 
+def test_a_thin_tail_stays_only_if_the_model_is_sure_of_it(toy):
+    body, tail = (distance(14) <= 8), (np.hypot(Y - 20, X - 14) <= 2) & (Z > 20)
+    for certainty, kept in ((0.6, False), (0.9, True)):
+        assert instances(toy, {"probability": body + certainty * tail})[23, 20, 14] == kept
+
+
 def test_the_threshold_changes_without_the_model(toy):
     maps = {"probability": 0.9 * (distance(14) <= 10) + 0.6 * (distance(50) <= 10)}
     assert [instances(toy, maps, threshold=threshold).max() for threshold in (0.5, 0.7, 0.95)] == [2, 1, 0]

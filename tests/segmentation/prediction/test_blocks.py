@@ -16,7 +16,7 @@ def probability(model, image, **arguments):
 @pytest.mark.parametrize("size", [(10, 10, 10), (5, 5, 5), (8, 8, 8), (10, 16, 16)])
 def test_blocks_give_the_whole_at_the_volumes_own_resolution(toy, size):
     image, labels = blobs((19, 90, 101), radius=10)
-    arguments = {"voxel_size": size, "options": {"z_median": 3}}
+    arguments = {"voxel_size": size, "options": {"z_median": 3, "smoothing": 2}}
     prediction = Prediction(toy.model(), image, **arguments)
     assert len(prediction.blocks) > 4
     blockwise = probability(toy.model(), image, **arguments)
@@ -30,6 +30,15 @@ def test_the_median_along_z_is_scipys(toy, length):
     image, _ = blobs()
     expected = ndimage.median_filter(probability(toy.model(), image), (length, 1, 1), mode="mirror")
     assert np.array_equal(probability(toy.model(), image, options={"z_median": length}), expected)
+
+
+@pytest.mark.parametrize(("thickness", "axes"), [(10, (0, 1, 2)), (50, (1, 2))])
+def test_smoothing_is_binomial_and_keeps_thick_sections_apart(toy, thickness, axes):
+    image, size = blobs()[0], (thickness, 10, 10)
+    expected = probability(toy.model(), image, voxel_size=size).astype(float)
+    for axis in axes:
+        expected = ndimage.convolve1d(expected, np.array([1, 4, 6, 4, 1]) / 16, axis, mode="mirror")
+    assert np.abs(probability(toy.model(), image, voxel_size=size, options={"smoothing": 2}) - expected).max() < 1
 
 
 def test_blank_padding_stays_blank(toy):
