@@ -1,0 +1,136 @@
+import { signal } from "@preact/signals";
+import { Box as Cube, Layers, Pencil, Scan, Square, SquareDashedMousePointer, Trash2 } from "lucide-preact";
+import { useState } from "preact/hooks";
+
+import { api, call, type Schemas } from "../../api";
+import { describeSlices, markRegions, type Purpose, PURPOSE_OPTIONS, PURPOSES, type Region, slab } from "../../regions";
+import { Button, FormDialog, IconButton, Notice, Segmented, Spinner } from "../../ui";
+import type { Bench } from "../bench";
+import type { Box } from "../types";
+import { type Draft, RegionDialog } from "./RegionDialog";
+import { REGION_COLOURS, regionsOf } from "./regions";
+
+const purpose = signal<Purpose>("train");
+
+export function RegionsPanel({ bench }: { bench: Bench }) {
+  const store = regionsOf(bench);
+  const { regions, error } = store.state.value;
+  const [draft, setDraft] = useState<Draft>();
+  const [removing, setRemoving] = useState<Region>();
+  if (bench.layer.value!.kind !== "labels") {
+    return (
+      <p class="panel-head muted">
+        Regions belong to label layers. To mark some here, proofread a copy of this prediction.
+      </p>
+    );
+  }
+
+  const remove = async ({ id }: Region) => {
+    await call(api.DELETE("/api/v1/regions/{id}/", { params: { path: { id } } }));
+    await store.refresh();
+  };
+  const changeable = (region: Region) =>
+    bench.editable.value && (String(region.created_by.id) === bench.userId || bench.can.includes("review"));
+  return (
+    <div class="panel">
+      <div class="panel-head">
+        <small>
+          Mark a region complete once <strong>every</strong> mitochondrion in it is painted. Only there does unpainted
+          count as background; elsewhere only what you paint counts.
+        </small>
+        {bench.editable.value && <Marking bench={bench} onDraft={setDraft} />}
+      </div>
+      {error && <Notice tone="error">{error.message}</Notice>}
+      {!regions && !error && <Spinner />}
+      {regions?.length === 0 && <p class="panel-head muted">No regions yet.</p>}
+      <div class="panel-list" role="list" aria-label="Regions">
+        {regions?.map((region) => (
+          <div key={region.id} class="entry" role="listitem">
+            <i class={`outline ${region.purpose}`} style={{ borderColor: REGION_COLOURS[region.purpose] }} />
+            <button type="button" class="grow" onClick={() => bench.goToBox(region.box as Box)}>
+              <span class="clip">
+                {PURPOSES[region.purpose].title} <span class="muted">{describeSlices(region.box)}</span>
+              </span>
+              <small class="clip">
+                {!region.complete && "Not complete · "}
+                {describeArea(region.box, bench.volume.shape)} · {region.created_by.name}
+              </small>
+            </button>
+            {changeable(region) && (
+              <>
+                <IconButton small icon={Pencil} label="Change region" onClick={() => setDraft({ ...region, region })} />
+                <IconButton small icon={Trash2} label="Remove region" onClick={() => setRemoving(region)} />
+              </>
+            )}
+          </div>
+        ))}
+      </div>
+      {draft && <RegionDialog bench={bench} draft={draft} onClose={() => setDraft(undefined)} />}
+      {removing && (
+        <FormDialog
+          title="Remove this region?"
+          submitLabel="Remove"
+          danger
+          onSubmit={() => remove(removing)}
+          onClose={() => setRemoving(undefined)}
+        >
+          <p>
+            Its labels stay.{" "}
+            {removing.purpose === "test"
+              ? "New models may then learn from them."
+              : "Its unpainted voxels will no longer count as background."}
+          </p>
+        </FormDialog>
+      )}
+    </div>
+  );
+}
+
+function describeArea({ start, stop }: Schemas["Box"], shape: readonly number[]): string {
+  const [height, width] = [stop[1] - start[1], stop[2] - start[2]];
+  return height === shape[1] && width === shape[2] ? "Edge to edge" : `${width} × ${height} pixels`;
+}
+
+function Marking({ bench, onDraft }: { bench: Bench; onDraft: (draft: Draft) => void }) {
+  const { shape } = bench.volume;
+  const thisSlice = () => slab(shape, bench.slice.peek(), bench.slice.peek() + 1);
+  const mark = async (box: Schemas["Box"] | null) => {
+    if (!box) return;
+    await markRegions(bench.layer.peek()!.id, [box], purpose.value);
+    await regionsOf(bench).refresh();
+  };
+  const ask = (box: Schemas["Box"]) => onDraft({ box, purpose: purpose.value, complete: true });
+  return (
+    <>
+      <Segmented
+        label="Use it for"
+        options={PURPOSE_OPTIONS}
+        value={purpose.value}
+        onChange={(value) => (purpose.value = value)}
+      />
+      <small>{PURPOSES[purpose.value].meaning}</small>
+      <div class="marking" role="group" aria-label="Mark complete">
+        <Button small icon={Square} onClick={() => mark(thisSlice())}>
+          This slice
+        </Button>
+        <Button
+          small
+          icon={Scan}
+          onClick={() => mark(bench.visibleBox())}
+          tip="The part of this slice that is on screen"
+        >
+          This view
+        </Button>
+        <Button small icon={SquareDashedMousePointer} onClick={async () => mark(await bench.dragBox())}>
+          Drag a box
+        </Button>
+        <Button small icon={Layers} onClick={() => ask(thisSlice())}>
+          Several slices…
+        </Button>
+        <Button small icon={Cube} onClick={() => ask(slab(shape, 0, shape[0]))}>
+          Whole volume…
+        </Button>
+      </div>
+    </>
+  );
+}
