@@ -36,7 +36,7 @@ CHAIN = NEAREST <= 10
 def test_touching_balls_come_apart_at_their_necks(toy, monkeypatch, maps, block):
     monkeypatch.setattr(tables, "_BLOCK", block)
     assert instances(toy, maps, separate=False).max() == 1
-    labels = instances(toy, maps)
+    labels = instances(toy, maps, min_diameter_nm=0)
     assert np.array_equal(labels != 0, CHAIN)
     found = [np.unique(labels[CHAIN & (abs(X - x) < 9)]).tolist() for x in (14, 32, 50)]
     assert sorted(found) == [[1], [2], [3]]
