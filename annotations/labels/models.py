@@ -1,6 +1,4 @@
-from pathlib import Path
 
-from django.conf import settings
 from django.db import models
 
 from annotations.volumes.models import Volume
@@ -67,9 +65,8 @@ class Layer(Resource):
     def __str__(self) -> str:
         return self.name
 
-    @property
-    def probability_path(self) -> Path | None:
-        return Path(settings.DATA_DIR, self.probability) if self.probability else None
+    def stored_files(self) -> list[str]:
+        return [self.base, self.probability]
 
 
 class Edit(Boxed):

@@ -15,6 +15,7 @@ from annotations.labels.models import MAX_ID, Instance, Layer
 from annotations.labels.serializers import InstanceSerializer, LayerSerializer, LocatedInstanceSerializer
 from annotations.volumes.models import Volume
 from mitoweb.api import Paged, parsed
+from mitoweb.projects import bin
 from mitoweb.projects.access import Action, ScopedView
 from segmentation.errors import InputError
 
@@ -49,7 +50,7 @@ class LayersView(ScopedView[Volume]):
 
 class LayerView(ScopedView[Layer]):
     scope = Layer
-    needs = {"GET": Action.VIEW, "PATCH": Action.LABEL}
+    needs = {"GET": Action.VIEW, "PATCH": Action.LABEL, "DELETE": Action.LABEL}
     serializer_class = LayerSerializer
 
     def get(self, request: Request, **url: object) -> Response:
@@ -57,6 +58,12 @@ class LayerView(ScopedView[Layer]):
 
     def patch(self, request: Request, **url: object) -> Response:
         return self.patch_target(request)
+
+    def delete(self, request: Request, **url: object) -> Response:
+        """Put it in the bin, with all that belongs to it."""
+        self.require_own(self.target.created_by_id)
+        bin.put(self.target, self.target.volume.project, self.user)
+        return Response(status=204)
 
 
 class IdsView(ScopedView[Layer]):

@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 
 from annotations.labels.models import Layer
+from annotations.volumes.models import Volume
 from mitoweb.accounts.models import User
 from mitoweb.jobs.models import Job
 from mitoweb.projects.models import Project, Resource
@@ -35,6 +36,9 @@ class TrainedModel(Resource):
     def path(self) -> Path:
         return Path(settings.DATA_DIR, self.file)
 
+    def stored_files(self) -> list[str]:
+        return [self.file]
+
     def load(self) -> Model:
         return Model.load(self.path, name=self.name)
 
@@ -44,6 +48,9 @@ class TrainingSource(models.Model):
 
     model = models.ForeignKey(TrainedModel, models.CASCADE, related_name="sources")
     layer = models.ForeignKey(Layer, models.RESTRICT, related_name="+")
+    volume = models.ForeignKey(
+        Volume, models.CASCADE, related_name="+", help_text="The layer's. Only with it can the layer be removed."
+    )
     revision = models.PositiveIntegerField()
     selection = models.JSONField(help_text="An `annotations.review.selection.Selection`.")
     inherited = models.BooleanField(default=False, help_text="Learned by a model that this one was fine-tuned from.")
@@ -71,6 +78,9 @@ class Prediction(Resource):
 
     def __str__(self) -> str:
         return str(self.layer)
+
+    def stored_files(self) -> list[str]:
+        return list(self.maps.values())
 
 
 class Scope(models.TextChoices):
@@ -142,6 +152,9 @@ class Measurement(Resource):
     file = models.CharField(max_length=255, help_text="An .npy table of float64, a row for each of the columns.")
     summary = models.JSONField()
     warnings = models.JSONField()
+
+    def stored_files(self) -> list[str]:
+        return [self.file]
 
     def __str__(self) -> str:
         return f"{self.layer} at revision {self.revision}"

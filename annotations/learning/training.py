@@ -159,7 +159,12 @@ def digest_of(path: Path) -> str:
 def record_sources(model: TrainedModel, selections: Iterable[Selection]) -> None:
     """Note what a new model learned from, and all that its parent did."""
     for selection in selections:
-        model.sources.create(layer=selection.layer, revision=selection.revision, selection=selection.as_json())
+        model.sources.create(
+            layer=selection.layer,
+            volume=selection.layer.volume,
+            revision=selection.revision,
+            selection=selection.as_json(),
+        )
     if model.parent:
         _copy_sources(model.parent, model, inherited=True)
 

@@ -45,7 +45,7 @@ class Selection:
         complete, excluded = (
             tuple(Box(triple(a), triple(b)) for a, b in data[key]) for key in ("complete", "excluded")
         )
-        layer = Layer.objects.select_related("volume").get(pk=data["layer"])
+        layer = Layer.everything.select_related("volume").get(pk=data["layer"])
         return cls(layer, data["revision"], complete, data["painted"], excluded)
 
     @property

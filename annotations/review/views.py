@@ -7,7 +7,7 @@ from annotations.review import services
 from annotations.review.models import Region
 from annotations.review.serializers import RegionSerializer
 from mitoweb.api import parsed
-from mitoweb.projects.access import Action, ScopedView, require
+from mitoweb.projects.access import Action, ScopedView
 
 
 class RegionsView(ScopedView[Layer]):
@@ -41,6 +41,5 @@ class RegionView(ScopedView[Region]):
         return Response(status=204)
 
     def _own(self) -> Region:
-        if self.target.created_by_id != self.user.pk:
-            require(self.role, Action.REVIEW)
+        self.require_own(self.target.created_by_id)
         return self.target

@@ -37,6 +37,9 @@ class Volume(Resource):
     def __str__(self) -> str:
         return self.name
 
+    def stored_files(self) -> list[str]:
+        return [self.store]
+
     @property
     def shape(self) -> Triple:
         return self.depth, self.height, self.width

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from django.conf import settings
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import Error, close_old_connections, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
@@ -183,6 +184,8 @@ def _cause(error: BaseException) -> tuple[Status, str]:
         return Status.CANCELLED, ""
     if isinstance(error, InputError):
         return Status.FAILED, str(error)
+    if isinstance(error, ObjectDoesNotExist):
+        return Status.FAILED, "Something that this job needs has been deleted."
     if isinstance(error, MemoryError):
         return Status.ERRORED, "The machine ran out of memory."
     if disk_is_full(error):

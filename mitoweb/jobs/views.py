@@ -6,7 +6,7 @@ from mitoweb.api import Paged, parsed
 from mitoweb.jobs import services
 from mitoweb.jobs.models import UNFINISHED, Job
 from mitoweb.jobs.serializers import JobFilterSerializer, JobSerializer, PointFilterSerializer, PointSerializer
-from mitoweb.projects.access import Action, ScopedView, require
+from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
 
 
@@ -55,8 +55,7 @@ class CancelView(ScopedView[Job]):
     @extend_schema(request=None, responses=JobSerializer)
     def post(self, request: Request, **url: object) -> Response:
         """Cancel one's own job or, as a reviewer or owner, anyone's."""
-        if self.target.created_by_id != self.user.pk:
-            require(self.role, Action.REVIEW)
+        self.require_own(self.target.created_by_id)
         services.cancel(self.target)
         return Response(JobSerializer(self.target).data)
 
@@ -68,6 +67,5 @@ class RetryView(ScopedView[Job]):
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, **url: object) -> Response:
         """Run a job that did not succeed again, as a new job. One's own or, as a reviewer or owner, anyone's."""
-        if self.target.created_by_id != self.user.pk:
-            require(self.role, Action.REVIEW)
+        self.require_own(self.target.created_by_id)
         return Response(JobSerializer(services.retry(self.target, self.user)).data, status=202)

@@ -24,13 +24,13 @@ class Action(StrEnum):
     LABEL = "label"
     """Make label layers, edit them and mark regions."""
     IMPORT = "import"
-    """Add volumes and masks, and correct their names and voxel sizes."""
+    """Add and delete volumes, correct their names and voxel sizes, and import masks."""
     LEARN = "learn"
     """Train, predict, evaluate and measure."""
     REVIEW = "review"
-    """Overrule others: change their regions and cancel their jobs."""
+    """Overrule others: change their regions, delete their layers and cancel their jobs."""
     MANAGE = "manage"
-    """Rename the project and choose its members."""
+    """Rename and delete the project, choose its members and empty its bin."""
 
 
 _ALLOWED: dict[str, tuple[Action, ...]] = {
@@ -84,6 +84,11 @@ class ScopedView(GenericAPIView[Any], Generic[R]):
             raise MethodNotAllowed(method)
         self.user = user_of(request)
         self.target, self.role = fetch(self.user, self.scope, kwargs["pk"], self.needs[method], related=self.related)
+
+    def require_own(self, user_id: int | None) -> None:
+        """What is someone else's needs a reviewer or an owner."""
+        if user_id != self.user.pk:
+            require(self.role, Action.REVIEW)
 
     def patch_target(self, request: Request) -> Response:
         """Change plain fields of the target. Only those are written, so a counter that moved meanwhile is kept."""

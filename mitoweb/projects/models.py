@@ -1,5 +1,5 @@
 import uuid
-from typing import ClassVar
+from typing import Any, ClassVar, Self
 
 from django.db import models
 
@@ -13,17 +13,32 @@ class Role(models.TextChoices):
     VIEWER = "viewer"
 
 
+class _NotInBin(models.Manager[Any]):
+    def get_queryset(self) -> models.QuerySet[Any]:
+        return super().get_queryset().filter(binned=None)
+
+
 class Resource(models.Model):
     """Anything that belongs to one project and has a URL of its own."""
 
     project_path: ClassVar[str] = "project"
     """The lookup that leads from this model to its project, such as ``volume__project``."""
+    goes_to_bin: ClassVar[bool] = True
+    """Whether it is hidden along with what it belongs to."""
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     created_at = models.DateTimeField(auto_now_add=True)
+    binned = models.UUIDField(null=True, editable=False, help_text="The deletion that hides it.")
+
+    objects: ClassVar[models.Manager[Self]] = _NotInBin()
+    everything: ClassVar[models.Manager[Self]] = models.Manager()
 
     class Meta:
         abstract = True
+
+    def stored_files(self) -> list[str]:
+        """What it needs under the data folder. A file goes when the last row that names it is removed."""
+        return []
 
 
 class Project(Resource):
@@ -57,3 +72,18 @@ class Offer(Resource):
 
     def __str__(self) -> str:
         return f"{self.role} in {self.project}"
+
+
+class Deletion(Resource):
+    """An entry in the bin."""
+
+    goes_to_bin = False
+
+    project = models.ForeignKey(Project, models.CASCADE, related_name="+")
+    model = models.CharField(max_length=100)
+    target = models.UUIDField(unique=True)
+    name = models.TextField()
+    deleted_by = models.ForeignKey(User, models.PROTECT, related_name="+")
+
+    class Meta:
+        verbose_name = "entry of the bin"

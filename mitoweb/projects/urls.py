@@ -1,6 +1,6 @@
 from django.urls import path
 
-from mitoweb.projects import views
+from mitoweb.projects import bin_views, views
 
 urlpatterns = [
     path("projects/", views.ProjectsView.as_view()),
@@ -11,4 +11,7 @@ urlpatterns = [
     path("invitations/<uuid:pk>/", views.InvitationView.as_view()),
     path("invitations/preview/", views.InvitationPreviewView.as_view()),
     path("invitations/accept/", views.InvitationAcceptView.as_view()),
+    path("bin/", bin_views.BinView.as_view()),
+    path("bin/<uuid:pk>/", bin_views.DeletionView.as_view()),
+    path("bin/<uuid:pk>/restore/", bin_views.PutBackView.as_view()),
 ]

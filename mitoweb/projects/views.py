@@ -12,7 +12,7 @@ from mitoweb.accounts.models import User
 from mitoweb.accounts.serializers import UserSerializer
 from mitoweb.accounts.services import find_invitation
 from mitoweb.api import parsed
-from mitoweb.projects import serializers, services
+from mitoweb.projects import bin, serializers, services
 from mitoweb.projects.access import Action, ScopedView, fetch
 from mitoweb.projects.models import Member, Offer, Project
 from mitoweb.projects.serializers import InvitationSerializer, MemberSerializer, ProjectSerializer
@@ -33,7 +33,7 @@ class ProjectsView(APIView):
 
 class ProjectView(ScopedView[Project]):
     scope = Project
-    needs = {"GET": Action.VIEW, "PATCH": Action.MANAGE}
+    needs = {"GET": Action.VIEW, "PATCH": Action.MANAGE, "DELETE": Action.MANAGE}
     serializer_class = ProjectSerializer
 
     def get(self, request: Request, **url: object) -> Response:
@@ -41,6 +41,11 @@ class ProjectView(ScopedView[Project]):
 
     def patch(self, request: Request, **url: object) -> Response:
         return self.patch_target(request)
+
+    def delete(self, request: Request, **url: object) -> Response:
+        """Put it in the bin, with all that belongs to it."""
+        bin.put(self.target, self.target, self.user)
+        return Response(status=204)
 
 
 class MembersView(ScopedView[Project]):

@@ -62,6 +62,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("binned", models.UUIDField(editable=False, help_text="The deletion that hides it.", null=True)),
                 ("name", models.CharField(max_length=255)),
                 (
                     "store",

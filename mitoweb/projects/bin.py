@@ -1,0 +1,112 @@
+"""Deleting is reversible: a thing and all that hangs on it are hidden, until an owner removes them for good."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+
+import filelock
+from django.apps import apps
+from django.conf import settings
+from django.db import models, transaction
+
+from mitoweb import data_folder
+from mitoweb.accounts.models import Invitation, User
+from mitoweb.projects.models import Deletion, Project, Resource
+from segmentation.errors import InputError
+
+
+@transaction.atomic
+def put(thing: Resource, project: Project, user: User) -> Deletion:
+    Project.objects.select_for_update().get(pk=project.pk)
+    if thing == project:
+        Invitation.objects.filter(offer__project=project).delete()
+    deletion = Deletion.objects.create(
+        project=project, model=thing._meta.label_lower, target=thing.pk, name=str(thing), deleted_by=user
+    )
+    _refuse_if_in_use(deletion, project)
+    _hide(deletion)
+    return deletion
+
+
+@transaction.atomic
+def restore(deletion: Deletion) -> None:
+    Project.everything.select_for_update().get(pk=deletion.project_id)
+    for model in _resources():
+        model.everything.filter(binned=deletion.pk).update(binned=None)
+    others = Deletion.objects.filter(project=deletion.project_id).exclude(pk=deletion.pk).order_by("created_at")
+    for other in others:  # An evaluation, say, may hang on two deleted layers.
+        _hide(other)
+    if holder := others.filter(pk__in=_target(deletion).values("binned")).first():
+        raise InputError(f"“{deletion.name}” belongs to “{holder.name}”, which is in the bin too. Restore that first.")
+    deletion.delete()
+
+
+def remove_for_good(deletion: Deletion) -> None:
+    """Remove the rows, then each stored file that no other row names."""
+    folder = Path(settings.DATA_DIR)
+    try:
+        with data_folder.removal_lock(folder).acquire(timeout=1):
+            with transaction.atomic():
+                Project.everything.select_for_update().get(pk=deletion.project_id)
+                if not Deletion.objects.filter(pk=deletion.pk).exists():
+                    raise InputError(f"“{deletion.name}” is not in the bin any more.")
+                before = _files(deletion)
+                _target(deletion).delete()
+                for each in Deletion.objects.filter(project=deletion.project_id):
+                    if not _target(each).exists():
+                        each.delete()
+                freed = before - _files(deletion)
+            for name in freed:
+                data_folder.remove(folder / name)
+    except filelock.Timeout:
+        raise InputError("A backup is being made, or the bin is being emptied. Try again when that is done.") from None
+    except models.RestrictedError:
+        raise InputError(
+            f"A model learned from “{deletion.name}”, and its scores are checked against that. "
+            "The layer stays in the bin until its volume or project is removed."
+        ) from None
+
+
+def _resources() -> list[type[Resource]]:
+    return [model for model in apps.get_models() if issubclass(model, Resource)]
+
+
+def _target(deletion: Deletion) -> models.QuerySet[Resource]:
+    model: type[Resource] = apps.get_model(deletion.model)
+    return model.everything.filter(pk=deletion.target)
+
+
+def _with_dependants(rows: models.QuerySet[Resource]) -> Iterator[models.QuerySet[Resource]]:
+    """These rows, and the resources that removing them would remove."""
+    yield rows
+    for model in _resources():
+        for field in model._meta.concrete_fields:
+            cascades = (
+                field.related_model is rows.model and getattr(field.remote_field, "on_delete", None) is models.CASCADE
+            )
+            if cascades and model.goes_to_bin:
+                yield from _with_dependants(model.everything.filter(**{f"{field.name}__in": rows}))
+
+
+def _hide(deletion: Deletion) -> None:
+    for rows in _with_dependants(_target(deletion)):
+        rows.filter(binned=None).update(binned=deletion.pk)
+
+
+def _refuse_if_in_use(deletion: Deletion, project: Project) -> None:
+    """A job would lose its input, or leave its output where nobody can see it."""
+    jobs = list(project.jobs.filter(finished_at=None))
+    if not jobs:
+        return
+    ids = [str(pk) for rows in _with_dependants(_target(deletion)) for pk in rows.values_list("pk", flat=True)]
+    for job in jobs:
+        mentions = f"{job.project_id} {json.dumps(job.arguments)}"
+        if any(pk in mentions for pk in ids):
+            raise InputError(f"The job “{job.title}” is using “{deletion.name}”. Let it finish, or cancel it.")
+
+
+def _files(deletion: Deletion) -> set[str]:
+    """Files are shared only within a project."""
+    keeping = [model for model in _resources() if model.stored_files is not Resource.stored_files]
+    rows = (row for model in keeping for row in model.everything.filter(**{model.project_path: deletion.project_id}))
+    return {name for row in rows for name in row.stored_files() if name}
