@@ -78,6 +78,63 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/bin/:
+    get:
+      operationId: v1_bin_list
+      description: What has been deleted in one's projects, newest first.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Deletion'
+          description: ''
+  /api/v1/bin/{id}/:
+    delete:
+      operationId: v1_bin_destroy
+      description: Remove it for good, and free its disk space.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/bin/{id}/restore/:
+    post:
+      operationId: v1_bin_restore_create
+      description: 'Take it out of the bin: what one deleted oneself or, as a reviewer,
+        anything but a project.'
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/evaluations/{id}/:
     get:
       operationId: v1_evaluations_retrieve
@@ -529,6 +586,24 @@ paths:
               schema:
                 $ref: '#/components/schemas/Layer'
           description: ''
+    delete:
+      operationId: v1_layers_destroy
+      description: Put it in the bin, with all that belongs to it.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/layers/{id}/edits/:
     get:
       operationId: v1_layers_edits_list
@@ -1907,6 +1982,24 @@ paths:
               schema:
                 $ref: '#/components/schemas/Project'
           description: ''
+    delete:
+      operationId: v1_projects_destroy
+      description: Put it in the bin, with all that belongs to it.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/projects/{id}/evaluations/:
     get:
       operationId: v1_projects_evaluations_list
@@ -2849,6 +2942,24 @@ paths:
               schema:
                 $ref: '#/components/schemas/Volume'
           description: ''
+    delete:
+      operationId: v1_volumes_destroy
+      description: Put it in the bin, with all that belongs to it.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/volumes/{id}/layers/:
     get:
       operationId: v1_volumes_layers_list
@@ -3217,6 +3328,65 @@ components:
       required:
       - ids
       - key
+    Deletion:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        kind:
+          type: string
+          readOnly: true
+          description: project, volume or layer.
+        name:
+          type: string
+          readOnly: true
+        target:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        project_name:
+          type: string
+          readOnly: true
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          type: string
+          x-spec-enum-id: 4fdceac96ecf897f
+          readOnly: true
+          description: |-
+            Yours in the project.
+
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+        deleted_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - deleted_by
+      - id
+      - kind
+      - name
+      - project
+      - project_name
+      - role
+      - target
     Edit:
       type: object
       properties:

@@ -10,6 +10,7 @@ from annotations.volumes import services
 from annotations.volumes.models import Volume
 from annotations.volumes.serializers import VolumeSerializer, VolumeSummarySerializer
 from mitoweb.api import parsed
+from mitoweb.projects import bin
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
 from segmentation.io import TILE
@@ -31,7 +32,7 @@ class VolumesView(ScopedView[Project]):
 
 class VolumeView(ScopedView[Volume]):
     scope = Volume
-    needs = {"GET": Action.VIEW, "PATCH": Action.IMPORT}
+    needs = {"GET": Action.VIEW, "PATCH": Action.IMPORT, "DELETE": Action.IMPORT}
     serializer_class = VolumeSerializer
 
     def get(self, request: Request, **url: object) -> Response:
@@ -46,6 +47,11 @@ class VolumeView(ScopedView[Volume]):
         if "voxel_size" in changes:
             services.correct_voxel_size(self.target, tuple(changes["voxel_size"]))
         return Response(VolumeSerializer(self.target).data)
+
+    def delete(self, request: Request, **url: object) -> Response:
+        """Put it in the bin, with all that belongs to it."""
+        bin.put(self.target, self.target.project, self.user)
+        return Response(status=204)
 
 
 class TileView(ScopedView[Volume]):

@@ -12,9 +12,10 @@ def command() -> None:
     """Requeue jobs that lost their worker or their message. Needed only beside `serve --web-only`."""
     set_up_django()
     from mitoweb.jobs import presence
-    from mitoweb.serving.supervisor import SWEEP_SECONDS, sweep
+    from mitoweb.serving.sweeper import SWEEP_SECONDS, Sweeper
 
     presence.announce(queues=[])
+    sweeper = Sweeper()
     while True:
-        sweep()
+        sweeper.sweep()
         time.sleep(SWEEP_SECONDS)

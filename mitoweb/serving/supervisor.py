@@ -16,20 +16,11 @@ from mitoweb.jobs import presence
 from mitoweb.jobs import services as jobs
 from mitoweb.jobs.models import Queue
 from mitoweb.serving.startup import SUPERVISED
+from mitoweb.serving.sweeper import SWEEP_SECONDS, Sweeper
 
 logger = logging.getLogger(__name__)
 
-SWEEP_SECONDS = 2.0
 _GRACE_SECONDS = 3.0
-
-
-def sweep() -> None:
-    """A database that is away, or a full disk, only puts it off."""
-    close_old_connections()
-    try:
-        jobs.sweep()
-    except (Error, OSError) as error:
-        logger.warning("The jobs could not be swept: %s", error)
 
 
 class _Child:
@@ -96,6 +87,7 @@ class Supervisor:
 
     def watch(self) -> None:
         """Return when asked to stop."""
+        sweeper = Sweeper()
         while not self.stopping:
             for child in self._children:
                 if (code := child.process.poll()) is not None:
@@ -103,7 +95,7 @@ class Supervisor:
                     child.end(0, crashed=True)
                     child.start()
             if not self._web_only:
-                sweep()
+                sweeper.sweep()
             until = time.monotonic() + SWEEP_SECONDS
             while not self.stopping and time.monotonic() < until:
                 time.sleep(0.1)

@@ -20,6 +20,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("binned", models.UUIDField(editable=False, help_text="The deletion that hides it.", null=True)),
                 ("name", models.CharField(max_length=255)),
                 (
                     "fingerprint",
@@ -109,6 +110,7 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
                 ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("binned", models.UUIDField(editable=False, help_text="The deletion that hides it.", null=True)),
                 ("digest", models.CharField(max_length=64, unique=True)),
                 ("expires_at", models.DateTimeField()),
                 (

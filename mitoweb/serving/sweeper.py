@@ -1,0 +1,39 @@
+"""The site's regular chores: recovering jobs, and clearing away what has expired."""
+
+import logging
+import time
+
+from django.contrib.sessions.backends.db import SessionStore
+from django.db import Error, close_old_connections
+
+from mitoweb.jobs import services as jobs
+
+logger = logging.getLogger(__name__)
+
+SWEEP_SECONDS = 2.0
+_CLEAR_SECONDS = 3600
+
+
+class Sweeper:
+    def __init__(self) -> None:
+        self._next_clearing = time.monotonic() + 60
+
+    def sweep(self) -> None:
+        """A database that is away, or a full disk, only puts it off."""
+        close_old_connections()
+        try:
+            jobs.sweep()
+            if time.monotonic() > self._next_clearing:
+                self._next_clearing = time.monotonic() + _CLEAR_SECONDS
+                self.clear_expired()
+        except (Error, OSError) as error:
+            logger.warning("The jobs could not be swept: %s", error)
+
+    @staticmethod
+    def clear_expired() -> None:
+        from annotations.labels.transfer import exports  # These load the file readers, which would slow the start.
+        from annotations.volumes import uploads
+
+        uploads.clear_abandoned()
+        exports.clear_expired()
+        SessionStore.clear_expired()
