@@ -1,0 +1,117 @@
+"""Reading features, walking trees and casting votes, straight from a block's box means.
+
+A point is an index into the flattened box means, and a test is four numbers: its kind and three offsets from the point.
+Nothing here checks an index: ``Forest.check`` does, once, for whatever comes from a file.
+"""
+
+import numpy as np
+
+from ._running import kernel
+
+VALUE, DIFFERENCE, RING = range(3)
+"""A feature reads the box at ``a``; or that minus the box at ``b``; or the 8-bit code of the ring spanned by both."""
+
+NEVER = 2**31
+"""The threshold of a leaf, which no feature exceeds."""
+
+_BATCH = 256
+
+
+@kernel
+def _ring_code(means: np.ndarray, centre: int, a: int, b: int) -> int:
+    """Equation 4: bit q is set where the q-th box of the ring is brighter than the one in its centre."""
+    code = 0
+    for bit, offset in enumerate((a, a + b, b, b - a, -a, -a - b, -b, a - b)):
+        code |= (means[np.uint64(centre + offset)] > means[np.uint64(centre)]) << bit
+    return code
+
+
+@kernel
+def feature_values(means: np.ndarray, points: np.ndarray, tests: np.ndarray) -> np.ndarray:
+    """Features by points, for the few points that trees are grown from."""
+    out = np.empty((len(tests), len(points)), np.int16)
+    for start in range(0, len(points), _BATCH):
+        for feature in range(len(tests)):
+            kind, channel, a, b = tests[feature, 0], tests[feature, 1], tests[feature, 2], tests[feature, 3]
+            for index in range(start, min(start + _BATCH, len(points))):
+                centre = points[index] + channel
+                if kind == RING:
+                    out[feature, index] = _ring_code(means, centre, a, b)
+                else:
+                    out[feature, index] = means[np.uint64(centre + a)] - kind * means[np.uint64(centre + b)]
+    return out
+
+
+@kernel
+def find_leaves(means: np.ndarray, points: np.ndarray, nodes: np.ndarray, roots: np.ndarray) -> np.ndarray:
+    """The leaf that each point reaches in each tree, as trees by points.
+
+    A row of ``nodes`` is a test, its threshold, and the left child (the right one follows it) or, in a leaf, the node
+    itself. A batch of points descends level by level without branching, so that the processor overlaps their reads.
+    """
+    out = np.empty((len(roots), len(points)), np.int32)
+    table = nodes.ravel()
+    moving = np.empty(_BATCH, np.uint64)
+    one = np.uint64(1)
+    for tree in range(len(roots)):
+        reached = out[tree]
+        for start in range(0, len(points), _BATCH):
+            count = min(_BATCH, len(points) - start)
+            for slot in range(count):
+                moving[slot] = start + slot
+                reached[start + slot] = roots[tree]
+            while count:
+                kept = np.uint64(0)
+                for slot in range(count):
+                    index = moving[slot]
+                    node = reached[index]
+                    row = np.uint64(6 * node)
+                    kind, centre = table[row], points[index] + table[row + one]
+                    a, b = table[row + np.uint64(2)], table[row + np.uint64(3)]
+                    if kind == RING:
+                        value = _ring_code(means, centre, a, b)
+                    else:
+                        value = means[np.uint64(centre + a)] - kind * means[np.uint64(centre + b)]
+                    child = table[row + np.uint64(5)] + (value > table[row + np.uint64(4)])
+                    reached[index] = child
+                    moving[kept] = index
+                    kept += np.uint64(child != node)
+                count = np.int64(kept)
+    return out
+
+
+@kernel
+def cast_votes(
+    votes: np.ndarray,
+    centres: np.ndarray,
+    offsets: np.ndarray,
+    leaves: np.ndarray,
+    patch_of_node: np.ndarray,
+    patches: np.ndarray,
+    majority: bool,
+) -> None:
+    """Join each point's label patches over the trees, and add the result to ``votes`` around the point.
+
+    The trees are joined by majority at each position (equation 8) or by their mean (equation 7). Patch 0 is empty.
+    """
+    trees, size = leaves.shape[0], patches.shape[1]
+    total = np.zeros(size, np.int32)
+    for point in range(len(centres)):
+        voting = 0
+        for tree in range(trees):
+            patch = patch_of_node[leaves[tree, point]]
+            if patch:
+                voting += 1
+                for position in range(size):
+                    total[position] += patches[patch, position]
+        if not voting:
+            continue
+        if majority:
+            for position in range(size):
+                total[position] = 255 if 2 * total[position] > 255 * trees else 0
+        else:
+            for position in range(size):
+                total[position] = np.int32(np.float32(total[position]) / np.float32(trees) + np.float32(0.5))
+        for position in range(size):
+            votes[np.uint64(centres[point] + offsets[position])] += total[position]
+            total[position] = 0

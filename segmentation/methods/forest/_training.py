@@ -1,0 +1,175 @@
+"""Growing the cascade, one stage after another."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from segmentation.errors import InputError
+from segmentation.grid import Box, Triple, triple
+from segmentation.methods.interface import Run
+from segmentation.methods.options import Values
+from segmentation.prediction.working import nominal_size
+from segmentation.progress import Progress, part
+from segmentation.training.examples import Truth
+from segmentation.training.validation import Tally
+
+from ._cascade import Cascade, Evaluation
+from ._features import draw_features, symmetries
+from ._forest import FOLDS, Forest
+from ._growing import Tree, grow_plain, grow_structured
+from ._lattice import UNLABELLED, Lattice
+from ._maps import STATISTICS, TEXTURES
+from ._regions import Region, cut_regions
+from ._running import in_threads, in_turn
+from ._sampling import Sampler, Samples
+
+FAMILIES = ("appearance", "lpp", "lbp", "haar", "texture")
+
+_REGION_BYTES = 800 << 20
+_THICK = 2.5  # Slices this many pixels thick count as sections, not as a volume.
+
+
+def choose_variant(options: Values, thickness: float, depth: int) -> str:
+    """``thickness`` is that of a slice, in pixels; ``depth`` is the most slices that an example has."""
+    if options["variant"] == "auto":
+        if depth == 1:
+            return "2d"
+        return "hierarchical-multi-view" if thickness >= _THICK and not options["scale_depth"] else "3d"
+    if depth == 1 and options["variant"] != "2d":
+        raise InputError(f"The variant {options['variant']} needs a stack of slices. For 2D images choose auto or 2d.")
+    return str(options["variant"])
+
+
+def choose_lattice(options: Values, variant: str, thickness: float) -> Lattice:
+    stride = options["stride"]
+    # The 2D variant predicts each slice from that slice alone, so it can pass over none.
+    z_stride = 1 if variant == "2d" else int(np.clip(round(stride / thickness), 1, stride))
+    z_scale = min(stride / (z_stride * thickness), 1.0) if options["scale_depth"] else 1.0
+    return Lattice((z_stride, stride, stride), z_scale)
+
+
+def train_cascade(run: Run) -> tuple[Cascade, dict[str, object]]:
+    """The cascade, and facts about its training."""
+    options = run.options
+    _check(options)
+    z, _, x = nominal_size(run.voxel_size)
+    variant = choose_variant(options, z / x, max(example.image.shape[0] for example in run.training))
+    cascade = Cascade.of_options(options, variant, choose_lattice(options, variant, z / x))
+    views = cascade.views
+    count = options["stages"] or (4 if len(views) > 1 else 7)
+    names = {"intensity"}
+    names |= {"gradient_magnitude", *STATISTICS} if options["appearance"] else set()
+    names |= set(TEXTURES) if options["texture"] else set()
+
+    rng = np.random.default_rng(run.seed)
+    regions, share = cut_regions(
+        run.training,
+        run.validation,
+        lattice=cascade.lattice,
+        context=triple(2 * np.array(cascade.lattice.radius(options["window"], "xy" if variant == "2d" else "3d"))),
+        # For each point: the maps, four predictions of each chain, two labels, and a float while scoring.
+        most_points=_REGION_BYTES // (len(views) * len(names) + 4 * len(cascade.chains) + 6),
+        rng=rng,
+        progress=part(run.progress, 0, 0.02),
+    )
+    maps = dict.fromkeys(views, names)
+    pairs = [(region, Evaluation(cascade, region.image, maps, region.folds)) for region in regions]
+    for (_, evaluation), step in in_turn(pairs, part(run.progress, 0.02, 0.06)):
+        for view, inner in in_turn(views, step):
+            evaluation.make_maps(view, [Box.of_shape(evaluation.shape)], inner, "Computing features")
+
+    trainer, scores = _Trainer(cascade, pairs, options, rng), []
+    for stage, step in in_turn(range(count), part(run.progress, 0.06, 1)):
+        title = f"Stage {stage + 1} of {count}"
+        cascade.stages.append({view: trainer.grow(view, at, title) for view, at in in_turn(views, part(step, 0, 0.75))})
+        score = trainer.apply(part(step, 0.75, 1), title)
+        if score is not None:
+            scores.append(round(score, 4))
+            step(1, f"{title}: validation Jaccard {score:.3f}", step=stage + 1, validation_jaccard=score)
+    return cascade, {"variant": variant, "stages": count, "stage_validation_jaccard": scores, "share_of_labels": share}
+
+
+def _check(options: Values) -> None:
+    if not any(options[family] for family in FAMILIES):
+        raise InputError(f"No features are left to learn from. Turn on one of: {', '.join(FAMILIES)}.")
+    if max(_sub_regions(options)) > options["window"]:
+        raise InputError(f"sub_regions of {options['sub_regions']} do not fit into a window of {options['window']}.")
+
+
+def _sub_regions(options: Values) -> list[int]:
+    return [int(width) for width in options["sub_regions"].split(",")]
+
+
+@dataclass(frozen=True)
+class _Trainer:
+    cascade: Cascade
+    regions: Sequence[tuple[Region, Evaluation]]
+    options: Values
+    rng: np.random.Generator
+
+    def grow(self, view: str, progress: Progress, title: str) -> Forest:
+        """The next stage's forest for one view."""
+        options, stage, lattice = self.options, len(self.cascade.stages), self.cascade.lattice
+        structured = options["structured"] and stage >= options["plain_stages"]
+        patch: Triple = lattice.radius(options["label_patch"] if structured else 1, view)
+        features = draw_features(
+            self.rng,
+            lattice=lattice,
+            view=view,
+            families=[family for family in FAMILIES if options[family]],
+            window=options["window"],
+            appearance_window=options["appearance_window"],
+            sub_regions=_sub_regions(options),
+            offsets=options["offsets"],
+            history=stage > 0,
+        )
+        sampler = Sampler(
+            self.regions,
+            stage,
+            view,
+            count=options["samples"],
+            negatives_per_positive=options["negatives_per_positive"],
+            mistakes=options["mistakes"],
+            symmetries=symmetries(view)[: None if options["augment"] else 1],
+        )
+        seed, *seeds = self.rng.integers(2**31, size=1 + options["trees"]).tolist()
+        samples = sampler.draw(features, patch, seed, part(progress, 0, 0.2), f"{title}: drawing samples")
+        if structured:
+            grower = partial(grow_structured, samples.values, samples.patches)
+        else:
+            samples = samples._replace(values=samples.values.astype(np.float32))
+            grower = partial(grow_plain, samples.values, samples.patches[:, 0])
+        tries = round(math.sqrt(len(features)))
+
+        def grow_tree(number: int) -> Tree:
+            rows = _bootstrap(samples, number % FOLDS, np.random.default_rng(seeds[number]))
+            return grower(rows, depth=options["depth"], leaf_size=options["leaf_size"], tries=tries, seed=seeds[number])
+
+        step = part(progress, 0.2, 1)
+        trees = list(in_threads(grow_tree, range(len(seeds)), len(seeds), step, f"{title}: growing trees"))
+        return Forest.of_trees(trees, features, patch)
+
+    def apply(self, progress: Progress, title: str) -> float | None:
+        """Run the newest stage over the regions, and give its validation Jaccard index at the best threshold."""
+        tally, scored = Tally(), False
+        for (region, evaluation), step in in_turn(self.regions, progress):
+            probability = evaluation.probability(Box.of_shape(evaluation.shape), step, f"{title}: predicting")
+            evaluation.forget_before(len(self.cascade.stages))
+            valid = region.validation != UNLABELLED
+            inside = region.validation[valid]
+            tally.add(probability[valid], Truth(inside, inside, np.ones(len(inside), bool)))
+            scored |= bool(inside.any())
+        return tally.best()[1] if scored else None
+
+
+def _bootstrap(samples: Samples, fold: int, rng: np.random.Generator) -> np.ndarray:
+    """Samples from outside ``fold``, with replacement. A class that lies wholly inside it cannot be left out."""
+    labels = samples.patches[:, samples.patches.shape[1] // 2]
+    allowed = samples.folds != fold
+    for label in (0, 1):
+        if not (allowed & (labels == label)).any():
+            allowed |= labels == label
+    return rng.choice(np.flatnonzero(allowed), np.count_nonzero(allowed))
