@@ -19,6 +19,7 @@ from ._lattice import Lattice
 from ._maps import MapMaker
 from ._patchwork import Patchwork
 from ._running import in_threads, in_turn
+from ._steering import Steering
 from ._windows import FIXED_POINT, window_mean
 from segmentation.prediction.working import read_padded
 
@@ -56,6 +57,7 @@ class Cascade:
     """How many stages the history fuses: 3, or 1 without median fusion."""
     majority: bool
     skip_below: float
+    steered: bool
     stages: list[dict[str, Forest]] = field(default_factory=list)
     """For each stage, the forest of each view."""
 
@@ -64,7 +66,7 @@ class Cascade:
         """A cascade with no stages yet."""
         remembered = 3 if options["median_fusion"] else 1
         window, majority, skip_below = options["appearance_window"], options["majority_votes"], options["skip_below"]
-        return cls(variant, lattice, window, remembered, majority, skip_below)
+        return cls(variant, lattice, window, remembered, majority, skip_below, options["steer"])
 
     @property
     def views(self) -> list[str]:
@@ -76,7 +78,12 @@ class Cascade:
 
     def maps_used(self) -> dict[str, set[str]]:
         """For each view, the maps of the image that some tree asks for."""
-        return {view: set().union(*(stage[view].maps for stage in self.stages)) - {"history"} for view in self.views}
+        return {
+            view: {"intensity"}.union(*(stage[view].maps for stage in self.stages)) - {"history"} for view in self.views
+        }
+
+    def steering(self, stage: int, view: str) -> Steering:
+        return Steering(self.lattice, view, ("history" if stage else "intensity") if self.steered else None)
 
     def candidates(self, history: Readable, box: Box, view: str) -> np.ndarray:
         """The points of ``box`` that the earlier stages have not ruled out."""
@@ -88,7 +95,8 @@ class Cascade:
     def reach(self, stage: int, view: str) -> np.ndarray:
         """How far from a point one stage reads its maps and its history."""
         forest = self.stages[stage][view]
-        return np.maximum(forest.reach, self.lattice.radius(_CANDIDATE_WINDOW, view)) + forest.patch_radius
+        reach = self.steering(stage, view).reach(forest.features)
+        return np.maximum(reach, self.lattice.radius(_CANDIDATE_WINDOW, view)) + forest.patch_radius
 
 
 class Evaluation:
@@ -134,8 +142,6 @@ class Evaluation:
 
     def make_maps(self, view: str, boxes: Sequence[Box], progress: Progress, message: str) -> None:
         stores = self._maps[view]
-        if not stores:
-            return
         maker = MapMaker(self.cascade.lattice, view, self.cascade.appearance_window, frozenset(stores))
         # A view's maps are written and dropped together, so one of them speaks for all.
         missing = next(iter(stores.values())).missing(boxes)
@@ -193,5 +199,6 @@ class Evaluation:
             folds = self._folds(around)
             if stage:
                 folds = np.where(self.cascade.candidates(maps["history"], around, view), folds, np.int8(-1))
-            views.append(forest.predict(maps, box, around, folds, majority=self.cascade.majority))
+            steering = self.cascade.steering(stage, view)
+            views.append(forest.predict(maps, box, around, folds, steering=steering, majority=self.cascade.majority))
         return median_fusion(views)

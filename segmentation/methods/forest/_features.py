@@ -8,7 +8,7 @@ import numpy as np
 from segmentation.grid import Box, Readable, Triple, triple
 from segmentation.prediction.working import read_padded
 
-from ._kernels import DIFFERENCE, RING, VALUE
+from ._kernels import DIFFERENCE, RING, VALUE, feature_values
 from ._lattice import VIEWS, Lattice
 from ._maps import MAPS, STATISTICS, TEXTURES
 from ._windows import FIXED_POINT, box_means, integral_image
@@ -20,6 +20,7 @@ _CHANNEL = slice(1, 5)
 
 Feature = tuple[int, ...]
 _CENTRE = (0, 0, 0)
+UNTURNED = np.eye(3, dtype=np.int64)[None]
 
 
 def _feature(kind: int, name: str, radius: Triple, a: Sequence[int] = _CENTRE, b: Sequence[int] = _CENTRE) -> Feature:
@@ -131,31 +132,18 @@ def _haar(rng: np.random.Generator, name: str, radius: Triple, room: np.ndarray,
         yield lpp_ii(name, radius, first, first + step)
 
 
-def symmetries(view: str) -> list[np.ndarray]:
-    """The mirrors and quarter turns that leave a view's boxes as they are, as matrices. The first changes nothing."""
-    orders = [[0, 1, 2], [0, 2, 1]] if view in ("3d", "xy") else [[0, 1, 2]]
-    signs = itertools.product(*((1, -1) if looks else (1,) for looks in VIEWS[view]))
-    return [np.diag(sign)[order] for sign, order in itertools.product(signs, orders)]
-
-
-def transformed(features: np.ndarray, symmetry: np.ndarray) -> np.ndarray:
-    """The features that read from an image what ``features`` would read from its mirrored or turned copy."""
-    out = features.copy()
-    out[:, A], out[:, B] = features[:, A] @ symmetry, features[:, B] @ symmetry
-    return out
-
-
-def offset_reach(features: np.ndarray) -> np.ndarray:
-    """How far from a point each feature's boxes are centred, along each axis."""
+def offset_reach(features: np.ndarray, turns: np.ndarray = UNTURNED) -> np.ndarray:
+    """How far from a point each feature's boxes are centred, along each axis, under any of ``turns``."""
     a, b = np.abs(features[:, A].astype(np.int64)), np.abs(features[:, B].astype(np.int64))
-    return np.where(features[:, KIND, None] == RING, a + b, np.maximum(a, b))
+    reach = np.where(features[:, KIND, None] == RING, a + b, np.maximum(a, b))
+    return (reach[:, :, None] * turns.any(axis=0)).max(axis=1)
 
 
 class BoxMeans:
     """One volume of box means for each map and box size that ``features`` read from the points of ``box``."""
 
-    def __init__(self, maps: Mapping[str, Readable], box: Box, features: np.ndarray) -> None:
-        reach = offset_reach(features)
+    def __init__(self, maps: Mapping[str, Readable], box: Box, features: np.ndarray, turns: np.ndarray = UNTURNED) -> None:
+        reach = offset_reach(features, turns)
         self._channels, channel_of = np.unique(features[:, _CHANNEL], axis=0, return_inverse=True)
         self._margin = reach.max(axis=0)
         volumes = np.empty((len(self._channels), *(box.shape + 2 * self._margin)), np.int16)
@@ -183,8 +171,15 @@ class BoxMeans:
         """Where positions (N, 3), counted from the box's corner, lie in the first volume."""
         return (positions + self._margin) @ self._steps[1:]
 
-    def tests(self, features: np.ndarray) -> np.ndarray:
-        """Features as the kernels take them: the kind, then the offsets to the volume and to the two boxes."""
+    def tests(self, features: np.ndarray, turns: np.ndarray) -> np.ndarray:
+        """Features by turns as the kernels take them: the kind, then the offsets to the volume and to the two boxes."""
+        out = np.empty((len(features), len(turns), 4), np.int32)
         channel = (features[:, None, _CHANNEL] == self._channels).all(axis=2).argmax(axis=1)
-        a, b = features[:, A] @ self._steps[1:], features[:, B] @ self._steps[1:]
-        return np.stack([features[:, KIND], channel * self._steps[0], a, b], axis=1)
+        steps = (turns @ self._steps[1:]).T
+        out[..., 0], out[..., 1] = features[:, KIND, None], channel[:, None] * self._steps[0]
+        out[..., 2], out[..., 3] = features[:, A] @ steps, features[:, B] @ steps
+        return out
+
+    def read(self, features: np.ndarray, points: np.ndarray) -> np.ndarray:
+        """Features by points, as they stand."""
+        return feature_values(self.values, points, np.zeros(len(points), np.int32), self.tests(features, UNTURNED))

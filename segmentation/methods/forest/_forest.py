@@ -4,20 +4,22 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from segmentation.grid import Box, Readable, triple
 
-from ._features import COLUMNS, KIND, MAP, RADIUS, BoxMeans, offset_reach
+from ._features import COLUMNS, KIND, MAP, RADIUS, offset_reach
 from ._growing import LEAF, Tree
 from ._kernels import NEVER, RING, VALUE, cast_votes, find_leaves
 from ._maps import MAPS
+from ._steering import Steering
 
 FOLDS = 3
 """Tree k is grown without the samples of fold k % FOLDS. A point in fold ``FOLDS`` is one that no tree has seen."""
 
-LONGEST_REACH = 64
+LONGEST_REACH = 32
 _POINTS_AT_ONCE = 16384
 
 
@@ -62,11 +64,6 @@ class Forest:
     def maps(self) -> set[str]:
         return {MAPS[index] for index in self.features[:, MAP]}
 
-    @property
-    def reach(self) -> np.ndarray:
-        """How far from a point its features read."""
-        return (offset_reach(self.features) + self.features[:, RADIUS]).max(axis=0)
-
     def check(self) -> None:
         """Raise ValueError unless the kernels can follow these arrays without leaving them or going in circles."""
         for array, dtype, dimensions in (
@@ -94,17 +91,23 @@ class Forest:
             if np.any(values < low) or np.any(values > high):
                 raise ValueError(f"a {name} of a forest is out of range")
 
-    def node_table(self, means: BoxMeans) -> np.ndarray:
-        """The nodes as ``find_leaves`` takes them for one block."""
-        feature, threshold, target = self.nodes.T.astype(np.int64)
-        leaf = feature == LEAF
-        tests = means.tests(self.features)
-        # A leaf makes a test too, which saves the kernel a branch. It reads a box that is sure to have been computed.
-        tests = np.concatenate([tests, tests[:1] * (0, 1, 0, 0)])[feature]
-        return np.column_stack([tests, np.where(leaf, NEVER, threshold), np.where(leaf, np.arange(len(leaf)), target)])
+    @cached_property
+    def _descent(self) -> np.ndarray:
+        """The nodes as ``find_leaves`` takes them. A leaf makes a test too, which saves the kernel a branch."""
+        nodes = self.nodes.copy()
+        leaves = np.flatnonzero(nodes[:, 0] == LEAF)
+        nodes[leaves, 0], nodes[leaves, 1], nodes[leaves, 2] = 0, NEVER, leaves
+        return nodes
 
     def predict(
-        self, maps: Mapping[str, Readable], box: Box, around: Box, folds: np.ndarray, *, majority: bool
+        self,
+        maps: Mapping[str, Readable],
+        box: Box,
+        around: Box,
+        folds: np.ndarray,
+        *,
+        steering: Steering,
+        majority: bool,
     ) -> np.ndarray:
         """The probability in ``box``, from 0 to 255: the mean of the votes of all the patches that cover a point.
 
@@ -114,21 +117,24 @@ class Forest:
         if folds.max() < 0:
             return np.zeros(box.shape, np.uint8)
         radius = self.patch_radius
-        means = BoxMeans(maps, around, self.features)
-        nodes = self.node_table(means)
+        means = steering.box_means(maps, around, self.features)
+        tests = means.tests(self.features, steering.turns)
         votes = np.zeros(around.shape + 2 * radius, np.int32)
         steps = np.array(votes.strides) // votes.itemsize
-        offsets = patch_offsets(radius) @ steps
+        offsets = patch_offsets(radius) @ steering.turns @ steps
         patch_of_node = np.ascontiguousarray(self.nodes[:, 2])
         patches = self.patches.reshape(len(self.patches), -1)
-        majority = majority and len(offsets) > 1
+        majority = majority and bool(radius.any())
         for fold in range(FOLDS + 1):
             roots = np.ascontiguousarray(self.roots[fold::FOLDS] if fold < FOLDS else self.roots)
             positions = np.argwhere(folds == fold)
             for start in range(0, len(positions), _POINTS_AT_ONCE):
                 batch = positions[start : start + _POINTS_AT_ONCE]
-                leaves = find_leaves(means.values, means.points(batch), nodes, roots)
-                cast_votes(votes.reshape(-1), (batch + radius) @ steps, offsets, leaves, patch_of_node, patches, majority)
+                points = means.points(batch)
+                turns = steering.choose(means, points)
+                leaves = find_leaves(means.values, points, turns, tests, self._descent, roots)
+                centres = (batch + radius) @ steps
+                cast_votes(votes.reshape(-1), centres, turns, offsets, leaves, patch_of_node, patches, majority)
 
         first = np.subtract(box.start, around.start) + radius
         voters = np.ones((1, 1, 1), np.float32)

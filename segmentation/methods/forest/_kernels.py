@@ -11,7 +11,7 @@ from ._running import kernel
 VALUE, DIFFERENCE, RING = range(3)
 """A feature reads the box at ``a``; or that minus the box at ``b``; or the 8-bit code of the ring spanned by both."""
 
-NEVER = 2**31
+NEVER = 2**31 - 1
 """The threshold of a leaf, which no feature exceeds."""
 
 _BATCH = 256
@@ -20,21 +20,22 @@ _BATCH = 256
 @kernel
 def _ring_code(means: np.ndarray, centre: int, a: int, b: int) -> int:
     """Equation 4: bit q is set where the q-th box of the ring is brighter than the one in its centre."""
-    code = 0
+    code, a, b = 0, np.int64(a), np.int64(b)
     for bit, offset in enumerate((a, a + b, b, b - a, -a, -a - b, -b, a - b)):
         code |= (means[np.uint64(centre + offset)] > means[np.uint64(centre)]) << bit
     return code
 
 
 @kernel
-def feature_values(means: np.ndarray, points: np.ndarray, tests: np.ndarray) -> np.ndarray:
-    """Features by points, for the few points that trees are grown from."""
+def feature_values(means: np.ndarray, points: np.ndarray, turns: np.ndarray, tests: np.ndarray) -> np.ndarray:
+    """Features by points, for the few points that trees are grown from. ``tests`` is features by turns by 4."""
     out = np.empty((len(tests), len(points)), np.int16)
     for start in range(0, len(points), _BATCH):
         for feature in range(len(tests)):
-            kind, channel, a, b = tests[feature, 0], tests[feature, 1], tests[feature, 2], tests[feature, 3]
             for index in range(start, min(start + _BATCH, len(points))):
-                centre = points[index] + channel
+                turn = np.uint64(turns[index])
+                kind, centre = tests[feature, turn, 0], points[index] + tests[feature, turn, 1]
+                a, b = tests[feature, turn, 2], tests[feature, turn, 3]
                 if kind == RING:
                     out[feature, index] = _ring_code(means, centre, a, b)
                 else:
@@ -43,16 +44,16 @@ def feature_values(means: np.ndarray, points: np.ndarray, tests: np.ndarray) -> 
 
 
 @kernel
-def find_leaves(means: np.ndarray, points: np.ndarray, nodes: np.ndarray, roots: np.ndarray) -> np.ndarray:
+def find_leaves(
+    means: np.ndarray, points: np.ndarray, turns: np.ndarray, tests: np.ndarray, nodes: np.ndarray, roots: np.ndarray
+) -> np.ndarray:
     """The leaf that each point reaches in each tree, as trees by points.
 
-    A row of ``nodes`` is a test, its threshold, and the left child (the right one follows it) or, in a leaf, the node
+    A row of ``nodes`` is a feature, its threshold, and the left child (the right one follows it) or, in a leaf, the node
     itself. A batch of points descends level by level without branching, so that the processor overlaps their reads.
     """
     out = np.empty((len(roots), len(points)), np.int32)
-    table = nodes.ravel()
     moving = np.empty(_BATCH, np.uint64)
-    one = np.uint64(1)
     for tree in range(len(roots)):
         reached = out[tree]
         for start in range(0, len(points), _BATCH):
@@ -64,15 +65,15 @@ def find_leaves(means: np.ndarray, points: np.ndarray, nodes: np.ndarray, roots:
                 kept = np.uint64(0)
                 for slot in range(count):
                     index = moving[slot]
-                    node = reached[index]
-                    row = np.uint64(6 * node)
-                    kind, centre = table[row], points[index] + table[row + one]
-                    a, b = table[row + np.uint64(2)], table[row + np.uint64(3)]
+                    node = np.uint32(reached[index])
+                    feature, turn = np.uint32(nodes[node, 0]), np.uint32(turns[index])
+                    kind, centre = tests[feature, turn, 0], points[index] + tests[feature, turn, 1]
+                    a, b = tests[feature, turn, 2], tests[feature, turn, 3]
                     if kind == RING:
                         value = _ring_code(means, centre, a, b)
                     else:
                         value = means[np.uint64(centre + a)] - kind * means[np.uint64(centre + b)]
-                    child = table[row + np.uint64(5)] + (value > table[row + np.uint64(4)])
+                    child = nodes[node, 2] + (value > nodes[node, 1])
                     reached[index] = child
                     moving[kept] = index
                     kept += np.uint64(child != node)
@@ -84,6 +85,7 @@ def find_leaves(means: np.ndarray, points: np.ndarray, nodes: np.ndarray, roots:
 def cast_votes(
     votes: np.ndarray,
     centres: np.ndarray,
+    turns: np.ndarray,
     offsets: np.ndarray,
     leaves: np.ndarray,
     patch_of_node: np.ndarray,
@@ -113,5 +115,5 @@ def cast_votes(
             for position in range(size):
                 total[position] = np.int32(np.float32(total[position]) / np.float32(trees) + np.float32(0.5))
         for position in range(size):
-            votes[np.uint64(centres[point] + offsets[position])] += total[position]
+            votes[np.uint64(centres[point] + offsets[turns[point], position])] += total[position]
             total[position] = 0

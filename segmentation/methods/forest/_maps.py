@@ -15,7 +15,7 @@ TEXTURES = tuple(f"{scale}_{name}" for scale in ("fine", "coarse") for name in (
 MAPS = ("history", "intensity", "gradient_magnitude", *STATISTICS, *TEXTURES)
 """Model files refer to a map by its place here: only append."""
 
-_GREYS_PER_DEVIATION = 32
+GREYS_PER_DEVIATION = 32
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class MapMaker:
     def read(self, image: Readable, box: Box) -> np.ndarray:
         """What ``compute`` needs for ``box`` of the lattice, from an image of standard scores."""
         scores = read_padded(image, self.lattice.voxels(box), triple(self._margin))
-        return _bytes(scores * np.float32(_GREYS_PER_DEVIATION) + np.float32(128))
+        return _bytes(scores * np.float32(GREYS_PER_DEVIATION) + np.float32(128))
 
     def compute(self, voxels: np.ndarray) -> dict[str, np.ndarray]:
         stride, border = self.lattice.stride, self._border

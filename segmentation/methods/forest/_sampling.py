@@ -11,17 +11,18 @@ from segmentation.prediction.working import read_padded
 from segmentation.progress import Progress, part
 
 from ._cascade import Evaluation
-from ._features import BoxMeans, transformed
+from ._features import KIND, MAP
 from ._forest import patch_offsets
-from ._kernels import feature_values
+from ._kernels import RING, VALUE, feature_values
 from ._lattice import UNLABELLED
+from ._windows import FIXED_POINT
+from ._maps import GREYS_PER_DEVIATION, MAPS
 from ._patchwork import block_shape
 from ._regions import Region
 from ._running import in_threads
 
 # A point that was ruled out keeps a small chance: with scribbles, all of the labelled background may be ruled out.
 _RULED_OUT_WEIGHT = 0.02
-_MOST_COPIES = 4
 
 
 class Samples(NamedTuple):
@@ -41,7 +42,8 @@ class Sampler:
     negatives_per_positive: float
     mistakes: float
     """The share of each class that is drawn in proportion to the history's error."""
-    symmetries: Sequence[np.ndarray]
+    jitter: float
+    """The spread, in standard deviations of the image, of each sample's random change of brightness."""
 
     def draw(self, features: np.ndarray, patch: Triple, seed: int, progress: Progress, message: str) -> Samples:
         blocks = [
@@ -51,16 +53,13 @@ class Sampler:
             if region.training[box.slices].max() != UNLABELLED
         ]
         totals = sum(in_threads(self._totals, blocks, len(blocks), part(progress, 0, 0.1), message), np.zeros((2, 2)))
-        # A point is worth drawing again only where it can be mirrored or turned.
-        available = totals[0] * min(len(self.symmetries), _MOST_COPIES)
-        positives = min(self.count / (1 + self.negatives_per_positive), max(available[1], _fewest(self.count)))
+        positives = min(self.count / (1 + self.negatives_per_positive), max(totals[0, 1], _fewest(self.count)))
         wanted = np.array([self.negatives_per_positive * positives, positives])
         mistaken = np.where(totals[1] > 0, self.mistakes, 0)
         rates = np.stack([1 - mistaken, mistaken]) * wanted / np.maximum(totals, 1e-9)
-        tables = [transformed(features, symmetry) for symmetry in self.symmetries]
 
         def extract(numbered: tuple[int, tuple[int, Box]]) -> Samples:
-            return self._extract(numbered[1], rates, tables, patch, np.random.default_rng([seed, numbered[0]]))
+            return self._extract(numbered[1], rates, features, patch, np.random.default_rng([seed, numbered[0]]))
 
         drawn = list(in_threads(extract, enumerate(blocks), len(blocks), part(progress, 0.1, 1), message))
         return _joined(drawn)
@@ -88,7 +87,7 @@ class Sampler:
         self,
         block: tuple[int, Box],
         rates: np.ndarray,
-        tables: Sequence[np.ndarray],
+        features: np.ndarray,
         patch: Triple,
         rng: np.random.Generator,
     ) -> Samples:
@@ -98,24 +97,36 @@ class Sampler:
         expected = weights[0] * rates[0].take(labels) + weights[1] * rates[1].take(labels)
         copies = (expected + rng.random(len(points))).astype(np.intp)
         positions = np.column_stack(np.unravel_index(np.repeat(points, copies), box.shape))
-        turns = rng.integers(len(tables), size=len(positions))
 
-        means = BoxMeans(evaluation.inputs(self.view, self.stage), box, np.concatenate(tables))
-        # Shifted by one, so that the zeros past the region's edge mean unlabelled.
+        steering = evaluation.cascade.steering(self.stage, self.view)
+        means = steering.box_means(evaluation.inputs(self.view, self.stage), box, features)
+        points = means.points(positions)
+        turns = steering.choose(means, points)
+        values = feature_values(means.values, points, turns, means.tests(features, steering.turns))
+        if self.jitter:
+            _jitter(values, features, self.jitter, rng)
+
         around = box.grown(patch, region.training.shape)
-        inside = Box(*(tuple(np.subtract(corner, around.start)) for corner in (box.start, box.stop)))
-        padded = np.ascontiguousarray(read_padded(region.training[around.slices] + 1, inside, patch, "constant") - 1)
+        widths = np.stack([np.subtract(around.start, box.start), np.subtract(box.stop, around.stop)], axis=1)
+        padded = np.pad(region.training[around.slices], widths + np.array(patch)[:, None], constant_values=UNLABELLED)
         steps = np.array([padded[0].size, padded.shape[2], 1])
-        parts = []
-        for turn, (table, symmetry) in enumerate(zip(tables, self.symmetries, strict=True)):
-            chosen = positions[turns == turn]
-            centres, patches = (chosen + patch) @ steps, []
-            for offset in patch_offsets(patch) @ symmetry @ steps:
-                patches.append(padded.ravel()[centres + offset])
-            folds = region.columns[chosen[:, 1] + box.start[1], chosen[:, 2] + box.start[2]]
-            values = feature_values(means.values, means.points(chosen), means.tests(table))
-            parts.append(Samples(values, np.stack(patches, axis=1), folds))
-        return _joined(parts)
+        centres, flat = (positions + patch) @ steps, padded.ravel()
+        offsets = patch_offsets(patch) @ steering.turns @ steps
+        patches = np.stack([flat[centres + offset[turns]] for offset in offsets.T], axis=1)
+        return Samples(values, patches, region.columns[box.slices[1:]][positions[:, 1], positions[:, 2]])
+
+
+def _jitter(values: np.ndarray, features: np.ndarray, spread: float, rng: np.random.Generator) -> None:
+    """Change the features as if each sample came from a slightly brighter or darker image, of other contrast."""
+    shift = rng.normal(0, spread * GREYS_PER_DEVIATION * FIXED_POINT, values.shape[1]).astype(np.float32)
+    gain = np.exp(rng.normal(0, spread / 2, values.shape[1])).astype(np.float32)
+    for row, (kind, index) in zip(values, features[:, [KIND, MAP]], strict=True):
+        name = MAPS[index]
+        if kind == RING or name in ("history", "skew", "kurtosis"):
+            continue
+        brightness = kind == VALUE and name in ("intensity", "median")
+        zero = 128 * FIXED_POINT if brightness or (kind == VALUE and name.endswith(("blobs", "lines"))) else 0
+        row[:] = np.clip((row - np.float32(zero)) * gain + zero + (shift if brightness else 0), -32767, 32767)
 
 
 def _fewest(count: int) -> float:

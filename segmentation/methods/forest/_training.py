@@ -17,7 +17,7 @@ from segmentation.training.examples import Truth
 from segmentation.training.validation import Tally
 
 from ._cascade import Cascade, Evaluation
-from ._features import draw_features, symmetries
+from ._features import draw_features
 from ._forest import FOLDS, Forest
 from ._growing import Tree, grow_plain, grow_structured
 from ._lattice import UNLABELLED, Lattice
@@ -29,6 +29,7 @@ from ._sampling import Sampler, Samples
 FAMILIES = ("appearance", "lpp", "lbp", "haar", "texture")
 
 _REGION_BYTES = 800 << 20
+_NEARLY_CUBIC = 0.75
 _THICK = 2.5  # Slices this many pixels thick count as sections, not as a volume.
 
 
@@ -47,7 +48,9 @@ def choose_lattice(options: Values, variant: str, thickness: float) -> Lattice:
     stride = options["stride"]
     # The 2D variant predicts each slice from that slice alone, so it can pass over none.
     z_stride = 1 if variant == "2d" else int(np.clip(round(stride / thickness), 1, stride))
-    z_scale = min(stride / (z_stride * thickness), 1.0) if options["scale_depth"] else 1.0
+    z_scale = stride / (z_stride * thickness)
+    if z_scale >= _NEARLY_CUBIC or not options["scale_depth"]:
+        z_scale = 1.0
     return Lattice((z_stride, stride, stride), z_scale)
 
 
@@ -133,7 +136,7 @@ class _Trainer:
             count=options["samples"],
             negatives_per_positive=options["negatives_per_positive"],
             mistakes=options["mistakes"],
-            symmetries=symmetries(view)[: None if options["augment"] else 1],
+            jitter=options["jitter"],
         )
         seed, *seeds = self.rng.integers(2**31, size=1 + options["trees"]).tolist()
         samples = sampler.draw(features, patch, seed, part(progress, 0, 0.2), f"{title}: drawing samples")
@@ -142,7 +145,7 @@ class _Trainer:
         else:
             samples = samples._replace(values=samples.values.astype(np.float32))
             grower = partial(grow_plain, samples.values, samples.patches[:, 0])
-        tries = round(math.sqrt(len(features)))
+        tries = min(round(options["tries"] * math.sqrt(len(features))), len(features))
 
         def grow_tree(number: int) -> Tree:
             rows = _bootstrap(samples, number % FOLDS, np.random.default_rng(seeds[number]))
