@@ -24,7 +24,7 @@ _OPTIONS = (
     Option("negatives_per_positive", "Background per mitochondrion sample", 1.5, "The balance of the samples.", 0.2, 20),
     Option("mistakes", "Share of mistakes", 0.25, "The part of the samples drawn from earlier stages' errors.", 0, 0.9),
     Option("steer", "Steer", True, "Turns each neighbourhood to face the nearest boundary before the trees see it."),
-    Option("jitter", "Brightness jitter", 0.15, "Varies the samples' brightness and contrast, to suit other volumes.", 0, 1),
+    Option("jitter", "Brightness jitter", 0.08, "Varies the samples' brightness and contrast, to suit other volumes.", 0, 1),
     Option("tries", "Features tried", 1.0, "At each split, in multiples of the square root of their number.", 0.1, 10),
     Option(
         "stride",
@@ -37,7 +37,7 @@ _OPTIONS = (
     Option(
         "window",
         "Window (steps)",
-        21,
+        11,
         "The width of the neighbourhood in which a stage compares sub-regions.",
         choices=(7, 9, 11, 13, 15, 17, 21, 25, 31),
     ),
@@ -51,11 +51,11 @@ _OPTIONS = (
     Option(
         "sub_regions",
         "Sub-region sizes (steps)",
-        "1,3,5,9",
+        "1,3,5",
         "The widths of the boxes that are compared.",
-        choices=("3,5", "1,3,5", "1,3,7", "1,3,5,9", "1,3,7,13"),
+        choices=("3,5", "1,3,5", "1,3,7", "1,3,5,9", "1,3,5,11"),
     ),
-    Option("offsets", "Offsets", 12, "Random sub-regions for each kind of feature and each size.", 1, 64),
+    Option("offsets", "Offsets", 8, "Random sub-regions for each kind of feature and each size.", 1, 64),
     Option(
         "label_patch",
         "Label patch (steps)",

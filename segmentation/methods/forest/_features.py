@@ -69,9 +69,13 @@ def draw_features(
     appearance_window: int,
     sub_regions: Sequence[int],
     offsets: int,
+    spread: np.ndarray,
     history: bool,
 ) -> np.ndarray:
-    """The features that one forest may choose from: ``offsets`` random ones of each type, size and map."""
+    """The features that one forest may choose from: ``offsets`` random ones of each type, size and map.
+
+    ``spread`` is the share of the window, along each axis, that local patch patterns are drawn from.
+    """
     reach = np.array(lattice.radius(window, view))
     sizes = [lattice.radius(width, view) for width in sub_regions]
     rows = appearance(lattice.radius(appearance_window, view), view) if "appearance" in families else []
@@ -83,18 +87,18 @@ def draw_features(
                 rows += [lpp_ib(name, _CENTRE, *ring) for ring in _rings(np.multiply(VIEWS[view], distance))]
         for radius in sizes:
             if "lpp" in families:
-                rows += _local_patch_patterns(rng, name, radius, reach - radius, offsets)
+                rows += _local_patch_patterns(rng, name, radius, reach - radius, spread, offsets)
             if "haar" in families:
                 rows += _haar(rng, name, radius, reach - radius, offsets)
     if "texture" in families:
         for name, radius in itertools.product(TEXTURES, sizes):
             rows.append(lpp_iii(name, radius))
-            rows += [lpp_iii(name, radius, _offset(rng, reach - radius)) for _ in range(offsets // 8)]
+            rows += [lpp_iii(name, radius, _draw(rng, reach - radius, spread)) for _ in range(offsets // 8)]
     return np.unique(np.array(rows, np.int32), axis=0)
 
 
-def _offset(rng: np.random.Generator, room: np.ndarray) -> np.ndarray:
-    return rng.integers(-room, room, endpoint=True)
+def _draw(rng: np.random.Generator, room: np.ndarray, spread: np.ndarray, *shape: int) -> np.ndarray:
+    return np.rint(rng.integers(-room, room, (*shape, 3), endpoint=True) * spread).astype(np.int64)
 
 
 def _rings(distance: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
@@ -104,18 +108,18 @@ def _rings(distance: np.ndarray) -> list[tuple[np.ndarray, np.ndarray]]:
 
 
 def _local_patch_patterns(
-    rng: np.random.Generator, name: str, radius: Triple, room: np.ndarray, count: int
+    rng: np.random.Generator, name: str, radius: Triple, room: np.ndarray, spread: np.ndarray, count: int
 ) -> Iterator[Feature]:
     yield lpp_iii(name, radius)
     if not room.any():
         return
     width = 2 * np.array(radius) + 1
     for _ in range(count):
-        if (offset := _offset(rng, room)).any():
+        if (offset := _draw(rng, room, spread)).any():
             yield lpp_ir(name, radius, offset)
             yield lpp_iii(name, radius, offset)
         # The two sub-regions should not touch. Where the window is too small for that, take the farthest pair drawn.
-        pairs = rng.integers(-room, room, (32, 2, 3), endpoint=True)
+        pairs = _draw(rng, room, spread, 32, 2)
         gaps = np.where(room > 0, np.abs(pairs[:, 0] - pairs[:, 1]) - width, -width.max()).max(axis=1)
         yield lpp_ii(name, radius, *pairs[np.argmax(np.minimum(gaps, 1))])
     rings = _rings(np.minimum(width, room))
@@ -132,11 +136,15 @@ def _haar(rng: np.random.Generator, name: str, radius: Triple, room: np.ndarray,
         yield lpp_ii(name, radius, first, first + step)
 
 
+def _offsets(features: np.ndarray, turns: np.ndarray) -> np.ndarray:
+    """Both offsets of each feature under each turn, to the nearest lattice point: (2, turns, features, 3)."""
+    return np.rint([features[:, offset].astype(float) @ turns for offset in (A, B)]).astype(np.int64)
+
+
 def offset_reach(features: np.ndarray, turns: np.ndarray = UNTURNED) -> np.ndarray:
     """How far from a point each feature's boxes are centred, along each axis, under any of ``turns``."""
-    a, b = np.abs(features[:, A].astype(np.int64)), np.abs(features[:, B].astype(np.int64))
-    reach = np.where(features[:, KIND, None] == RING, a + b, np.maximum(a, b))
-    return (reach[:, :, None] * turns.any(axis=0)).max(axis=1)
+    a, b = np.abs(_offsets(features, turns))
+    return np.where(features[:, KIND, None] == RING, a + b, np.maximum(a, b)).max(axis=0)
 
 
 class BoxMeans:
@@ -175,9 +183,8 @@ class BoxMeans:
         """Features by turns as the kernels take them: the kind, then the offsets to the volume and to the two boxes."""
         out = np.empty((len(features), len(turns), 4), np.int32)
         channel = (features[:, None, _CHANNEL] == self._channels).all(axis=2).argmax(axis=1)
-        steps = (turns @ self._steps[1:]).T
         out[..., 0], out[..., 1] = features[:, KIND, None], channel[:, None] * self._steps[0]
-        out[..., 2], out[..., 3] = features[:, A] @ steps, features[:, B] @ steps
+        out[..., 2], out[..., 3] = ((turned @ self._steps[1:]).T for turned in _offsets(features, turns))
         return out
 
     def read(self, features: np.ndarray, points: np.ndarray) -> np.ndarray:

@@ -121,7 +121,7 @@ class Forest:
         tests = means.tests(self.features, steering.turns)
         votes = np.zeros(around.shape + 2 * radius, np.int32)
         steps = np.array(votes.strides) // votes.itemsize
-        offsets = patch_offsets(radius) @ steering.turns @ steps
+        offsets = patch_offsets(radius) @ steering.patch_turns @ steps
         patch_of_node = np.ascontiguousarray(self.nodes[:, 2])
         patches = self.patches.reshape(len(self.patches), -1)
         majority = majority and bool(radius.any())

@@ -111,7 +111,7 @@ class Sampler:
         padded = np.pad(region.training[around.slices], widths + np.array(patch)[:, None], constant_values=UNLABELLED)
         steps = np.array([padded[0].size, padded.shape[2], 1])
         centres, flat = (positions + patch) @ steps, padded.ravel()
-        offsets = patch_offsets(patch) @ steering.turns @ steps
+        offsets = patch_offsets(patch) @ steering.patch_turns @ steps
         patches = np.stack([flat[centres + offset[turns]] for offset in offsets.T], axis=1)
         return Samples(values, patches, region.columns[box.slices[1:]][positions[:, 1], positions[:, 2]])
 

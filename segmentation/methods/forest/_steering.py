@@ -15,7 +15,15 @@ from segmentation.grid import Box, Readable
 from ._features import COLUMNS, RADIUS, BoxMeans, lpp_ii, offset_reach
 from ._lattice import VIEWS, Lattice
 
-_SLOPE_WINDOW = 5
+_SLOPE_WINDOW = 3
+_SIDEWAYS = 0.45
+_STEEP = np.float32(0.42)
+_DIRECTIONS = {2: np.array([[0.2, 1], [0.67, 1]]), 3: np.array([[0.13, 0.27, 1], [0.2, 0.7, 1], [0.6, 0.8, 1]])}
+"""The middle of the slopes that have one, two or three components above ``_STEEP`` times their largest."""
+
+
+def _reflection(normal: np.ndarray) -> np.ndarray:
+    return np.eye(3) - 2 * np.outer(normal, normal) / (normal @ normal)
 
 
 @dataclass(frozen=True)
@@ -34,8 +42,8 @@ class Steering:
         return [int(axis) for axis in self._axes if axis or self.lattice.z_scale == 1]
 
     @cached_property
-    def turns(self) -> np.ndarray:
-        """Matrices (N, 3, 3) that take a feature's offset, as a row, to the offset that is read."""
+    def _mirrors(self) -> np.ndarray:
+        """The turns that take the lattice onto itself."""
         turns = []
         for order in itertools.permutations(self._exchangeable):
             rows = np.arange(3)
@@ -43,6 +51,30 @@ class Steering:
             for signs in itertools.product(*((1, -1) if axis in self._axes else (1,) for axis in range(3))):
                 turns.append(np.diag(signs)[rows])
         return np.array(turns)
+
+    @cached_property
+    def turns(self) -> np.ndarray:
+        """Matrices (N, 3, 3) that take a feature's offset, as a row, to the offset that is read."""
+        tilts = []
+        for direction in _DIRECTIONS.get(len(self._exchangeable), ()):
+            target = np.zeros(3)
+            target[self._exchangeable] = direction / np.linalg.norm(direction)
+            last = np.eye(3)[self._exchangeable[-1]]
+            # Two reflections make the shortest rotation from the last axis to the target.
+            tilts.append(_reflection(last) @ _reflection(last + target))
+        return np.concatenate([tilt @ self._mirrors for tilt in tilts or [np.eye(3)]])
+
+    @cached_property
+    def patch_turns(self) -> np.ndarray:
+        """The same without the tilts, which would leave holes in a label patch."""
+        return np.tile(self._mirrors, (len(self.turns) // len(self._mirrors), 1, 1))
+
+    @property
+    def spread(self) -> np.ndarray:
+        """How far along each axis offsets are worth drawing. Most can be learned up and down the slope."""
+        spread = np.ones(3)
+        spread[self._exchangeable[:-1]] = _SIDEWAYS
+        return spread
 
     @cached_property
     def slopes(self) -> np.ndarray:
@@ -65,7 +97,12 @@ class Steering:
         if not self.guide:
             return np.zeros(len(points), np.int32)
         slopes = means.read(self.slopes, points)
-        return self._turn_of_code[self._code(slopes)]
+        turns = self._turn_of_code[self._code(slopes)]
+        if len(self._exchangeable) > 1:
+            sizes = np.abs(slopes[-len(self._exchangeable) :])
+            steep = (sizes > _STEEP * sizes.max(axis=0)).sum(axis=0, dtype=np.int32)
+            turns += np.maximum(steep - 1, 0) * len(self._mirrors)
+        return turns
 
     def _code(self, slopes: np.ndarray) -> np.ndarray:
         """The signs of the slopes (axes by points) and the order of their sizes, as bits."""
@@ -76,5 +113,5 @@ class Steering:
     @cached_property
     def _turn_of_code(self) -> np.ndarray:
         table = np.zeros(64, np.int32)
-        table[self._code((np.array([1, 2, 3]) @ self.turns).T[self._axes])] = np.arange(len(self.turns))
+        table[self._code((np.array([1, 2, 3]) @ self._mirrors).T[self._axes])] = np.arange(len(self._mirrors))
         return table

@@ -127,6 +127,7 @@ class _Trainer:
             appearance_window=options["appearance_window"],
             sub_regions=_sub_regions(options),
             offsets=options["offsets"],
+            spread=self.cascade.steering(stage, view).spread,
             history=stage > 0,
         )
         sampler = Sampler(
