@@ -12,6 +12,7 @@ _PACKAGES: tuple[str, ...] = (
     "hivenet",
     "unet3d",
     "fcn",
+    "forest",
 )  # fmt: skip
 
 DEFAULT_METHOD = "unet"

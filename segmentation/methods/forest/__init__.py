@@ -15,16 +15,22 @@ _OPTIONS = (
     ),
     Option("stages", "Stages", 6, "Each stage corrects those before it. 0 takes 7, or 4 for multi-view.", 0, 12),
     Option("structured", "Structured prediction", True, "The later stages predict patches of labels, not single ones."),
-    Option("median_fusion", "Median fusion", True, "A stage sees the median of the last three predictions, not the last."),
+    Option(
+        "median_fusion", "Median fusion", True, "A stage sees the median of the last three predictions, not the last."
+    ),
     Option("plain_stages", "Plain stages", 3, "How many stages come before the structured ones.", 0, 12),
     Option("trees", "Trees", 15, "In each forest. More are slower and a little steadier.", 3, 100),
     Option("depth", "Tree depth", 50, "The most questions that a tree asks of a voxel.", 1, 100),
     Option("leaf_size", "Leaf size", 15, "The fewest samples in a leaf.", 1, 1000),
     Option("samples", "Samples", 60_000, "How many labelled voxels each forest learns from.", 500, 500_000),
-    Option("negatives_per_positive", "Background per mitochondrion sample", 1.5, "The balance of the samples.", 0.2, 20),
+    Option(
+        "negatives_per_positive", "Background per mitochondrion sample", 1.5, "The balance of the samples.", 0.2, 20
+    ),
     Option("mistakes", "Share of mistakes", 0.25, "The part of the samples drawn from earlier stages' errors.", 0, 0.9),
     Option("steer", "Steer", True, "Turns each neighbourhood to face the nearest boundary before the trees see it."),
-    Option("jitter", "Brightness jitter", 0.08, "Varies the samples' brightness and contrast, to suit other volumes.", 0, 1),
+    Option(
+        "jitter", "Brightness jitter", 0.08, "Varies the samples' brightness and contrast, to suit other volumes.", 0, 1
+    ),
     Option("tries", "Features tried", 1.0, "At each split, in multiples of the square root of their number.", 0.1, 10),
     Option(
         "stride",
@@ -33,7 +39,9 @@ _OPTIONS = (
         "The forests judge every so many voxels, and the rest is interpolated. Windows and patches count these steps.",
         choices=(1, 2, 3, 4),
     ),
-    Option("scale_depth", "Follow slice thickness", True, "Windows and patches span fewer slices where those are thick."),
+    Option(
+        "scale_depth", "Follow slice thickness", True, "Windows and patches span fewer slices where those are thick."
+    ),
     Option(
         "window",
         "Window (steps)",
@@ -63,7 +71,9 @@ _OPTIONS = (
         "The width of the patches that structured stages predict.",
         choices=(3, 5, 7, 9, 11),
     ),
-    Option("majority_votes", "Majority votes", False, "Structured trees vote yes or no. Off, their shares are averaged."),
+    Option(
+        "majority_votes", "Majority votes", False, "Structured trees vote yes or no. Off, their shares are averaged."
+    ),
     Option(
         "skip_below",
         "Skip below",

@@ -12,6 +12,7 @@ import numpy as np
 from segmentation.grid import Box, Readable, triple
 from segmentation.methods.options import Values
 from segmentation.prediction.resampling import Lazy
+from segmentation.prediction.working import read_padded
 from segmentation.progress import Progress, part
 
 from ._forest import FOLDS, Forest
@@ -21,7 +22,6 @@ from ._patchwork import Patchwork
 from ._running import in_threads, in_turn
 from ._steering import Steering
 from ._windows import FIXED_POINT, window_mean
-from segmentation.prediction.working import read_padded
 
 Chain = tuple[str, ...]
 """The views that share a history: each stage has one forest for each, and takes the median of their predictions."""

@@ -16,33 +16,34 @@ from ._windows import FIXED_POINT, box_means, integral_image
 # The columns of a feature table: the kind of test, the map, the radius of its boxes, and two offsets.
 KIND, MAP, RADIUS, A, B = 0, 1, slice(2, 5), slice(5, 8), slice(8, 11)
 COLUMNS = 11
-_CHANNEL = slice(1, 5)
+CHANNEL = slice(1, 5)
 
 Feature = tuple[int, ...]
+Offset = Triple | np.ndarray
 _CENTRE = (0, 0, 0)
 UNTURNED = np.eye(3, dtype=np.int64)[None]
 
 
-def _feature(kind: int, name: str, radius: Triple, a: Sequence[int] = _CENTRE, b: Sequence[int] = _CENTRE) -> Feature:
+def _feature(kind: int, name: str, radius: Triple, a: Offset = _CENTRE, b: Offset = _CENTRE) -> Feature:
     return (kind, MAPS.index(name), *radius, *triple(a), *triple(b))
 
 
-def lpp_ir(name: str, radius: Triple, offset: Sequence[int]) -> Feature:
+def lpp_ir(name: str, radius: Triple, offset: Offset) -> Feature:
     """Equation 3: the mean of a sub-region minus that of the central one."""
     return _feature(DIFFERENCE, name, radius, offset)
 
 
-def lpp_ib(name: str, radius: Triple, first: Sequence[int], third: Sequence[int]) -> Feature:
+def lpp_ib(name: str, radius: Triple, first: Offset, third: Offset) -> Feature:
     """Equation 4 for a ring of eight sub-regions, given by the offsets of its first and third."""
     return _feature(RING, name, radius, first, third)
 
 
-def lpp_ii(name: str, radius: Triple, p: Sequence[int], q: Sequence[int]) -> Feature:
+def lpp_ii(name: str, radius: Triple, p: Offset, q: Offset) -> Feature:
     """Equation 5: the difference of the means of two sub-regions."""
     return _feature(DIFFERENCE, name, radius, p, q)
 
 
-def lpp_iii(name: str, radius: Triple, offset: Sequence[int] = _CENTRE) -> Feature:
+def lpp_iii(name: str, radius: Triple, offset: Offset = _CENTRE) -> Feature:
     """Equation 6: the mean of a sub-region."""
     return _feature(VALUE, name, radius, offset)
 
@@ -150,9 +151,11 @@ def offset_reach(features: np.ndarray, turns: np.ndarray = UNTURNED) -> np.ndarr
 class BoxMeans:
     """One volume of box means for each map and box size that ``features`` read from the points of ``box``."""
 
-    def __init__(self, maps: Mapping[str, Readable], box: Box, features: np.ndarray, turns: np.ndarray = UNTURNED) -> None:
+    def __init__(
+        self, maps: Mapping[str, Readable], box: Box, features: np.ndarray, turns: np.ndarray = UNTURNED
+    ) -> None:
         reach = offset_reach(features, turns)
-        self._channels, channel_of = np.unique(features[:, _CHANNEL], axis=0, return_inverse=True)
+        self._channels, channel_of = np.unique(features[:, CHANNEL], axis=0, return_inverse=True)
         self._margin = reach.max(axis=0)
         volumes = np.empty((len(self._channels), *(box.shape + 2 * self._margin)), np.int16)
         self._steps = np.array(volumes.strides, np.int64) // volumes.itemsize
@@ -182,7 +185,7 @@ class BoxMeans:
     def tests(self, features: np.ndarray, turns: np.ndarray) -> np.ndarray:
         """Features by turns as the kernels take them: the kind, then the offsets to the volume and to the two boxes."""
         out = np.empty((len(features), len(turns), 4), np.int32)
-        channel = (features[:, None, _CHANNEL] == self._channels).all(axis=2).argmax(axis=1)
+        channel = (features[:, None, CHANNEL] == self._channels).all(axis=2).argmax(axis=1)
         out[..., 0], out[..., 1] = features[:, KIND, None], channel[:, None] * self._steps[0]
         out[..., 2], out[..., 3] = ((turned @ self._steps[1:]).T for turned in _offsets(features, turns))
         return out

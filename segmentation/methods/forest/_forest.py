@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from segmentation.grid import Box, Readable, triple
+from segmentation.grid import Box, Readable, Triple, triple
 
-from ._features import COLUMNS, KIND, MAP, RADIUS, offset_reach
+from ._features import CHANNEL, COLUMNS, KIND, MAP, RADIUS, offset_reach
 from ._growing import LEAF, Tree
 from ._kernels import NEVER, RING, VALUE, cast_votes, find_leaves
 from ._maps import MAPS
@@ -19,11 +19,14 @@ from ._steering import Steering
 FOLDS = 3
 """Tree k is grown without the samples of fold k % FOLDS. A point in fold ``FOLDS`` is one that no tree has seen."""
 
-LONGEST_REACH = 32
+# Within these limits a block's box means can be addressed with 32 bits.
+_LONGEST_REACH = 32
+_MOST_CHANNELS = 60
+_WIDEST_PATCH = 11
 _POINTS_AT_ONCE = 16384
 
 
-def patch_offsets(radius: Sequence[int]) -> np.ndarray:
+def patch_offsets(radius: Triple | np.ndarray) -> np.ndarray:
     """The positions (P, 3) of a label patch, from its centre, which is the middle row."""
     return np.argwhere(np.ones(2 * np.array(radius) + 1, bool)) - np.array(radius)
 
@@ -45,7 +48,9 @@ class Forest:
         """Join trees, and drop the features that none of them asks for."""
         roots = np.cumsum([0] + [len(tree.nodes) for tree in trees[:-1]])
         patches = np.concatenate([np.zeros_like(trees[0].patches[:1])] + [tree.patches for tree in trees])
-        _, first, renamed = np.unique(patches.view(f"V{patches.shape[1]}")[:, 0], return_index=True, return_inverse=True)
+        _, first, renamed = np.unique(
+            patches.view(f"V{patches.shape[1]}")[:, 0], return_index=True, return_inverse=True
+        )
         nodes = np.concatenate([tree.nodes for tree in trees])
         leaf = nodes[:, 0] == LEAF
         leaves_before = np.cumsum([1] + [len(tree.patches) for tree in trees[:-1]])
@@ -54,7 +59,9 @@ class Forest:
         nodes[~leaf, 2] += roots[tree_of[~leaf]]
         used, nodes[~leaf, 0] = np.unique(nodes[~leaf, 0], return_inverse=True)
         shape = 2 * np.array(radius) + 1
-        return cls(features[used if len(used) else [0]], nodes, roots.astype(np.int32), patches[first].reshape(-1, *shape))
+        return cls(
+            features[used if len(used) else [0]], nodes, roots.astype(np.int32), patches[first].reshape(-1, *shape)
+        )
 
     @property
     def patch_radius(self) -> np.ndarray:
@@ -74,15 +81,21 @@ class Forest:
         ):
             if array.dtype != dtype or array.ndim != dimensions or not array.size:
                 raise ValueError("an array of a forest has the wrong type or shape")
-        if self.features.shape[1] != COLUMNS or self.nodes.shape[1] != 3 or not np.all(np.mod(self.patches.shape[1:], 2)):
+        if (
+            self.features.shape[1] != COLUMNS
+            or self.nodes.shape[1] != 3
+            or not np.all(np.mod(self.patches.shape[1:], 2))
+        ):
             raise ValueError("an array of a forest has the wrong shape")
         feature, _, target = self.nodes.T
         split = feature != LEAF
         for name, values, low, high in (
             ("feature kind", self.features[:, KIND], VALUE, RING),
             ("map", self.features[:, MAP], 0, len(MAPS) - 1),
-            ("box size", self.features[:, RADIUS], 0, LONGEST_REACH),
-            ("offset", offset_reach(self.features), 0, LONGEST_REACH),
+            ("box size", self.features[:, RADIUS], 0, _LONGEST_REACH),
+            ("offset", offset_reach(self.features), 0, _LONGEST_REACH),
+            ("number of box sizes", len(np.unique(self.features[:, CHANNEL], axis=0)), 1, _MOST_CHANNELS),
+            ("patch size", np.array(self.patches.shape[1:]), 1, _WIDEST_PATCH),
             ("root", self.roots, 0, len(self.nodes) - 1),
             ("feature", feature, LEAF, len(self.features) - 1),
             ("child", target[split], np.flatnonzero(split) + 1, len(self.nodes) - 2),

@@ -18,6 +18,10 @@ class Tree(NamedTuple):
     patches: np.ndarray
     """For each leaf, the share of mitochondrion at each position of the label patch, from 0 to 255."""
 
+    def decided(self) -> "Tree":
+        """With the most probable patch in each leaf, its positions being taken for independent."""
+        return Tree(self.nodes, np.where(self.patches > 127, np.uint8(255), np.uint8(0)))
+
 
 def grow_plain(
     values: np.ndarray, labels: np.ndarray, rows: np.ndarray, *, depth: int, leaf_size: int, tries: int, seed: int

@@ -18,9 +18,9 @@ _BATCH = 256
 
 
 @kernel
-def _ring_code(means: np.ndarray, centre: int, a: int, b: int) -> int:
+def _ring_code(means: np.ndarray, centre: int, a: np.int64, b: np.int64) -> int:
     """Equation 4: bit q is set where the q-th box of the ring is brighter than the one in its centre."""
-    code, a, b = 0, np.int64(a), np.int64(b)
+    code = 0
     for bit, offset in enumerate((a, a + b, b, b - a, -a, -a - b, -b, a - b)):
         code |= (means[np.uint64(centre + offset)] > means[np.uint64(centre)]) << bit
     return code
@@ -37,7 +37,7 @@ def feature_values(means: np.ndarray, points: np.ndarray, turns: np.ndarray, tes
                 kind, centre = tests[feature, turn, 0], points[index] + tests[feature, turn, 1]
                 a, b = tests[feature, turn, 2], tests[feature, turn, 3]
                 if kind == RING:
-                    out[feature, index] = _ring_code(means, centre, a, b)
+                    out[feature, index] = _ring_code(means, centre, np.int64(a), np.int64(b))
                 else:
                     out[feature, index] = means[np.uint64(centre + a)] - kind * means[np.uint64(centre + b)]
     return out
@@ -49,8 +49,8 @@ def find_leaves(
 ) -> np.ndarray:
     """The leaf that each point reaches in each tree, as trees by points.
 
-    A row of ``nodes`` is a feature, its threshold, and the left child (the right one follows it) or, in a leaf, the node
-    itself. A batch of points descends level by level without branching, so that the processor overlaps their reads.
+    A row of ``nodes`` is a feature, its threshold, and the left child (the right one follows it) or, in a leaf, the
+    node itself. A batch of points descends level by level without branching, so the processor overlaps their reads.
     """
     out = np.empty((len(roots), len(points)), np.int32)
     moving = np.empty(_BATCH, np.uint64)
@@ -70,14 +70,14 @@ def find_leaves(
                     kind, centre = tests[feature, turn, 0], points[index] + tests[feature, turn, 1]
                     a, b = tests[feature, turn, 2], tests[feature, turn, 3]
                     if kind == RING:
-                        value = _ring_code(means, centre, a, b)
+                        value = _ring_code(means, centre, np.int64(a), np.int64(b))
                     else:
                         value = means[np.uint64(centre + a)] - kind * means[np.uint64(centre + b)]
                     child = nodes[node, 2] + (value > nodes[node, 1])
                     reached[index] = child
                     moving[kept] = index
                     kept += np.uint64(child != node)
-                count = np.int64(kept)
+                count = np.int64(kept)  # type: ignore[assignment]
     return out
 
 

@@ -37,7 +37,7 @@ class Lattice:
         return Box(triple(np.multiply(box.start, self.stride)), triple(last + 1))
 
     def labels(self, labels: np.ndarray) -> np.ndarray:
-        """Labels at the lattice points. An unlabelled point takes the nearest label of its cell, so no stroke is lost."""
+        """Labels at the lattice points. An unlabelled one takes the nearest in its cell, so no stroke is lost."""
         out = np.full(self.shape(labels.shape), UNLABELLED, np.int8)
         for shift in sorted(itertools.product(*map(range, self.stride)), key=lambda s: np.dot(s, s)):
             shifted = labels[tuple(slice(at, None, step) for at, step in zip(shift, self.stride, strict=True))]

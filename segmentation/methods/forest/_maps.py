@@ -66,7 +66,7 @@ class MapMaker:
         maps = {"intensity": _trim(intensity, border)}
         if "gradient_magnitude" in self.names:
             slopes = _Derivatives(_trim(intensity, border - self._looks), self._looks, (1, 1, 1))
-            maps["gradient_magnitude"] = _bytes(2 * slopes.gradient_magnitude())
+            maps["gradient_magnitude"] = _bytes(slopes.gradient_magnitude())
         if not self.names.isdisjoint(STATISTICS):
             radius = np.array(self.lattice.radius(self.window, self.view))
             values = np.ascontiguousarray(_trim(intensity, border - radius))

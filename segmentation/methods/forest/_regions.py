@@ -55,7 +55,9 @@ def cut_regions(
     progress: Progress,
 ) -> tuple[list[Region], float]:
     """Regions around the labels, and the share of the labelled boxes that fitted into ``most_points``."""
-    boxes = [(each, box, held) for held, part in enumerate((training, validation)) for each in part for box in each.boxes]
+    boxes = [
+        (each, box, held) for held, part in enumerate((training, validation)) for each in part for box in each.boxes
+    ]
     groups: list[tuple[Box, list[_Piece]]] = []
     seen: set[tuple[int, int]] = set()
     used = 0
@@ -110,7 +112,7 @@ def _region(crop: Box, pieces: list[_Piece], lattice: Lattice) -> Region:
 
 
 def _assign_folds(regions: Sequence[Region], width: int) -> None:
-    """Deal square cells out to the folds so that each gets about as much of both classes. Few labels get small cells."""
+    """Deal square cells out so that each fold gets about as much of both classes. Few labels get small cells."""
     counts = [np.stack([(region.training == label).sum(axis=0) for label in (0, 1)]) for region in regions]
     while True:
         cells = [

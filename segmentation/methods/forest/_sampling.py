@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from segmentation.grid import Box, Triple
-from segmentation.prediction.working import read_padded
 from segmentation.progress import Progress, part
 
 from ._cascade import Evaluation
@@ -15,11 +14,11 @@ from ._features import KIND, MAP
 from ._forest import patch_offsets
 from ._kernels import RING, VALUE, feature_values
 from ._lattice import UNLABELLED
-from ._windows import FIXED_POINT
 from ._maps import GREYS_PER_DEVIATION, MAPS
 from ._patchwork import block_shape
 from ._regions import Region
 from ._running import in_threads
+from ._windows import FIXED_POINT
 
 # A point that was ruled out keeps a small chance: with scribbles, all of the labelled background may be ruled out.
 _RULED_OUT_WEIGHT = 0.02
@@ -118,7 +117,7 @@ class Sampler:
 
 def _jitter(values: np.ndarray, features: np.ndarray, spread: float, rng: np.random.Generator) -> None:
     """Change the features as if each sample came from a slightly brighter or darker image, of other contrast."""
-    shift = rng.normal(0, spread * GREYS_PER_DEVIATION * FIXED_POINT, values.shape[1]).astype(np.float32)
+    shift = rng.standard_normal(values.shape[1], np.float32) * (spread * GREYS_PER_DEVIATION * FIXED_POINT)
     gain = np.exp(rng.normal(0, spread / 2, values.shape[1])).astype(np.float32)
     for row, (kind, index) in zip(values, features[:, [KIND, MAP]], strict=True):
         name = MAPS[index]

@@ -154,6 +154,8 @@ class _Trainer:
 
         step = part(progress, 0.2, 1)
         trees = list(in_threads(grow_tree, range(len(seeds)), len(seeds), step, f"{title}: growing trees"))
+        if structured and self.cascade.majority:
+            trees = [tree.decided() for tree in trees]
         return Forest.of_trees(trees, features, patch)
 
     def apply(self, progress: Progress, title: str) -> float | None:

@@ -103,7 +103,7 @@ def window_statistics(values: np.ndarray, radius: np.ndarray) -> np.ndarray:
                     step = np.int32(np.int32(entering[grey]) - np.int32(leaving[grey]))
                     histogram[grey] += step
                     change = np.int32(change + (step if np.int32(grey) < np.int32(median) else np.int32(0)))
-                below += change
+                below += int(change)
                 s1 += powers[0, x + wide] - powers[0, x]
                 s2 += powers[1, x + wide] - powers[1, x]
                 s3 += powers[2, x + wide] - powers[2, x]
