@@ -3,6 +3,7 @@ import { useLocation } from "preact-iso";
 
 import { api, call, user } from "../api";
 import { Menu } from "../ui";
+import { UnsavedEdits } from "../viewer/saving/SaveState";
 import logo from "./logo.svg";
 
 export function Brand() {
@@ -32,6 +33,8 @@ export function TopBar() {
   return (
     <header class="top-bar">
       <Brand />
+      <span class="grow" />
+      <UnsavedEdits />
       <Menu label="Account" items={items}>
         <CircleUserRound size={18} />
         <span class="clip">{user.value?.name}</span>

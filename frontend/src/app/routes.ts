@@ -15,6 +15,7 @@ export interface Route {
 export const ROUTES: Route[] = [
   { path: "/", load: async () => (await import("../pages/ProjectsPage")).ProjectsPage },
   { path: "/join", load: async () => (await import("../pages/JoinPage")).JoinPage, bare: true, open: true },
+  { path: "/volumes/:volumeId/view", load: async () => (await import("../viewer")).ViewerPage, bare: true },
   { path: "/account", load: async () => (await import("../pages/AccountPage")).AccountPage },
   { path: "/projects/:projectId/train", load: async () => (await import("../learning/TrainPage")).TrainPage },
   { path: "/trainings/:jobId", load: async () => (await import("../learning/TrainingPage")).TrainingPage },

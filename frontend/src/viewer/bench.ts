@@ -29,6 +29,8 @@ export interface Bench {
   readonly selection: Signal<readonly number[]>;
   readonly regions: Signal<readonly ShownRegion[]>;
 
+  /** The part of the XY slice that is in sight. */
+  visibleBox(): Box;
   goTo(point: Point): void;
   /** Centre a box, zooming if it would be too large or too small to see. */
   goToBox(box: Box): void;

@@ -30,6 +30,7 @@ export interface Layer {
   kind: "labels" | "prediction";
   revision: number;
   has_probability: boolean;
+  covered_slices?: number[][] | null;
 }
 
 export interface Edit {

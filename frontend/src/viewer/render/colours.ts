@@ -8,7 +8,7 @@ const LIGHTNESS = [0.5, 0.62, 0.74];
  */
 export function idRgb(id: number): Rgb {
   const hue = ((Math.imul(id, 0x9e3779b9) >>> 0) / 2 ** 32) * 12;
-  const lightness = LIGHTNESS[id % 3] ?? 0.5;
+  const lightness = LIGHTNESS[id % 3];
   const reach = 0.95 * Math.min(lightness, 1 - lightness);
   const channel = (offset: number) => {
     const k = (offset + hue) % 12;

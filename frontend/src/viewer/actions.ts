@@ -1,0 +1,138 @@
+/** Everything that a key can do. The keyboard, the menu and the list of keys are all made from this table. */
+
+import { GHOSTS } from "./display";
+import { copySlice, interpolate, merge, remove, reshape, splitParts } from "./operations";
+import type { Layout } from "./navigation";
+import { TOOL_NAMES, TOOLS } from "./tools/catalogue";
+import type { Workbench } from "./workbench";
+
+export interface Action {
+  title: string;
+  keys: string[];
+  run(bench: Workbench): unknown;
+  /** For a key that is held: what letting go does. */
+  release?(bench: Workbench): unknown;
+  /** Holding the key repeats it. */
+  repeats?: boolean;
+  /** It works in the middle of a stroke. */
+  midStroke?: boolean;
+}
+
+const ZOOM_STEP = 1.25;
+
+function step(title: string, keys: string[], slices: number): Action {
+  return { title, keys, run: (bench) => bench.navigation.step(slices), repeats: true };
+}
+
+function toLabelled(bench: Workbench, direction: number): void {
+  const slices = (bench.main.value ?? bench.overlay.value)?.slices.value ?? [];
+  const here = bench.slice.value;
+  const z = direction > 0 ? slices.find((other) => other > here) : slices.findLast((other) => other < here);
+  if (z === undefined) bench.notify(`No ${direction > 0 ? "later" : "earlier"} slice has labels.`);
+  else bench.navigation.setAxis(0, z);
+}
+
+function layout(title: string, key: string, name: Layout): Action {
+  return { title, keys: [key], run: (bench) => (bench.navigation.layout.value = name) };
+}
+
+export function newInstance(bench: Workbench): void {
+  bench.tools.finish();
+  bench.selection.value = [];
+  if (!bench.tools.current.value.paints) bench.tools.choose("brush");
+}
+
+function cancel({ tools, selection }: Workbench): void {
+  if (tools.release("cancel") || tools.tool.cancel?.()) return;
+  if (tools.name.value === "select") selection.value = [];
+  else tools.choose("select");
+}
+
+function cycleGhost(bench: Workbench): void {
+  const { ghost } = bench.display;
+  ghost.value = GHOSTS[(GHOSTS.indexOf(ghost.value) + 1) % GHOSTS.length];
+  bench.notify(ghost.value === "off" ? "No ghost." : `Ghost of the ${ghost.value} slice.`);
+}
+
+export function undo(bench: Workbench): void {
+  if (!bench.tools.tool.back?.()) bench.turn("undo");
+}
+
+export const ACROSS_SLICES: Action[] = [
+  { title: "Copy to the next slice", keys: ["C"], run: (bench) => copySlice(bench, 1) },
+  { title: "Copy to the previous slice", keys: ["Shift+C"], run: (bench) => copySlice(bench, -1) },
+  { title: "Copy all labels to the next slice", keys: [], run: (bench) => copySlice(bench, 1, true) },
+  { title: "Interpolate between drawn slices", keys: ["T"], run: interpolate },
+];
+
+export const WHOLE_INSTANCES: Action[] = [
+  { title: "Merge the selected instances", keys: ["M"], run: merge },
+  { title: "Split into connected parts", keys: ["Shift+S"], run: splitParts },
+  { title: "Delete from every slice", keys: ["Delete", "Shift+Backspace"], run: remove },
+];
+
+export const RESHAPING: Action[] = [
+  { title: "Fill holes", keys: ["J"], run: (bench) => reshape(bench, "fill-holes", "Fill holes") },
+  { title: "Smooth", keys: ["K"], run: (bench) => reshape(bench, "smooth", "Smooth") },
+  { title: "Grow", keys: ["."], run: (bench) => reshape(bench, "grow", "Grow") },
+  { title: "Shrink", keys: [","], run: (bench) => reshape(bench, "shrink", "Shrink") },
+];
+
+export const ACTIONS: Record<string, Action[]> = {
+  Move: [
+    step("Previous slice", ["D", "↑", "←"], -1),
+    step("Next slice", ["F", "↓", "→"], 1),
+    step("Ten slices back", ["PageUp"], -10),
+    step("Ten slices on", ["PageDown"], 10),
+    { title: "Previous labelled slice", keys: ["Shift+D"], run: (bench) => toLabelled(bench, -1), repeats: true },
+    { title: "Next labelled slice", keys: ["Shift+F"], run: (bench) => toLabelled(bench, 1), repeats: true },
+    { title: "Zoom in", keys: ["+", "="], run: (bench) => bench.navigation.zoomBy(ZOOM_STEP), repeats: true },
+    { title: "Zoom out", keys: ["-"], run: (bench) => bench.navigation.zoomBy(1 / ZOOM_STEP), repeats: true },
+    { title: "Fit the slice", keys: ["0", "Home"], run: (bench) => bench.navigation.fit() },
+    {
+      title: "Pan: hold and drag",
+      keys: ["Space"],
+      run: (bench) => (bench.tools.grabbing.value = true),
+      release: (bench) => (bench.tools.grabbing.value = false),
+      midStroke: true,
+    },
+  ],
+  See: [
+    layout("XY view", "1", "xy"),
+    layout("XZ view", "2", "xz"),
+    layout("YZ view", "3", "yz"),
+    layout("All three views", "4", "all"),
+    {
+      title: "Hide the layers: hold",
+      keys: ["H"],
+      run: (bench) => (bench.display.peeking.value = true),
+      release: (bench) => (bench.display.peeking.value = false),
+      midStroke: true,
+    },
+    {
+      title: "Fill or outline",
+      keys: ["O"],
+      run: ({ display: { labels } }) => (labels.look.value = labels.look.value === "fill" ? "outline" : "fill"),
+    },
+    { title: "Ghost of a neighbouring slice", keys: ["A"], run: cycleGhost },
+    { title: "Side panel", keys: ["Q"], run: (bench) => (bench.panelOpen.value = !bench.panelOpen.value) },
+    { title: "This list", keys: ["?"], run: (bench) => (bench.helpOpen.value = true) },
+  ],
+  Tools: TOOL_NAMES.map((name) => ({
+    title: TOOLS[name].title,
+    keys: TOOLS[name].keys,
+    run: (bench) => bench.tools.choose(name),
+  })),
+  Draw: [
+    { title: "New instance", keys: ["N"], run: newInstance },
+    { title: "Smaller brush", keys: ["["], run: (bench) => bench.tools.stepSize(-1), repeats: true, midStroke: true },
+    { title: "Larger brush", keys: ["]"], run: (bench) => bench.tools.stepSize(1), repeats: true, midStroke: true },
+    { title: "Undo", keys: ["Ctrl+Z"], run: undo },
+    { title: "Redo", keys: ["Ctrl+Y", "Ctrl+Shift+Z"], run: (bench) => bench.turn("redo") },
+    { title: "Finish the polygon or split", keys: ["Enter"], run: (bench) => bench.tools.tool.accept?.() },
+    { title: "Take back a corner or seed", keys: ["Backspace"], run: (bench) => bench.tools.tool.back?.() },
+    { title: "Cancel, or put the tool down", keys: ["Esc"], run: cancel, midStroke: true },
+    { title: "Try saving again now", keys: ["Ctrl+S"], run: (bench) => bench.queue.wake() },
+  ],
+  "Current instance": [...ACROSS_SLICES, ...WHOLE_INSTANCES, ...RESHAPING],
+};

@@ -1,0 +1,62 @@
+/** The view as the query of the page's address, and back. Values that make no sense are passed over. */
+
+import { type Display, GHOSTS, type LayerLook, LOOKS } from "./display";
+import { AXIS_NAMES, clamp, mapPoint, PLANES } from "./geometry/planes";
+import type { Navigation } from "./navigation";
+
+const LOOK_NAMES = { labels: "layer_look", overlay: "overlay_look", probability: "probability" } as const;
+const LAYERS = Object.keys(LOOK_NAMES) as (keyof typeof LOOK_NAMES)[];
+
+export function numbersIn(query: URLSearchParams, name: string): number[] {
+  const parts = query.get(name)?.split(",") ?? [];
+  return parts.filter(Boolean).map(Number).filter(Number.isFinite);
+}
+
+export function readNavigation(query: URLSearchParams, navigation: Navigation): void {
+  const given = AXIS_NAMES.map((name) => numbersIn(query, name.toLowerCase()).at(0));
+  const [zoom] = numbersIn(query, "zoom");
+  navigation.goTo(mapPoint(navigation.position.value, (value, axis) => given[axis] ?? value));
+  navigation.layout.value = [...PLANES, "all" as const].find((name) => name === query.get("view")) ?? "xy";
+  if (zoom > 0) navigation.setZoom(zoom);
+  navigation.fitting = !(zoom > 0) && given[1] === undefined && given[2] === undefined;
+}
+
+export function readDisplay(query: URLSearchParams, display: Display): void {
+  const contrast = numbersIn(query, "contrast");
+  if (contrast.length === 2 && contrast[0] < contrast[1]) display.contrast.value = [contrast[0], contrast[1]];
+  display.inverted.value = query.get("invert") === "1";
+  display.ghost.value = GHOSTS.find((name) => name === query.get("ghost")) ?? "off";
+  for (const layer of LAYERS) {
+    const words = query.get(LOOK_NAMES[layer])?.split(",");
+    if (!words) continue;
+    const { visible, opacity, look } = display[layer];
+    visible.value = !words.includes("hidden");
+    look.value = LOOKS.find((name) => words.includes(name)) ?? look.value;
+    opacity.value = clamp(numbersIn(query, LOOK_NAMES[layer]).at(0) ?? opacity.value, 0, 1);
+  }
+}
+
+function lookText({ visible, opacity, look }: LayerLook): string {
+  return `${look.value},${opacity.value}${visible.value ? "" : ",hidden"}`;
+}
+
+export function displayFields(display: Display): Record<string, string> {
+  return {
+    contrast: display.contrast.value.join(),
+    invert: display.inverted.value ? "1" : "0",
+    ghost: display.ghost.value,
+    ...Object.fromEntries(LAYERS.map((layer) => [LOOK_NAMES[layer], lookText(display[layer])])),
+  };
+}
+
+export function navigationFields({ position, zoom, layout }: Navigation): Record<string, string> {
+  // Rounded down, so that a position just short of the next slice stays on its own.
+  const [z, y, x] = position.value.map((value) => String(Math.floor(value * 1000 + 1e-6) / 1000));
+  return { x, y, z, zoom: String(Number(zoom.value.toPrecision(7))), view: layout.value === "xy" ? "" : layout.value };
+}
+
+/** Fields that are empty, or as they would be anyway, are left out. */
+export function queryOf(fields: Record<string, string>, defaults: Record<string, string>): string {
+  const kept = Object.entries(fields).filter(([name, value]) => value && value !== defaults[name]);
+  return `?${new URLSearchParams(kept)}`.replaceAll("%2C", ",");
+}

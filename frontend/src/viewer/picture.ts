@@ -1,0 +1,132 @@
+import { computed, effect, type ReadonlySignal, signal } from "@preact/signals";
+
+import type { Display, LayerLook } from "./display";
+import { type Plane, PLANES } from "./geometry/planes";
+import { type View, viewOf } from "./geometry/view";
+import type { Navigation } from "./navigation";
+import type { OpenLayer } from "./openLayer";
+import { wishesAhead, wishesFor } from "./prefetch";
+import type { Scene } from "./render/scene";
+import { Surface } from "./render/surface";
+import { TileCache } from "./tiles/cache";
+import { LabelSource } from "./tiles/labels";
+import { ImageSource } from "./tiles/source";
+import type { Box, Point, Volume } from "./types";
+
+/** The longer side of the overview map, in pixels. */
+const MAP_SIZE = 150;
+const GHOST_OPACITY = 0.3;
+
+export interface Subject {
+  readonly volume: Volume;
+  readonly navigation: Navigation;
+  readonly display: Display;
+  readonly slice: ReadonlySignal<number>;
+  readonly selection: ReadonlySignal<readonly number[]>;
+  readonly main: ReadonlySignal<OpenLayer | null>;
+  readonly overlay: ReadonlySignal<OpenLayer | null>;
+}
+
+/** Keeps the canvases showing what the workbench's state says, and the cache loading what they need. */
+export class Picture {
+  readonly cache = new TileCache();
+  readonly surfaces: Record<Plane | "map", Surface> = {
+    xy: new Surface(),
+    xz: new Surface(),
+    yz: new Surface(),
+    map: new Surface(),
+  };
+  readonly mapWanted = signal(true);
+  /** The overview map's view of the slice. It is null while the whole slice is in sight anyway. */
+  readonly map = computed(() => (this.mapNeeded.value ? this.mapView(this.subject.slice.value) : null));
+  /** The layer, if any, that has a probability map to show. */
+  readonly probable = computed(() => {
+    const { overlay, main } = this.subject;
+    return [overlay.value, main.value].find((open) => open?.layer.has_probability)?.layer.id;
+  });
+
+  private readonly image: ImageSource;
+  private readonly probabilities = new Map<string, ImageSource>();
+  private readonly stops: (() => void)[];
+  private readonly mapNeeded = computed(() => {
+    const view = this.mapWanted.value && this.subject.navigation.view("xy");
+    const [, height, width] = this.subject.volume.shape;
+    return !!view && (view.width * view.perX < width * 0.9 || view.height * view.perY < height * 0.9);
+  });
+
+  constructor(private readonly subject: Subject) {
+    const { volume, navigation, display } = subject;
+    this.image = new ImageSource(`/api/v1/volumes/${volume.id}/tiles/`, volume, this.cache);
+    const full = computed(() => this.scene());
+    const shown = computed(() =>
+      display.peeking.value ? { ...full.value, probability: null, layers: [] } : full.value,
+    );
+    const plain = computed(() => ({ ...full.value, probability: null, layers: [] }));
+    const show = (surface: Surface, view: View | null, scene: Scene) =>
+      view ? surface.show(view, scene) : surface.hide();
+    this.cache.listeners.add((wish) => {
+      if (wish.source instanceof LabelSource) wish.source.tidy();
+      for (const surface of Object.values(this.surfaces)) surface.arrived(wish);
+    });
+    this.stops = [
+      ...PLANES.map((plane) => effect(() => show(this.surfaces[plane], navigation.view(plane), shown.value))),
+      effect(() => show(this.surfaces.map, this.map.value, plain.value)),
+      effect(() => {
+        const views = navigation.views();
+        const visible = views.flatMap((view) => wishesFor(full.value, view, volume.shape));
+        if (this.map.value) visible.push(...wishesFor(plain.value, this.map.value, volume.shape));
+        this.cache.want(
+          visible,
+          wishesAhead(full.value, views, volume.shape, navigation.plane.value, navigation.heading),
+        );
+      }),
+    ];
+  }
+
+  redraw(box: Box): void {
+    for (const plane of PLANES) this.surfaces[plane].invalidate(box);
+  }
+
+  close(): void {
+    for (const stop of this.stops) stop();
+    for (const surface of Object.values(this.surfaces)) surface.hide();
+    this.cache.want([]);
+  }
+
+  private scene(): Scene {
+    const { display, main, overlay, selection } = this.subject;
+    const [low, high] = display.contrast.value;
+    const layer = (open: OpenLayer | null, { visible, opacity, look }: LayerLook, selected: readonly number[]) => {
+      const style = { opacity: opacity.value, filled: look.value === "fill", dashed: false, selection: selected };
+      return open && visible.value ? [{ source: open.source, style, shift: 0 }] : [];
+    };
+    const labels = layer(main.value, display.labels, selection.value);
+    const shift = { off: 0, previous: -1, next: 1 }[display.ghost.value];
+    const style = { opacity: GHOST_OPACITY, filled: false, dashed: true, selection: [] };
+    const ghost = shift ? labels.map(({ source }) => ({ source, style, shift })) : [];
+    const probable = display.probability.visible.value && this.probable.value;
+    return {
+      image: this.image,
+      contrast: display.inverted.value ? [high, low] : [low, high],
+      probability: probable ? { source: this.probability(probable), opacity: display.probability.opacity.value } : null,
+      layers: [...layer(overlay.value, display.overlay, []), ...ghost, ...labels],
+    };
+  }
+
+  private probability(layerId: string): ImageSource {
+    const source =
+      this.probabilities.get(layerId) ??
+      new ImageSource(`/api/v1/layers/${layerId}/probability/`, this.subject.volume, this.cache, "uint8");
+    this.probabilities.set(layerId, source);
+    return source;
+  }
+
+  private mapView(z: number): View {
+    const { shape, levels } = this.subject.volume;
+    const { proportions } = this.subject.navigation;
+    const [height, width] = [shape[1] * proportions[1], shape[2]];
+    const zoom = MAP_SIZE / Math.max(height, width);
+    const position: Point = [z, (shape[1] - 1) / 2, (shape[2] - 1) / 2];
+    return viewOf({ position, zoom, proportions, levels }, "xy", Math.ceil(width * zoom), Math.ceil(height * zoom));
+  }
+}

@@ -1,0 +1,209 @@
+import { effect } from "@preact/signals";
+
+import { overlap, type Plane, pointOn, sliceBounds } from "./geometry/planes";
+import { spotAt } from "./geometry/view";
+import { brushRadius } from "./tools/brush";
+import { panning, pick } from "./tools/clicks";
+import { apart, type Pointer } from "./tools/tool";
+import type { Workbench } from "./workbench";
+
+const [MIDDLE, RIGHT, PEN_ERASER] = [1, 2, 5];
+/** A wheel's notch is at least this many pixels. A trackpad's many small steps add up to one. */
+const NOTCH = 40;
+/** After a pause even the smallest step counts, as some mice send no more for a notch. */
+const PAUSE_MS = 150;
+const ZOOM_PER_PIXEL = 0.01;
+const MOST_ZOOM_PIXELS = 25;
+
+/** Mouse, pen, trackpad and fingers on one view. A pen or mouse draws; fingers only move the picture. */
+export class Pointing {
+  private bounds: DOMRect;
+  /** The pointer that began the gesture in hand. */
+  private owner: number | null = null;
+  private last: MouseEvent | null = null;
+  /** Whether the browser sends raw updates, which then carry the gesture. */
+  private raw = false;
+  private scrolled = 0;
+  private scrolledAt = -Infinity;
+  private readonly fingers = new Map<number, { x: number; y: number }>();
+
+  constructor(
+    private readonly bench: Workbench,
+    private readonly plane: Plane,
+    private readonly element: HTMLElement,
+    private readonly cursor: HTMLElement,
+    signal: AbortSignal,
+  ) {
+    this.bounds = element.getBoundingClientRect();
+    const on = <E extends Event>(type: string, listener: (event: E) => unknown) =>
+      element.addEventListener(type, listener as EventListener, { signal, passive: false });
+    on("pointerdown", (event: PointerEvent) => this.press(event));
+    on("pointermove", (event: PointerEvent) => this.move(event));
+    // Where the browser has it, this comes at once, while pointermove waits for the next frame.
+    on("pointerrawupdate", (event: PointerEvent) => this.drag(event));
+    for (const type of ["pointerup", "pointercancel", "lostpointercapture"]) {
+      on(type, (event: PointerEvent) => this.release(event));
+    }
+    on("pointerenter", () => (this.bounds = element.getBoundingClientRect()));
+    on("pointerleave", () => this.leave());
+    on("dblclick", (event: MouseEvent) => this.at(event, (pointer) => bench.tools.tool.doubleClick?.(pointer)));
+    on("contextmenu", (event: Event) => event.preventDefault());
+    on("wheel", (event: WheelEvent) => this.wheel(event));
+    const stops = [
+      effect(() => this.shapeCursor()),
+      // The picture can change under a pointer that stays still.
+      effect(() => {
+        void [bench.position.value, bench.revision.value];
+        requestAnimationFrame(() => this.report());
+      }),
+    ];
+    signal.addEventListener("abort", () => stops.forEach((stop) => stop()));
+  }
+
+  private pointer(event: MouseEvent): Pointer | null {
+    const view = this.bench.navigation.view(this.plane);
+    if (!view) return null;
+    const [x, y] = [event.clientX - this.bounds.left, event.clientY - this.bounds.top];
+    const spot = spotAt(view, x, y);
+    const [left, top] = [Math.floor(spot.u), Math.floor(spot.v)];
+    const inside = overlap(
+      { left, top, right: left + 1, bottom: top + 1 },
+      sliceBounds(this.plane, this.bench.volume.shape),
+    );
+    const erase = event.button === RIGHT || event.button === PEN_ERASER;
+    return { ...spot, view, x, y, voxel: inside && pointOn(view, top, left), shift: event.shiftKey, erase };
+  }
+
+  private at(event: MouseEvent, use: (pointer: Pointer) => unknown): void {
+    const pointer = this.pointer(event);
+    if (pointer) use(pointer);
+  }
+
+  private press(event: PointerEvent): void {
+    const { bench } = this;
+    const { tools } = bench;
+    if (tools.gesture) return;
+    this.bounds = this.element.getBoundingClientRect();
+    const pointer = this.pointer(event);
+    if (!pointer || event.button === 3 || event.button === 4) return;
+    event.preventDefault();
+    if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
+    this.element.setPointerCapture(event.pointerId);
+    bench.navigation.pointed.value = this.plane;
+    if (event.pointerType === "touch") return void this.fingers.set(event.pointerId, pointer);
+
+    [this.owner, this.raw] = [event.pointerId, false];
+    if (tools.grabbing.value || event.button === MIDDLE || (pointer.erase && !tools.current.value.erases)) {
+      tools.gesture = panning(bench, pointer);
+    } else if (event.altKey) {
+      pick(bench, pointer);
+    } else {
+      tools.gesture = tools.tool.press(pointer) ?? null;
+    }
+  }
+
+  /** Feed the gesture each position once, whichever kind of event brings it first. */
+  private drag(event: PointerEvent): void {
+    const { gesture } = this.bench.tools;
+    if (!gesture || event.pointerId !== this.owner) return;
+    if (event.type === "pointerrawupdate") this.raw = true;
+    else if (this.raw) return;
+    const samples = event.getCoalescedEvents?.() ?? [];
+    const pointers = (samples.length ? samples : [event]).flatMap((sample) => this.pointer(sample) ?? []);
+    if (pointers.length) gesture.move?.(pointers);
+  }
+
+  private move(event: PointerEvent): void {
+    if (event.pointerType === "touch") return this.touch(event);
+    const { tools, navigation } = this.bench;
+    this.drag(event);
+    this.last = event;
+    this.cursor.hidden = false;
+    this.cursor.style.transform = `translate(${event.clientX - this.bounds.left}px, ${event.clientY - this.bounds.top}px)`;
+    if (!tools.gesture) {
+      navigation.pointed.value = this.plane;
+      this.at(event, (pointer) => tools.tool.hover?.(pointer));
+    }
+    this.report();
+  }
+
+  /** A stroke that the browser interrupts is kept as far as it got. */
+  private release(event: PointerEvent): void {
+    this.fingers.delete(event.pointerId);
+    if (event.pointerId !== this.owner) return;
+    if (event.type === "pointerup") this.at(event, (pointer) => this.bench.tools.gesture?.move?.([pointer]));
+    this.owner = null;
+    this.bench.tools.release("end");
+  }
+
+  private leave(): void {
+    this.last = this.bench.tools.pointed.value = null;
+    this.cursor.hidden = true;
+  }
+
+  private report(): void {
+    const { bench } = this;
+    const pointer = this.last && this.pointer(this.last);
+    if (!pointer) return;
+    bench.tools.pointed.value = pointer.voxel && {
+      voxel: pointer.voxel,
+      value: bench.valueAt(pointer.view, pointer),
+      overlaid: bench.valueAt(pointer.view, pointer, bench.overlay.value),
+    };
+  }
+
+  private shapeCursor(): void {
+    const { tools, navigation } = this.bench;
+    const view = navigation.view(this.plane);
+    const round = view && !tools.grabbing.value && tools.current.value.options?.includes("size");
+    const { style } = this.cursor;
+    style.visibility = round ? "" : "hidden";
+    if (!round) return;
+    const radius = brushRadius(this.bench, view);
+    style.width = `${Math.max(2 * radius.u, 1) / view.perX}px`;
+    style.height = `${Math.max(2 * radius.v, 1) / view.perY}px`;
+    style.color = tools.current.value.paints ? tools.colour.value : "white";
+  }
+
+  private zoomAbout(factor: number, { x, y }: { x: number; y: number }): void {
+    this.bench.navigation.zoomBy(factor, this.plane, x - this.bounds.width / 2, y - this.bounds.height / 2);
+  }
+
+  private touch(event: PointerEvent): void {
+    const before = this.fingers.get(event.pointerId);
+    const now = this.pointer(event);
+    if (!before || !now) return;
+    this.fingers.set(event.pointerId, now);
+    // A palm on the screen must not move the picture under the pen.
+    if (this.bench.tools.gesture) return;
+    const other = [...this.fingers.values()].find((finger) => finger !== now);
+    const share = this.fingers.size;
+    this.bench.navigation.pan(this.plane, (now.x - before.x) / share, (now.y - before.y) / share);
+    if (other && apart(before, other)) {
+      this.zoomAbout(apart(now, other) / apart(before, other), { x: (now.x + other.x) / 2, y: (now.y + other.y) / 2 });
+    }
+  }
+
+  private wheel(event: WheelEvent): void {
+    event.preventDefault();
+    const { tools, navigation } = this.bench;
+    if (tools.gesture) return;
+    // With Shift held, some systems turn a wheel's steps sideways.
+    const pixels = (event.deltaY || (event.shiftKey ? event.deltaX : 0)) * (event.deltaMode ? NOTCH : 1);
+    if (event.ctrlKey || event.metaKey) {
+      // A pinch on a trackpad arrives as small steps with Ctrl held.
+      const amount = Math.sign(pixels) * Math.min(Math.abs(pixels), MOST_ZOOM_PIXELS);
+      this.bounds = this.element.getBoundingClientRect();
+      return this.at(event, (pointer) => this.zoomAbout(Math.exp(-amount * ZOOM_PER_PIXEL), pointer));
+    }
+    if (tools.grabbing.value) return navigation.pan(this.plane, -event.deltaX, -event.deltaY);
+    if (!pixels || (!event.shiftKey && Math.abs(event.deltaX) > Math.abs(event.deltaY))) return;
+    const paused = event.timeStamp - this.scrolledAt > PAUSE_MS;
+    this.scrolledAt = event.timeStamp;
+    this.scrolled += pixels;
+    if (!paused && Math.abs(this.scrolled) < NOTCH) return;
+    this.scrolled = 0;
+    if (event.shiftKey) tools.stepSize(-Math.sign(pixels));
+    else navigation.step(Math.sign(pixels), this.plane);
+  }
+}

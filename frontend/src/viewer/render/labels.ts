@@ -1,0 +1,71 @@
+import { padded, type Rect } from "../geometry/planes";
+import type { View } from "../geometry/view";
+import type { LabelSource } from "../tiles/labels";
+import { NOT_MITOCHONDRION } from "../types";
+import { idRgb } from "./colours";
+import { mix, packed } from "./pixels";
+
+export interface LabelStyle {
+  /** 0 to 1: of the fill, or of the outline when there is no fill. */
+  opacity: number;
+  filled: boolean;
+  /** Sets a second layer, or another slice, apart from the labels being edited. */
+  dashed: boolean;
+  selection: readonly number[];
+}
+
+const WHITE = packed([255, 255, 255]);
+const HATCH = packed([70, 130, 255]);
+/** Outlines are two pixels wide, whatever the zoom. */
+const LINE = 2;
+
+let scratch = new Float64Array(0);
+
+/** Draw a layer over the picture. "Not mitochondrion" is hatched, and selected instances get a white rim. */
+export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: LabelSource, style: LabelStyle): void {
+  const area = padded(rect, LINE);
+  const width = area.right - area.left;
+  const size = width * (area.bottom - area.top);
+  if (scratch.length < size) scratch = new Float64Array(size);
+  const data = scratch;
+  if (!source.sample(view, { rect: area, data })) return;
+
+  const { filled, dashed } = style;
+  const selection = new Set(style.selection);
+  const inside = filled ? Math.round(256 * style.opacity) : 0;
+  const rim = Math.round(256 * Math.min(style.opacity * 3, 1));
+  const colours = new Map<number, number>([[NOT_MITOCHONDRION, HATCH]]);
+  let [current, colour, selected] = [0, 0, false];
+  for (let y = rect.top; y < rect.bottom; y++) {
+    let at = (y - area.top) * width + LINE;
+    for (let x = rect.left; x < rect.right; x++, at++) {
+      const value = data[at];
+      if (value === 0) continue;
+      if (value !== current) {
+        current = value;
+        colour = colours.get(value) ?? packed(idRgb(value));
+        colours.set(value, colour);
+        selected = selection.has(value);
+      }
+      let weight = value === NOT_MITOCHONDRION ? ((x + y) & 7 || !filled ? inside >> 1 : rim) : inside;
+      let over = colour;
+      const edge =
+        data[at - 1] !== value || data[at + 1] !== value || data[at - width] !== value || data[at + width] !== value;
+      if (
+        edge ||
+        data[at - LINE] !== value ||
+        data[at + LINE] !== value ||
+        data[at - LINE * width] !== value ||
+        data[at + LINE * width] !== value
+      ) {
+        if (!dashed || ((x >> 2) + (y >> 2)) & 1) weight = rim;
+        if (edge && selected) over = WHITE;
+      }
+      const pixel = y * view.width + x;
+      if (weight) pixels[pixel] = mix(pixels[pixel], over, weight);
+    }
+  }
+}
+
+/** How far from a changed voxel its outline can change. */
+export const OUTLINE_REACH = LINE + 1;

@@ -1,0 +1,41 @@
+import type { Rect } from "../geometry/planes";
+import { AXES } from "../geometry/planes";
+import { stride, type View } from "../geometry/view";
+import type { LabelSource } from "../tiles/labels";
+import type { ImageSource } from "../tiles/source";
+import { drawImage, drawProbability } from "./image";
+import { drawLabels, type LabelStyle } from "./labels";
+
+/** Everything that goes into the picture, from the bottom up. */
+export interface Scene {
+  image: ImageSource;
+  /** The values shown as black and as white. */
+  contrast: readonly [number, number];
+  probability: { source: ImageSource; opacity: number } | null;
+  /** `shift` takes the labels from a neighbouring slice. */
+  layers: readonly { source: LabelSource; style: LabelStyle; shift: number }[];
+}
+
+/** The view some slices further on. */
+export function shifted(view: View, slices: number): View {
+  return slices ? { ...view, index: view.index + slices * stride(AXES[view.plane].normal, view.level) } : view;
+}
+
+/** What a view of the scene reads: each source, and the view of it. */
+export function needs(scene: Scene, view: View): { source: ImageSource | LabelSource; view: View }[] {
+  return [
+    { source: scene.image, view },
+    ...scene.layers.map(({ source, shift }) => ({ source, view: shifted(view, shift) })).reverse(),
+    ...(scene.probability ? [{ source: scene.probability.source, view }] : []),
+  ];
+}
+
+/**
+ * Compose part of a view. Every pixel on screen is worked out from the tiles' own values, so the cost follows the size
+ * of the window and not of the volume, no graphics card is needed, and no coloured copies of tiles take up memory.
+ */
+export function drawScene(pixels: Int32Array, view: View, rect: Rect, scene: Scene): void {
+  drawImage(pixels, view, rect, scene.image, scene.contrast);
+  if (scene.probability) drawProbability(pixels, view, rect, scene.probability.source, scene.probability.opacity);
+  for (const { source, style, shift } of scene.layers) drawLabels(pixels, shifted(view, shift), rect, source, style);
+}

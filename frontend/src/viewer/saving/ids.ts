@@ -1,0 +1,76 @@
+import { signal } from "@preact/signals";
+
+import { call } from "./transport";
+
+/** How many ids to reserve at once. At least half as many new instances can be made offline. */
+const BATCH = 100;
+
+/** Instance ids that the server has set aside for this user. They are shared by the browser's tabs and outlive them. */
+export class IdPool {
+  /** The id that `take` would give. */
+  readonly next = signal<number | null>(null);
+  private readonly name: string;
+  private held: number[] = [];
+  private stored = true;
+  private filling: Promise<void> | undefined;
+
+  constructor(
+    user: string,
+    private readonly layer: string,
+  ) {
+    this.name = `mitoweb-ids-1:${user}:${layer}`;
+    this.next.value = this.read()[0] ?? null;
+  }
+
+  take(): number | null {
+    const [id, ...rest] = this.read();
+    this.write(rest);
+    void this.fill();
+    return id ?? null;
+  }
+
+  /** Give back an id that was taken and never painted. */
+  release(id: number): void {
+    this.write([id, ...this.read()]);
+  }
+
+  /** Reserve more ids if few are left. A failure is not an error: the next call tries again. */
+  fill(): Promise<void> {
+    const left = this.read();
+    this.next.value = left[0] ?? null;
+    if (left.length > BATCH / 2) return Promise.resolve();
+    return (this.filling ??= call<{ ids: number[] }>(`layers/${this.layer}/ids/`, { count: BATCH }).then((answer) => {
+      if ("value" in answer) this.write([...this.read(), ...answer.value.ids]);
+      this.filling = undefined;
+    }));
+  }
+
+  private read(): number[] {
+    try {
+      if (this.stored) this.held = (JSON.parse(localStorage.getItem(this.name) ?? "[]") as number[]).map(Number);
+    } catch {
+      this.leaveStorage();
+    }
+    return this.held;
+  }
+
+  private write(ids: number[]): void {
+    this.held = ids;
+    this.next.value = ids[0] ?? null;
+    try {
+      if (this.stored) localStorage.setItem(this.name, JSON.stringify(ids));
+    } catch {
+      this.leaveStorage();
+    }
+  }
+
+  /** Go on from memory. A stored list that can no longer be updated would hand out used ids. */
+  private leaveStorage(): void {
+    this.stored = false;
+    try {
+      localStorage.removeItem(this.name);
+    } catch {
+      // Storage is switched off, so it holds no list.
+    }
+  }
+}

@@ -1,0 +1,83 @@
+import { signInNeeded } from "../../api/session";
+import type { Edit } from "../types";
+import type { Write } from "./writes";
+
+/** Why nothing can be saved just now. */
+export type Trouble = "offline" | "signed-out" | "server";
+
+export type Answer<T> = { value: T } | { refusal: string; status: number } | { trouble: Trouble; detail?: string };
+
+export type Send = (write: Write) => Promise<Answer<Edit>>;
+
+const TIMEOUT_MS = 20_000;
+const OPERATION_TIMEOUT_MS = 300_000;
+/** A slow link still carries a large stroke: 10 kB a second. */
+const BYTES_PER_MS = 10;
+const TRY_AGAIN = [408, 425, 429];
+
+function csrfToken(): string {
+  return /(?:^|; )mitoweb_csrf=([^;]*)/.exec(document.cookie)?.[1] ?? "";
+}
+
+/** Ask the user to sign in, unless they have since the request was made. */
+function signedOut(tokenThen: string): { trouble: Trouble } {
+  if ([tokenThen, ""].includes(csrfToken())) signInNeeded.value = true;
+  return { trouble: "signed-out" };
+}
+
+function detailOf(body: unknown): string | undefined {
+  const detail = (body as { detail?: unknown } | null | undefined)?.detail;
+  return typeof detail === "string" ? detail : undefined;
+}
+
+/** Call the API without throwing. Only the site's own JSON counts as an answer: a proxy's page is trouble. */
+export async function call<T>(path: string, body?: unknown, token = csrfToken()): Promise<Answer<T>> {
+  const text = body === undefined ? null : JSON.stringify(body);
+  const slow = /\/(operations|restore|undo)\//.test(path);
+  const patience = slow ? OPERATION_TIMEOUT_MS : TIMEOUT_MS + Math.round((text?.length ?? 0) / BYTES_PER_MS);
+  let response: Response;
+  try {
+    response = await fetch(`/api/v1/${path}`, {
+      method: text ? "POST" : "GET",
+      headers: text ? { "Content-Type": "application/json", "X-CSRFToken": token } : {},
+      body: text,
+      cache: "no-store",
+      signal: AbortSignal.timeout(patience),
+    });
+  } catch {
+    return { trouble: "offline" };
+  }
+  const { status } = response;
+  const answer: unknown = await response.json().catch(() => undefined);
+  const detail = detailOf(answer);
+  if (response.ok && answer !== undefined) return { value: answer as T };
+  if (status === 401) return signedOut(token);
+  if (status === 413) return { refusal: detail ?? "It is larger than the server accepts.", status };
+  if (status >= 400 && status < 500 && answer !== undefined && !TRY_AGAIN.includes(status)) {
+    return { refusal: detail ?? "The server did not accept it.", status };
+  }
+  return detail ? { trouble: "server", detail } : { trouble: "offline" };
+}
+
+/**
+ * Sends writes as one user and nobody else. Every sign-in changes the CSRF token, so a token that was checked against
+ * the user stops working the moment that someone else signs in, in any tab.
+ */
+export function senderFor(user: string): Send {
+  let checked: string | undefined;
+  return async (write) => {
+    let token = csrfToken();
+    if (token !== checked) {
+      const session = await call<{ user: { id: string | number } | null }>("session/");
+      if (!("value" in session)) return "trouble" in session ? session : { trouble: "server" };
+      if (String(session.value.user?.id) !== user) return signedOut(token || csrfToken());
+      // Without a cookie to begin with, that request has set one: check it on the next round.
+      checked = token || undefined;
+      token ||= csrfToken();
+    }
+    const answer = await call<Edit>(`layers/${write.layer}/${write.route}/`, { ...write.body, key: write.key }, token);
+    if (!("value" in answer)) return answer;
+    signInNeeded.value = false;
+    return answer.value.key === write.key ? answer : { trouble: "server" };
+  };
+}

@@ -1,0 +1,164 @@
+import { signal } from "@preact/signals";
+
+import type { Address } from "./grid";
+
+export const CACHE_BYTES = 256 * 2 ** 20;
+
+/** Browsers open six connections to a site. Two stay free for saving and for colleagues' edits. */
+const CONNECTIONS = 4;
+/** Aborting closes the connection, which costs more than letting a quick request finish. */
+const ABORT_AFTER_MS = 250;
+const TIMEOUT_MS = 30_000;
+const RETRY_MS = 1500;
+/** Charged for each entry, so that empty label tiles cannot pile up without limit. */
+const ENTRY_BYTES = 4096;
+
+export interface Tile {
+  address: Address;
+  bytes: number;
+}
+
+export interface TileSource<T extends Tile = Tile> {
+  readonly url: string;
+  /** Roughly what one tile takes. */
+  readonly tileBytes: number;
+  readonly caching: RequestCache;
+  decode(address: Address, data: ArrayBuffer, headers: Headers): T;
+  /** Whether the server is known to have a newer version. */
+  outdated(tile: T): boolean;
+}
+
+export interface Wish {
+  source: TileSource;
+  address: Address;
+}
+
+interface Entry {
+  source: TileSource;
+  tile: Tile;
+}
+
+/** Tiles of every source under one memory budget: those on show, then those likely next, then the recently seen. */
+export class TileCache {
+  bytes = 0;
+  /** Whether the last request failed. */
+  readonly failing = signal(false);
+  readonly listeners = new Set<(wish: Wish) => void>();
+  /** From least to most recently wanted. */
+  private readonly entries = new Map<string, Entry>();
+  /** Outdated tiles stay on show until their successors arrive. */
+  private readonly stale = new Set<string>();
+  private readonly loading = new Map<string, { source: TileSource; since: number; control: AbortController }>();
+  private readonly resting = new Set<string>();
+  private wanted = new Map<string, Wish>();
+
+  constructor(private readonly budget = CACHE_BYTES) {}
+
+  get<T extends Tile>(source: TileSource<T>, address: Address): T | undefined {
+    const entry = this.entries.get(source.url + address.path);
+    return entry?.source === source ? (entry.tile as T) : undefined;
+  }
+
+  /** Replace the list of what to load, most urgent first. `ahead` is cut short where it would crowd the budget. */
+  want(visible: readonly Wish[], ahead: readonly Wish[] = []): void {
+    this.wanted = new Map();
+    let room = this.budget / 2;
+    for (const [place, wish] of [...visible, ...ahead].entries()) {
+      room -= wish.source.tileBytes;
+      if (room < 0 && place >= visible.length) break;
+      const key = wish.source.url + wish.address.path;
+      const entry = this.entries.get(key);
+      this.wanted.set(key, wish);
+      if (entry && this.entries.delete(key)) this.entries.set(key, entry);
+    }
+    for (const key of this.stale) if (!this.wanted.has(key)) this.drop(key);
+    for (const [key, { since, control }] of this.loading) {
+      if (!this.wanted.has(key) && performance.now() - since > ABORT_AFTER_MS) control.abort();
+    }
+    this.pump();
+  }
+
+  /** Reload the source's outdated tiles that are wanted, and drop the others. */
+  refresh(source: TileSource): void {
+    for (const [key, entry] of this.entries) {
+      if (entry.source === source && source.outdated(entry.tile)) this.retire(key);
+    }
+    this.pump();
+  }
+
+  /** Drop the tiles of a source that is no longer kept up to date. */
+  forget(source: TileSource): void {
+    for (const [key, entry] of this.entries) if (entry.source === source) this.drop(key);
+    for (const [key, wish] of this.wanted) if (wish.source === source) this.wanted.delete(key);
+    for (const request of this.loading.values()) if (request.source === source) request.control.abort();
+  }
+
+  /** Whether none of the source's tiles is outdated or on its way. */
+  settled(source: TileSource): boolean {
+    const stale = [...this.stale].map((key) => this.entries.get(key));
+    return ![...stale, ...this.loading.values()].some((item) => item?.source === source);
+  }
+
+  private retire(key: string): void {
+    if (this.wanted.has(key)) this.stale.add(key);
+    else this.drop(key);
+  }
+
+  private drop(key: string): void {
+    const entry = this.entries.get(key);
+    if (entry) this.bytes -= entry.tile.bytes + ENTRY_BYTES;
+    this.entries.delete(key);
+    this.stale.delete(key);
+  }
+
+  private pump(): void {
+    for (const [key, wish] of this.wanted) {
+      if (this.loading.size >= CONNECTIONS) return;
+      const current = this.entries.has(key) && !this.stale.has(key);
+      if (!current && !this.loading.has(key) && !this.resting.has(key)) void this.load(key, wish);
+    }
+  }
+
+  private async load(key: string, wish: Wish): Promise<void> {
+    const { source, address } = wish;
+    const control = new AbortController();
+    const timer = setTimeout(() => control.abort(), TIMEOUT_MS);
+    this.loading.set(key, { source, since: performance.now(), control });
+    let tile: Tile | undefined;
+    try {
+      const response = await fetch(key, { signal: control.signal, cache: source.caching });
+      if (!response.ok) throw new Error(response.statusText);
+      tile = source.decode(address, await response.arrayBuffer(), response.headers);
+    } catch {
+      if (!control.signal.aborted) this.rest(key);
+    }
+    clearTimeout(timer);
+    this.loading.delete(key);
+    if (tile && !control.signal.aborted) {
+      this.keep(key, { source, tile });
+      for (const listener of this.listeners) listener(wish);
+    }
+    this.pump();
+  }
+
+  private rest(key: string): void {
+    this.failing.value = true;
+    this.resting.add(key);
+    setTimeout(() => {
+      this.resting.delete(key);
+      this.pump();
+    }, RETRY_MS);
+  }
+
+  private keep(key: string, entry: Entry): void {
+    this.failing.value = false;
+    this.drop(key);
+    this.entries.set(key, entry);
+    this.bytes += entry.tile.bytes + ENTRY_BYTES;
+    if (entry.source.outdated(entry.tile)) this.retire(key);
+    for (const oldest of this.entries.keys()) {
+      if (this.bytes <= this.budget) break;
+      if (!this.wanted.has(oldest)) this.drop(oldest);
+    }
+  }
+}

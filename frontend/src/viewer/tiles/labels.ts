@@ -1,0 +1,158 @@
+import { clamp, cut, overlap, type Rect, type Slice } from "../geometry/planes";
+import { edgeX, frameOf, rowAt, toPixels, type View, voxelView } from "../geometry/view";
+import { type Box, NOT_MITOCHONDRION, type Stroke, type Volume } from "../types";
+import type { Tile, TileCache } from "./cache";
+import type { Address } from "./grid";
+import { type Paint, Patch, reaches } from "./patch";
+import { Source } from "./source";
+
+export interface LabelTile extends Tile {
+  /** The tile holds every edit up to this one. */
+  revision: number;
+  /** Start, length and id of each run, as the server sends them. */
+  runs: Uint32Array;
+  /** For each row, where in `runs` its first run is. */
+  firstRun: Uint32Array;
+}
+
+/** Label values, one for each pixel of `rect`. Doubles hold every 32-bit id as well as "not mitochondrion". */
+export interface Values {
+  rect: Rect;
+  data: Float64Array;
+}
+
+function offsetOf({ rect }: Values, y: number): number {
+  return (y - rect.top) * (rect.right - rect.left) - rect.left;
+}
+
+function writeTile(out: Values, view: View, part: Rect, { address, runs, firstRun }: LabelTile): void {
+  const { voxels, width, strideX } = address;
+  for (let y = part.top; y < part.bottom; y++) {
+    const row = clamp(Math.floor((rowAt(view, y) - voxels.top) / address.strideY), 0, address.height - 1);
+    const offset = offsetOf(out, y);
+    for (let i = firstRun[row]; i < runs.length; i += 3) {
+      const start = runs[i] - row * width;
+      if (start >= width) break;
+      const from = Math.max(edgeX(view, voxels.left + start * strideX), part.left);
+      const to = Math.min(edgeX(view, voxels.left + (start + runs[i + 1]) * strideX), part.right);
+      const id = runs[i + 2];
+      if (from < to) out.data.fill(id === 0 ? NOT_MITOCHONDRION : id, offset + from, offset + to);
+    }
+  }
+}
+
+function writePaint(out: Values, view: View, part: Rect, paint: Paint): void {
+  const area = paint.spans.bounds && overlap(toPixels(view, paint.spans.bounds), part);
+  if (!area) return;
+  for (let y = area.top; y < area.bottom; y++) {
+    const offset = offsetOf(out, y);
+    for (const [start, stop] of paint.spans.row(rowAt(view, y))) {
+      const end = offset + Math.min(edgeX(view, stop), area.right);
+      for (let i = offset + Math.max(edgeX(view, start), area.left); i < end; i++) {
+        if (reaches(paint, out.data[i])) out.data[i] = paint.value;
+      }
+    }
+  }
+}
+
+/**
+ * A layer as the user should see it: the server's tiles, then their own edits that those tiles do not hold yet, then
+ * the stroke in hand. Tiles are never written to, so one that arrives late or early cannot wipe a stroke.
+ */
+export class LabelSource extends Source<LabelTile> {
+  readonly tileBytes = 32_768;
+  readonly caching = "no-store";
+  inHand: (Slice & Paint) | null = null;
+  /** By key, oldest first. */
+  private readonly patches = new Map<string, Patch>();
+  /** Edits that a cached or requested tile may lack. */
+  private changes: { revision: number; box: Box }[] = [];
+
+  constructor(
+    readonly layerId: string,
+    volume: Volume,
+    cache: TileCache,
+  ) {
+    super(`/api/v1/layers/${layerId}/tiles/`, volume, cache);
+  }
+
+  decode(address: Address, data: ArrayBuffer, headers: Headers): LabelTile {
+    const revision = headers.get("X-Revision");
+    if (revision === null) throw new Error("This is not a label tile.");
+    const runs = new Uint32Array(data);
+    const firstRun = new Uint32Array(runs.length ? address.height : 0);
+    for (let row = 0, i = 0; row < firstRun.length; row++) {
+      while (i < runs.length && runs[i] + runs[i + 1] <= row * address.width) i += 3;
+      firstRun[row] = i;
+    }
+    return { address, bytes: runs.byteLength + firstRun.byteLength, revision: Number(revision), runs, firstRun };
+  }
+
+  outdated({ address, revision }: LabelTile): boolean {
+    return this.changes.some((change) => {
+      const rect = change.revision > revision && cut(change.box, address);
+      return rect && overlap(rect, address.voxels);
+    });
+  }
+
+  /** Show an edit that waits to be saved. Gives the box that it covers, if it is new here. */
+  expect(key: string, strokes: readonly Stroke[]): Box | null {
+    if (this.patches.has(key)) return null;
+    const patch = new Patch(strokes);
+    this.patches.set(key, patch);
+    return patch.box;
+  }
+
+  /** Stop showing an edit that will not be saved. Gives the box that it covered. */
+  withdraw(key: string): Box | null {
+    const box = this.patches.get(key)?.box ?? null;
+    this.patches.delete(key);
+    return box;
+  }
+
+  /** Take note of edits that the server has applied, by anyone. */
+  applied(edits: readonly { key: string; revision: number; box: Box | null }[]): void {
+    for (const { key, revision, box } of edits) {
+      const patch = this.patches.get(key);
+      if (patch) patch.revision = revision;
+      for (const area of [box, patch?.box]) if (area) this.changes.push({ revision, box: area });
+    }
+    this.cache.refresh(this);
+    this.tidy();
+  }
+
+  /** Once every tile is current, saved edits need no more showing. */
+  tidy(): void {
+    if (!this.changes.length || !this.cache.settled(this)) return;
+    this.changes = [];
+    for (const [key, patch] of this.patches) if (patch.revision < Infinity) this.patches.delete(key);
+  }
+
+  /** Write the values under `out.rect`. Gives false, and may leave `out` as it was, if nothing there is painted. */
+  sample(view: View, out: Values): boolean {
+    const { rect } = out;
+    const steps: (() => void)[] = [];
+    this.cover(view, rect, (part, tile) => {
+      if (tile?.runs.length) steps.push(() => writeTile(out, view, part, tile));
+      for (const patch of this.patches.values()) {
+        if (patch.revision <= (tile?.revision ?? -1)) continue;
+        for (const paint of patch.on(view)) steps.push(() => writePaint(out, view, part, paint));
+      }
+    });
+    const { inHand } = this;
+    if (inHand?.plane === view.plane && inHand.index === view.index) {
+      steps.push(() => writePaint(out, view, rect, inHand));
+    }
+    if (steps.length) out.data.fill(0, 0, (rect.right - rect.left) * (rect.bottom - rect.top));
+    for (const step of steps) step();
+    return steps.length > 0;
+  }
+
+  /** The values of a rectangle of voxels, row by row, as fine as the view's level knows them. */
+  read(view: View, voxels: Rect): Float64Array {
+    const exact = voxelView(view, voxels);
+    const data = new Float64Array(exact.width * exact.height);
+    this.sample(exact, { rect: frameOf(exact), data });
+    return data;
+  }
+}

@@ -1,0 +1,87 @@
+import { AXES, boxOn, overlap, padded, type Rect, sliceBounds, type Spot } from "../geometry/planes";
+import { closedBy, sweep } from "../geometry/shapes";
+import { Spans } from "../geometry/spans";
+import { frameOf, toVoxels, type View } from "../geometry/view";
+import type { LabelSource } from "../tiles/labels";
+import type { Workbench } from "../workbench";
+import { type Ink, inkFor } from "./ink";
+import type { Gesture, Pointer, Tool } from "./tool";
+
+/** The brush's radii in voxels. It is round on screen, whatever the shape of a voxel. */
+export function brushRadius(bench: Workbench, { plane }: View): Spot {
+  const { proportions } = bench.navigation;
+  const radius = bench.tools.size.value / 2;
+  return { u: radius / proportions[AXES[plane].across], v: radius / proportions[AXES[plane].down] };
+}
+
+function spansOf(source: LabelSource, view: View, area: Rect, value: number): Spans {
+  const values = source.read(view, area);
+  const width = area.right - area.left;
+  const spans = new Spans();
+  for (let row = area.top; row < area.bottom; row++) {
+    const line = values.subarray((row - area.top) * width, (row - area.top + 1) * width);
+    for (let from = line.indexOf(value), to = from; from >= 0; from = line.indexOf(value, to), to = from) {
+      while (line[to] === value) to++;
+      spans.add(row, area.left + from, area.left + to);
+    }
+  }
+  return spans;
+}
+
+/** The brush, the eraser and the "not mitochondrion" brush. */
+export class Brush implements Tool {
+  /** Where the last stroke ended, for a straight line from there. */
+  private last: Pointer | null = null;
+
+  constructor(
+    private readonly bench: Workbench,
+    private readonly ink: Ink,
+  ) {}
+
+  press(first: Pointer): Gesture | void {
+    const { bench } = this;
+    const editor = bench.editing();
+    const ink = first.erase ? "erase" : this.ink;
+    const rule = editor && inkFor(bench, editor, ink);
+    if (!editor || !rule) return;
+    const { view } = first;
+    const { source } = editor.open;
+    const limits = sliceBounds(view.plane, bench.volume.shape);
+    const spans = new Spans(limits);
+    const paint = { ...rule.stroke, spans };
+    source.inHand = { ...paint, plane: view.plane, index: view.index };
+
+    const joins = first.shift && this.last?.view.plane === view.plane && this.last.view.index === view.index;
+    let previous = (joins && this.last) || first;
+    const move = (pointers: Pointer[]) => {
+      for (const pointer of pointers) {
+        const swept = sweep(previous, pointer, brushRadius(bench, view), limits);
+        spans.addAll(swept);
+        if (swept.bounds) bench.redraw(boxOn(view, swept.bounds));
+        previous = pointer;
+      }
+      bench.picture.surfaces[view.plane].flush();
+    };
+    const drop = () => {
+      source.inHand = null;
+      if (spans.bounds) bench.redraw(boxOn(view, spans.bounds));
+    };
+    const cancel = () => {
+      drop();
+      rule.unused();
+    };
+    const end = () => {
+      if (!spans.bounds) return cancel();
+      drop();
+      this.last = previous;
+      if (ink === "instance" && bench.tools.fillOutlines.value) {
+        // Earlier strokes help to close the outline, but only where the screen shows them voxel for voxel.
+        const area = view.level ? null : overlap(padded(toVoxels(view, frameOf(view)), 1), limits);
+        spans.addAll(closedBy(spans, area ? spansOf(source, view, area, paint.value) : new Spans()));
+      }
+      editor.paint(view, paint, { instance: "brush", erase: "eraser", background: "not_mitochondrion" }[ink]);
+    };
+    move([first]);
+    return { move, end, cancel };
+  }
+}

@@ -1,0 +1,159 @@
+import {
+  Ban,
+  Brush as BrushIcon,
+  Eraser,
+  Lasso,
+  type LucideIcon,
+  MousePointer2,
+  PaintBucket,
+  Pipette,
+  Ruler,
+  Scissors,
+  SquareDashed,
+} from "lucide-preact";
+
+import type { Workbench } from "../workbench";
+import { Brush } from "./brush";
+import { fillTool, pickerTool, Seeds, selectTool } from "./clicks";
+import { rulerTool } from "./drags";
+import { Polygon } from "./polygon";
+import type { Tool } from "./tool";
+
+export type Option = "size" | "fillOutlines" | "protect" | "eraseCurrentOnly";
+
+export interface ToolKind {
+  title: string;
+  icon: LucideIcon;
+  keys: string[];
+  /** It changes labels. */
+  edits?: boolean;
+  /** It paints the current instance. */
+  paints?: boolean;
+  /** The right button and a pen's eraser erase with it. */
+  erases?: boolean;
+  options?: Option[];
+  /** For the status bar: a key or gesture, and what it does. */
+  hints: [string, string][];
+  make?(bench: Workbench): Tool;
+}
+
+const SIZE: [string, string] = ["[ ]", "size"];
+const PICK: [string, string] = ["Alt+click", "pick"];
+const NEW: [string, string] = ["N", "new instance"];
+const PAN: [string, string] = ["Space+drag", "pan"];
+
+const kinds = {
+  select: {
+    title: "Select and pan",
+    icon: MousePointer2,
+    keys: ["V"],
+    hints: [
+      ["Click", "select"],
+      ["Shift+click", "add"],
+      ["Double-click", "centre"],
+      ["Wheel", "slice"],
+      ["Ctrl+wheel", "zoom"],
+    ],
+    make: selectTool,
+  },
+  brush: {
+    title: "Brush",
+    icon: BrushIcon,
+    keys: ["B"],
+    edits: true,
+    paints: true,
+    erases: true,
+    options: ["size", "fillOutlines", "protect"],
+    hints: [SIZE, NEW, ["Right-drag", "erase"], PICK, PAN, ["C", "copy on"]],
+    make: (bench) => new Brush(bench, "instance"),
+  },
+  eraser: {
+    title: "Eraser",
+    icon: Eraser,
+    keys: ["E"],
+    edits: true,
+    erases: true,
+    options: ["size", "eraseCurrentOnly"],
+    hints: [SIZE, ["Shift+click", "straight line"], PICK, PAN],
+    make: (bench) => new Brush(bench, "erase"),
+  },
+  background: {
+    title: "Not mitochondrion",
+    icon: Ban,
+    keys: ["X"],
+    edits: true,
+    erases: true,
+    options: ["size", "protect"],
+    hints: [["Drag", "mark as background for training"], SIZE, ["Right-drag", "erase"], PAN],
+    make: (bench) => new Brush(bench, "background"),
+  },
+  polygon: {
+    title: "Polygon and lasso",
+    icon: Lasso,
+    keys: ["P", "L"],
+    edits: true,
+    paints: true,
+    erases: true,
+    options: ["protect"],
+    hints: [["Click", "corner"], ["Drag", "lasso"], ["Enter", "fill"], ["Backspace", "back"], ["Esc", "cancel"], NEW],
+    make: (bench) => new Polygon(bench),
+  },
+  fill: {
+    title: "Flood fill",
+    icon: PaintBucket,
+    keys: ["G"],
+    edits: true,
+    paints: true,
+    erases: true,
+    hints: [["Click", "fill a closed area"], ["Right-click", "erase an area"], NEW, PICK],
+    make: fillTool,
+  },
+  picker: {
+    title: "Pick an instance",
+    icon: Pipette,
+    keys: ["I"],
+    hints: [
+      ["Click", "make it the current instance"],
+      ["Shift+click", "add to the selection"],
+    ],
+    make: pickerTool,
+  },
+  seeds: {
+    title: "Split from seeds",
+    icon: Scissors,
+    keys: ["S"],
+    edits: true,
+    hints: [
+      ["Click", "seed a new part"],
+      ["Shift+click", "add to it"],
+      ["Enter", "split"],
+      ["Backspace", "back"],
+      ["Esc", "cancel"],
+    ],
+    make: (bench) => new Seeds(bench),
+  },
+  ruler: {
+    title: "Ruler",
+    icon: Ruler,
+    keys: ["R"],
+    hints: [
+      ["Drag", "measure"],
+      ["Shift+drag", "keep the last"],
+      ["Esc", "clear"],
+    ],
+    make: rulerTool,
+  },
+  box: {
+    title: "Draw a region",
+    icon: SquareDashed,
+    keys: [],
+    hints: [["Drag", "draw the box"], ["Esc", "cancel"], PAN],
+  },
+} satisfies Record<string, ToolKind>;
+
+export type ToolName = keyof typeof kinds;
+
+export const TOOLS: Record<ToolName, ToolKind> = kinds;
+
+/** The tools of the toolbar, in its order. */
+export const TOOL_NAMES = (Object.keys(TOOLS) as ToolName[]).filter((name) => TOOLS[name].make);

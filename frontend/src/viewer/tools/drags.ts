@@ -1,0 +1,67 @@
+/** The tools that work by dragging from one spot to another, and change no labels. */
+
+import { boxOn, overlap, pointOn, sliceBounds } from "../geometry/planes";
+import { formatDistance } from "../geometry/units";
+import type { Box } from "../types";
+import type { Workbench } from "../workbench";
+import { apart, CLICK_SLACK, type Pointer, type Tool } from "./tool";
+
+export function rulerTool(bench: Workbench): Tool {
+  const { marks } = bench.tools;
+  return {
+    press(from) {
+      const earlier = from.shift ? marks.value : [];
+      const restore = () => (marks.value = earlier);
+      restore();
+      return {
+        move(pointers) {
+          const to = pointers[pointers.length - 1];
+          const step = pointOn({ plane: from.view.plane, index: 0 }, to.v - from.v, to.u - from.u);
+          const text = formatDistance(step, bench.volume);
+          marks.value = [...earlier, { kind: "ruler", slice: from.view, from, to, text }];
+        },
+        cancel: restore,
+      };
+    },
+    cancel() {
+      const shown = marks.value.length > 0;
+      marks.value = [];
+      return shown;
+    },
+  };
+}
+
+/** Calls `done` with the box, or with null if the user turns to something else. */
+export function boxTool(bench: Workbench, done: (box: Box | null) => void): Tool {
+  const { marks, goBack } = bench.tools;
+  const boxBetween = (from: Pointer, to: Pointer) => {
+    const [left, right] = [from.u, to.u].map(Math.round).sort((a, b) => a - b);
+    const [top, bottom] = [from.v, to.v].map(Math.round).sort((a, b) => a - b);
+    const rect = overlap({ left, top, right, bottom }, sliceBounds(from.view.plane, bench.volume.shape));
+    return rect && apart(from, to) > CLICK_SLACK ? boxOn(from.view, rect) : null;
+  };
+  return {
+    press(from) {
+      let to = from;
+      return {
+        move(pointers) {
+          to = pointers[pointers.length - 1];
+          marks.value = [{ kind: "box", slice: from.view, from, to }];
+        },
+        end() {
+          const box = boxBetween(from, to);
+          marks.value = [];
+          if (!box) return;
+          done(box);
+          goBack();
+        },
+        cancel: () => (marks.value = []),
+      };
+    },
+    cancel() {
+      goBack();
+      return true;
+    },
+    finish: () => done(null),
+  };
+}

@@ -1,0 +1,52 @@
+import type { Slice, Spot } from "../geometry/planes";
+import type { View } from "../geometry/view";
+import type { Point } from "../types";
+
+/** A pointer over a view. */
+export interface Pointer extends Spot {
+  view: View;
+  /** Pixels from the view's top left corner. */
+  x: number;
+  y: number;
+  /** The voxel under it, or null outside the volume. */
+  voxel: Point | null;
+  shift: boolean;
+  /** The right button, or a pen's eraser. */
+  erase: boolean;
+}
+
+/** From a press to its release. */
+export interface Gesture {
+  /** Gets every position since the last call, so that a fast stroke keeps its shape. */
+  move?(pointers: Pointer[]): void;
+  end?(): void;
+  cancel?(): void;
+}
+
+/** What a tool draws over the views while it works. */
+export type Mark =
+  | { kind: "path"; slice: Slice; spots: readonly Spot[]; colour: string }
+  | { kind: "ruler"; slice: Slice; from: Spot; to: Spot; text: string }
+  | { kind: "box"; slice: Slice; from: Spot; to: Spot }
+  | { kind: "seed"; point: Point; part: number };
+
+export interface Tool {
+  press(pointer: Pointer): Gesture | void;
+  hover?(pointer: Pointer): void;
+  doubleClick?(pointer: Pointer): void;
+  /** Enter. */
+  accept?(): void;
+  /** Esc. Gives whether there was anything to cancel. */
+  cancel?(): boolean;
+  /** Backspace, or undo while something is half made. Gives whether there was anything to take back. */
+  back?(): boolean;
+  /** Another tool or layer takes over. */
+  finish?(): void;
+}
+
+/** A press that travels less than this many pixels is a click. */
+export const CLICK_SLACK = 4;
+
+export function apart(a: { x: number; y: number }, b: { x: number; y: number }): number {
+  return Math.hypot(a.x - b.x, a.y - b.y);
+}

@@ -1,0 +1,129 @@
+import { ArrowLeft, Brush, Copy, Lock, PanelRight, Plus } from "lucide-preact";
+
+import { Badge, Button, Checkbox, IconButton } from "../../ui";
+import { newInstance } from "../actions";
+import { SaveState } from "../saving/SaveState";
+import { LARGEST_BRUSH } from "../tools/toolbox";
+import type { Workbench } from "../workbench";
+import { InstanceMenu } from "./InstanceMenu";
+import { NumberBox } from "./NumberBox";
+
+const SWITCHES = {
+  fillOutlines: ["Fill outlines", "Fill an outline as soon as a stroke closes it"],
+  protect: ["Protect others", "Never paint over another instance"],
+  eraseCurrentOnly: ["Current instance only", "Leave every other instance as it is"],
+} as const;
+
+export function Header({ bench }: { bench: Workbench }) {
+  const { volume, panelOpen } = bench;
+  return (
+    <header class="wb-header">
+      <a
+        class="button quiet icon"
+        href={`/volumes/${volume.id}`}
+        aria-label="Back to the volume"
+        data-tip="Back to the volume"
+      >
+        <ArrowLeft size={18} />
+      </a>
+      <div class="wb-title">
+        <h1 class="clip">{volume.name}</h1>
+        <small class="clip">{bench.layer.value?.name ?? "No labels"}</small>
+      </div>
+      {volume.synthetic && <Badge tip="This volume was generated. It is not a micrograph.">Synthetic</Badge>}
+      <hr />
+      {bench.editable.value ? <Editing bench={bench} /> : <ReadOnly bench={bench} />}
+      <span class="grow" />
+      <SaveState queue={bench.queue} always={bench.editable.value} />
+      <IconButton
+        icon={PanelRight}
+        label="Side panel"
+        keys="Q"
+        pressed={panelOpen.value}
+        onClick={() => (panelOpen.value = !panelOpen.value)}
+      />
+    </header>
+  );
+}
+
+/** Why nothing can be painted, and the one step that changes that. */
+function ReadOnly({ bench }: { bench: Workbench }) {
+  const layer = bench.layer.value;
+  const mayLabel = bench.can.includes("label");
+  const prediction = [layer, bench.overlay.value?.layer].find((other) => other?.kind === "prediction");
+  return (
+    <>
+      {(layer || !mayLabel) && (
+        <span class="row muted">
+          <Lock size={14} /> {mayLabel ? "A prediction is read-only" : "You can look, but not edit"}
+        </span>
+      )}
+      {mayLabel && prediction && (
+        <Button
+          variant="primary"
+          icon={Copy}
+          tip="Correct this prediction in a new layer. It stays as it is."
+          onClick={() => bench.makeLayer(`${prediction.name.slice(0, 230)}, proofread`, prediction)}
+        >
+          Proofread a copy
+        </Button>
+      )}
+      {mayLabel && (
+        <Button variant={prediction ? undefined : "primary"} icon={Brush} onClick={() => bench.makeLayer()}>
+          {prediction ? "Label from scratch" : "Start labelling"}
+        </Button>
+      )}
+    </>
+  );
+}
+
+function Editing({ bench }: { bench: Workbench }) {
+  const { tools } = bench;
+  const [current, more] = [bench.current.value, bench.selection.value.length - 1];
+  return (
+    <>
+      <output
+        class="wb-current"
+        aria-label="Current instance"
+        data-tip="The instance that you paint. Alt+click another to switch."
+      >
+        <i class={`wb-swatch ${current ? "" : "unused"}`} style={{ color: tools.colour.value }} />
+        {current ? `Instance ${current}` : "New instance"}
+        {more > 0 && <span class="muted">+{more}</span>}
+      </output>
+      <IconButton icon={Plus} label="New instance" keys="N" onClick={() => newInstance(bench)} />
+      <InstanceMenu bench={bench} />
+      {tools.current.value.options && <hr />}
+      {tools.current.value.options?.map((name) =>
+        name === "size" ? (
+          <BrushSize bench={bench} />
+        ) : (
+          <div key={name} data-tip={SWITCHES[name][1]}>
+            <Checkbox
+              label={SWITCHES[name][0]}
+              value={tools[name].value}
+              onChange={(value) => (tools[name].value = value)}
+            />
+          </div>
+        ),
+      )}
+    </>
+  );
+}
+
+function BrushSize({ bench: { tools } }: { bench: Workbench }) {
+  return (
+    <div class="row wb-size" data-tip="The brush's diameter, in voxels" data-tip-keys="[ ]">
+      Size
+      <input
+        type="range"
+        aria-label="Brush size slider"
+        max={Math.log(LARGEST_BRUSH)}
+        step="any"
+        value={Math.log(tools.size.value)}
+        onInput={(event) => tools.resize(Math.exp(event.currentTarget.valueAsNumber))}
+      />
+      <NumberBox label="Brush size" value={tools.size.value} onChange={(size) => tools.resize(size)} />
+    </div>
+  );
+}

@@ -1,0 +1,189 @@
+import { Eye, EyeOff, Plus } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { useEffect, useState } from "preact/hooks";
+
+import { Checkbox, FormDialog, IconButton, Segmented, TextField } from "../../ui";
+import { GHOSTS, type LayerLook, LOOKS } from "../display";
+import { PROBABILITY_RAMP } from "../render/pixels";
+import type { Layer } from "../types";
+import type { Workbench } from "../workbench";
+import { Contrast } from "./Contrast";
+
+function choices<T extends string>(values: readonly T[]) {
+  return values.map((value) => ({ value, label: value[0].toUpperCase() + value.slice(1) }));
+}
+
+const RAMP = `linear-gradient(to right, transparent, ${PROBABILITY_RAMP.map((rgb) => `rgb(${rgb.join(" ")})`).slice(1)})`;
+
+/** What is shown, and how. */
+export function LayersPanel({ bench }: { bench: Workbench }) {
+  const { display, picture } = bench;
+  const [main, overlay] = [bench.layer.value, bench.overlay.value?.layer];
+  const others = bench.layers.value.filter(({ id }) => id !== main?.id);
+  const [naming, setNaming] = useState(false);
+  // A prediction may have finished in another tab.
+  useEffect(() => {
+    const refresh = () => void bench.refreshLayers();
+    addEventListener("focus", refresh);
+    return () => removeEventListener("focus", refresh);
+  }, [bench]);
+
+  return (
+    <div class="wb-layers">
+      <Group title="Labels" look={main ? display.labels : undefined}>
+        <div class="row">
+          <Choice
+            label="Layer"
+            layers={bench.layers.value}
+            chosen={main}
+            none={!main}
+            onChange={(id) => bench.openLayer(id)}
+          />
+          {bench.can.includes("label") && (
+            <IconButton icon={Plus} label="New layer" tipSide="left" onClick={() => setNaming(true)} />
+          )}
+        </div>
+        {main && (
+          <>
+            <Look name="Labels" look={display.labels} />
+            <div
+              class="row"
+              data-tip="Show the labels of a neighbouring slice as dashed outlines"
+              data-tip-keys="A"
+              data-tip-side="left"
+            >
+              <span class="muted grow">Ghost</span>
+              <Segmented
+                label="Ghost"
+                options={choices(GHOSTS)}
+                value={display.ghost.value}
+                onChange={(ghost) => (display.ghost.value = ghost)}
+              />
+            </div>
+          </>
+        )}
+      </Group>
+      {others.length > 0 && (
+        <Group title="Overlay" look={overlay && display.overlay}>
+          <Choice label="Overlay" layers={others} chosen={overlay} none onChange={(id) => bench.openOverlay(id)} />
+          {overlay && <Look name="Overlay" look={display.overlay} />}
+        </Group>
+      )}
+      {picture.probable.value && (
+        <Group title="Probability" look={display.probability}>
+          {display.probability.visible.value && (
+            <div class="row muted">
+              <Opacity name="Probability" look={display.probability} />
+              0<i class="wb-ramp" style={{ background: RAMP }} />1
+            </div>
+          )}
+        </Group>
+      )}
+      <Group title="Image">
+        <Contrast volume={bench.volume} contrast={display.contrast} />
+        <div class="row wb-spread">
+          <Checkbox
+            label="Invert"
+            value={display.inverted.value}
+            onChange={(value) => (display.inverted.value = value)}
+          />
+          <Checkbox
+            label="Overview map"
+            value={picture.mapWanted.value}
+            onChange={(value) => (picture.mapWanted.value = value)}
+          />
+        </div>
+      </Group>
+      {naming && <NewLayerDialog bench={bench} onClose={() => setNaming(false)} />}
+    </div>
+  );
+}
+
+function Group({ title, look, children }: { title: string; look?: LayerLook; children: ComponentChildren }) {
+  const shown = look?.visible.value;
+  return (
+    <section>
+      <header class="row">
+        <h3 class="grow">{title}</h3>
+        {look && (
+          <IconButton
+            icon={shown ? Eye : EyeOff}
+            label={`${shown ? "Hide" : "Show"} ${title.toLowerCase()}`}
+            small
+            tipSide="left"
+            onClick={() => (look.visible.value = !shown)}
+          />
+        )}
+      </header>
+      {children}
+    </section>
+  );
+}
+
+interface ChoiceProps {
+  label: string;
+  layers: Layer[];
+  chosen: Layer | null | undefined;
+  none: boolean;
+  onChange: (id: string | null) => void;
+}
+
+function Choice({ label, layers, chosen, none, onChange }: ChoiceProps) {
+  return (
+    <select
+      aria-label={label}
+      value={chosen?.id ?? ""}
+      onChange={(event) => onChange(event.currentTarget.value || null)}
+    >
+      {none && <option value="">None</option>}
+      {layers.map((layer) => (
+        <option key={layer.id} value={layer.id}>
+          {layer.kind === "prediction" ? `${layer.name} (prediction)` : layer.name}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+function Opacity({ name, look: { opacity } }: { name: string; look: LayerLook }) {
+  return (
+    <input
+      class="grow"
+      type="range"
+      aria-label={`${name} opacity`}
+      data-tip="Opacity"
+      max={1}
+      step={0.05}
+      value={opacity.value}
+      onInput={(event) => (opacity.value = event.currentTarget.valueAsNumber)}
+    />
+  );
+}
+
+function Look({ name, look }: { name: string; look: LayerLook }) {
+  return (
+    <div class="row">
+      <Opacity name={name} look={look} />
+      <Segmented
+        label={`${name} look`}
+        options={choices(LOOKS)}
+        value={look.look.value}
+        onChange={(value) => (look.look.value = value)}
+      />
+    </div>
+  );
+}
+
+function NewLayerDialog({ bench, onClose }: { bench: Workbench; onClose: () => void }) {
+  const [name, setName] = useState("");
+  return (
+    <FormDialog
+      title="New label layer"
+      submitLabel="Make layer"
+      onSubmit={() => bench.makeLayer(name.trim() || undefined)}
+      onClose={onClose}
+    >
+      <TextField label="Name" value={name} onChange={setName} placeholder="Labels" maxLength={240} />
+    </FormDialog>
+  );
+}

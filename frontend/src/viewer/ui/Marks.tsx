@@ -1,0 +1,112 @@
+import type { ShownRegion } from "../bench";
+import { AXES, cut, overlap, padded, type Plane, PLANES, type Spot } from "../geometry/planes";
+import { frameOf, pixelAt, storedIndex, toPixels, type View } from "../geometry/view";
+import { idColour } from "../render/colours";
+import type { Mark } from "../tools/tool";
+import type { Workbench } from "../workbench";
+
+/** The crosshair leaves this many pixels clear around the voxel that it marks. */
+const GAP = 10;
+
+/** Lines and text over a view: the crosshair, regions, and what the tool in hand shows. */
+export function Marks({ bench, plane }: { bench: Workbench; plane: Plane }) {
+  const view = bench.navigation.view(plane);
+  if (!view) return null;
+  return (
+    <svg class="wb-marks" aria-hidden="true">
+      {bench.navigation.layout.value === "all" && <Crosshair view={view} />}
+      {!bench.display.peeking.value && bench.regions.value.map((region) => <Region view={view} region={region} />)}
+      {bench.tools.marks.value.map((mark) => (
+        <ToolMark view={view} mark={mark} />
+      ))}
+    </svg>
+  );
+}
+
+/** Each line is where another view cuts this one, in that view's colour. */
+function Crosshair({ view }: { view: View }) {
+  const [x, y] = [view.width / 2, view.height / 2];
+  const cutting = (axis: number) => PLANES.find((plane) => AXES[plane].normal === axis);
+  return (
+    <g class="crosshair">
+      <path class={cutting(AXES[view.plane].down)} d={`M0 ${y}H${x - GAP}M${x + GAP} ${y}H${view.width}`} />
+      <path class={cutting(AXES[view.plane].across)} d={`M${x} 0V${y - GAP}M${x} ${y + GAP}V${view.height}`} />
+    </g>
+  );
+}
+
+function Region({ view, region }: { view: View; region: ShownRegion }) {
+  const voxels = cut(region.box, view);
+  const rect = voxels && overlap(toPixels(view, voxels), padded(frameOf(view), 4));
+  if (!rect) return null;
+  const { left, top, right, bottom } = rect;
+  return (
+    <g class="region" style={{ color: region.colour }}>
+      <rect
+        x={left}
+        y={top}
+        width={right - left}
+        height={bottom - top}
+        stroke-dasharray={region.dashed ? "8 5" : undefined}
+      />
+      {right - left > 60 && (
+        <text x={right - 8} y={top + 20} text-anchor="end">
+          {region.label}
+        </text>
+      )}
+    </g>
+  );
+}
+
+function ToolMark({ view, mark }: { view: View; mark: Mark }) {
+  if (mark.kind === "seed") {
+    const { normal, down, across } = AXES[view.plane];
+    const { x, y } = pixelAt(view, { u: mark.point[across] + 0.5, v: mark.point[down] + 0.5 });
+    const here = storedIndex(view.plane, mark.point[normal], view.level) === view.index;
+    return (
+      <g class="seed" opacity={here ? 1 : 0.4}>
+        <circle cx={x} cy={y} r={9} fill={idColour(mark.part + 1)} />
+        <text x={x} y={y + 4}>
+          {mark.part}
+        </text>
+      </g>
+    );
+  }
+  if (mark.slice.plane !== view.plane) return null;
+  const at = (spot: Spot) => `${pixelAt(view, spot).x} ${pixelAt(view, spot).y}`;
+  const opacity = mark.slice.index === view.index ? 1 : 0.4;
+  if (mark.kind === "path") {
+    const path = `M${mark.spots.map(at).join("L")}`;
+    const start = pixelAt(view, mark.spots[0]);
+    return (
+      <g style={{ color: mark.colour }} opacity={opacity}>
+        <path class="shape" d={`${path}Z`} />
+        <Line d={path} />
+        <circle class="handle" cx={start.x} cy={start.y} r={5} />
+      </g>
+    );
+  }
+  const [from, to] = [pixelAt(view, mark.from), pixelAt(view, mark.to)];
+  if (mark.kind === "box") return <Line d={`M${from.x} ${from.y}H${to.x}V${to.y}H${from.x}Z`} />;
+  return (
+    <g class="ruler" opacity={opacity}>
+      <Line d={`M${at(mark.from)}L${at(mark.to)}`} />
+      {[from, to].map(({ x, y }) => (
+        <circle class="handle" cx={x} cy={y} r={3} />
+      ))}
+      <text x={(from.x + to.x) / 2} y={(from.y + to.y) / 2 - 10} text-anchor="middle">
+        {mark.text}
+      </text>
+    </g>
+  );
+}
+
+/** A line with a dark edge, to show on any grey. */
+function Line({ d }: { d: string }) {
+  return (
+    <>
+      <path class="edge" d={d} />
+      <path class="line" d={d} />
+    </>
+  );
+}

@@ -1,0 +1,99 @@
+import { useLayoutEffect, useRef } from "preact/hooks";
+
+import { AXES, AXIS_NAMES, type Plane } from "../geometry/planes";
+import { scaleBar } from "../geometry/units";
+import { frameOf, spotAt, toPixels, toVoxels } from "../geometry/view";
+import { Pointing } from "../pointing";
+import type { Surface } from "../render/surface";
+import type { Workbench } from "../workbench";
+import { Marks } from "./Marks";
+
+interface Props {
+  bench: Workbench;
+  plane: Plane;
+}
+
+const SCALE_BAR_ROOM = 130;
+
+/** Holds a canvas that is drawn on outside the component tree. */
+function Canvas({ surface }: { surface: Surface }) {
+  const holder = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => holder.current?.replaceChildren(surface.canvas), [surface]);
+  return <div ref={holder} class="wb-canvas" />;
+}
+
+/** One view of the volume. */
+export function Pane({ bench, plane }: Props) {
+  const area = useRef<HTMLDivElement>(null);
+  const cursor = useRef<HTMLDivElement>(null);
+  useLayoutEffect(() => {
+    const element = area.current!;
+    const life = new AbortController();
+    const measure = () => {
+      bench.navigation.resize(plane, element.clientWidth, element.clientHeight);
+      bench.picture.surfaces[plane].flush();
+    };
+    const observer = new ResizeObserver(measure);
+    observer.observe(element);
+    new Pointing(bench, plane, element, cursor.current!, life.signal);
+    return () => {
+      life.abort();
+      observer.disconnect();
+      bench.tools.release("end");
+      bench.navigation.resize(plane, 0, 0);
+    };
+  }, [bench, plane]);
+
+  const { tools, navigation } = bench;
+  const active = navigation.layout.value === "all" && navigation.plane.value === plane;
+  return (
+    <section class={`wb-pane ${plane} ${active ? "active" : ""}`} aria-label={`${plane.toUpperCase()} view`}>
+      <div ref={area} class="wb-area" data-tool={tools.grabbing.value ? "pan" : tools.name.value}>
+        <Canvas surface={bench.picture.surfaces[plane]} />
+        <Marks bench={bench} plane={plane} />
+        <div ref={cursor} class="wb-cursor" hidden />
+      </div>
+      <Captions bench={bench} plane={plane} />
+      {plane === "xy" && <Overview bench={bench} />}
+    </section>
+  );
+}
+
+function Captions({ bench, plane }: Props) {
+  const view = bench.navigation.view(plane);
+  if (!view) return null;
+  const bar = scaleBar(bench.volume, plane, view.perX, SCALE_BAR_ROOM);
+  return (
+    <>
+      <div class="wb-caption">
+        <strong>{plane.toUpperCase()}</strong> {AXIS_NAMES[AXES[plane].normal].toLowerCase()} {view.index}
+      </div>
+      <div class="wb-scale" aria-label="Scale bar">
+        {bar.text}
+        <i style={{ width: `${bar.pixels}px` }} />
+      </div>
+    </>
+  );
+}
+
+/** The whole slice, small, with the part in sight outlined. A click or drag on it goes there. */
+function Overview({ bench }: { bench: Workbench }) {
+  const [map, view] = [bench.picture.map.value, bench.navigation.view("xy")];
+  if (!map || !view) return null;
+  const { left, top, right, bottom } = toPixels(map, toVoxels(view, frameOf(view)));
+  const go = (event: PointerEvent) => {
+    const element = event.currentTarget as HTMLElement;
+    if (event.type === "pointerdown") element.setPointerCapture(event.pointerId);
+    else if (!element.hasPointerCapture(event.pointerId)) return;
+    const bounds = element.getBoundingClientRect();
+    const { u, v } = spotAt(map, event.clientX - bounds.left, event.clientY - bounds.top);
+    bench.goTo([bench.position.value[0], v - 0.5, u - 0.5]);
+  };
+  const size = { width: `${map.width}px`, height: `${map.height}px` };
+  return (
+    <div class="wb-map" role="img" aria-label="Overview map" style={size} onPointerDown={go} onPointerMove={go}>
+      <Canvas surface={bench.picture.surfaces.map} />
+      <i style={{ left: `${left}px`, top: `${top}px`, width: `${right - left}px`, height: `${bottom - top}px` }} />
+    </div>
+  );
+}

@@ -1,0 +1,35 @@
+import { Layers } from "lucide-preact";
+import { useState } from "preact/hooks";
+
+import { Empty, Tabs } from "../../ui";
+import { HistoryPanel, InstancesPanel, MeshPanel, RegionsPanel } from "../panels";
+import type { Workbench } from "../workbench";
+import { LayersPanel } from "./LayersPanel";
+
+const TABS = [
+  { id: "layers", title: "Layers", Panel: LayersPanel },
+  { id: "instances", title: "Instances", Panel: InstancesPanel },
+  { id: "regions", title: "Regions", Panel: RegionsPanel },
+  { id: "history", title: "History", Panel: HistoryPanel },
+  { id: "3d", title: "3D", Panel: MeshPanel },
+];
+
+export function SidePanel({ bench }: { bench: Workbench }) {
+  const [current, setCurrent] = useState("layers");
+  const { Panel } = TABS.find(({ id }) => id === current) ?? TABS[0];
+  const layer = bench.layer.value;
+  return (
+    <aside class="wb-side">
+      <Tabs label="Side panel" tabs={TABS} current={current} onChange={setCurrent} />
+      {current === "layers" ? (
+        <LayersPanel bench={bench} />
+      ) : layer ? (
+        <Panel key={layer.id} bench={bench} />
+      ) : (
+        <Empty icon={Layers} title="No layer is open">
+          {bench.can.includes("label") ? "Start labelling, or choose one under Layers." : "Choose one under Layers."}
+        </Empty>
+      )}
+    </aside>
+  );
+}

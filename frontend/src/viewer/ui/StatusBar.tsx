@@ -1,0 +1,48 @@
+import { mapPoint } from "../geometry/planes";
+import { idColour } from "../render/colours";
+import { NOT_MITOCHONDRION } from "../types";
+import type { Workbench } from "../workbench";
+
+export function StatusBar({ bench }: { bench: Workbench }) {
+  const { title, hints } = bench.tools.current.value;
+  return (
+    <footer class="wb-status">
+      <div class="wb-hints">
+        <strong>{title}</strong>
+        {hints.map(([keys, meaning]) => (
+          <span key={keys}>
+            <kbd>{keys}</kbd> {meaning}
+          </span>
+        ))}
+      </div>
+      <Readout bench={bench} />
+    </footer>
+  );
+}
+
+function Label({ prefix, value }: { prefix: string; value: number }) {
+  if (value === NOT_MITOCHONDRION) return <span>Not mitochondrion</span>;
+  return value ? (
+    <span class="row">
+      <i class="wb-swatch" style={{ color: idColour(value) }} />
+      {prefix} {value}
+    </span>
+  ) : null;
+}
+
+/** What is under the pointer or, without one, at the centre. */
+function Readout({ bench }: { bench: Workbench }) {
+  const pointed = bench.tools.pointed.value;
+  const [z, y, x] = pointed?.voxel ?? mapPoint(bench.position.value, Math.round);
+  const size = bench.volume.voxel_size_nm;
+  const microns = [x, y, z].map((index, i) => (size[2 - i] ? ((index * size[2 - i]!) / 1000).toFixed(3) : "?"));
+  return (
+    <div class="wb-readout" role="group" aria-label="Position">
+      <Label prefix="Overlay" value={pointed?.overlaid ?? 0} />
+      <Label prefix="Instance" value={pointed?.value ?? 0} />
+      <span>{`x ${x}  y ${y}  z ${z}`}</span>
+      {size.some(Boolean) && <span class="muted">{microns.join(", ")} µm</span>}
+      <span class="muted">{Number((bench.navigation.zoom.value * 100).toPrecision(3))}%</span>
+    </div>
+  );
+}

@@ -1,0 +1,57 @@
+import { Keyboard, Maximize, Redo2, Undo2 } from "lucide-preact";
+
+import { IconButton } from "../../ui";
+import { undo } from "../actions";
+import { TOOL_NAMES, TOOLS } from "../tools/catalogue";
+import type { Workbench } from "../workbench";
+
+export function ToolRail({ bench }: { bench: Workbench }) {
+  const { tools } = bench;
+  const history = bench.editor.value?.history;
+  const mayLabel = bench.can.includes("label");
+  return (
+    <nav class="wb-rail" aria-label="Tools">
+      {TOOL_NAMES.filter((name) => mayLabel || !TOOLS[name].edits).map((name) => (
+        <IconButton
+          key={name}
+          icon={TOOLS[name].icon}
+          label={TOOLS[name].title}
+          keys={TOOLS[name].keys[0]}
+          pressed={tools.name.value === name}
+          tipSide="right"
+          onClick={() => tools.choose(name)}
+        />
+      ))}
+      {mayLabel && (
+        <>
+          <hr />
+          <IconButton
+            icon={Undo2}
+            label="Undo"
+            keys="Ctrl+Z"
+            tipSide="right"
+            disabled={!history?.undo.value.length}
+            onClick={() => undo(bench)}
+          />
+          <IconButton
+            icon={Redo2}
+            label="Redo"
+            keys="Ctrl+Y"
+            tipSide="right"
+            disabled={!history?.redo.value.length}
+            onClick={() => bench.turn("redo")}
+          />
+        </>
+      )}
+      <span class="grow" />
+      <IconButton
+        icon={Maximize}
+        label="Fit the slice"
+        keys="0"
+        tipSide="right"
+        onClick={() => bench.navigation.fit()}
+      />
+      <IconButton icon={Keyboard} label="Keys" keys="?" tipSide="right" onClick={() => (bench.helpOpen.value = true)} />
+    </nav>
+  );
+}

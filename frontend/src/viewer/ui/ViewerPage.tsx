@@ -1,0 +1,89 @@
+import "./viewer.css";
+
+import { untracked } from "@preact/signals";
+import { useEffect, useLayoutEffect, useMemo } from "preact/hooks";
+import { useLocation } from "preact-iso";
+
+import { api, call, useLoad, user } from "../../api";
+import { Await, useTitle } from "../../ui";
+import { PLANES } from "../geometry/planes";
+import { listenToKeys } from "../keyboard";
+import { watchRegions } from "../panels";
+import { queueOf } from "../saving";
+import type { Layer, Volume } from "../types";
+import { Workbench } from "../workbench";
+import { Header } from "./Header";
+import { KeysDialog } from "./KeysDialog";
+import { Pane } from "./Pane";
+import { SidePanel } from "./SidePanel";
+import { SliceBar } from "./SliceBar";
+import { StatusBar } from "./StatusBar";
+import { ToolRail } from "./ToolRail";
+
+interface Opened {
+  volume: Volume;
+  layers: Layer[];
+  can: string[];
+}
+
+async function open(id: string): Promise<Opened> {
+  const params = { path: { id } };
+  const [volume, layers] = await Promise.all([
+    call(api.GET("/api/v1/volumes/{id}/", { params })),
+    call(api.GET("/api/v1/volumes/{id}/layers/", { params })),
+  ]);
+  const { can } = await call(api.GET("/api/v1/projects/{id}/", { params: { path: { id: volume.project } } }));
+  return { volume: volume as unknown as Volume, layers, can };
+}
+
+export function ViewerPage({ volumeId }: { volumeId: string }) {
+  // The viewer rewrites its own address without the router, so this changes only when a link is followed.
+  const { url } = useLocation();
+  const loaded = useLoad(() => open(volumeId), [url]);
+  return <Await loaded={loaded}>{(opened) => <Viewer key={url} {...opened} />}</Await>;
+}
+
+function Viewer({ volume, layers, can }: Opened) {
+  const bench = useMemo(() => {
+    const queue = queueOf(String(user.peek()?.id));
+    return untracked(() => new Workbench(volume, layers, can, queue, new URLSearchParams(location.search)));
+  }, []);
+  useTitle(volume.name);
+  useEffect(() => watchRegions(bench), [bench]);
+  useLayoutEffect(() => {
+    const life = new AbortController();
+    listenToKeys(bench, life.signal);
+    return () => {
+      life.abort();
+      bench.close();
+    };
+  }, [bench]);
+
+  return (
+    <div class="workbench">
+      <Header bench={bench} />
+      <ToolRail bench={bench} />
+      <Stage bench={bench} />
+      <SliceBar bench={bench} />
+      {bench.panelOpen.value && <SidePanel bench={bench} />}
+      <StatusBar bench={bench} />
+      {bench.helpOpen.value && <KeysDialog onClose={() => (bench.helpOpen.value = false)} />}
+    </div>
+  );
+}
+
+function Stage({ bench }: { bench: Workbench }) {
+  const layout = bench.navigation.layout.value;
+  const notice = bench.notice.value;
+  return (
+    <main class={`wb-stage ${layout}`}>
+      {PLANES.filter((plane) => layout === "all" || layout === plane).map((plane) => (
+        <Pane key={plane} bench={bench} plane={plane} />
+      ))}
+      <div class="wb-notices" role="status">
+        {bench.picture.cache.failing.value && <p>Part of the picture could not be loaded. Trying again.</p>}
+        {notice && <p>{notice}</p>}
+      </div>
+    </main>
+  );
+}

@@ -1,0 +1,252 @@
+import { batch, computed, effect, signal } from "@preact/signals";
+
+import { displayFields, navigationFields, numbersIn, queryOf, readDisplay, readNavigation } from "./address";
+import type { Bench, ShownRegion } from "./bench";
+import { Display } from "./display";
+import { Editor, type EditorHost } from "./editor";
+import { boxOn, cut, overlap, sliceBounds, type Spot } from "./geometry/planes";
+import { frameOf, toVoxels, type View } from "./geometry/view";
+import { Navigation } from "./navigation";
+import { OpenLayer } from "./openLayer";
+import { Picture } from "./picture";
+import { remembered } from "./remembered";
+import type { SaveQueue } from "./saving/queue";
+import { type Answer, call } from "./saving/transport";
+import type { Direction } from "./saving/undo";
+import { Toolbox } from "./tools/toolbox";
+import type { Box, Edit, Layer, Point, Volume } from "./types";
+
+/** Safari allows a page about three changes of its address a second. */
+const ADDRESS_MS = 350;
+const NOTICE_MS = 2500;
+const NOTICE_MS_PER_LETTER = 45;
+const UNREACHABLE = "The server cannot be reached. Try again once it is back.";
+
+function complaint(answer: Answer<unknown>): string {
+  return "refusal" in answer ? answer.refusal : ("detail" in answer && answer.detail) || UNREACHABLE;
+}
+
+/** The state of the viewer page: which layers are open, what is selected, and the parts that act on them. */
+export class Workbench implements Bench, EditorHost {
+  readonly userId: string;
+  readonly navigation: Navigation;
+  readonly display: Display;
+  readonly picture: Picture;
+  readonly tools: Toolbox;
+  readonly position;
+
+  readonly layers;
+  readonly main = signal<OpenLayer | null>(null);
+  readonly overlay = signal<OpenLayer | null>(null);
+  readonly editor = signal<Editor | null>(null);
+  readonly selection = signal<readonly number[]>([]);
+  readonly regions = signal<readonly ShownRegion[]>([]);
+  readonly notice = signal("");
+  readonly helpOpen = signal(false);
+  readonly panelOpen = remembered("panel-open", true);
+
+  readonly layer = computed(() => this.layers.value.find(({ id }) => id === this.main.value?.layer.id) ?? null);
+  readonly editable = computed(() => this.editor.value !== null);
+  readonly revision = computed(() => this.main.value?.revision.value ?? 0);
+  readonly slice = computed(() => Math.round(this.position.value[0]));
+  /** The instance that the brush paints. Without one, the next stroke starts a new instance. */
+  readonly current = computed(() => this.selection.value.at(-1));
+
+  private readonly lastLayer;
+  private readonly stops: (() => void)[] = [];
+  private noticeTimer?: ReturnType<typeof setTimeout>;
+  private making: Promise<void> | null = null;
+  private journeys = 0;
+
+  constructor(
+    readonly volume: Volume,
+    layers: Layer[],
+    readonly can: readonly string[],
+    readonly queue: SaveQueue,
+    query: URLSearchParams,
+  ) {
+    this.userId = queue.user;
+    this.layers = signal(layers);
+    this.lastLayer = remembered(`layer:${queue.user}:${volume.id}`, "");
+    this.navigation = new Navigation(volume);
+    this.position = this.navigation.position;
+    this.display = new Display(volume);
+    this.picture = new Picture(this);
+    this.tools = new Toolbox(this);
+    const defaults = displayFields(this.display);
+    batch(() => this.readAddress(query));
+    this.keepAddress(defaults);
+  }
+
+  close(): void {
+    this.tools.finish();
+    for (const stop of this.stops) stop();
+    this.editor.value?.close();
+    this.main.value?.close();
+    this.overlay.value?.close();
+    this.picture.close();
+  }
+
+  openLayer(id: string | null): void {
+    const layer = this.layers.value.find((other) => other.id === id);
+    this.tools.finish();
+    batch(() => {
+      if (id === this.overlay.value?.layer.id) this.openOverlay(null);
+      this.editor.value?.close();
+      this.main.value?.close();
+      const open = (this.main.value = layer ? new OpenLayer(layer, this.volume, this.picture.cache) : null);
+      const editable = open && layer?.kind === "labels" && this.can.includes("label");
+      this.editor.value = editable ? new Editor(open, this) : null;
+      this.selection.value = [];
+      if (layer?.kind === "labels") this.lastLayer.value = layer.id;
+      if (!editable && this.tools.current.value.edits) this.tools.choose("select");
+    });
+  }
+
+  openOverlay(id: string | null): void {
+    const layer = this.layers.value.find((other) => other.id === id && id !== this.main.value?.layer.id);
+    this.overlay.value?.close();
+    this.overlay.value = layer ? new OpenLayer(layer, this.volume, this.picture.cache) : null;
+  }
+
+  /** Make a layer, empty or as a copy to proofread, and take up the brush. A prediction that was open stays in sight. */
+  makeLayer(wanted = "Labels", copyOf?: Layer): Promise<void> {
+    const make = async () => {
+      const taken = new Set(this.layers.value.map((layer) => layer.name));
+      let name = wanted;
+      for (let count = 2; taken.has(name); count++) name = `${wanted} ${count}`;
+      const answer = await call<Layer>(`volumes/${this.volume.id}/layers/`, { name, copy_of: copyOf?.id });
+      if (!("value" in answer)) return this.notify(complaint(answer));
+      const before = this.layer.value;
+      this.layers.value = [...this.layers.value, answer.value];
+      this.openLayer(answer.value.id);
+      if (before?.kind === "prediction" && !copyOf) this.openOverlay(before.id);
+      await this.editor.value?.ids.fill();
+      if (!copyOf) this.tools.choose("brush");
+    };
+    return (this.making ??= make().finally(() => (this.making = null)));
+  }
+
+  async refreshLayers(): Promise<void> {
+    const answer = await call<Layer[]>(`volumes/${this.volume.id}/layers/`);
+    if (!("value" in answer)) return;
+    const newer = this.layers.value.filter(({ id }) => !answer.value.some((layer) => layer.id === id));
+    this.layers.value = [...answer.value, ...newer];
+  }
+
+  /** The editor, or null after telling the user why there is none. */
+  editing(): Editor | null {
+    if (this.editor.value) return this.editor.value;
+    if (!this.can.includes("label")) this.notify("Your role in this project lets you look, but not edit.");
+    else if (this.main.value) this.notify("A prediction never changes. Choose “Proofread a copy” to correct it.");
+    else this.notify("There is no label layer yet. Choose “Start labelling”.");
+    return null;
+  }
+
+  send(route: string, body: Record<string, unknown>, title: string): Promise<Edit | null> {
+    return this.editing()?.send(route, body, title) ?? Promise.resolve(null);
+  }
+
+  /** Undo or redo, and go to the place if it is out of sight: nothing should vanish unseen. */
+  turn(direction: Direction): void {
+    const editor = this.editing();
+    const step = editor?.turn(direction);
+    if (editor && !step) this.notify(`There is nothing to ${direction}.`);
+    if (!step) return;
+    this.notify(`${direction === "undo" ? "Undid" : "Redid"} ${step.title.toLowerCase()}.`);
+    const { box } = step;
+    if (!box) return;
+    const inSight = (view: View) => {
+      const rect = cut(box, view);
+      return rect && overlap(rect, toVoxels(view, frameOf(view)));
+    };
+    if (this.navigation.views().some(inSight)) return;
+    this.navigation.setAxis(0, Math.min(Math.max(this.slice.value, box.start[0]), box.stop[0] - 1));
+    if (!this.navigation.views().some(inSight)) this.goToBox(box);
+  }
+
+  /** The label on screen at a spot. */
+  valueAt(view: View, { u, v }: Spot, open = this.main.peek()): number {
+    const [left, top] = [Math.floor(u), Math.floor(v)];
+    return open?.source.read(view, { left, top, right: left + 1, bottom: top + 1 })[0] ?? 0;
+  }
+
+  visibleBox(): Box {
+    const view = this.navigation.view("xy");
+    const whole = sliceBounds("xy", this.volume.shape);
+    return boxOn(
+      { plane: "xy", index: this.slice.value },
+      (view && overlap(toVoxels(view, frameOf(view)), whole)) ?? whole,
+    );
+  }
+
+  goTo(point: Point): void {
+    this.navigation.fitting = false;
+    this.navigation.goTo(point);
+  }
+
+  goToBox(box: Box): void {
+    this.navigation.frame(box);
+  }
+
+  async goToInstance(id: number): Promise<void> {
+    const journey = ++this.journeys;
+    this.selection.value = [id];
+    const answer = await call<{ box: Box; point: Point }>(`layers/${this.main.value?.layer.id}/instances/${id}/`);
+    if (journey !== this.journeys) return;
+    if ("value" in answer) this.navigation.frame(answer.value.box, answer.value.point);
+    else this.notify("refusal" in answer ? `This layer has no instance ${id}.` : complaint(answer));
+  }
+
+  dragBox(): Promise<Box | null> {
+    return this.tools.dragBox();
+  }
+
+  redraw(box: Box): void {
+    this.picture.redraw(box);
+  }
+
+  notify(text: string): void {
+    this.notice.value = text;
+    clearTimeout(this.noticeTimer);
+    this.noticeTimer = setTimeout(() => (this.notice.value = ""), NOTICE_MS + text.length * NOTICE_MS_PER_LETTER);
+  }
+
+  private readAddress(query: URLSearchParams): void {
+    const [layerId, overlayId] = [query.get("layer"), query.get("overlay")];
+    const find = (id: string | null) => this.layers.value.find((layer) => layer.id === id);
+    const others = this.layers.value.filter(({ id }) => id !== overlayId);
+    const usual = others.find(({ id }) => id === this.lastLayer.value) ?? others.find(({ kind }) => kind === "labels");
+    if ([layerId, overlayId].some((id) => id && !find(id))) this.notify("A layer in this link no longer exists.");
+    this.openLayer((find(layerId) ?? usual)?.id ?? null);
+    this.openOverlay(overlayId);
+
+    const covered = (find(overlayId) ?? find(layerId))?.covered_slices?.at(0);
+    if (covered) this.navigation.setAxis(0, Math.floor((covered[0] + covered[1]) / 2));
+    readNavigation(query, this.navigation);
+    readDisplay(query, this.display);
+    this.selection.value = numbersIn(query, "instance").filter((id) => Number.isInteger(id) && id > 0 && id < 2 ** 32);
+    const [first] = this.selection.value;
+    if (first && this.main.value && !["x", "y", "z"].some((name) => query.has(name))) void this.goToInstance(first);
+  }
+
+  private keepAddress(defaults: Record<string, string>): void {
+    const { pathname } = location;
+    const query = computed(() => {
+      const layers = { layer: this.main.value?.layer.id ?? "", overlay: this.overlay.value?.layer.id ?? "" };
+      const instance = this.selection.value.slice(-100).join();
+      return queryOf(
+        { ...layers, ...navigationFields(this.navigation), instance, ...displayFields(this.display) },
+        defaults,
+      );
+    });
+    let timer: ReturnType<typeof setTimeout> | undefined;
+    const write = (search: string) => location.pathname === pathname && history.replaceState(history.state, "", search);
+    this.stops.push(
+      effect(() => {
+        timer = setTimeout(write, ADDRESS_MS, query.value);
+        return () => clearTimeout(timer);
+      }),
+    );
+  }
+}
