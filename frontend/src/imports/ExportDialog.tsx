@@ -1,0 +1,96 @@
+import { Download } from "lucide-preact";
+import { useState } from "preact/hooks";
+
+import { api, call, type Job, type Schemas } from "../api";
+import { Button, Dialog, Form, formatBytes, JobProgress, LinkButton, Notice, SelectField } from "../ui";
+
+type Request = Required<Schemas["ExportRequest"]>;
+
+const FORMATS: { value: Request["format"]; label: string; hint: string }[] = [
+  { value: "imagej-tiff", label: "TIFF for Fiji and ImageJ", hint: "One calibrated stack." },
+  { value: "ome-tiff", label: "OME-TIFF", hint: "For Bio-Formats, napari and OMERO. Holds any id." },
+  { value: "png", label: "PNG slices", hint: "A ZIP with one picture for each slice. Holds ids up to 65,535." },
+  { value: "ome-zarr", label: "OME-Zarr", hint: "A zipped pyramid, for napari, MoBIE and Neuroglancer." },
+  { value: "mrc", label: "MRC", hint: "For IMOD and ChimeraX. Not compressed." },
+  { value: "hdf5", label: "HDF5", hint: "For ilastik and Python." },
+  { value: "nifti", label: "NIfTI", hint: "For ITK-SNAP and 3D Slicer." },
+];
+const CONTENTS: { value: Request["content"]; label: string }[] = [
+  { value: "ids", label: "Instances: each mitochondrion has its own id" },
+  { value: "mask", label: "Mask: 255 for mitochondria, 0 elsewhere" },
+  { value: "probabilities", label: "Probabilities, from 0 to 255" },
+];
+
+interface Props {
+  layerId: string;
+  layerName: string;
+  hasProbabilities: boolean;
+  onClose: () => void;
+}
+
+function download(url: string) {
+  Object.assign(document.createElement("a"), { href: url, download: "" }).click();
+}
+
+export function ExportDialog({ layerId, layerName, hasProbabilities, onClose }: Props) {
+  const [request, setRequest] = useState<Request>({ format: "imagej-tiff", content: "ids" });
+  const [job, setJob] = useState<Job>();
+  const [problem, setProblem] = useState("");
+  const start = async () => {
+    setProblem("");
+    setJob(await call(api.POST("/api/v1/layers/{id}/exports/", { params: { path: { id: layerId } }, body: request })));
+  };
+  const ended = (job: Job) => {
+    if (job.status === "succeeded") download(job.result.download as string);
+    setJob(job.status === "succeeded" ? job : undefined);
+    setProblem(job.message);
+  };
+  const title = `Export ${layerName}`;
+
+  if (job?.status === "succeeded") {
+    const actions = (
+      <>
+        <LinkButton icon={Download} href={job.result.download as string} download>
+          Download again
+        </LinkButton>
+        <Button variant="primary" onClick={onClose}>
+          Done
+        </Button>
+      </>
+    );
+    return (
+      <Dialog title={title} onClose={onClose} actions={actions}>
+        <Notice tone="success">
+          {job.result.file as string} ({formatBytes(job.result.size as number)}) is going to your downloads.
+        </Notice>
+      </Dialog>
+    );
+  }
+  return (
+    <Dialog title={title} onClose={onClose}>
+      {job ? (
+        <>
+          <JobProgress jobId={job.id} onEnd={ended} />
+          <small>You can close this. The file waits in the project's list of jobs for seven days.</small>
+        </>
+      ) : (
+        <Form submitLabel="Export" onSubmit={start} secondary={<Button onClick={onClose}>Cancel</Button>}>
+          <SelectField
+            label="What to export"
+            value={request.content}
+            options={CONTENTS.filter(({ value }) => hasProbabilities || value !== "probabilities")}
+            onChange={(content) => setRequest({ ...request, content })}
+          />
+          <SelectField
+            label="Format"
+            hint={FORMATS.find(({ value }) => value === request.format)!.hint}
+            value={request.format}
+            options={FORMATS}
+            onChange={(format) => setRequest({ ...request, format })}
+          />
+          {problem && <Notice tone="error">{problem}</Notice>}
+        </Form>
+      )}
+    </Dialog>
+  );
+}

@@ -1,0 +1,111 @@
+import { useState } from "preact/hooks";
+
+import { api, call, type Job, useLoad } from "../api";
+import { Await, Checkbox, Dialog, formatCount, SelectField, TextField, toast } from "../ui";
+import { type Intake, intakeFor } from "./intake";
+import { IntakeSteps } from "./IntakeSteps";
+import { type Options, usePreview } from "./preview";
+import { Choices, Orientation, Review, Understood } from "./Review";
+import type { Upload } from "./uploader";
+
+interface Props {
+  volumeId: string;
+  onImported: (layerId: string) => void;
+  onClose: () => void;
+}
+
+/** Closing it stops nothing: an upload or an import goes on, and shows again when it is reopened. */
+export function ImportMaskDialog({ volumeId, onImported, onClose }: Props) {
+  const params = { path: { id: volumeId } };
+  const loaded = useLoad((signal) => call(api.GET("/api/v1/volumes/{id}/", { params, signal })), [volumeId]);
+  const imported = (job: Job) => {
+    toast("The mask is imported, as a new layer.");
+    onImported(job.result.layer as string);
+    onClose();
+  };
+  return (
+    <Dialog title="Import a mask" wide onClose={onClose}>
+      <Await loaded={loaded}>
+        {({ project }) => {
+          const intake = intakeFor(project, volumeId);
+          return (
+            <IntakeSteps
+              intake={intake}
+              title="Drop a mask: one file, or a folder of slices"
+              hint="Black and white, ids or colours. Masks of only some slices are matched by the number in their names. It becomes a new layer, so no labels are replaced."
+              review={(upload) => <MaskReview intake={intake} upload={upload} volumeId={volumeId} />}
+              onImported={imported}
+            />
+          );
+        }}
+      </Await>
+    </Dialog>
+  );
+}
+
+const KINDS = [
+  { value: "binary", label: "Foreground and background: each connected piece is one mitochondrion" },
+  { value: "instances", label: "Ids: each value or colour is one mitochondrion" },
+] as const;
+const PARTS = [
+  { value: "white", label: "The white part" },
+  { value: "black", label: "The black part (the mask is inverted)" },
+];
+
+function MaskReview({ intake, upload, volumeId }: { intake: Intake; upload: Upload; volumeId: string }) {
+  const [options, setOptions] = useState<Options>({});
+  const [name, setName] = useState<string>();
+  const [predicted, setPredicted] = useState(false);
+  const looking = usePreview(intake, upload, { volume: volumeId, options });
+  const { preview } = looking;
+  const image = preview?.images[0];
+  const mask = image?.mask;
+  const undecided = !!mask?.mostly_foreground && typeof options.invert !== "boolean";
+  const onePicked = typeof options.value === "number";
+  const start = () => {
+    const body = {
+      volume: volumeId,
+      options,
+      name: name ?? image!.name,
+      kind: predicted ? "prediction" : "labels",
+    } as const;
+    return call(api.POST("/api/v1/uploads/{id}/import-mask/", { params: { path: { id: upload.id } }, body }));
+  };
+  const found = mask && `${formatCount(mask.instances, "object")}, ${formatCount(mask.foreground_voxels, "voxel")}`;
+  return (
+    <Review {...{ intake, upload, looking, start }} submitLabel="Import" ready={!!mask && !undecided}>
+      {image && <Understood image={image} facts={{ Found: found }} />}
+      {preview && <Choices preview={preview} options={options} onChange={setOptions} />}
+      {preview && (mask || preview.problem) && !onePicked && (
+        <div class="columns mask-reading">
+          <SelectField
+            label="Kind of mask"
+            value={options.kind ?? mask?.kind ?? "instances"}
+            options={KINDS}
+            onChange={(kind) => setOptions({ ...options, kind, invert: null })}
+          />
+          {mask?.kind === "binary" && (
+            <SelectField
+              label="Which part is mitochondria?"
+              value={undecided ? "" : options.invert ? "black" : "white"}
+              options={undecided ? [{ value: "", label: "Choose…" }, ...PARTS] : PARTS}
+              onChange={(part) => setOptions({ ...options, invert: part === "black" })}
+            />
+          )}
+        </div>
+      )}
+      {preview && <Orientation preview={preview} options={options} onChange={setOptions} />}
+      {image && (
+        <>
+          <TextField label="Layer name" required maxLength={255} value={name ?? image.name} onChange={setName} />
+          <Checkbox
+            label="This is a prediction from another program"
+            hint="It stays read-only, to be evaluated or proofread, and is never learned from as it is."
+            value={predicted}
+            onChange={setPredicted}
+          />
+        </>
+      )}
+    </Review>
+  );
+}

@@ -1,0 +1,59 @@
+import "./imports.css";
+
+import type { ComponentChildren } from "preact";
+
+import type { Job } from "../api";
+import { Button, formatBytes, JobProgress, Notice, Progress } from "../ui";
+import { DropZone } from "./DropZone";
+import type { Intake, Step } from "./intake";
+import type { Upload } from "./uploader";
+
+interface Props {
+  intake: Intake;
+  title: string;
+  hint: string;
+  review: (upload: Upload) => ComponentChildren;
+  onImported: (job: Job) => void;
+}
+
+/** Choose files, watch them go up, review them, and watch the job. */
+export function IntakeSteps({ intake, title, hint, review, onImported }: Props) {
+  const step = intake.step.value;
+  if (step.name === "sending") return <SendingStep step={step} onCancel={() => intake.discard()} />;
+  if (step.name === "reviewing") return <div key={step.upload.id}>{review(step.upload)}</div>;
+  if (step.name === "importing") {
+    const ended = (job: Job) => {
+      // Only bad input removes the upload. After a fault of the machine, or a cancel, it can be imported again.
+      if (job.status === "cancelled") intake.step.value = { name: "reviewing", upload: step.upload };
+      else intake.reset(job.status === "succeeded" ? undefined : job.message);
+      if (job.status === "succeeded") onImported(job);
+    };
+    return <JobProgress jobId={step.job.id} onEnd={ended} />;
+  }
+  return (
+    <div class="stack">
+      {step.error && <Notice tone="error">{step.error}</Notice>}
+      <DropZone intake={intake} title={title} hint={hint} />
+    </div>
+  );
+}
+
+function SendingStep({ step, onCancel }: { step: Step & { name: "sending" }; onCancel: () => void }) {
+  const { upload, sending } = step;
+  return (
+    <div class="job">
+      <div class="row">
+        <strong class="grow clip">{upload ? `Uploading ${upload.name}` : "Listing the files"}</strong>
+        <Button small onClick={onCancel}>
+          Cancel
+        </Button>
+      </div>
+      <Progress label="Upload" value={sending && sending.sent / Math.max(sending.total, 1)} />
+      <small class="row">
+        <span class="grow">If this tab closes, choose the same files again and the upload goes on.</span>
+        {sending && `${formatBytes(sending.sent)} of ${formatBytes(sending.total)}`}
+      </small>
+      {sending?.waiting && <Notice tone="warning">The connection is lost. The upload goes on when it is back.</Notice>}
+    </div>
+  );
+}

@@ -1,0 +1,148 @@
+/** What the reviews of images and of masks have in common. */
+
+import type { ComponentChildren } from "preact";
+
+import type { Job, Schemas } from "../api";
+import { Button, Checkbox, Facts, Form, formatCount, Notice, Progress, SelectField } from "../ui";
+import type { Intake } from "./intake";
+import type { Looking, Options, Preview, PreviewImage } from "./preview";
+import type { Upload } from "./uploader";
+
+interface ReviewProps {
+  intake: Intake;
+  upload: Upload;
+  looking: Looking;
+  ready: boolean;
+  submitLabel: string;
+  start: () => Promise<Job>;
+  children: ComponentChildren;
+}
+
+export function Review({ intake, upload, looking, ready, submitLabel, start, children }: ReviewProps) {
+  const { busy, job, error, preview } = looking;
+  const submit = async () => {
+    intake.step.value = { name: "importing", upload, job: await start() };
+  };
+  return (
+    <Form
+      submitLabel={submitLabel}
+      disabled={busy || !ready}
+      onSubmit={submit}
+      secondary={<Button onClick={() => intake.discard()}>Discard</Button>}
+    >
+      <div class="row">
+        <strong class="grow clip">{upload.name}</strong>
+        {busy && <small>{job?.message || "Looking at the files"}</small>}
+      </div>
+      {busy && <Progress label="Preview" value={job?.progress || undefined} />}
+      {(error || preview?.problem) && <Notice tone="error">{error || preview?.problem}</Notice>}
+      {children}
+    </Form>
+  );
+}
+
+export function describeSize([depth, height, width]: readonly number[]): string {
+  return `${width} × ${height} pixels, ${formatCount(depth, "slice")}`;
+}
+
+export function Understood({ image, facts }: { image: PreviewImage; facts?: Record<string, ComponentChildren> }) {
+  return (
+    <>
+      <div class="preview-pictures">
+        {image.pictures.map(({ z, caption, url }) => (
+          <figure key={z}>
+            <img src={url} alt={`Slice ${z}`} />
+            <figcaption class="clip">
+              Slice {z}
+              {caption && `: ${caption}`}
+            </figcaption>
+          </figure>
+        ))}
+      </div>
+      <Facts facts={{ Size: describeSize(image.shape!), Format: `${image.format}, ${image.dtype}`, ...facts }} />
+      {image.warnings.map((warning) => (
+        <Notice key={warning} tone="warning">
+          {warning}
+        </Notice>
+      ))}
+    </>
+  );
+}
+
+interface CorrectionProps {
+  preview: Preview;
+  options: Options;
+  onChange: (options: Options) => void;
+}
+
+const NO_ANSWER = { value: "", label: "Choose…" };
+const EVERY_VALUE = { value: "", label: "All of them: each value is one mitochondrion" };
+
+/** The questions that the file leaves open. */
+export function Choices({ preview, options, onChange }: CorrectionProps) {
+  const answer = ({ option }: Schemas["Choice"], text: string) => {
+    const value = text === "" ? null : option === "dataset" ? text : Number(text);
+    // Another dataset has axes, channels and values of its own.
+    onChange({ ...(option === "dataset" ? {} : options), [option]: value });
+  };
+  return preview.choices.map((choice) => {
+    const value = String(options[choice.option] ?? choice.chosen ?? "");
+    const blank = choice.option === "value" ? [EVERY_VALUE] : value === "" ? [NO_ANSWER] : [];
+    return (
+      <SelectField
+        key={choice.option}
+        label={choice.question}
+        value={value}
+        options={[...blank, ...choice.answers]}
+        onChange={(text) => answer(choice, text)}
+      />
+    );
+  });
+}
+
+const AXIS_NAMES: Record<string, string> = { C: "channel", T: "time", S: "colour" };
+
+function orders(letters: string): string[] {
+  if (letters.length < 2) return [letters];
+  return [...letters].flatMap((letter) => orders(letters.replace(letter, "")).map((rest) => letter + rest));
+}
+
+/** Every order of the axes in use and, for three axes, those in which the third is slices or channels. */
+export function axisOrders(current: string): string[] {
+  const sets = current.length === 3 ? [current, "ZYX", "CYX"] : [current];
+  return [...new Set(sets.flatMap(orders))];
+}
+
+/** The order of the axes and of the slices. Folded away unless something is wrong. */
+export function Orientation({ preview, options, onChange }: CorrectionProps) {
+  const { layout, images, problem } = preview;
+  const axes = options.axes ?? layout.map(({ axis }) => axis).join("");
+  const described = (order: string) =>
+    [...order].map((letter, at) => `${AXIS_NAMES[letter] ?? letter} ${layout[at].length}`).join(", ");
+  const several = (images[0]?.shape?.[0] ?? 1) > 1;
+  if (!layout.length && !several && !options.axes) return null;
+  return (
+    <details class="corrections" open={problem !== "" || undefined}>
+      <summary>Axes and slice order</summary>
+      <div class="stack">
+        {layout.length === axes.length && layout.length > 0 ? (
+          <SelectField
+            label="Axes, in the order in which the file stores them"
+            value={axes}
+            options={axisOrders(axes).map((order) => ({ value: order, label: described(order) }))}
+            onChange={(order) => onChange({ ...options, axes: order, channel: null, time: null })}
+          />
+        ) : (
+          options.axes && <Button onClick={() => onChange({ ...options, axes: null })}>Use the file's own axes</Button>
+        )}
+        {several && (
+          <Checkbox
+            label="Reverse the order of the slices"
+            value={options.reverse ?? false}
+            onChange={(reverse) => onChange({ ...options, reverse })}
+          />
+        )}
+      </div>
+    </details>
+  );
+}
