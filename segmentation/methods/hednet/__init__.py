@@ -6,7 +6,7 @@ from segmentation.methods.options import Option
 
 _OPTIONS = (
     shared.SLICES,
-    shared.design_option("has shallower micro U-Nets at the coarser levels"),
+    shared.design_option("has shallower micro U-Nets and a coarser first stage"),
     shared.width_option(16),
     Option("max_width", "Greatest width", 64, "Widths double up to this.", 4, 1024, structural=True),
     Option("stages", "Stages", 2, "With 1 there is only a single U-Net.", choices=(1, 2), structural=True),
@@ -46,7 +46,7 @@ METHOD = Method(
     queue="gpu",
     implementation="segmentation.methods.hednet.network",
     own_options=(*_OPTIONS, *shared.trainer_options()),
-    own_prediction_options=(shared.SIDE_VIEWS, *shared.PREDICTOR_OPTIONS),
+    own_prediction_options=(shared.SIDE_VIEWS, shared.VIEW_STEP, *shared.PREDICTOR_OPTIONS),
     presets={
         "fast": Preset("Sized for a laptop.", minutes=15, megavoxels_per_second=1.5, prediction={"smoothing": 2}),
         "paper": Preset(

@@ -72,23 +72,29 @@ class Encoder(nn.Module):
 
 
 class Decoder(nn.Module):
-    """Four enlargements. Each level takes in the features of ``encoders`` encoders."""
+    """Four enlargements. Each level takes in the features of ``encoders`` encoders.
 
-    def __init__(self, encoders: int, maps: int, widths: Sequence[int], block: Block, *, light: bool) -> None:
+    A light one may stop at level ``finest``, from where its head enlarges the rest of the way.
+    """
+
+    def __init__(
+        self, encoders: int, maps: int, widths: Sequence[int], block: Block, *, light: bool, finest: int = 0
+    ) -> None:
         super().__init__()
-        self.light = light
+        self.light, self.finest = light, finest
         deeper = [*widths[1:-1], encoders * widths[-1]]
         self.levels = nn.ModuleList(
             block(encoders * width + below, width, level)
             for level, (width, below) in enumerate(zip(widths, deeper, strict=False))
+            if level >= finest
         )
-        self.head = Head(widths[0], maps, (2, 2) if light else (1, 1), _SQUARE)
+        self.head = Head(widths[finest], maps, (2 << finest,) * 2 if light else (1, 1), _SQUARE)
 
     def forward(self, *encoded: list[Tensor]) -> Tensor:
         x = torch.cat([features[-1] for features in encoded], 1)
-        for level in reversed(range(len(self.levels))):
+        for level, block in reversed(list(enumerate(self.levels, self.finest))):
             skips = [features[level] for features in encoded]
-            x = self.levels[level](torch.cat([enlarge(x, skips[0], smooth=not self.light), *skips], 1))
+            x = block(torch.cat([enlarge(x, skips[0], smooth=not self.light), *skips], 1))
         logits: Tensor = self.head(x)
         return logits if self.light else functional.interpolate(logits.float(), scale_factor=2, mode="bilinear")
 
@@ -108,8 +114,8 @@ class HEDNet(Network):
         slices, stages = options["slices"], options["stages"]
         if stages == 2:
             self.decomposition_encoder = Encoder(slices, widths, block, light=light)
-            self.circle_decoder = Decoder(1, 1, widths, block, light=light)
-            self.ellipse_decoder = Decoder(1, 1, widths, block, light=light)
+            self.circle_decoder = Decoder(1, 1, widths, block, light=light, finest=int(light))
+            self.ellipse_decoder = Decoder(1, 1, widths, block, light=light, finest=int(light))
         self.fusion_encoder = Encoder(slices + 2 * (stages - 1), widths, block, light=light)
         self.fusion_decoder = Decoder(stages, len(self.maps), widths, block, light=light)
         coarsest, halo = (128, 256) if micro and not light else (16, 96)

@@ -27,6 +27,14 @@ SIDE_VIEWS = Option(
     "Also works on XZ and YZ planes. This applies only where voxels are about cubic and whole blocks are labelled.",
 )
 
+VIEW_STEP = Option(
+    "view_step",
+    "Step between planes",
+    2,
+    "With side views, each of the three views predicts one plane in this many, and fills in between them.",
+    choices=(1, 2, 3),
+)
+
 _TRAINER = (
     Option(
         "boundary",

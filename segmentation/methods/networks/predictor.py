@@ -1,7 +1,5 @@
 """The one predictor: tiles with a halo of real voxels, on a grid that is fixed to the volume."""
 
-import itertools
-import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -16,6 +14,7 @@ from segmentation.methods.networks import devices
 from segmentation.methods.networks.base import Build, Network, restore, ticking
 from segmentation.methods.networks.layers import fold_normalisation
 from segmentation.methods.networks.pool import VIEWS
+from segmentation.methods.networks.tiling import cut_tiles, overlapping_tiles, with_halo
 from segmentation.methods.options import Values
 from segmentation.prediction.resampling import Lazy
 from segmentation.prediction.working import WorkingImage, is_isotropic, read_padded
@@ -24,8 +23,8 @@ from segmentation.progress import Progress, part, silent
 _GPU_TILE_FACTOR = 8
 _MIN_TILE_VOXELS = 1 << 10
 _MIN_SIDE_VIEW_DEPTH = 24
-_OVERLAP = 0.25
-_FACE_TRUST, _FACE_REACH = 3.0, 8
+_FACE_TRUST = 3.0
+_FACE_REACH = 8
 # Flipped axes, and whether Y and X are swapped. The first four are the quarter turns.
 _SYMMETRIES: tuple[tuple[tuple[int, ...], bool], ...] = (
     ((), False),
@@ -46,6 +45,7 @@ def network_predictor(build: Build, model: Model, options: Values) -> "NetworkPr
         device,
         devices.reduced_type(device) if options["mixed_precision"] else None,
         side_views=bool(options.get("side_views") and model.settings.get("side_views")),
+        every=options.get("view_step", 1),
         augmentations=options["augmentations"],
     )
 
@@ -60,12 +60,13 @@ class NetworkPredictor:
         reduced: torch.dtype | None,
         *,
         side_views: bool = False,
+        every: int = 1,
         augmentations: int = 1,
     ) -> None:
         fold_normalisation(network)
         network.place(device)
         self._network, self._device, self._reduced = network, device, reduced
-        self._side_views, self._symmetries = side_views, _SYMMETRIES[:augmentations]
+        self._side_views, self._every, self._symmetries = side_views, every, _SYMMETRIES[:augmentations]
         self._tile_voxels = network.tile_voxels * (1 if device.type == "cpu" else _GPU_TILE_FACTOR)
         self._blended_tile = network.blended_tile
         self._tick: Callable[[], None] = partial(silent, 0)
@@ -93,93 +94,59 @@ class NetworkPredictor:
     def _predict(self, image: WorkingImage, box: Box, progress: Progress) -> Tensor:
         network = self._network
         sideways = self._side_views and is_isotropic(image.voxel_size) and min(image.shape) >= _MIN_SIDE_VIEW_DEPTH
-        views = VIEWS if sideways else VIEWS[:1]
         reach = np.sum([self._blended_tile or network.halo, network.multiple, (network.context, 0, 0)], axis=0)
+        # Read once all that the tiles will ask for.
         held = box.grown([reach.max()] * 3 if sideways else reach.tolist(), image.shape)
         window = np.asarray(image[held.slices])
-        total = torch.zeros(len(network.maps), *box.shape)
-        trust = _view_trust(box, image.shape)
-        for number, view in enumerate(views):
-            turned_box, turned_held = (
-                Box(*(triple(e[k] for k in view) for e in (b.start, b.stop))) for b in (box, held)
-            )
-            source = _placed(window.transpose(view), turned_held, triple(image.shape[k] for k in view))
-            out = total.permute(0, *(k + 1 for k in view))
-            step = part(progress, number / len(views), (number + 1) / len(views))
-            if self._blended_tile:
-                self._add_blended(source, turned_box, out, step)
-            else:
-                self._add_tiled(source, turned_box, out, trust[view[0]] if sideways else None, step)
-        if sideways:
-            for z, plane in enumerate(total.unbind(1)):
-                plane /= trust[0][z] + trust[1][:, None] + trust[2]
+
+        def seen_as(view: Triple) -> Lazy:
+            turned, place = window.transpose(view), _turned(held, view)
+            return Lazy(triple(image.shape[k] for k in view), window.dtype, lambda box: turned[box.within(place)])
+
+        if self._blended_tile:
+            return self._blended(seen_as(VIEWS[0]), box, self._blended_tile, progress)
+        if not sideways:
+            return self._tiled(seen_as(VIEWS[0]), box, 1, progress)
+        total, trust, every = torch.zeros(len(network.maps), *box.shape), _view_trust(box, image.shape), self._every
+        for axis, view in enumerate(VIEWS):
+            start, stop = (turned := _turned(box, view)).start, turned.stop
+            first, last = start[0] // every, -((1 - stop[0]) // every)
+            step = part(progress, axis / 3, (axis + 1) / 3)
+            planes = self._tiled(seen_as(view), Box((first, *start[1:]), (last + 1, *stop[1:])), every, step)
+            _add_interpolated(total, planes.movedim(1, axis + 1), axis + 1, start[0] % every, every, trust[axis])
+        for z, plane in enumerate(total.unbind(1)):
+            plane /= trust[0][z] + trust[1][:, None] + trust[2]
         return total
 
-    def _add_tiled(self, image: Lazy, box: Box, out: Tensor, weights: Tensor | None, progress: Progress) -> None:
-        """``weights`` has one for each slice of the box."""
+    def _tiled(self, image: Lazy, box: Box, every: int, progress: Progress) -> Tensor:
+        """Along its first axis the box counts in steps of ``every`` planes."""
         network = self._network
-        tiles = list(self._tiles(box, image.shape))
-        for tile in self._reported(tiles, progress):
-            outer = self._with_halo(tile, image.shape)
-            values = read_padded(image, outer, (network.context, 0, 0))
-            maps = self.forward(values)
-            maps = maps[:, *tile.within(outer)].cpu()
-            out[:, *tile.within(box)] += maps if weights is None else maps * weights[tile.within(box)[0], None, None]
+        result = torch.empty(len(network.maps), *box.shape)
+        frugal = self._tile_voxels < network.tile_voxels
+        for tile in self._reported(
+            cut_tiles(box, image.shape, network.halo, self._tile_voxels, frugal=frugal), progress
+        ):
+            outer = with_halo(tile, image.shape, network.halo, network.multiple)
+            source = Box((outer.start[0] * every, *outer.start[1:]), ((outer.stop[0] - 1) * every + 1, *outer.stop[1:]))
+            maps = self.forward(read_padded(image, source, (network.context, 0, 0)), every)
+            result[:, *tile.within(box)] = maps[:, *tile.within(outer)]
+        return result
 
-    def _with_halo(self, tile: Box, shape: tuple[int, ...]) -> Box:
-        """Rounded out to the network's multiples, so that every tile is pooled on the same grid."""
-        grown, multiple = tile.grown(self._network.halo, shape), np.array(self._network.multiple)
-        return Box(
-            triple(grown.start // multiple * multiple), triple(-(np.negative(grown.stop) // multiple) * multiple)
-        )
-
-    def _tiles(self, box: Box, shape: tuple[int, ...]) -> Iterator[Box]:
-        """Halve the box until a tile fits, each time along the axis where that adds the least halo."""
-        network, counts = self._network, [1, 1, 1]
-        halo = np.array(network.halo)
-
-        def sides(counts: list[int]) -> np.ndarray:
-            return np.asarray(np.ceil(np.divide(box.shape, counts)).astype(int))
-
-        def load(counts: list[int]) -> int:
-            return int(np.minimum(sides(counts) + 2 * halo, shape).prod())
-
-        while load(counts) > self._tile_voxels:
-            # A tile much smaller than its halo saves little memory at a great cost, so it is cut that far only when
-            # memory has run out.
-            least = halo if self._tile_voxels >= network.tile_voxels else halo // 4
-            choices = [
-                [count * (2 if k == axis else 1) for k, count in enumerate(counts)]
-                for axis in range(3)
-                if sides(counts)[axis] > max(2 * least[axis], 1)
-            ]
-            if not choices:
-                break
-            counts = min(choices, key=lambda choice: load(choice) * math.prod(choice))
-        for tile in Box.of_shape(box.shape).blocks(sides(counts).tolist()):
-            yield Box(triple(np.add(tile.start, box.start)), triple(np.add(tile.stop, box.start)))
-
-    def _add_blended(self, image: Lazy, box: Box, out: Tensor, progress: Progress) -> None:
+    def _blended(self, image: Lazy, box: Box, wanted: Triple, progress: Progress) -> Tensor:
         """Overlapping tiles of the size that it was trained on, each fading out towards its faces."""
-        assert self._blended_tile
-        starts, sides = [], []
-        for axis, (size, step) in enumerate(zip(image.shape, self._network.multiple, strict=True)):
-            side = -(-max(min(self._blended_tile[axis], size), self._network.least_side if axis else 1) // step) * step
-            count = math.ceil(max(size - side, 0) / (side * (1 - _OVERLAP))) + 1
-            starts.append(np.linspace(0, max(size - side, 0), count).round().astype(int).tolist())
-            sides.append(side)
-        z, y, x = (torch.sin(torch.pi * (torch.arange(side) + 0.5) / side).square() for side in sides)
+        network = self._network
+        sides = np.maximum(np.minimum(wanted, image.shape), (1, network.least_side, network.least_side))
+        sides = -(-sides // network.multiple) * network.multiple
+        z, y, x = (torch.sin(torch.pi * (torch.arange(side) + 0.5) / side).square() for side in sides.tolist())
         fade = z[:, None, None] * y[:, None] * x
-        tiles = [Box(triple(start), triple(np.add(start, sides))) for start in itertools.product(*starts)]
-        tiles = [tile for tile in tiles if tile.intersection(box)]
-        weights = torch.zeros(box.shape)
-        for tile in self._reported(tiles, progress):
+        total, weights = torch.zeros(len(network.maps), *box.shape), torch.zeros(box.shape)
+        for tile in self._reported(overlapping_tiles(box, image.shape, triple(sides)), progress):
             shared = tile.intersection(box)
             assert shared
-            maps = self.forward(read_padded(image, tile))
-            out[:, *shared.within(box)] += (maps.cpu() * fade)[:, *shared.within(tile)]
+            maps = self.forward(read_padded(image, tile)).cpu() * fade
+            total[:, *shared.within(box)] += maps[:, *shared.within(tile)]
             weights[shared.within(box)] += fade[shared.within(tile)]
-        out /= weights
+        return total.div_(weights)
 
     def _reported(self, tiles: list[Box], progress: Progress) -> Iterator[Box]:
         for number, tile in enumerate(tiles):
@@ -187,7 +154,7 @@ class NetworkPredictor:
             self._tick = partial(progress, number / len(tiles))
             yield tile
 
-    def forward(self, values: np.ndarray) -> Tensor:
+    def forward(self, values: np.ndarray, every: int = 1) -> Tensor:
         """Maps x Z x Y x X for one tile, on the device. A planar network's input has its context slices besides."""
         network = self._network
         tile = torch.from_numpy(values).to(self._device, self._reduced or torch.float32)
@@ -195,7 +162,9 @@ class NetworkPredictor:
         for flips, swapped in self._symmetries:
             turned = tile.flip(flips) if flips else tile
             turned = (turned.mT if swapped else turned).contiguous()
-            crops = turned[None] if network.volumetric else turned.unfold(0, 2 * network.context + 1, 1).movedim(-1, 1)
+            crops = (
+                turned[None] if network.volumetric else turned.unfold(0, 2 * network.context + 1, every).movedim(-1, 1)
+            )
             logits = network(crops)
             maps = torch.stack([logits[name].flatten(0, 1) for name in network.maps]).sigmoid_()
             maps = maps.mT if swapped else maps
@@ -214,6 +183,17 @@ def _view_trust(box: Box, shape: tuple[int, ...]) -> list[Tensor]:
     return weights
 
 
-def _placed(window: np.ndarray, held: Box, shape: Triple) -> Lazy:
-    """A volume of ``shape`` of which only the box ``held`` is at hand."""
-    return Lazy(shape, window.dtype, lambda box: window[box.within(held)])
+def _turned(box: Box, view: Triple) -> Box:
+    return Box(triple(box.start[axis] for axis in view), triple(box.stop[axis] for axis in view))
+
+
+def _add_interpolated(total: Tensor, planes: Tensor, axis: int, offset: int, every: int, weights: Tensor) -> None:
+    """Add planes that lie ``every`` apart along ``axis``, the first ``offset`` before ``total`` begins."""
+    planes = planes.contiguous()
+    for phase in range(min(every, total.shape[axis])):
+        target = total[(slice(None),) * axis + (slice(phase, None, every),)]
+        weight = weights[phase::every].reshape(-1, *[1] * (3 - axis))
+        below, past = divmod(offset + phase, every)
+        target.addcmul_(planes.narrow(axis, below, target.shape[axis]), weight, value=1 - past / every)
+        if past:
+            target.addcmul_(planes.narrow(axis, below + 1, target.shape[axis]), weight, value=past / every)

@@ -17,6 +17,7 @@ from segmentation.methods.networks.base import Build, Maps, Network, restore, ti
 from segmentation.methods.networks.checkpoints import load_checkpoint, save_checkpoint
 from segmentation.methods.networks.crops import Cropper
 from segmentation.methods.networks.optimisers import make_optimisers, rate_factor
+from segmentation.methods.networks.options import VIEW_STEP
 from segmentation.methods.networks.pool import Pool
 from segmentation.methods.networks.predictor import NetworkPredictor
 from segmentation.prediction.working import is_isotropic, nominal_size
@@ -187,7 +188,13 @@ class Trainer:
         return self._validation
 
     def _score(self, *, side_views: bool) -> tuple[float, float]:
-        predictor = NetworkPredictor(copy.deepcopy(self._network), self._device, self._reduced, side_views=side_views)
+        predictor = NetworkPredictor(
+            copy.deepcopy(self._network),
+            self._device,
+            self._reduced,
+            side_views=side_views,
+            every=int(VIEW_STEP.default),
+        )
         return self._validation_set().score(predictor, self._tick)
 
     def _check(self) -> float:

@@ -10,7 +10,7 @@ METHOD = Method(
     queue="gpu",
     implementation="segmentation.methods.unet.network",
     own_options=(shared.SLICES, *shared.unet_options(16, 96, 4), shared.SIDE_VIEWS, *shared.trainer_options()),
-    own_prediction_options=(shared.SIDE_VIEWS, *shared.PREDICTOR_OPTIONS),
+    own_prediction_options=(shared.SIDE_VIEWS, shared.VIEW_STEP, *shared.PREDICTOR_OPTIONS),
     presets={
         "fast": Preset("Sized for a laptop.", minutes=10, megavoxels_per_second=4.0, prediction={"smoothing": 2}),
         "paper": Preset(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from segmentation.instances import find_instances, tables
+from segmentation.instances import find_instances, steps, tables
 
 Z, Y, X = np.indices((24, 40, 72))
 CUBIC = (10.0, 10.0, 10.0)
@@ -35,6 +35,7 @@ CHAIN = NEAREST <= 10
 )
 def test_touching_balls_come_apart_at_their_necks(toy, monkeypatch, maps, block):
     monkeypatch.setattr(tables, "_BLOCK", block)
+    monkeypatch.setattr(steps, "_IN_MEMORY", np.prod(block))
     assert instances(toy, maps, separate=False).max() == 1
     labels = instances(toy, maps, min_diameter_nm=0)
     assert np.array_equal(labels != 0, CHAIN)

@@ -170,6 +170,22 @@ def test_side_views_leave_no_seams_and_are_for_cubic_voxels_only(unet):
     assert np.array_equal(probability(unet, replace(image, voxel_size=(50, 10, 10)), side_views=True), flat)
 
 
+@pytest.mark.parametrize("every", [2, 3])
+def test_skipped_planes_are_filled_in_the_same_in_any_block(unet, every):
+    image = working(blobs((26, 30, 37))[0])
+    dense, sparse = (probability(unet, image, side_views=True, every=step) for step in (1, every))
+    assert np.allclose(sparse[::every, ::every, ::every], dense[::every, ::every, ::every], atol=1e-5)
+    assert np.allclose(probability(unet, image, (25, 17, 19), side_views=True, every=every), sparse, atol=1e-3)
+
+
+def test_three_views_of_a_ramp_give_the_ramp(unet, monkeypatch):
+    monkeypatch.setattr(type(unet), "forward", lambda self, crops: dict.fromkeys(self.maps, crops[:, 2:3].logit()))
+    ramp = (0.1 + np.tensordot([0.01, 0.005, 0.002], np.indices((25, 31, 37)), 1)).astype(np.float32)
+    image = replace(working(ramp), read=lambda box: ramp[box.slices])
+    for every in (1, 2, 3):
+        assert np.allclose(probability(unet, image, (13, 17, 19), side_views=True, every=every), ramp, atol=1e-5)
+
+
 def test_blended_tiles_do_not_depend_on_the_blocks():
     network = build("hivenet", "paper", **NARROW["hivenet"], crop=32)
     image = working(blobs((12, 20, 70))[0])
