@@ -2,10 +2,13 @@
 
 import io
 import zipfile
+from contextlib import contextmanager
 
 import numpy as np
 import tifffile
 from PIL import Image
+
+from segmentation.io import ReadOptions, open_image, open_labels
 
 
 def noise(*shape, dtype=np.uint8, seed=0):
@@ -41,6 +44,14 @@ def saved(path, content):
     else:
         path.write_bytes(content)
     return path
+
+
+@contextmanager
+def opened(path, *, labels=False, **settings):
+    """The open source and all of its values. Settings may be fields of ReadOptions, or arguments for opening."""
+    options = ReadOptions(**{name: settings.pop(name) for name in list(settings) if hasattr(ReadOptions, name)})
+    with (open_labels if labels else open_image)(path, options=options, **settings) as source:
+        yield source, source.array[:, :, :]
 
 
 def announce(client, project, files, **extra):

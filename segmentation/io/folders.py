@@ -18,6 +18,8 @@ from segmentation.io.reading import Reading
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx", "@eadir", "$recycle.bin"}
 _ZARR_METADATA = {".zarray", ".zgroup", ".zattrs", ".zmetadata"}
 _DEEPEST_FOLDER = 8
+# A position, as in z=0.05 or 0.05um. Elsewhere a dot more likely parts two counters, as in stack1.10.
+_DECIMAL = re.compile(r"(?<==)[0-9]+\.[0-9]+|(?<![0-9])[0-9]+\.[0-9]+(?= ?[nuμ]m)")
 
 
 @dataclass
@@ -40,7 +42,12 @@ def image_files(folder: Path, name: str) -> list[Path]:
         check_limit("MAX_FILES", len(found), f"{name}: it holds {len(found):,} images or more")
     if not found:
         raise InputError(f"{name}: it holds no images. Slices can be TIFF, PNG, JPEG, DM3, DM4 or MRC files.")
-    return natsorted(found, key=lambda path: _folded(str(path.relative_to(folder).with_suffix(""))))
+
+    def sortable(path: Path) -> str:
+        name = _folded(str(path.relative_to(folder).with_suffix("")))
+        return _DECIMAL.sub(lambda match: f"{float(match[0]):.9f}", name)
+
+    return natsorted(found, key=sortable)
 
 
 def _walk(folder: Path, depth: int) -> Iterator[Path]:
@@ -105,7 +112,7 @@ def _folded(text: str) -> str:
 
 
 def _digits(file: Path) -> tuple[int, ...]:
-    return tuple(int(run) for run in re.findall(r"[0-9]+", file.stem))
+    return tuple(int(run) for run in re.findall(r"[0-9]+", _DECIMAL.sub("", _folded(file.stem))))
 
 
 def _parallel_sets(files: list[Path]) -> dict[str, list[Path]]:
@@ -125,6 +132,6 @@ def _slice_numbers(files: list[Path]) -> list[int] | None:
     columns = [[one[at] for one in digits] for at in [*range(-1, -shortest - 1, -1), *range(shortest)]]
     counting = [column for column in columns if len(set(column)) == len(files)]
     if sum(len(set(column)) > 1 for column in columns[shortest:]) > 1:
-        # With several numbers that change, as in block2_s1 after block1_s9, only one that follows the names will do.
-        counting = [column for column in counting if column == sorted(column)]
+        # With several numbers that change, as in block2_s1 after block1_s9, it must have no gap or follow the names.
+        counting = [one for one in counting if max(one) - min(one) < len(one) or one == sorted(one)]
     return min(counting, key=lambda column: max(column) - min(column), default=None)

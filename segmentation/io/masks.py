@@ -26,6 +26,7 @@ _MOST_CLASSES = 16
 _NEAR = 32
 _SAME_COLOUR = 40
 _IN_MEMORY_VOXELS = 1 << 22
+_LIKE_A_MICROGRAPH = "Its values are spread like the greys of a micrograph. Check that this is the mask."
 
 
 @dataclass
@@ -85,7 +86,9 @@ def _binary(array: Readable, census: Census, lossy: bool, reading: Reading, prog
         texture = measure_texture(grey, progress)
         if lossy or _is_black_and_white(texture):
             greys = int(texture.counts[(texture.values > 0) & (texture.values < 255)].sum())
-            if greys:
+            if _is_mostly_middling(texture):
+                reading.warn(_LIKE_A_MICROGRAPH)
+            elif greys:
                 reading.warn(
                     f"The mask is black and white apart from {greys:,} grey pixels, as left by soft edges or JPEG "
                     "compression. Those brighter than half are read as foreground."
@@ -105,7 +108,9 @@ def _as_bytes(array: Readable, census: Census, lossy: bool) -> LazyArray:
     def read(box: Box) -> np.ndarray:
         block, out = array[box.slices], np.empty(box.shape, np.uint8)
         for at, z in enumerate(range(box.start[0], box.stop[0])):
-            plane = block[at] // 257 if census.highest[z] > 255 else block[at]
+            plane = block[at]
+            if census.highest[z] > 255:  # Only true black and white become so, or small and large ids would vanish.
+                plane = np.maximum(plane // 257, plane > 0)
             out[at] = (plane != 0) * np.uint8(255) if one_is_white[z] else plane
         return out
 
@@ -120,13 +125,17 @@ def _is_black_and_white(texture: Texture) -> bool:
         return True
     thin = grey & ~solid
     fringing = texture.blended[thin].sum() * 2 >= counts[thin].sum()
-    middling = (values >= _NEAR) & ~bright
-    # A micrograph or noise has no areas of one value either, but is mostly middling.
-    if (solid & middling).any() or counts[middling].sum() > 3 * counts[bright].sum():
+    if (solid & (values >= _NEAR) & ~bright).any() or _is_mostly_middling(texture):
         return False
     if (solid & grey).any():  # JPEG can make whole blocks nearly black or nearly white, but only beside much ringing.
         return bool(fringing and thin.sum() >= _NEAR and (thin & bright).sum() >= 4)
     return bool(fringing or counts[grey].sum() * 20 < counts[bright].sum())
+
+
+def _is_mostly_middling(texture: Texture) -> bool:
+    """As a micrograph is, or a crowd of tiny objects, neither of which has areas of one value."""
+    bright = texture.values > 255 - _NEAR
+    return bool(texture.counts[(texture.values >= _NEAR) & ~bright].sum() > 3 * texture.counts[bright].sum())
 
 
 def _thresholded_fractions(array: Readable, census: Census, name: str, reading: Reading) -> Readable:
@@ -202,7 +211,7 @@ def _ids(array: Readable, census: Census, name: str, reading: Reading, *, ours: 
         plane = ids[z : z + 1, :4096, :4096][0]
         pieces, present = cc3d.connected_components(plane, return_N=True)[1], np.count_nonzero(np.unique(plane))
         if count > _MOST_CLASSES and pieces > 20 * present:
-            reading.warn("Its values are scattered like the greys of a micrograph. Check that this is the mask.")
+            reading.warn(_LIKE_A_MICROGRAPH)
         elif 2 <= count <= _MOST_CLASSES and (pieces >= 3 * present or values[0] != 0):
             reading.warn(
                 f"The values {listing([int(value) for value in values if value], 8)} are read as one mitochondrion "

@@ -71,13 +71,13 @@ def identify(path: Path, name: str) -> Format:
         raise InputError(
             f"{name}: it is named as {named.title} but is in {found[0].title} format. Rename it to end in {ending}."
         )
+    if any(mark.startswith(head) for _, mark in named.signatures):
+        raise cut_off(name, f"it has only {len(head)} bytes")
     if head.isascii() and head.decode().replace("\n", "").replace("\r", "").replace("\t", "").isprintable():
         raise InputError(f"{name}: it is named as {named.title} but holds text, not an image.")
     if not named.always_signed:
         return named
-    if len(head) < min(at + len(mark) for at, mark in named.signatures):
-        raise cut_off(name, f"it has only {len(head)} bytes")
-    raise InputError(f"{name}: it is named as {named.title} but is not in that format, or its start is damaged.")
+    raise InputError(f"{name}: it is named as {named.title} but is not in that format, or is damaged or cut off.")
 
 
 def read_stored(module: str, path: Path, name: str, reading: Reading) -> list[Stored]:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -28,6 +29,8 @@ def read(path: Path, name: str, reading: Reading) -> list[Stored]:
     if not images:
         raise InputError(f"{name}: it holds no 2D or 3D array of numbers. Links to other files are not followed.")
     answers = [(key, f"{key} ({shape_text(item.shape)}, {item.dtype})") for key, item in images.items()]
+    if reading.options.dataset:  # As HDF5's own tools spell it, with a slash before.
+        reading.options = replace(reading.options, dataset=reading.options.dataset.lstrip("/"))
     dataset = list(images.values())[reading.choose(name, "dataset", "dataset", answers)]
     if dataset.is_virtual or dataset.external:
         raise InputError(f"{name}: its pixels are kept in other files, which are not opened. Save them in one file.")
