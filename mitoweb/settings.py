@@ -49,6 +49,7 @@ INSTALLED_APPS = [
     "annotations.labels",
     "annotations.review",
     "annotations.learning",
+    "annotations.demo",
 ]
 MIDDLEWARE = [
     "mitoweb.pages.guard",

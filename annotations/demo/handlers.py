@@ -1,0 +1,45 @@
+"""The job that fills a demo project."""
+
+from annotations.labels.services import create_layer
+from annotations.review.models import Purpose
+from annotations.review.services import create_region
+from annotations.volumes.services import keep_volume, prepare_volume
+from mitoweb.jobs.running import Run, handler
+from segmentation import synthetic
+from segmentation.editing.census import survey
+from segmentation.grid import Box
+from segmentation.io import write_pyramid
+from segmentation.progress import part
+
+_SHAPE = _DEPTH, _HEIGHT, _WIDTH = 48, 512, 704
+_VOXEL_SIZE = 16.0, 6.0, 6.0
+# Side by side, since neighbouring slices are too alike for some to test what was learned from others.
+_TEST_FROM_X = 448
+
+
+@handler("demo")
+def fill_demo(run: Run) -> None:
+    user = run.job.created_by
+    image, labels, voxel_size = synthetic.generate(
+        _SHAPE, voxel_size=_VOXEL_SIZE, seed=1, progress=part(run.progress, 0, 0.75)
+    )
+    volume = prepare_volume(
+        run.folder,
+        run.job.project,
+        "Synthetic tissue",
+        image,
+        voxel_size=voxel_size,
+        synthetic=True,
+        user=user,
+        progress=part(run.progress, 0.75, 0.85),
+    )
+    pyramid = run.folder / "labels.zarr"
+    write_pyramid(pyramid, labels, voxel_size=voxel_size, labels=True, progress=part(run.progress, 0.85, 0.95))
+    surveyed = survey(labels, part(run.progress, 0.95, 1))
+    with run.finishing() as result:
+        keep_volume(run, volume)
+        store = run.keep(pyramid, f"layers/{run.job.pk}.zarr")
+        layer = create_layer(volume, user, name="True labels", base=(store, surveyed))
+        create_region(layer, user, box=Box((0, 0, 0), (_DEPTH, _HEIGHT, _TEST_FROM_X)), purpose=Purpose.TRAIN)
+        create_region(layer, user, box=Box((0, 0, _TEST_FROM_X), _SHAPE), purpose=Purpose.TEST)
+        result |= {"volume": str(volume.pk), "layer": str(layer.pk)}

@@ -1,0 +1,53 @@
+from dataclasses import dataclass
+from uuid import UUID
+
+from django.db import transaction
+
+from annotations.labels.models import Kind, Layer
+from annotations.learning.models import Evaluation
+from annotations.review.models import Purpose, Region
+from mitoweb.accounts.models import User
+from mitoweb.jobs.models import Job, Queue
+from mitoweb.jobs.services import submit
+from mitoweb.projects.models import Project
+from mitoweb.projects.services import create_project
+
+_DESCRIPTION = (
+    "A synthetic volume, drawn by a program, with its true labels. Try anything on it. "
+    "Scores here say nothing about real tissue."
+)
+
+
+@transaction.atomic
+def start_demo(user: User) -> Job:
+    project = create_project(user, name="Demo", description=_DESCRIPTION)
+    return submit(project, user, kind="demo", title="Draw the synthetic volume", queue=Queue.CPU, arguments={})
+
+
+@dataclass(frozen=True)
+class FirstSteps:
+    volume: UUID | None
+    labelled: bool
+    has_training_region: bool
+    has_test_region: bool
+    trained: bool
+    predicted: bool
+    evaluated: bool
+
+
+def first_steps(project: Project) -> FirstSteps:
+    layers = Layer.objects.filter(volume__project=project).order_by("created_at")
+    labelled = layers.filter(kind=Kind.LABELS, instance_count__gt=0).first()
+    predicted = layers.filter(kind=Kind.PREDICTION).last()
+    furthest = predicted or labelled
+    volumes = project.volumes.order_by("created_at").values_list("pk", flat=True)
+    regions = Region.objects.filter(layer__volume__project=project, complete=True)
+    return FirstSteps(
+        volume=furthest.volume_id if furthest else volumes.first(),
+        labelled=labelled is not None,
+        has_training_region=regions.filter(purpose=Purpose.TRAIN).exists(),
+        has_test_region=regions.filter(purpose=Purpose.TEST).exists(),
+        trained=project.trained_models.exists(),
+        predicted=predicted is not None,
+        evaluated=Evaluation.objects.filter(layer__volume__project=project).exists(),
+    )
