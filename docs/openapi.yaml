@@ -135,6 +135,23 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/demo/:
+    post:
+      operationId: v1_demo_create
+      description: Make a project, and start the job that fills it with a synthetic
+        volume, its labels and two regions.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
   /api/v1/evaluations/{id}/:
     get:
       operationId: v1_evaluations_retrieve
@@ -2078,6 +2095,29 @@ paths:
               schema:
                 type: string
           description: ''
+  /api/v1/projects/{id}/first-steps/:
+    get:
+      operationId: v1_projects_first_steps_retrieve
+      description: Which of the steps to a first result have been taken.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FirstSteps'
+          description: ''
   /api/v1/projects/{id}/invitations/:
     get:
       operationId: v1_projects_invitations_list
@@ -3822,6 +3862,34 @@ components:
       required:
       - id
       - key
+    FirstSteps:
+      type: object
+      properties:
+        volume:
+          type: string
+          format: uuid
+          nullable: true
+          description: The volume on which the work is furthest along.
+        labelled:
+          type: boolean
+        has_training_region:
+          type: boolean
+        has_test_region:
+          type: boolean
+        trained:
+          type: boolean
+        predicted:
+          type: boolean
+        evaluated:
+          type: boolean
+      required:
+      - evaluated
+      - has_test_region
+      - has_training_region
+      - labelled
+      - predicted
+      - trained
+      - volume
     FloodFillRequest:
       type: object
       properties:
@@ -4305,6 +4373,9 @@ components:
           format: uuid
           readOnly: true
           nullable: true
+        created_by:
+          type: integer
+          readOnly: true
         created_at:
           type: string
           format: date-time
@@ -4338,6 +4409,7 @@ components:
       - copy_of
       - covered_slices
       - created_at
+      - created_by
       - has_probability
       - id
       - instance_count

@@ -40,7 +40,7 @@ class LayerSerializer(serializers.ModelSerializer[Layer]):
 
     class Meta:
         model = Layer
-        read_only_fields = ["volume", "kind", "copy_of", "created_at", "revision", "instance_count"]
+        read_only_fields = ["volume", "kind", "copy_of", "created_by", "created_at", "revision", "instance_count"]
         fields = ["id", "name", *read_only_fields, "has_probability", "covered_slices", "warnings"]
 
     def get_has_probability(self, layer: Layer) -> bool:

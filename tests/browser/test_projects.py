@@ -5,12 +5,17 @@ from playwright.sync_api import expect
 AWKWARD = '<img src=x onerror="alert(1)"> & “µ”'
 
 
+def choose(page, subject, item):
+    page.get_by_role("button", name=f"More for {subject}").click()
+    page.get_by_role("menuitem", name=item).click()
+
+
 def test_a_project_is_made_and_renamed_and_its_name_stays_text(page, server):
     page.goto(server.url)
     page.get_by_role("button", name="New project").click()
     page.keyboard.type("Liver")
     page.keyboard.press("Enter")
-    page.get_by_role("button", name="Edit project").click()
+    choose(page, "this project", "Edit name")
     page.get_by_label("Name").fill(AWKWARD)
     page.get_by_role("button", name="Save").click()
     expect(page.get_by_role("heading", level=1)).to_have_text(AWKWARD)

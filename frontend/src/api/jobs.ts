@@ -12,6 +12,11 @@ export function isUnfinished(job: Job): boolean {
   return job.status === "queued" || job.status === "running";
 }
 
+/** An upload's preview is shown by the form that asked for it, and means nothing elsewhere. */
+export function isListed(job: Job): boolean {
+  return job.kind !== "preview";
+}
+
 export function cancelJob(id: string): Promise<Job> {
   return call(api.POST("/api/v1/jobs/{id}/cancel/", { params: { path: { id } } }));
 }
@@ -40,7 +45,7 @@ export function useUnfinishedJobs(projectId: string, onEnd?: (job: Job) => void)
   return useLoad(
     async (signal) => {
       const params = { path: { id: projectId }, query: { unfinished: true } };
-      const { results } = await call(api.GET("/api/v1/projects/{id}/jobs/", { params, signal }));
+      const results = (await call(api.GET("/api/v1/projects/{id}/jobs/", { params, signal }))).results.filter(isListed);
       const gone = seen.current.filter((job) => job.project === projectId && !results.some(({ id }) => id === job.id));
       const ended = await Promise.all(gone.map((job) => fetchJob(job.id)));
       signal.throwIfAborted();

@@ -66,7 +66,10 @@ export function SignInPage({ noAccounts }: { noAccounts: boolean }) {
   return (
     <Gate title="Sign in">
       <SignInForm />
-      <small>No account? Ask the owner of a project for an invitation link.</small>
+      <small>
+        No account? Ask the owner of a project for an invitation link. Forgotten password? Whoever set Mitoweb up can
+        reset it.
+      </small>
     </Gate>
   );
 }

@@ -1,7 +1,7 @@
-import { ChevronDown, CircleUserRound, KeyRound, LogOut } from "lucide-preact";
+import { Activity, ChevronDown, CircleUserRound, KeyRound, LogOut, Trash2, Users } from "lucide-preact";
 import { useLocation } from "preact-iso";
 
-import { api, call, user } from "../api";
+import { api, call, useLoad, user } from "../api";
 import { Menu } from "../ui";
 import { UnsavedEdits } from "../viewer/saving/SaveState";
 import logo from "./logo.svg";
@@ -26,8 +26,12 @@ export async function signOut(address = "/"): Promise<void> {
 
 export function TopBar() {
   const { route } = useLocation();
+  const session = useLoad(() => call(api.GET("/api/v1/session/")), []).data;
   const items = [
     { label: "Password and API tokens", icon: KeyRound, onSelect: () => route("/account") },
+    { label: "Bin", icon: Trash2, onSelect: () => route("/bin") },
+    { label: "Server status", icon: Activity, onSelect: () => route("/status") },
+    session?.administrator && { label: "People", icon: Users, onSelect: () => route("/people") },
     { label: "Sign out", icon: LogOut, onSelect: () => signOut() },
   ];
   return (

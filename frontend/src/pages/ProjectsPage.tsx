@@ -1,6 +1,6 @@
 import "./pages.css";
 
-import { FolderPlus, Plus } from "lucide-preact";
+import { FlaskConical, FolderPlus, Plus } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
@@ -13,10 +13,22 @@ export function ProjectsPage() {
   const { route } = useLocation();
   const projects = useLoad(() => call(api.GET("/api/v1/projects/")), []);
   const [creating, setCreating] = useState(false);
-  const actions = (
+  const makeDemo = async () => route(`/projects/${(await call(api.POST("/api/v1/demo/"))).project}`);
+  const create = (
     <Button variant="primary" icon={Plus} onClick={() => setCreating(true)}>
       New project
     </Button>
+  );
+  const demo = (
+    <Button icon={FlaskConical} onClick={makeDemo} tip="A generated volume with labels, ready to train on">
+      Make a demo project
+    </Button>
+  );
+  const actions = (
+    <>
+      {demo}
+      {create}
+    </>
   );
   return (
     <Page title="Projects" actions={!!projects.data?.length && actions}>

@@ -1,8 +1,8 @@
 import { X } from "lucide-preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 
-import { type Job, type Loaded, type Project, useLoad, user, useUnfinishedJobs } from "../api";
-import { IconButton, JobRow } from "../ui";
+import { api, call, isUnfinished, type Job, type Loaded, type Project, useLoad, user, useUnfinishedJobs } from "../api";
+import { Button, IconButton, JobRow } from "../ui";
 
 export interface Activity {
   jobs: Job[];
@@ -47,16 +47,37 @@ export function useFresh<T>(activity: Activity, load: (signal: AbortSignal) => P
   return loaded;
 }
 
-export function RunningJobs({ activity, project }: { activity: Activity; project: Project }) {
-  if (!activity.jobs.length && !activity.failures.length) return null;
+export function RetryButton({ job, project, onRetried }: { job: Job; project: Project; onRetried: () => void }) {
+  const allowed = project.can.includes(job.created_by.id === user.value?.id ? "learn" : "review");
+  if (!allowed || isUnfinished(job) || job.status === "succeeded") return null;
+  const retry = () => call(api.POST("/api/v1/jobs/{id}/retry/", { params: { path: { id: job.id } } })).then(onRetried);
+  return (
+    <Button small onClick={retry}>
+      Retry
+    </Button>
+  );
+}
+
+/** `except` is a job that the page shows in another place. */
+export function RunningJobs({ activity, project, except }: { activity: Activity; project: Project; except?: string }) {
+  const [jobs, failures] = [activity.jobs, activity.failures].map((all) => all.filter(({ id }) => id !== except));
+  if (!jobs.length && !failures.length) return null;
   return (
     <div class="stack tight">
-      {activity.failures.map((job) => (
+      {failures.map((job) => (
         <JobRow key={job.id} job={job}>
+          <RetryButton
+            job={job}
+            project={project}
+            onRetried={() => {
+              activity.dismiss(job);
+              activity.refresh();
+            }}
+          />
           <IconButton small icon={X} label="Dismiss" onClick={() => activity.dismiss(job)} />
         </JobRow>
       ))}
-      {activity.jobs.map((job) => (
+      {jobs.map((job) => (
         <JobRow key={job.id} job={job} canReview={project.can.includes("review")} />
       ))}
     </div>

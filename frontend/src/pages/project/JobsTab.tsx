@@ -1,7 +1,8 @@
-import { ListChecks } from "lucide-preact";
+import { Download, ListChecks } from "lucide-preact";
 import { useState } from "preact/hooks";
 
-import { api, call, isUnfinished, type Job, type Project, useLoad } from "../../api";
+import { api, call, isListed, isUnfinished, type Job, type Project, useLoad } from "../../api";
+import { RetryButton } from "../activity";
 import { Await, Button, Empty, formatNumber, JobRow, LinkButton } from "../../ui";
 
 const PAGE = 25;
@@ -24,9 +25,10 @@ export function JobsTab({ project }: { project: Project }) {
       {({ count, results }) =>
         count ? (
           <div class="stack tight">
-            {results.map((job) => (
+            {results.filter(isListed).map((job) => (
               <JobRow key={job.id} job={job} canReview={project.can.includes("review")}>
                 <ResultLink job={job} />
+                <RetryButton job={job} project={project} onRetried={() => (offset ? setOffset(0) : jobs.reload())} />
               </JobRow>
             ))}
             {count > PAGE && (
@@ -58,11 +60,18 @@ export function JobsTab({ project }: { project: Project }) {
 const PAGES = { measurement: "/measurements/", evaluation: "/evaluations/", volume: "/volumes/", model: "/models/" };
 
 function ResultLink({ job }: { job: Job }) {
+  const { download } = job.result;
+  if (typeof download === "string")
+    return (
+      <LinkButton small download icon={Download} href={download}>
+        Download
+      </LinkButton>
+    );
   const found = Object.entries(PAGES).find(([key]) => typeof job.result[key] === "string");
-  if (!found) return null;
-  return (
-    <LinkButton small href={`${found[1]}${job.result[found[0]]}`}>
+  const href = found ? `${found[1]}${job.result[found[0]]}` : job.kind === "train" && `/trainings/${job.id}`;
+  return href ? (
+    <LinkButton small href={href}>
       Open
     </LinkButton>
-  );
+  ) : null;
 }

@@ -1,16 +1,19 @@
 import "../pages.css";
 
-import { Boxes, BrainCircuit, ListChecks, Pencil, Users } from "lucide-preact";
+import { Boxes, BrainCircuit, ChartColumn, ListChecks, Pencil, Trash2, Users } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
-import { type Project, useProject } from "../../api";
-import { Await, Badge, IconButton, Page, Tabs } from "../../ui";
-import { RunningJobs, useActivity } from "../activity";
+import { api, call, type Project, useProject } from "../../api";
+import { ModelsTab, ResultsTab } from "../../learning";
+import { Await, Badge, Menu, Page, Tabs } from "../../ui";
+import { useActivity } from "../activity";
+import { DeleteDialog } from "../DeleteDialog";
 import { ProjectDialog } from "../ProjectDialog";
 import { ROLES } from "../roles";
 import { JobsTab } from "./JobsTab";
 import { MembersTab } from "./MembersTab";
+import { VolumesTab } from "./VolumesTab";
 
 export function ProjectPage({ projectId, tab }: { projectId: string; tab?: string }) {
   const loaded = useProject(projectId);
@@ -21,11 +24,15 @@ export function ProjectPage({ projectId, tab }: { projectId: string; tab?: strin
 
 function Overview({ project, tab, onChanged }: { project: Project; tab?: string; onChanged: () => void }) {
   const { route } = useLocation();
-  const [editing, setEditing] = useState(false);
+  const [dialog, setDialog] = useState<"edit" | "delete">();
+  const close = () => setDialog(undefined);
+  const remove = () =>
+    call(api.DELETE("/api/v1/projects/{id}/", { params: { path: { id: project.id } } })).then(() => route("/"));
   const activity = useActivity(project.id);
   const tabs = [
     { id: "volumes", title: "Volumes", icon: Boxes },
     { id: "models", title: "Models", icon: BrainCircuit },
+    { id: "results", title: "Results", icon: ChartColumn },
     { id: "members", title: "Members", icon: Users },
     { id: "jobs", title: "Jobs", icon: ListChecks, count: activity.jobs.length },
   ];
@@ -34,7 +41,13 @@ function Overview({ project, tab, onChanged }: { project: Project; tab?: string;
     <>
       <Badge tip={ROLES[project.role].may}>Your role: {project.role}</Badge>
       {project.can.includes("manage") && (
-        <IconButton icon={Pencil} label="Edit project" onClick={() => setEditing(true)} />
+        <Menu
+          label="More for this project"
+          items={[
+            { label: "Edit name and description", icon: Pencil, onSelect: () => setDialog("edit") },
+            { label: "Delete", icon: Trash2, onSelect: () => setDialog("delete") },
+          ]}
+        />
       )}
     </>
   );
@@ -46,10 +59,20 @@ function Overview({ project, tab, onChanged }: { project: Project; tab?: string;
         current={current}
         onChange={(id) => route(`/projects/${project.id}/${id}`, true)}
       />
-      {current === "volumes" && <RunningJobs activity={activity} project={project} />}
+      {current === "volumes" && <VolumesTab project={project} activity={activity} />}
+      {current === "models" && <ModelsTab projectId={project.id} />}
+      {current === "results" && <ResultsTab projectId={project.id} />}
       {current === "members" && <MembersTab project={project} onOwnRoleChanged={onChanged} />}
       {current === "jobs" && <JobsTab project={project} />}
-      {editing && <ProjectDialog project={project} onSaved={onChanged} onClose={() => setEditing(false)} />}
+      {dialog === "edit" && <ProjectDialog project={project} onSaved={onChanged} onClose={close} />}
+      {dialog === "delete" && (
+        <DeleteDialog
+          name={project.name}
+          going="The project, with its volumes, labels and models,"
+          onDelete={remove}
+          onClose={close}
+        />
+      )}
     </Page>
   );
 }

@@ -1,0 +1,102 @@
+import "./pages.css";
+
+import { api, call, type Schemas, useLoad } from "../api";
+import { Await, Badge, type Column, Facts, formatBytes, Notice, Page, Progress, Section, Table } from "../ui";
+
+const POLL_MS = 3000;
+const LOW_DISK_BYTES = 2e9;
+
+const QUEUES: Record<string, string> = {
+  gpu: "Neural networks",
+  cpu: "Imports, exports and other long work",
+  interactive: "Previews and other short work",
+};
+const DEVICES: Record<string, string> = { cpu: "Processor (no GPU)", cuda: "NVIDIA GPU", mps: "Apple GPU" };
+
+const QUEUE_COLUMNS: Column<Schemas["Queue"]>[] = [
+  {
+    title: "Queue",
+    cell: ({ name }) => (
+      <>
+        {QUEUES[name]} <code class="muted">{name}</code>
+      </>
+    ),
+  },
+  { title: "Workers", align: "right", cell: ({ workers }) => workers || <Badge tone="error">None</Badge> },
+  { title: "Running", align: "right", cell: ({ running }) => running },
+  { title: "Waiting", align: "right", cell: ({ waiting }) => waiting },
+];
+
+const WORKER_COLUMNS: Column<Schemas["Worker"]>[] = [
+  { title: "Worker", cell: ({ name }) => name },
+  { title: "Queues", cell: ({ queues }) => <code>{queues.join(", ")}</code> },
+  { title: "Runs networks on", cell: ({ device }) => DEVICES[device.split(":")[0]] ?? device },
+  {
+    title: "State",
+    align: "right",
+    cell: ({ busy }) => <Badge tone={busy ? "info" : undefined}>{busy ? "Busy" : "Idle"}</Badge>,
+  },
+];
+
+export function StatusPage() {
+  const loaded = useLoad(
+    (signal) => call(api.GET("/api/v1/status/", { signal })),
+    [],
+    () => POLL_MS,
+  );
+  return (
+    <Page title="Server status" crumbs={[]}>
+      <Await loaded={loaded}>{(status) => <Status status={status} />}</Await>
+    </Page>
+  );
+}
+
+function Status({ status }: { status: Schemas["Status"] }) {
+  const { disk_free_bytes: free, disk_total_bytes: total } = status;
+  const unserved = status.queues.filter(({ workers }) => !workers).map(({ name }) => name);
+  return (
+    <div class="with-side">
+      <div class="stack">
+        {unserved.length > 0 && (
+          <Notice tone="error">
+            Some jobs have no worker to take them. Start Mitoweb again, or run{" "}
+            <code>mitoweb worker --queues {unserved.join()}</code>.
+          </Notice>
+        )}
+        {!status.sweeper && (
+          <Notice tone="warning">
+            Nothing is there to take up interrupted jobs. Start Mitoweb again, or run <code>mitoweb sweeper</code>.
+          </Notice>
+        )}
+        {free < LOW_DISK_BYTES && (
+          <Notice tone="warning">
+            The disk is nearly full. Empty the <a href="/bin">bin</a>, or free space on the server.
+          </Notice>
+        )}
+        <Section
+          title="Queues"
+          hint="Each kind of job waits in a queue for a worker, a process on the server that runs it."
+        >
+          <Table label="Queues" columns={QUEUE_COLUMNS} rows={status.queues} rowKey={({ name }) => name} />
+        </Section>
+        {status.workers.length > 0 && (
+          <Section title="Workers">
+            <Table label="Workers" columns={WORKER_COLUMNS} rows={status.workers} rowKey={({ name }) => name} />
+          </Section>
+        )}
+      </div>
+      <div class="card">
+        <Section title="This server">
+          <Facts
+            facts={{
+              Version: status.version,
+              Database: status.database,
+              Disk: `${formatBytes(free)} free of ${formatBytes(total)}`,
+            }}
+          />
+          <Progress label="Disk in use" value={1 - free / total} />
+        </Section>
+      </div>
+    </div>
+  );
+}

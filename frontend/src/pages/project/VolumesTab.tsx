@@ -1,0 +1,71 @@
+import { Boxes } from "lucide-preact";
+import { useRef } from "preact/hooks";
+
+import { api, call, type Project, type Schemas } from "../../api";
+import { ImportVolumes } from "../../imports";
+import { intakeFor } from "../../imports/intake";
+import { Await, Empty } from "../../ui";
+import { type Activity, RunningJobs, useFresh } from "../activity";
+import { describeShape, describeVoxel } from "../volume/facts";
+import { SyntheticBadge, Thumbnail } from "../volume/Thumbnail";
+import { Checklist } from "./Checklist";
+
+export function VolumesTab({ project, activity }: { project: Project; activity: Activity }) {
+  const params = { path: { id: project.id } };
+  const loaded = useFresh(activity, (signal) =>
+    Promise.all([
+      call(api.GET("/api/v1/projects/{id}/volumes/", { params, signal })),
+      call(api.GET("/api/v1/projects/{id}/first-steps/", { params, signal })),
+    ]),
+  );
+  // The import form shows its own job, and then that job's failure.
+  const importing = useRef<string | undefined>(undefined);
+  const step = intakeFor(project.id).step.value;
+  if (step.name === "importing") importing.current = step.job.id;
+  return (
+    <Await loaded={loaded}>
+      {([volumes, taken]) => {
+        const guiding = project.can.includes("label") && !taken.evaluated;
+        return (
+          <div class={guiding ? "with-side" : undefined}>
+            <div class="stack">
+              <RunningJobs activity={activity} project={project} except={importing.current} />
+              {volumes.length > 0 && (
+                <ul class="cards" aria-label="Volumes">
+                  {volumes.map((volume) => (
+                    <VolumeCard key={volume.id} volume={volume} />
+                  ))}
+                </ul>
+              )}
+              {project.can.includes("import") && <ImportVolumes projectId={project.id} onImported={activity.refresh} />}
+              {!volumes.length && !project.can.includes("import") && (
+                <Empty icon={Boxes} title="No volumes yet">
+                  Ask an owner or a reviewer of this project to import one.
+                </Empty>
+              )}
+            </div>
+            {guiding && <Checklist project={project} taken={taken} />}
+          </div>
+        );
+      }}
+    </Await>
+  );
+}
+
+function VolumeCard({ volume }: { volume: Schemas["VolumeSummary"] }) {
+  return (
+    <li class="card volume-card">
+      <Thumbnail volumeId={volume.id} />
+      <div>
+        <div class="row">
+          <a class="covers grow" href={`/volumes/${volume.id}`}>
+            <strong>{volume.name}</strong>
+          </a>
+          {volume.synthetic && <SyntheticBadge />}
+        </div>
+        <small>{describeShape(volume)}</small>
+        <small>{describeVoxel(volume) ?? "Voxel size unknown"}</small>
+      </div>
+    </li>
+  );
+}

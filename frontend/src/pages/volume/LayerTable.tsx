@@ -1,0 +1,191 @@
+import { CheckCheck, Download, Pencil, PenLine, Ruler, SlidersHorizontal, Target, Trash2 } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { useLocation } from "preact-iso";
+
+import { api, call, type Project, type Schemas, user } from "../../api";
+import { ExportDialog } from "../../imports";
+import { EvaluateDialog, MeasureDialog, ThresholdDialog } from "../../learning";
+import { listRegions, PURPOSE_OPTIONS } from "../../regions";
+import { Badge, Button, type Column, formatNumber, LinkButton, Menu, Table, When } from "../../ui";
+import { type Activity, useFresh } from "../activity";
+import { DeleteDialog } from "../DeleteDialog";
+import { MarkCompleteDialog, NameDialog } from "./layerDialogs";
+
+type Layer = Schemas["Layer"];
+type Task = "rename" | "copy" | "complete" | "export" | "evaluate" | "measure" | "threshold" | "delete";
+
+interface Context {
+  volume: Schemas["Volume"];
+  project: Project;
+  activity: Activity;
+}
+
+/** Layers of one kind, with all that can be done to each. */
+export function LayerTable({ label, layers, ...context }: Context & { label: string; layers: Layer[] }) {
+  const [open, setOpen] = useState<{ task: Task; layer: Layer }>();
+  const predicted = layers[0].kind === "prediction";
+  const [labels, learns, reviews] = (["label", "learn", "review"] as const).map((action) =>
+    context.project.can.includes(action),
+  );
+
+  const actions = (layer: Layer) => {
+    const start = (task: Task) => () => setOpen({ task, layer });
+    const items = [
+      labels && !predicted && { label: "Mark complete", icon: CheckCheck, onSelect: start("complete") },
+      labels &&
+        layer.revision === 0 &&
+        layer.instance_count > 0 && { label: "Proofread a copy", icon: PenLine, onSelect: start("copy") },
+      learns &&
+        predicted && { label: "Change threshold and size", icon: SlidersHorizontal, onSelect: start("threshold") },
+      learns &&
+        !predicted &&
+        layers.length > 1 && { label: "Compare with other labels", icon: Target, onSelect: start("evaluate") },
+      learns && { label: "Measure", icon: Ruler, onSelect: start("measure") },
+      { label: "Export", icon: Download, onSelect: start("export") },
+      labels && { label: "Rename", icon: Pencil, onSelect: start("rename") },
+      labels &&
+        (reviews || layer.created_by === user.value?.id) && {
+          label: "Delete",
+          icon: Trash2,
+          onSelect: start("delete"),
+        },
+    ];
+    return (
+      <span class="actions">
+        {predicted && learns && (
+          <Button small onClick={start("evaluate")}>
+            Evaluate
+          </Button>
+        )}
+        <LinkButton small href={viewerLink(layer)}>
+          Open
+        </LinkButton>
+        <Menu small label={`More for ${layer.name}`} items={items} />
+      </span>
+    );
+  };
+  const name = (layer: Layer) => (
+    <>
+      <strong>{layer.name}</strong>
+      {layer.warnings.map((warning) => (
+        <small key={warning}>{warning}</small>
+      ))}
+    </>
+  );
+  const columns: Column<Layer>[] = [
+    { title: "Name", cell: name },
+    { title: "Mitochondria", align: "right", cell: (layer) => formatNumber(layer.instance_count) },
+    predicted
+      ? { title: "Made", align: "right", cell: (layer) => <When time={layer.created_at} /> }
+      : {
+          title: "Complete regions",
+          tip: "Where every mitochondrion is painted. Only there does unpainted count as background.",
+          cell: (layer) => (
+            <RegionCounts
+              layer={layer}
+              activity={context.activity}
+              onMark={labels ? () => setOpen({ task: "complete", layer }) : undefined}
+            />
+          ),
+        },
+    { title: "Actions", untitled: true, align: "right", cell: actions },
+  ];
+  const close = () => {
+    setOpen(undefined);
+    context.activity.refresh();
+  };
+  return (
+    <>
+      <Table label={label} columns={columns} rows={layers} rowKey={({ id }) => id} />
+      {open && <TaskDialog {...open} {...context} onClose={close} />}
+    </>
+  );
+}
+
+function viewerLink({ volume, id }: Layer): string {
+  return `/volumes/${volume}/view?layer=${id}`;
+}
+
+function RegionCounts({ layer, activity, onMark }: { layer: Layer; activity: Activity; onMark?: () => void }) {
+  const regions = useFresh(activity, () => listRegions(layer.id)).data?.filter(({ complete }) => complete);
+  if (!regions) return null;
+  if (!regions.length) {
+    return onMark && layer.instance_count ? (
+      <Button small icon={CheckCheck} onClick={onMark}>
+        Mark complete
+      </Button>
+    ) : (
+      <span class="muted">None</span>
+    );
+  }
+  return (
+    <span class="row">
+      {PURPOSE_OPTIONS.map(({ value, label }) => {
+        const count = regions.filter(({ purpose }) => purpose === value).length;
+        return count > 0 && <Badge key={value}>{`${formatNumber(count)} for ${label.toLowerCase()}`}</Badge>;
+      })}
+    </span>
+  );
+}
+
+function TaskDialog({
+  task,
+  layer,
+  volume,
+  project,
+  onClose,
+}: Context & { task: Task; layer: Layer; onClose: () => void }) {
+  const { route } = useLocation();
+  const rename = (name: string) =>
+    call(api.PATCH("/api/v1/layers/{id}/", { params: { path: { id: layer.id } }, body: { name } }));
+  const remove = () => call(api.DELETE("/api/v1/layers/{id}/", { params: { path: { id: layer.id } } }));
+  const copy = async (name: string) => {
+    const params = { path: { id: volume.id } };
+    route(
+      viewerLink(await call(api.POST("/api/v1/volumes/{id}/layers/", { params, body: { name, copy_of: layer.id } }))),
+    );
+  };
+  switch (task) {
+    case "rename":
+      return (
+        <NameDialog title="Rename layer" submitLabel="Save" initial={layer.name} onSubmit={rename} onClose={onClose} />
+      );
+    case "copy":
+      return (
+        <NameDialog
+          title="Proofread a copy"
+          submitLabel="Create and open"
+          initial={`${layer.name.slice(0, 240)}, proofread`}
+          hint="You correct the copy. The original stays as it is."
+          onSubmit={copy}
+          onClose={onClose}
+        />
+      );
+    case "delete":
+      return (
+        <DeleteDialog
+          name={layer.name}
+          going="The layer, with its history, regions and results,"
+          onDelete={remove}
+          onClose={onClose}
+        />
+      );
+    case "complete":
+      return <MarkCompleteDialog layer={layer} shape={volume.shape} onClose={onClose} />;
+    case "export":
+      return (
+        <ExportDialog
+          layerId={layer.id}
+          layerName={layer.name}
+          hasProbabilities={layer.has_probability}
+          onClose={onClose}
+        />
+      );
+    case "evaluate":
+      return <EvaluateDialog projectId={project.id} volumeId={volume.id} layerId={layer.id} onClose={onClose} />;
+    case "measure":
+      return <MeasureDialog layerId={layer.id} onClose={onClose} />;
+    case "threshold":
+      return <ThresholdDialog layerId={layer.id} onClose={onClose} />;
+  }
+}
