@@ -10,6 +10,7 @@ from segmentation.grid import Box, Readable, Writable, triple
 from segmentation.instances.specks import sure_level
 from segmentation.instances.tables import each_block, each_object
 from segmentation.prediction.resampling import Lazy
+from segmentation.prediction.working import Spacing
 from segmentation.progress import Progress, part
 
 _HALO_NM = 250.0  # About a mitochondrion's radius: how far outside a block the nearest core may lie.
@@ -26,7 +27,7 @@ def separate_touching(
     seeds: Writable,
     level: int,
     smallest: float,
-    spacing: tuple[float, float, float],
+    spacing: Spacing,
     progress: Progress,
 ) -> np.ndarray:
     """Split the components in ``labels``, whose ``sizes`` are given. Returns the sizes of the old and new ids."""

@@ -6,8 +6,7 @@ import cc3d
 import numpy as np
 
 from segmentation.grid import Box, Readable
-
-Spacing = tuple[float, float, float]
+from segmentation.prediction.working import Spacing
 
 _MAX_HALO = 128
 

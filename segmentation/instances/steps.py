@@ -11,13 +11,13 @@ from segmentation.components import label_components
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize, Writable
 from segmentation.instances.linking import link_sections
 from segmentation.instances.separation import separate_touching
-from segmentation.instances.specks import Spacing, foreground, smallest_voxels
+from segmentation.instances.specks import foreground, smallest_voxels
 from segmentation.instances.tables import count_voxels, each_block, renumber
 from segmentation.io import scratch_array
 from segmentation.methods.model import Model
 from segmentation.methods.options import INSTANCE_OPTIONS, Values, resolve
 from segmentation.prediction.resampling import Lazy
-from segmentation.prediction.working import nominal_size
+from segmentation.prediction.working import Spacing, nominal_size
 from segmentation.progress import Progress, part, silent
 
 _IN_MEMORY = 1 << 26

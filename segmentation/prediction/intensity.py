@@ -80,7 +80,7 @@ def _flat(raw: np.ndarray) -> np.ndarray:
     columns = (grid[:, :-2] == grid[:, 1:-1]) & (grid[:, 1:-1] == grid[:, 2:])
     squares = rows[:, :-2] & rows[:, 1:-1] & rows[:, 2:] & columns[:, :, :-2]
     for z in np.flatnonzero(squares.any(axis=(1, 2))):
-        plane = np.nan_to_num(raw[z].astype(np.float64))
+        plane = raw[z] if raw.dtype.kind in "iu" else np.nan_to_num(raw[z].astype(np.float64))
         centres = ndimage.minimum_filter(plane, _BLANK_WIDTH) == ndimage.maximum_filter(plane, _BLANK_WIDTH)
         flat[z] = ndimage.maximum_filter(centres, _BLANK_WIDTH)
     return flat

@@ -11,6 +11,9 @@ from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSi
 from segmentation.prediction.intensity import Intensity
 from segmentation.prediction.resampling import Factors, Lazy, Resampler, scaled_shape
 
+Spacing = tuple[float, float, float]
+"""A voxel size with nothing unknown."""
+
 NOMINAL_NM = 10.0
 """Stands in for an unknown voxel size wherever a length in nanometres must become voxels."""
 
@@ -33,7 +36,7 @@ def is_isotropic(size: VoxelSize) -> bool:
     return bool(z and y and x and max(z, y, x) <= 1.35 * min(z, y, x))
 
 
-def nominal_size(*sizes: VoxelSize) -> tuple[float, float, float]:
+def nominal_size(*sizes: VoxelSize) -> Spacing:
     """Along each axis the first size that is known. Failing that, voxels are taken for cubes."""
     z, y, x = (next((size for size in axis if size), None) for axis in zip(*sizes, strict=True))
     y, x = y or x or NOMINAL_NM, x or y or NOMINAL_NM

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from segmentation.errors import InputError
-from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSize
+from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSize, triple
 from segmentation.prediction.intensity import Intensity
 from segmentation.prediction.resampling import Factors, Resampler, scaled_box
 from segmentation.prediction.working import WorkingImage, pieces, working_image
@@ -49,6 +50,17 @@ class Truth(NamedTuple):
     valid: np.ndarray
 
 
+class _BoxIndex:
+    """Finds the boxes near a place at once, since scattered painting makes many thousands."""
+
+    def __init__(self, boxes: Sequence[Box]) -> None:
+        self._edges = np.array([(box.start, box.stop) for box in boxes], np.int64).reshape(-1, 2, 3)
+
+    def parts_in(self, box: Box) -> list[Box]:
+        starts, stops = np.maximum(self._edges[:, 0], box.start), np.minimum(self._edges[:, 1], box.stop)
+        return [Box(triple(starts[k]), triple(stops[k])) for k in np.flatnonzero((starts < stops).all(axis=1))]
+
+
 @dataclass(frozen=True)
 class WorkingExample:
     """An example on the working grid."""
@@ -58,6 +70,7 @@ class WorkingExample:
     boxes: tuple[Box, ...]
     """They hold every valid voxel, do not overlap, and are at most 32 x 512 x 512 each."""
     _source: Example
+    _source_boxes: _BoxIndex
     _factors: Factors
 
     @classmethod
@@ -71,7 +84,11 @@ class WorkingExample:
             for piece in scaled_box(box, factors, image.shape).blocks(_CELL):
                 key = tuple(edge // size for edge, size in zip(piece.start, _CELL, strict=True))
                 cells[key] = piece.union(cells.get(key, piece))
-        return cls(image, tuple(cells[key] for key in sorted(cells)), replace(example, boxes=inside), factors)
+        return cls(image, tuple(cells[key] for key in sorted(cells)), example, _BoxIndex(inside), factors)
+
+    @cached_property
+    def _own_boxes(self) -> _BoxIndex:
+        return _BoxIndex(self.boxes)
 
     def limited_to(self, boxes: Sequence[Box]) -> WorkingExample:
         return replace(self, boxes=tuple(boxes))
@@ -79,7 +96,7 @@ class WorkingExample:
     def truth(self, box: Box) -> Truth:
         """The box may reach outside the volume, where nothing is valid."""
         truth = Truth(np.zeros(box.shape, np.uint32), np.zeros(box.shape, np.float32), np.zeros(box.shape, bool))
-        for own in filter(None, map(box.intersection, self.boxes)):
+        for own in self._own_boxes.parts_in(box):
             for piece in pieces(own, self._factors):
                 for whole, values in zip(truth, self._resampled(piece), strict=True):
                     whole[piece.within(box)] = values
@@ -90,7 +107,7 @@ class WorkingExample:
         resampler = Resampler(box, self._factors, example.image.shape)
         source = resampler.source
         valid = np.zeros(source.shape, bool)
-        for known in filter(None, map(source.intersection, example.boxes or ())):
+        for known in self._source_boxes.parts_in(source):
             valid[known.within(source)] = True
         if example.valid is not None:
             valid &= np.asarray(example.valid[source.slices]) != 0

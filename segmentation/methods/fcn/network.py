@@ -9,12 +9,13 @@ import torch
 from torch import Tensor, nn
 
 from segmentation.errors import InputError
-from segmentation.methods.networks.base import Maps, Network, Spacing
+from segmentation.methods.networks.base import Maps, Network
 from segmentation.methods.networks.layers import Head, Unit, enlarge, pool
 from segmentation.methods.networks.losses import cross_entropy
 from segmentation.methods.networks.predictor import network_predictor
 from segmentation.methods.networks.trainer import fit_network
 from segmentation.methods.options import Values
+from segmentation.prediction.working import Spacing
 from segmentation.training.examples import WorkingExample
 
 _BLOCK_DEPTHS = (2, 2, 3, 3)

@@ -7,9 +7,10 @@ from scipy import ndimage
 from skimage.morphology import skeletonize
 
 from segmentation.instances.tables import each_object
+from segmentation.prediction.working import Spacing
 
 
-def centreline(mask: np.ndarray, spacing: tuple[float, float, float]) -> np.ndarray:
+def centreline(mask: np.ndarray, spacing: Spacing) -> np.ndarray:
     """The 3D skeleton of one object. Thinning can erase a symmetric one, whose deepest voxel then stands in."""
     if len(mask) == 1:
         return np.asarray(skeletonize(mask[0])[None])
@@ -22,7 +23,7 @@ def centreline(mask: np.ndarray, spacing: tuple[float, float, float]) -> np.ndar
 
 def proximity_map(
     labels: np.ndarray,
-    spacing: tuple[float, float, float],
+    spacing: Spacing,
     alpha: float,
     reach: float,
     tick: Callable[[], None] = lambda: None,

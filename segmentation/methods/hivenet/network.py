@@ -10,13 +10,14 @@ from torch import Tensor, nn
 
 from segmentation.grid import triple
 from segmentation.methods.hivenet.centrelines import proximity_map
-from segmentation.methods.networks.base import Maps, Network, Spacing, pooling_steps
+from segmentation.methods.networks.base import Maps, Network, pooling_steps
 from segmentation.methods.networks.layers import Head, Unit, convolution, enlarge, pool
 from segmentation.methods.networks.losses import cross_entropy, jaccard_loss, squared_error
 from segmentation.methods.networks.predictor import network_predictor
 from segmentation.methods.networks.trainer import fit_network
 from segmentation.methods.networks.unets import stem_kernel, total_step
 from segmentation.methods.options import Values
+from segmentation.prediction.working import Spacing
 from segmentation.training.examples import Truth
 
 _POINT = (1, 1, 1)

@@ -14,10 +14,9 @@ from segmentation.methods.model import Model
 from segmentation.methods.networks.layers import Unit
 from segmentation.methods.networks.losses import cross_entropy, dice_loss
 from segmentation.methods.options import Values
-from segmentation.prediction.working import nominal_size
+from segmentation.prediction.working import Spacing, nominal_size
 from segmentation.training.examples import Truth, WorkingExample
 
-Spacing = tuple[float, float, float]
 Maps = dict[str, Tensor]
 
 _TICK_SECONDS = 0.5

@@ -4,11 +4,12 @@ from functools import partial
 
 from torch import Tensor
 
-from segmentation.methods.networks.base import Maps, Network, Spacing
+from segmentation.methods.networks.base import Maps, Network
 from segmentation.methods.networks.predictor import network_predictor
 from segmentation.methods.networks.trainer import fit_network
 from segmentation.methods.networks.unets import ClassicUNet, LightUNet, doubling_widths
 from segmentation.methods.options import Values
+from segmentation.prediction.working import Spacing
 
 
 class UNet(Network):

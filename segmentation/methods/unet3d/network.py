@@ -5,11 +5,12 @@ from functools import partial
 from torch import Tensor
 
 from segmentation.grid import triple
-from segmentation.methods.networks.base import Maps, Network, Spacing, pooling_steps
+from segmentation.methods.networks.base import Maps, Network, pooling_steps
 from segmentation.methods.networks.predictor import network_predictor
 from segmentation.methods.networks.trainer import fit_network
 from segmentation.methods.networks.unets import ClassicUNet, LightUNet, doubling_widths, total_step
 from segmentation.methods.options import Values
+from segmentation.prediction.working import Spacing
 
 
 class UNet3D(Network):
