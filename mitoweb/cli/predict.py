@@ -12,7 +12,7 @@ from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
 from segmentation.errors import InputError
 from segmentation.grid import VoxelSize
 from segmentation.instances import find_instances
-from segmentation.io import open_image, scratch_array, write_volume
+from segmentation.io import open_image, output_format, scratch_array, write_volume
 from segmentation.methods.model import Model
 from segmentation.methods.options import INSTANCE_OPTIONS, resolve
 from segmentation.methods.registry import get_method
@@ -57,14 +57,14 @@ def command(
             raise InputError(f"{model_path}: it gives no map {name!r}, only {', '.join(model.maps)}.")
     targets = [out, *(path for _, path in wanted)]
     check_outputs(targets, [model_path, image])
+    for path in targets:
+        output_format(path)
     with ExitStack() as stack:
         # Either every output appears or none does.
         asides = [stack.enter_context(published(path)) for path in targets]
         source = stack.enter_context(open_image(image, voxel_size=voxel_size))
         # Beside the output, where there is room: the system's temporary folder is often in memory.
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=".scratch-", dir=out.parent)))
-        for number, path in enumerate(targets):
-            _check_format(scratch / str(number), path)
         bar = stack.enter_context(progress_bar())
         shape, size = source.array.shape, source.voxel_size
         maps = {name: scratch_array(scratch / "maps" / name, shape, np.uint8) for name in model.maps}
@@ -81,9 +81,3 @@ def command(
         for aside, (name, _) in zip(asides[1:], wanted, strict=True):
             write_volume(aside, maps[name], voxel_size=size, labels=False, progress=part(bar, 1, 1))
     click.echo(f"{out}: {count} {'mitochondrion' if count == 1 else 'mitochondria'}.", err=True)
-
-
-def _check_format(folder: Path, target: Path) -> None:
-    """Write one voxel under the target's name, so that an unknown ending is refused before the long work."""
-    folder.mkdir()
-    write_volume(folder / target.name, np.zeros((1, 1, 1), np.uint8), labels=False)

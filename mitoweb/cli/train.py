@@ -7,8 +7,7 @@ import click
 
 from mitoweb.cli._models import check_outputs, describe_options, set_option
 from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
-from segmentation.errors import InputError
-from segmentation.grid import VoxelSize
+from segmentation.grid import Box, VoxelSize
 from segmentation.io import open_image, open_labels
 from segmentation.methods.model import Model
 from segmentation.methods.registry import METHODS, get_method
@@ -49,7 +48,7 @@ def command(
     checkpoints: Path | None,
     list_options: bool,
 ) -> None:
-    """Train a model. In the labels, every voxel that is not a mitochondrion counts as background."""
+    """Train a model. In each slice that has a mask, every voxel that is not a mitochondrion counts as background."""
     chosen = get_method(method)
     earlier = Model.load(start_from) if start_from else None
     values = training_options(chosen, earlier.preset if earlier else preset, settings, earlier)
@@ -88,12 +87,14 @@ def command(
 
 def _open(files: ExitStack, image: Path, mask: Path, voxel_size: VoxelSize | None, warnings: list[str]) -> Example:
     pixels = files.enter_context(open_image(image, voxel_size=voxel_size))
-    labels = files.enter_context(open_labels(mask))
+    labels = files.enter_context(open_labels(mask, shape=pixels.array.shape, slice_numbers=pixels.slice_numbers))
     warnings += [*pixels.warnings, *labels.warnings]
-    if tuple(pixels.array.shape) != tuple(labels.array.shape):
-        found, wanted = (" x ".join(map(str, each.array.shape)) for each in (labels, pixels))
-        raise InputError(f"{mask}: its shape is {found}, but that of {image} is {wanted}.")
-    return Example(pixels.array, labels.array, voxel_size=pixels.voxel_size, name=f"{image.name} with {mask.name}")
+    boxes = None
+    if labels.labelled_slices is not None:
+        _, height, width = pixels.array.shape
+        boxes = [Box((z, 0, 0), (z + 1, height, width)) for z in labels.labelled_slices]
+    name = f"{image.name} with {mask.name}"
+    return Example(pixels.array, labels.array, boxes=boxes, voxel_size=pixels.voxel_size, name=name)
 
 
 def _with_figures(bar: Progress, warnings: list[str]) -> Progress:

@@ -38,6 +38,7 @@ _OPTIONS = (
     Option("alpha", "Peak sharpness α", 3.0, "How fast the proximity score falls from a centreline.", 0.1, 10),
     Option("reach_nm", "Centreline reach (nm)", 75.0, "The distance at which the proximity score is 0.", 1, 10_000),
     shared.CROSS_ENTROPY,
+    shared.SIDE_VIEWS,
     shared.CROP_DEPTH,
 )
 
@@ -64,6 +65,7 @@ METHOD = Method(
                 "width_3": 256,
                 "width_4": 512,
                 "cross_entropy": False,
+                "side_views": False,
                 "crop": 136,
                 "crop_depth": 40,
                 "batch": 1,

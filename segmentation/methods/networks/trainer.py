@@ -102,6 +102,7 @@ class Trainer:
             self._seconds = max(self._run.seconds - (now - self._began), self._run.seconds / 2)
         self._began = now - self._state.seconds
         state, losses, saved, plotted = self._state, [], time.monotonic(), -1.0
+        interval = _CHECKPOINT_SECONDS / 32  # It doubles, so that even a short training can be resumed.
         while not state.step or self._done < 1:
             losses.append(self._step())
             state.step += 1
@@ -111,9 +112,9 @@ class Trainer:
             if figures or self._done >= min(plotted + 1 / _POINTS, 1) or len(losses) >= 1000:
                 figures |= {"step": state.step, "loss": self._mean(losses)}
                 losses, plotted = [], self._done
-            if self._run.checkpoints and time.monotonic() - saved >= _CHECKPOINT_SECONDS:
+            if self._run.checkpoints and time.monotonic() >= saved + interval:
                 self._save()
-                saved = time.monotonic()
+                saved, interval = time.monotonic(), min(2 * interval, _CHECKPOINT_SECONDS)
             self._tick(message="Training", **figures)
         validation = self._finish()
         summary = {"steps": state.step, "chosen_step": state.best_step, "device": self._device.type, **self._facts}
@@ -125,7 +126,8 @@ class Trainer:
     def _step(self) -> Tensor:
         state, options = self._state, self._run.options
         blocks = self._pool.at(state.step, self._tick)
-        if self._side_views and not state.side_views:
+        # A volumetric network learns from turned crops too, but one pass of it already sees all three planes.
+        if self._side_views and not state.side_views and not self._network.volumetric:
             state.side_views = sum(block.counts[0] * (1 if len(block.targets) > 1 else -1) for block in blocks) > 0
         epochs = state.step / max(self._pool.voxels / self._step_voxels, _MIN_EPOCH_STEPS)
         rate = options["learning_rate"] * rate_factor(self._done, epochs, options["decay_epochs"])

@@ -10,7 +10,12 @@ METHOD = Method(
     "slices. It follows shapes through the depth, and learns more slowly than the U-Net.",
     queue="gpu",
     implementation="segmentation.methods.unet3d.network",
-    own_options=(*shared.unet_options(16, 64, 3), shared.CROP_DEPTH, *shared.trainer_options(crop=64, batch=3)),
+    own_options=(
+        *shared.unet_options(16, 64, 3),
+        shared.SIDE_VIEWS,
+        shared.CROP_DEPTH,
+        *shared.trainer_options(crop=64, batch=3),
+    ),
     own_prediction_options=shared.PREDICTOR_OPTIONS,
     presets={
         "fast": Preset("Sized for a laptop.", minutes=15, megavoxels_per_second=5.0, prediction={"smoothing": 2}),
@@ -24,6 +29,7 @@ METHOD = Method(
                 "width": 64,
                 "max_width": 512,
                 "levels": 4,
+                "side_views": False,
                 "crop": 136,
                 "crop_depth": 40,
                 "batch": 1,

@@ -4,6 +4,7 @@ import tifffile
 from click.testing import CliRunner
 
 from mitoweb.cli import main
+from segmentation.methods.model import Model
 from tests.blobs import blobs, jaccard
 
 SMALL = "--set width=8 --set levels=2 --set crop=32 --set batch=4 --set learning-rate=0.02"
@@ -52,6 +53,17 @@ def test_predict_writes_ids_and_maps(tmp_path):
     assert not tifffile.imread(tmp_path / "ids.tif").any()
 
 
+def test_slices_without_a_mask_are_not_background(tmp_path):
+    (tmp_path / "masks").mkdir()
+    for z in (2, 7):
+        tifffile.imwrite(tmp_path / f"masks/{z}.tif", tifffile.imread("a_ids.tif")[z])
+    assert (
+        run(f"train unet --image a.tif --labels {tmp_path}/masks --out {tmp_path}/m --steps 1 {SMALL}").exit_code == 0
+    )
+    summary = Model.load(tmp_path / "m").summary
+    assert summary["foreground_voxels"] + summary["background_voxels"] == 2 * 96 * 96
+
+
 def test_options_are_listed():
     assert "width=64" in run("train unet --preset paper --list-options").stdout
     assert "threshold=" in run("predict model --list-options").stdout
@@ -62,7 +74,7 @@ def test_options_are_listed():
     [
         ("train vnet --image a.tif --labels a_ids.tif --out new", "no method 'vnet'"),
         ("train unet --image a.tif --labels empty.tif --out new", "empty.tif: No mitochondrion is labelled"),
-        ("train unet --image a.tif --labels short.tif --out new", "short.tif: its shape is 11 x 96 x 96"),
+        ("train unet --image a.tif --labels short.tif --out new", "short.tif"),
         ("train unet --image absent.tif --labels a_ids.tif --out new", "absent.tif"),
         (f"{TRAIN} --image b.tif --out new", "one --labels for each --image"),
         (f"{TRAIN} --out new --set slices=4", "slices is '4'"),
@@ -74,6 +86,7 @@ def test_options_are_listed():
         ("predict cut c.tif --out new.tif", "cut: this model file is damaged"),
         ("predict a.tif c.tif --out new.tif", "a.tif: this is not a Mitoweb model"),
         ("predict model absent.tif --out new.tif", "absent.tif"),
+        ("predict model c.tif --out new.docx", "cannot be written"),
         ("predict model c.tif --out c.tif", "would be overwritten"),
         ("predict model c.tif --out new.tif --probabilities absent/p.tif", "cannot write there"),
         ("predict model c.tif --out new.tif --map membrane m.tif", "no map 'membrane'"),
