@@ -44,10 +44,8 @@ class LabelSet:
 
     @property
     def suggested(self) -> bool:
-        """Whether it trains by default. A prediction's copy does not until someone vouches for a part of it."""
-        if self.from_prediction:
-            return self.train_regions > 0 and self.has_background
-        return self.has_mitochondria or self.has_background
+        """Whether it trains by default. A mask that is only imported does not: it may be meant for testing."""
+        return self.has_background or (self.has_mitochondria and not self.layer.base)
 
 
 def label_sets(project: Project) -> list[LabelSet]:
@@ -132,9 +130,7 @@ def _chosen_labels(project: Project, layers: Sequence[uuid.UUID] | None) -> list
         if len(chosen) < len(set(layers)):
             raise InputError("One of the layers is not a label layer of this project.")
     considered = offered if layers is None else chosen
-    if not any(each.has_mitochondria for each in chosen):
-        if any(each.from_prediction and each.has_mitochondria for each in considered):
-            raise InputError("The only labels are a copy of a prediction. Check a region of it and mark it complete.")
+    if not any(each.has_mitochondria for each in considered):
         if any(each.layer.instance_count for each in considered):
             raise InputError(
                 "Every labelled mitochondrion lies in a test region, and those are never trained on. "

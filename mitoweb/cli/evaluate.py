@@ -3,11 +3,14 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import click
+import numpy as np
 
 from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
 from segmentation.errors import InputError
-from segmentation.grid import VoxelSize
+from segmentation.grid import Box, Readable, VoxelSize
 from segmentation.io import open_labels
+from segmentation.io.source import LabelSource
+from segmentation.io.stored import LazyArray
 from segmentation.metrics import Scores, evaluate
 
 _INSTANCE_ROWS = {
@@ -42,7 +45,10 @@ def command(prediction: Path, truth: Path, mask: Path | None, voxel_size: VoxelS
         progress = stack.enter_context(progress_bar())
         paths = dict.fromkeys(path for path in (truth, prediction, mask) if path)
         sources = {path: stack.enter_context(open_labels(path)) for path in paths}
-        true = sources[truth]
+        true, predicted = sources[truth], sources[prediction]
+        if true.slice_numbers and true.array.shape[0] < predicted.array.shape[0]:
+            placed = open_labels(truth, shape=predicted.array.shape, slice_numbers=predicted.slice_numbers)
+            true = sources[truth] = stack.enter_context(placed)
         for path, source in sources.items():
             if source.array.shape != true.array.shape:
                 own, needed = (" x ".join(map(str, side.array.shape)) for side in (source, true))
@@ -51,13 +57,25 @@ def command(prediction: Path, truth: Path, mask: Path | None, voxel_size: VoxelS
             for warning in source.warnings:
                 warn(f"{path}: {warning}")
         scores = evaluate(
-            sources[prediction].array,
+            predicted.array,
             true.array,
-            mask=sources[mask].array if mask else None,
-            voxel_size=voxel_size or (true.voxel_size if all(true.voxel_size) else sources[prediction].voxel_size),
+            mask=_scored(true, sources[mask].array if mask else None),
+            voxel_size=voxel_size or (true.voxel_size if all(true.voxel_size) else predicted.voxel_size),
             progress=progress,
         )
     click.echo(json.dumps(scores.as_dict(), indent=2) if as_json else _summary(scores))
+
+
+def _scored(truth: LabelSource, mask: Readable | None) -> Readable | None:
+    """Slices for which the truth has no file are unlabelled, not empty."""
+    if truth.labelled_slices is None:
+        return mask
+    labelled = np.isin(np.arange(truth.array.shape[0]), truth.labelled_slices)[:, None, None]
+
+    def read(box: Box) -> np.ndarray:
+        return labelled[box.slices[0]] & (np.ones(box.shape, bool) if mask is None else mask[box.slices] != 0)
+
+    return LazyArray(truth.array.shape, np.dtype(bool), read)
 
 
 def _summary(scores: Scores) -> str:

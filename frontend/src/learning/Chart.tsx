@@ -31,6 +31,7 @@ interface ChartProps {
 }
 
 const HEIGHT = 220;
+const COUNTS = [0, 1, 2, 3, 4, 5, 6].flatMap((power) => [1, 2, 5].map((factor) => factor * 10 ** power));
 /** Told apart by lightness and dashes as well as by hue. */
 const INKS = [
   { stroke: "#4cc2c9", dash: [] },
@@ -53,6 +54,7 @@ function optionsOf(Plot: typeof uPlot, props: ChartProps, element: HTMLElement):
     width: element.clientWidth,
     height: HEIGHT,
     cursor: { y: false, drag: { x: false }, dataIdx: look === "dots" ? nearestDot : undefined },
+    legend: { markers: { dash: (_, index) => (look === "bars" ? "solid" : ["", "solid", "dashed", "dotted"][index]) } },
     scales: {
       x: { time: false, range: (_, low, high) => padded(low, high, 0.6 * step || (look ? (high - low) / 30 : 0)) },
       y: { range: (_, _low, high) => (scores ? [0, 1.02] : [0, (high || 1) * 1.08]) },
@@ -66,7 +68,7 @@ function optionsOf(Plot: typeof uPlot, props: ChartProps, element: HTMLElement):
         values: (_, ticks) => ticks.map((tick) => (whole && !Number.isInteger(tick) ? "" : xText(tick))),
         ...(xNames && { incrs: [1, 2, 4] }),
       },
-      { ...axis, values: (_, ticks) => ticks.map(number) },
+      { ...axis, values: (_, ticks) => ticks.map(number), ...(look === "bars" && { incrs: COUNTS }) },
     ],
     series: [
       { label: xTitle, value: (_, value) => xText(value) },

@@ -1,11 +1,10 @@
 import { Download } from "lucide-preact";
-import { useState } from "preact/hooks";
 
 import { api, call, type Schemas } from "../api";
 import type { paths } from "../api/schema";
 import { Await, Badge, type Column, formatNumber, LinkButton, Section, Segmented, Table } from "../ui";
 import { type Evaluation, formatScore, zoomFor } from "./data";
-import { Pager, usePaged } from "./paging";
+import { Pager, Revisited, useKept, usePaged } from "./paging";
 
 type Row = Schemas["EvaluatedInstance"];
 type Query = NonNullable<paths["/api/v1/evaluations/{id}/instances/"]["get"]["parameters"]["query"]>;
@@ -29,8 +28,8 @@ interface Props {
 }
 
 export function EvaluatedInstances({ evaluation, link }: Props) {
-  const [filter, setFilter] = useState<(typeof FILTERS)[number]>("all");
-  const [order, setOrder] = useState({ title: "Voxels", sign: -1 });
+  const [filter, setFilter] = useKept<(typeof FILTERS)[number]>(`filter ${evaluation.id}`, "all");
+  const [order, setOrder] = useKept(`order ${evaluation.id}`, { title: "Voxels", sign: -1 });
   const query = {
     ordering: (order.sign < 0 ? "-" : "") + ORDERINGS[order.title],
     ...(filter !== "all" && { only: filter }),
@@ -39,7 +38,7 @@ export function EvaluatedInstances({ evaluation, link }: Props) {
   const paged = usePaged((range) => {
     const params = { path: { id: evaluation.id }, query: { ...(query as Query), ...range } };
     return call(api.GET("/api/v1/evaluations/{id}/instances/", { params }));
-  }, search);
+  }, `${evaluation.id} ${search}`);
 
   const place = ({ z, y, x, voxels, status, truth_id }: Row) => {
     const zoom = zoomFor(voxels, evaluation.by_slice.length === 1);
@@ -94,15 +93,17 @@ export function EvaluatedInstances({ evaluation, link }: Props) {
       <Await loaded={paged}>
         {({ results }) =>
           results.length ? (
-            <Table
-              label="Instances"
-              rows={results}
-              rowKey={(row) => `${row.status} ${row.truth_id} ${row.prediction_id}`}
-              rowHref={place}
-              order={order}
-              onOrder={setOrder}
-              columns={columns.map((column) => (column.title in ORDERINGS ? { ...column, sortBy: () => 0 } : column))}
-            />
+            <Revisited name={evaluation.id}>
+              <Table
+                label="Instances"
+                rows={results}
+                rowKey={(row) => `${row.status} ${row.truth_id} ${row.prediction_id}`}
+                rowHref={place}
+                order={order}
+                onOrder={setOrder}
+                columns={columns.map((column) => (column.title in ORDERINGS ? { ...column, sortBy: () => 0 } : column))}
+              />
+            </Revisited>
           ) : (
             <p class="hint">There are none of this kind.</p>
           )

@@ -51,7 +51,7 @@ export function Evaluations({ projectId, activity, model }: { projectId: string;
           params: { path: { id: projectId }, query: { model, ...range } },
         }),
       ),
-    "",
+    `evaluations ${projectId} ${model}`,
     activity.version,
   );
   const download = !!paged.data?.count && (

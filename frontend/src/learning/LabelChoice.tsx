@@ -2,11 +2,13 @@ import { Brush } from "lucide-preact";
 import { useState } from "preact/hooks";
 
 import { api, call, type Project } from "../api";
-import { Badge, Button, Checkbox, Empty, formatNumber, FormDialog, LinkButton, Table } from "../ui";
+import { Badge, Button, Checkbox, Empty, formatNumber, FormDialog, LinkButton, SelectField, Table } from "../ui";
 import { byId, type LabelSet, viewerLink } from "./data";
 
 /** What these labels still lack for a training, if anything. */
-export function lackOf(chosen: readonly LabelSet[]): string | undefined {
+export function lackOf(sets: readonly LabelSet[], chosen: readonly LabelSet[]): string | undefined {
+  if (!chosen.length && sets.some((set) => set.has_mitochondria))
+    return "Tick the layers to learn from. An imported mask needs a region that is marked complete for training.";
   if (!chosen.some((set) => set.has_mitochondria))
     return "No ticked layer has a mitochondrion outside the test regions. Open one and paint a few.";
   if (!chosen.some((set) => set.has_background))
@@ -79,9 +81,10 @@ export function LabelChoice({ project, sets, chosen, onTick, onChanged }: Props)
 
 function CompleteDialog({ set, onDone, onClose }: { set: LabelSet; onDone: () => void; onClose: () => void }) {
   const [depth, height, width] = set.shape;
+  const [purpose, setPurpose] = useState<"train" | "test">("train");
   const mark = async () => {
     for (const [from, to] of set.layer.covered_slices ?? [[0, depth]]) {
-      const body = { box: { start: [from, 0, 0], stop: [to, height, width] }, purpose: "train" as const };
+      const body = { box: { start: [from, 0, 0], stop: [to, height, width] }, purpose };
       await call(api.POST("/api/v1/layers/{id}/regions/", { ...byId(set.layer.id), body }));
     }
     onDone();
@@ -95,8 +98,17 @@ function CompleteDialog({ set, onDone, onClose }: { set: LabelSet; onDone: () =>
     >
       <p>
         Whatever “{set.layer.name}” leaves unpainted in {set.layer.covered_slices && "the imported slices of "}
-        {set.volume.name} will be learned as background.
+        {set.volume.name} will count as background.
       </p>
+      <SelectField
+        label="Use it for"
+        value={purpose}
+        onChange={setPurpose}
+        options={[
+          { value: "train", label: "Training" },
+          { value: "test", label: "Testing: no model learns from it" },
+        ]}
+      />
       <p class="hint">If only a part is labelled, open the volume and mark just that region instead.</p>
     </FormDialog>
   );

@@ -25,7 +25,7 @@ import {
 import { Chart } from "./Chart";
 import { byId, type Measurement, projectCrumbs, viewerLink, zoomFor } from "./data";
 import { MeasureDialog } from "./MeasureDialog";
-import { Pager, usePaged } from "./paging";
+import { Pager, Revisited, useKept, usePaged } from "./paging";
 import { histogramOf } from "./plotting";
 import { quantitiesOf, type Quantity, quantityOf } from "./quantities";
 
@@ -45,7 +45,7 @@ function Report({ measurement }: { measurement: Measurement }) {
   const { volume, layer, stale, warnings, summary } = measurement;
   const { count, count_at_edge: atEdge, ...others } = summary;
   const project = useProject(measurement.project).data;
-  const [wholeOnly, setWholeOnly] = useState(false);
+  const [wholeOnly, setWholeOnly] = useKept(`whole ${measurement.id}`, false);
   const [repeating, setRepeating] = useState(false);
   const hint = (
     <>
@@ -131,8 +131,8 @@ function Plots(part: Part) {
   const { measurement, wholeOnly } = part;
   const { route } = useLocation();
   const quantities = quantitiesOf(measurement.columns);
-  const [across, setAcross] = useState(quantities[0]);
-  const [up, setUp] = useState(quantities[2]);
+  const [across, setAcross] = useKept(`across ${measurement.id}`, quantities[0]);
+  const [up, setUp] = useKept(`up ${measurement.id}`, quantities[2]);
   const [xs, ys] = [useColumn(part, across.name), useColumn(part, up.name)];
   const dots = xs
     .flatMap((x, offset) => (x === null || typeof ys[offset] !== "number" ? [] : [{ x, y: ys[offset], offset }]))
@@ -194,12 +194,12 @@ function Histogram({ quantity, column }: { quantity: Quantity; column: (number |
 
 function Instances({ measurement, wholeOnly }: Part) {
   const quantities = quantitiesOf(measurement.columns);
-  const [order, setOrder] = useState({ title: quantities[0].title, sign: -1 });
+  const [order, setOrder] = useKept(`order ${measurement.id}`, { title: quantities[0].title, sign: -1 });
   const ordering = (order.sign < 0 ? "-" : "") + (quantities.find(({ title }) => title === order.title)?.name ?? "id");
   const paged = usePaged((range) => {
     const params = { path: { id: measurement.id }, query: { ordering, whole_only: wholeOnly, ...range } };
     return call(api.GET("/api/v1/measurements/{id}/instances/", { params }));
-  }, `${ordering} ${wholeOnly}`);
+  }, `${measurement.id} ${ordering} ${wholeOnly}`);
   const name = (row: Row) => (
     <span class="row">
       <a href={placeOf(measurement, row)}>{row.id}</a>
@@ -220,7 +220,7 @@ function Instances({ measurement, wholeOnly }: Part) {
     <Section title="Each mitochondrion" hint="Click one to see it in the viewer.">
       <Await loaded={paged}>
         {({ results }) => (
-          <div class="learn-wide">
+          <Revisited name={measurement.id}>
             <Table
               label="Instances"
               rows={results.map((row) => row.values)}
@@ -229,7 +229,7 @@ function Instances({ measurement, wholeOnly }: Part) {
               {...{ columns, order }}
               onOrder={setOrder}
             />
-          </div>
+          </Revisited>
         )}
       </Await>
       <Pager paged={paged} />

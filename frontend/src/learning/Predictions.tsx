@@ -21,7 +21,7 @@ export function Predictions({ project, activity, model }: { project: Project; ac
           params: { path: { id: project.id }, query: { model, ...range } },
         }),
       ),
-    "",
+    `predictions ${project.id} ${model}`,
     activity.version,
   );
   const [open, setOpen] = useState<{ dialog: keyof typeof DIALOGS; row: Prediction } | null>(null);

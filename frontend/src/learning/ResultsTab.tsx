@@ -9,7 +9,7 @@ export function ResultsTab({ projectId }: { projectId: string }) {
   const activity = useActivity(projectId);
   const paged = usePaged(
     (query) => call(api.GET("/api/v1/projects/{id}/measurements/", { params: { path: { id: projectId }, query } })),
-    "",
+    `measurements ${projectId}`,
     activity.version,
   );
   const name = (row: Measurement) => (

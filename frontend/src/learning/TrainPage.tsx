@@ -70,7 +70,7 @@ function TrainForm(props: { project: Project; methods: Method[]; models: Model[]
     parent && structural ? [[name, parent.options[name]] as const] : [],
   );
   const chosen = labels.data?.filter((set) => ticks[set.layer.id] ?? set.suggested) ?? [];
-  const lack = labels.data?.length ? lackOf(chosen) : undefined;
+  const lack = labels.data?.length ? lackOf(labels.data, chosen) : undefined;
   const earlier = method.fine_tunes ? models.filter((model) => model.method === method.name) : [];
   const afresh = <T,>(set: (value: T) => void) => {
     return (value: T) => {
@@ -105,7 +105,7 @@ function TrainForm(props: { project: Project; methods: Method[]; models: Model[]
       disabled={!labels.data}
       secondary={
         <>
-          <span class="grow muted">
+          <span class="grow muted row">
             {method.budgeted
               ? `This takes about ${formatDuration(60 * (minutes ?? preset.minutes))}.`
               : `This takes roughly ${formatDuration(60 * preset.minutes)} on a laptop, depending on the labels.`}{" "}

@@ -1,10 +1,38 @@
 import { ChevronLeft, ChevronRight } from "lucide-preact";
+import type { ComponentChildren } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 
 import { type Loaded, useLoad } from "../api";
 import { formatNumber, IconButton } from "../ui";
 
-const PAGE = 50;
+const PAGE = 25;
+
+const memory = new Map<string, unknown>();
+
+/** State that is still there after a visit to the viewer and back. */
+export function useKept<T>(key: string, initial: T): [T, (value: T) => void] {
+  const [, redraw] = useState({});
+  const set = (value: T) => {
+    memory.set(key, value);
+    redraw({});
+  };
+  return [memory.has(key) ? (memory.get(key) as T) : initial, set];
+}
+
+/** A list whose rows lead to the viewer. Coming back scrolls to it again, so that they can be gone through in turn. */
+export function Revisited({ name, children }: { name: string; children: ComponentChildren }) {
+  const element = useRef<HTMLDivElement>(null);
+  useEffect(() => {
+    if (memory.get("left from") === name) element.current!.scrollIntoView({ block: "center" });
+    memory.delete("left from");
+  }, []);
+  const note = (event: Event) => (event.target as Element).closest("tbody") && memory.set("left from", name);
+  return (
+    <div ref={element} class="learn-wide" onClickCapture={note}>
+      {children}
+    </div>
+  );
+}
 
 interface Page<Row> {
   count: number;
@@ -17,21 +45,21 @@ export interface Paged<Row> extends Loaded<Page<Row>> {
 }
 
 /**
- * A list that the server pages. It goes back to its first page when `query` changes, and is loaded again when `version`
- * does. The rows on show stay until the next have come, so that the page does not jump.
+ * A list that the server pages. Each `query` remembers its page, and is loaded again when `version` changes.
+ * The rows on show stay until the next have come, so that the page does not jump.
  */
 export function usePaged<Row>(
   load: (range: { limit: number; offset: number }) => Promise<Page<Row>>,
-  query = "",
+  query: string,
   version = "",
 ): Paged<Row> {
-  const [place, setPlace] = useState({ query, offset: 0 });
-  const offset = place.query === query ? place.offset : 0;
-  useEffect(() => setPlace({ query, offset }), [query]);
+  const [offset, setOffset] = useKept(`offset ${query}`, 0);
   const loaded = useLoad(() => load({ limit: PAGE, offset }), [query, version, offset]);
   const shown = useRef(loaded.data);
   shown.current = loaded.data ?? shown.current;
-  return { ...loaded, data: shown.current, offset, setOffset: (next) => setPlace({ query, offset: next }) };
+  const beyond = offset > 0 && loaded.data?.results.length === 0;
+  useEffect(() => void (beyond && setOffset(0)), [beyond]);
+  return { ...loaded, data: shown.current, offset, setOffset };
 }
 
 export function Pager<Row>({ paged: { data, offset, setOffset } }: { paged: Paged<Row> }) {

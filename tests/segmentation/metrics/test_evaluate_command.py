@@ -41,3 +41,12 @@ def test_another_shape_gets_one_line_that_names_both_files(tmp_path):
     (line,) = result.stderr.splitlines()
     assert (result.exit_code, result.stdout) == (1, "")
     assert all(part in line for part in ("small.tif", "large.tif", "1 x 2 x 2", "1 x 2 x 3"))
+
+
+def test_a_truth_of_only_some_slices_is_scored_on_those(tmp_path):
+    tifffile.imwrite(tmp_path / "prediction.tif", np.tile(np.uint8([1, 1, 0, 0, 0]), (6, 5, 1)))
+    (tmp_path / "truth").mkdir()
+    for z in 0, 4:
+        saved(tmp_path / f"truth/slice{z}.tif", [[1, 0, 0, 0, 0]] * 5)
+    scores = json.loads(run(tmp_path / "prediction.tif", tmp_path / "truth", "--json").stdout)
+    assert (scores["voxel"]["jaccard"], [row["z"] for row in scores["by_slice"]]) == (0.5, [0, 4])
