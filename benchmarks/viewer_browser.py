@@ -37,7 +37,8 @@ probe.afterThisTask = () => new Promise((resolve) => {
     port1.onmessage = () => resolve(performance.now());
     port2.postMessage(0);
 });
-probe.whole = (z) => probe.canvas()?.ariaBusy === "false" && (z === undefined || probe.canvas().ariaLabel.endsWith(` ${z}`));
+probe.whole = (z) =>
+    probe.canvas()?.ariaBusy === "false" && (z === undefined || probe.canvas().ariaLabel.endsWith(` ${z}`));
 probe.colour = (x, y) => {
     const box = probe.canvas().getBoundingClientRect();
     return String(probe.canvas().getContext("2d").getImageData(x - box.x, y - box.y, 1, 1).data);
@@ -48,7 +49,7 @@ probe.opened = probe.when(probe.whole).then(probe.afterThisTask);
 _TIME_MOVES = """() => {
     probe.moves = [];
     let last;
-    for (const type of ["pointerrawupdate", "pointermove"]) addEventListener(type, ({ clientX, clientY, timeStamp, buttons }) => {
+    const time = ({ clientX, clientY, timeStamp, buttons }) => {
         if (!buttons || last === `${clientX} ${clientY}`) return;
         last = `${clientX} ${clientY}`;
         const before = probe.colour(clientX, clientY);
@@ -59,7 +60,8 @@ _TIME_MOVES = """() => {
             await new Promise(requestAnimationFrame);
             move.frame = (await probe.afterThisTask()) - timeStamp;
         });
-    }, { capture: true });
+    };
+    for (const type of ["pointerrawupdate", "pointermove"]) addEventListener(type, time, { capture: true });
 }"""
 
 _TIME_KEYS = """() => addEventListener("keydown", ({ key, timeStamp }) => {

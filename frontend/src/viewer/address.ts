@@ -25,6 +25,7 @@ export function readDisplay(query: URLSearchParams, display: Display): void {
   const contrast = numbersIn(query, "contrast");
   if (contrast.length === 2 && contrast[0] < contrast[1]) display.contrast.value = [contrast[0], contrast[1]];
   display.inverted.value = query.get("invert") === "1";
+  display.compare.value = query.get("compare") === "1";
   display.ghost.value = GHOSTS.find((name) => name === query.get("ghost")) ?? "off";
   for (const layer of LAYERS) {
     const words = query.get(LOOK_NAMES[layer])?.split(",");
@@ -44,6 +45,7 @@ export function displayFields(display: Display): Record<string, string> {
   return {
     contrast: display.contrast.value.join(),
     invert: display.inverted.value ? "1" : "0",
+    compare: display.compare.value ? "1" : "0",
     ghost: display.ghost.value,
     ...Object.fromEntries(LAYERS.map((layer) => [LOOK_NAMES[layer], lookText(display[layer])])),
   };

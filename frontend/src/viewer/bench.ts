@@ -1,6 +1,6 @@
 import type { ReadonlySignal, Signal } from "@preact/signals";
 
-import type { Box, Edit, Layer, Point, Volume } from "./types";
+import type { Box, Edit, Layer, Point, Stroke, Volume } from "./types";
 
 /** A box drawn over the image. */
 export interface ShownRegion {
@@ -8,6 +8,16 @@ export interface ShownRegion {
   label: string;
   colour: string;
   dashed?: boolean;
+}
+
+/** A button at a voxel, on the slices that pass through it. */
+export interface Pin {
+  point: Point;
+  /** A number or a letter or two. */
+  label: string;
+  /** Its tooltip. */
+  title?: string;
+  onOpen(): void;
 }
 
 /** What a side panel may know of the workbench and ask of it. */
@@ -28,6 +38,18 @@ export interface Bench {
   /** Selected instances. The last is the one that the brush paints. */
   readonly selection: Signal<readonly number[]>;
   readonly regions: Signal<readonly ShownRegion[]>;
+  /** Everything outside this box is dimmed. */
+  readonly focus: Signal<Box | null>;
+  readonly pins: Signal<readonly Pin[]>;
+  /** A revision: the layer is then coloured by what has been added, removed and relabelled since. */
+  readonly changedSince: Signal<number | null>;
+  /** Strokes that are not in the layer, drawn in red with a dashed rim. */
+  readonly shownStrokes: Signal<readonly Stroke[]>;
+  /** The id of the side panel's open tab. */
+  readonly tab: Signal<string>;
+  /** The query of the page's address as it was opened, and fields to keep in it from now on. */
+  readonly query: URLSearchParams;
+  readonly linkFields: Signal<Record<string, string>>;
 
   /** The part of the XY slice that is in sight. */
   visibleBox(): Box;
@@ -43,6 +65,8 @@ export interface Bench {
   send(route: string, body: Record<string, unknown>, title: string): Promise<Edit | null>;
   /** Let the user drag a box, one slice thick, in any view. Gives null if they cancel. */
   dragBox(): Promise<Box | null>;
+  /** Let the user click a voxel in any view. Gives null if they cancel. */
+  pickPoint(): Promise<Point | null>;
   /** Show a short message over the image. */
   notify(text: string): void;
 }

@@ -18,6 +18,8 @@ export class Display {
   readonly labels = layerLook(0.3, "fill");
   readonly overlay = layerLook(0.3, "outline");
   readonly probability = layerLook(0.6, "fill", false);
+  /** Colour voxels by whether the labels and the overlay agree on them. */
+  readonly compare = signal(false);
   readonly ghost = signal<(typeof GHOSTS)[number]>("off");
   /** True while the key that hides every layer is held. */
   readonly peeking = signal(false);

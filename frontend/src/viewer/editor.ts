@@ -31,7 +31,6 @@ export class Editor {
   readonly ids: IdPool;
   readonly history = new UndoHistory();
   private readonly stopWatching: () => void;
-  private begun = false;
 
   constructor(
     readonly open: OpenLayer,
@@ -40,10 +39,15 @@ export class Editor {
     this.ids = new IdPool(host.queue.user, open.layer.id);
     void this.ids.fill();
     void this.recall();
+    const opened = Date.now();
     host.queue.listeners.add(this.settled);
     this.stopWatching = host.queue.waiting.subscribe((writes) => {
-      for (const write of writes) {
-        if (write.layer === open.layer.id) this.redraw(open.source.expect(write.key, strokesOf(write)));
+      for (const write of writes.filter(({ layer }) => layer === open.layer.id)) {
+        const strokes = strokesOf(write);
+        const box = open.source.expect(write.key, strokes);
+        this.redraw(box);
+        const undoes = (write.body.undoes as string | undefined) ?? null;
+        if (write.order < opened) this.history.recall([{ ...write, undoes, box, done: strokes }], "waiting");
       }
     });
   }
@@ -91,7 +95,6 @@ export class Editor {
 
   private add(key: string, route: string, body: Write["body"], title: string, preview?: Stroke[]): Promise<Outcome> {
     const { queue, volume } = this.host;
-    this.begun = true;
     return queue.add({ key, volume: volume.id, layer: this.open.layer.id, route, body, title, preview });
   }
 
@@ -112,14 +115,17 @@ export class Editor {
     if (box) this.host.redraw(box);
   }
 
-  /** Take up the undo list from the layer's history, unless the user has begun a new one. */
   private async recall(): Promise<void> {
     const answer = await call<EditPage>(`layers/${this.open.layer.id}/edits/?limit=${RECALLED_EDITS}`);
-    if (!("value" in answer) || this.begun) return;
-    for (const edit of answer.value.results.toReversed()) {
-      if (String(edit.author?.id) === this.host.queue.user)
-        this.history.replay({ ...edit, title: titleOf(edit.action) });
-    }
+    if (!("value" in answer)) return;
+    const own = answer.value.results.filter(({ author }) => String(author?.id) === this.host.queue.user);
+    this.history.recall(
+      own
+        .reverse()
+        .filter((edit) => edit.voxels || edit.undoes)
+        .map((edit) => ({ ...edit, title: titleOf(edit.action) })),
+      "saved",
+    );
   }
 
   /** Strokes that put back what is on screen now, to show an undo before the server has worked it out. */

@@ -6,16 +6,20 @@ import { type View, viewOf } from "./geometry/view";
 import type { Navigation } from "./navigation";
 import type { OpenLayer } from "./openLayer";
 import { wishesAhead, wishesFor } from "./prefetch";
+import type { LabelStyle } from "./render/labels";
 import type { Scene } from "./render/scene";
 import { Surface } from "./render/surface";
 import { TileCache } from "./tiles/cache";
-import { LabelSource } from "./tiles/labels";
+import { CHANGES, difference, ERRORS, footprint, type Sorting } from "./tiles/derived";
+import { LabelSource, type Sampler } from "./tiles/labels";
 import { ImageSource } from "./tiles/source";
-import type { Box, Point, Volume } from "./types";
+import type { Box, Point, Stroke, Volume } from "./types";
 
 /** The longer side of the overview map, in pixels. */
 const MAP_SIZE = 150;
-const GHOST_OPACITY = 0.3;
+const GHOST = { opacity: 0.3, filled: false, dashed: true };
+const FAINT: Partial<LabelStyle> = { opacity: 0.15, filled: false };
+const UNSAVED: Partial<LabelStyle> = { opacity: 0.4, filled: true, dashed: true, palette: [[255, 70, 70]] };
 
 export interface Subject {
   readonly volume: Volume;
@@ -25,6 +29,8 @@ export interface Subject {
   readonly selection: ReadonlySignal<readonly number[]>;
   readonly main: ReadonlySignal<OpenLayer | null>;
   readonly overlay: ReadonlySignal<OpenLayer | null>;
+  readonly changedSince: ReadonlySignal<number | null>;
+  readonly shownStrokes: ReadonlySignal<readonly Stroke[]>;
 }
 
 /** Keeps the canvases showing what the workbench's state says, and the cache loading what they need. */
@@ -44,7 +50,18 @@ export class Picture {
     const { overlay, main } = this.subject;
     return [overlay.value, main.value].find((open) => open?.layer.has_probability)?.layer.id;
   });
+  /** The comparison on show, if any. */
+  readonly sorting = computed(() => {
+    const { main, overlay, display } = this.subject;
+    if (this.earlier.value) return CHANGES;
+    return display.compare.value && main.value && overlay.value ? ERRORS : null;
+  });
 
+  private readonly earlier = computed(() => {
+    const { main, changedSince, volume } = this.subject;
+    const revision = changedSince.value;
+    return main.value && revision !== null && new LabelSource(main.value.layer.id, volume, this.cache, revision);
+  });
   private readonly image: ImageSource;
   private readonly probabilities = new Map<string, ImageSource>();
   private readonly stops: (() => void)[];
@@ -69,6 +86,10 @@ export class Picture {
       for (const surface of Object.values(this.surfaces)) surface.arrived(wish);
     });
     this.stops = [
+      effect(() => {
+        const earlier = this.earlier.value;
+        return () => void (earlier && this.cache.forget(earlier));
+      }),
       ...PLANES.map((plane) => effect(() => show(this.surfaces[plane], navigation.view(plane), shown.value))),
       effect(() => show(this.surfaces.map, this.map.value, plain.value)),
       effect(() => {
@@ -94,23 +115,39 @@ export class Picture {
   }
 
   private scene(): Scene {
-    const { display, main, overlay, selection } = this.subject;
+    const { display } = this.subject;
     const [low, high] = display.contrast.value;
-    const layer = (open: OpenLayer | null, { visible, opacity, look }: LayerLook, selected: readonly number[]) => {
-      const style = { opacity: opacity.value, filled: look.value === "fill", dashed: false, selection: selected };
-      return open && visible.value ? [{ source: open.source, style, shift: 0 }] : [];
-    };
-    const labels = layer(main.value, display.labels, selection.value);
-    const shift = { off: 0, previous: -1, next: 1 }[display.ghost.value];
-    const style = { opacity: GHOST_OPACITY, filled: false, dashed: true, selection: [] };
-    const ghost = shift ? labels.map(({ source }) => ({ source, style, shift })) : [];
     const probable = display.probability.visible.value && this.probable.value;
     return {
       image: this.image,
       contrast: display.inverted.value ? [high, low] : [low, high],
       probability: probable ? { source: this.probability(probable), opacity: display.probability.opacity.value } : null,
-      layers: [...layer(overlay.value, display.overlay, []), ...ghost, ...labels],
+      layers: this.layers(),
     };
+  }
+
+  private layers(): Scene["layers"] {
+    const { display, selection, shownStrokes } = this.subject;
+    const [main, overlay] = [this.subject.main.value?.source, this.subject.overlay.value?.source];
+    const layer = (source: Sampler | undefined, look: LayerLook, style: Partial<LabelStyle> = {}, shift = 0) => {
+      const usual = { opacity: look.opacity.value, filled: look.look.value === "fill", dashed: false, selection: [] };
+      return source && look.visible.value ? [{ source, style: { ...usual, ...style }, shift }] : [];
+    };
+    const sorted = (first: LabelSource, second: LabelSource, sorting: Sorting, look: LayerLook) =>
+      layer(difference(first, second, sorting), look, { filled: true, palette: sorting.kinds.map(({ rgb }) => rgb) });
+
+    const earlier = this.earlier.value;
+    if (main && earlier) {
+      return [...layer(main, display.labels, FAINT), ...sorted(earlier, main, CHANGES, display.labels)];
+    }
+    if (main && overlay && this.sorting.value) return sorted(main, overlay, ERRORS, display.overlay);
+    const shift = { off: 0, previous: -1, next: 1 }[display.ghost.value];
+    return [
+      ...layer(overlay, display.overlay),
+      ...layer(shift ? main : undefined, display.labels, GHOST, shift),
+      ...layer(main, display.labels, { selection: selection.value }),
+      ...layer(shownStrokes.value.length ? footprint(shownStrokes.value) : undefined, display.labels, UNSAVED),
+    ];
   }
 
   private probability(layerId: string): ImageSource {

@@ -1,7 +1,7 @@
 import { batch, computed, effect, signal } from "@preact/signals";
 
 import { displayFields, navigationFields, numbersIn, queryOf, readDisplay, readNavigation } from "./address";
-import type { Bench, ShownRegion } from "./bench";
+import type { Bench, Pin, ShownRegion } from "./bench";
 import { Display } from "./display";
 import { Editor, type EditorHost } from "./editor";
 import { boxOn, cut, overlap, sliceBounds, type Spot } from "./geometry/planes";
@@ -13,8 +13,9 @@ import { remembered } from "./remembered";
 import type { SaveQueue } from "./saving/queue";
 import { type Answer, call } from "./saving/transport";
 import type { Direction } from "./saving/undo";
+import { strokesOf } from "./saving/writes";
 import { Toolbox } from "./tools/toolbox";
-import type { Box, Edit, Layer, Point, Volume } from "./types";
+import type { Box, Edit, Layer, Point, Stroke, Volume } from "./types";
 
 /** Safari allows a page about three changes of its address a second. */
 const ADDRESS_MS = 350;
@@ -41,6 +42,12 @@ export class Workbench implements Bench, EditorHost {
   readonly editor = signal<Editor | null>(null);
   readonly selection = signal<readonly number[]>([]);
   readonly regions = signal<readonly ShownRegion[]>([]);
+  readonly focus = signal<Box | null>(null);
+  readonly pins = signal<readonly Pin[]>([]);
+  readonly changedSince = signal<number | null>(null);
+  readonly shownStrokes = signal<readonly Stroke[]>([]);
+  readonly linkFields = signal<Record<string, string>>({});
+  readonly tab = signal("layers");
   readonly notice = signal("");
   readonly helpOpen = signal(false);
   readonly panelOpen = remembered("panel-open", true);
@@ -63,7 +70,7 @@ export class Workbench implements Bench, EditorHost {
     layers: Layer[],
     readonly can: readonly string[],
     readonly queue: SaveQueue,
-    query: URLSearchParams,
+    readonly query: URLSearchParams,
   ) {
     this.userId = queue.user;
     this.layers = signal(layers);
@@ -97,7 +104,8 @@ export class Workbench implements Bench, EditorHost {
       const open = (this.main.value = layer ? new OpenLayer(layer, this.volume, this.picture.cache) : null);
       const editable = open && layer?.kind === "labels" && this.can.includes("label");
       this.editor.value = editable ? new Editor(open, this) : null;
-      this.selection.value = [];
+      this.selection.value = this.shownStrokes.value = [];
+      this.changedSince.value = null;
       if (layer?.kind === "labels") this.lastLayer.value = layer.id;
       if (!editable && this.tools.current.value.edits) this.tools.choose("select");
     });
@@ -202,6 +210,10 @@ export class Workbench implements Bench, EditorHost {
     return this.tools.dragBox();
   }
 
+  pickPoint(): Promise<Point | null> {
+    return this.tools.pickPoint();
+  }
+
   redraw(box: Box): void {
     this.picture.redraw(box);
   }
@@ -225,6 +237,16 @@ export class Workbench implements Bench, EditorHost {
     if (covered) this.navigation.setAxis(0, Math.floor((covered[0] + covered[1]) / 2));
     readNavigation(query, this.navigation);
     readDisplay(query, this.display);
+    const unsaved = query.get("unsaved");
+    if (unsaved)
+      this.stops.push(
+        effect(
+          () =>
+            void (this.shownStrokes.value = this.queue.refused.value
+              .filter(({ key }) => key === unsaved)
+              .flatMap(strokesOf)),
+        ),
+      );
     this.selection.value = numbersIn(query, "instance").filter((id) => Number.isInteger(id) && id > 0 && id < 2 ** 32);
     const [first] = this.selection.value;
     if (first && this.main.value && !["x", "y", "z"].some((name) => query.has(name))) void this.goToInstance(first);
@@ -236,7 +258,13 @@ export class Workbench implements Bench, EditorHost {
       const layers = { layer: this.main.value?.layer.id ?? "", overlay: this.overlay.value?.layer.id ?? "" };
       const instance = this.selection.value.slice(-100).join();
       return queryOf(
-        { ...layers, ...navigationFields(this.navigation), instance, ...displayFields(this.display) },
+        {
+          ...layers,
+          ...navigationFields(this.navigation),
+          instance,
+          ...displayFields(this.display),
+          ...this.linkFields.value,
+        },
         defaults,
       );
     });

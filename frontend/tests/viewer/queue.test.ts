@@ -152,10 +152,12 @@ test("without the browser's storage, writes are flagged and still saved", async 
   expect([server.applied, tab.unstored.value]).toEqual([["a"], []]);
 });
 
-test("undo and redo lists are rebuilt from a history", () => {
+test("undo and redo lists are rebuilt from saved and waiting writes, whichever are learned first", () => {
   const history = new UndoHistory();
   const edits = [["a"], ["b"], ["c"], ["c1", "c"], ["b1", "b"], ["b2", "b1"]];
-  for (const [key, undoes = null] of edits) history.replay({ key, undoes, box: null, title: key });
+  const entries = edits.map(([key, undoes = null]) => ({ key, undoes, box: null, title: key }));
+  history.recall(entries.slice(3), "waiting");
+  history.recall(entries.slice(0, 4), "saved");
   expect(history.undo.value.map(({ key, title }) => [key, title])).toEqual([
     ["a", "a"],
     ["b2", "b"],

@@ -146,9 +146,8 @@ def test_a_prediction_is_read_only_until_a_copy_is_proofread(page, lab):
     viewer.enter("Brush size", 7)
     viewer.click((500, 40))
     viewer.saved()
-    prediction, copy = (
-        Labels(lab.owner, volume, row["id"]) for row in lab.owner.get(f"volumes/{volume['id']}/layers/")
-    )
+    viewer.follow_address()
+    prediction, copy = (Labels(lab.owner, volume, layer) for layer in (lab.prediction, viewer.address()["layer"]))
     expected = copy.blank()
     expected[PREDICTED] = 9
     assert_array_equal(prediction.stored(), expected)
@@ -160,6 +159,24 @@ def test_a_prediction_is_read_only_until_a_copy_is_proofread(page, lab):
     viewer.colour((500, 40))
     viewer.loaded()
     assert viewer.tinted((500, 40))
+
+
+def test_true_false_and_missed_voxels_have_the_legends_colours_and_follow_the_brush(page, lab):
+    labels = lab.labels("predicted")
+    drawn = labels.blank()
+    drawn[4, 30:50, 470:510] = 1
+    labels.write(drawn)
+    viewer = lab.painter(page, labels, overlay=lab.prediction, compare=1, overlay_look="1")
+    swatches = page.get_by_label("Legend").locator("i")
+    true, false, missed = (swatch.evaluate("i => i.style.color") for swatch in swatches.all())
+
+    def colours():
+        return [f"rgb{viewer.colour((x, 40))}" for x in (450, 480, 500, 520)]
+
+    assert colours() == [f"rgb{(GREY,) * 3}", missed, true, false]
+    viewer.click((520, 40))
+    assert colours()[3] == true
+    viewer.saved()
 
 
 def test_the_brush_makes_the_first_layer_and_a_viewer_can_only_look(page, page_as, lab):

@@ -1,8 +1,8 @@
 import { padded, type Rect } from "../geometry/planes";
 import type { View } from "../geometry/view";
-import type { LabelSource } from "../tiles/labels";
+import type { Sampler } from "../tiles/labels";
 import { NOT_MITOCHONDRION } from "../types";
-import { idRgb } from "./colours";
+import { idRgb, type Rgb } from "./colours";
 import { mix, packed } from "./pixels";
 
 export interface LabelStyle {
@@ -12,6 +12,8 @@ export interface LabelStyle {
   /** Sets a second layer, or another slice, apart from the labels being edited. */
   dashed: boolean;
   selection: readonly number[];
+  /** Colours for the values 1, 2, ..., where they are not ids. */
+  palette?: readonly Rgb[];
 }
 
 const WHITE = packed([255, 255, 255]);
@@ -22,7 +24,7 @@ const LINE = 2;
 let scratch = new Float64Array(0);
 
 /** Draw a layer over the picture. "Not mitochondrion" is hatched, and selected instances get a white rim. */
-export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: LabelSource, style: LabelStyle): void {
+export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: Sampler, style: LabelStyle): void {
   const area = padded(rect, LINE);
   const width = area.right - area.left;
   const size = width * (area.bottom - area.top);
@@ -43,7 +45,7 @@ export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: L
       if (value === 0) continue;
       if (value !== current) {
         current = value;
-        colour = colours.get(value) ?? packed(idRgb(value));
+        colour = colours.get(value) ?? packed(style.palette?.[value - 1] ?? idRgb(value));
         colours.set(value, colour);
         selected = selection.has(value);
       }

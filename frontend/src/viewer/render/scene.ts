@@ -1,7 +1,7 @@
 import type { Rect } from "../geometry/planes";
 import { AXES } from "../geometry/planes";
 import { stride, type View } from "../geometry/view";
-import type { LabelSource } from "../tiles/labels";
+import type { LabelSource, Sampler } from "../tiles/labels";
 import type { ImageSource } from "../tiles/source";
 import { drawImage, drawProbability } from "./image";
 import { drawLabels, type LabelStyle } from "./labels";
@@ -13,7 +13,7 @@ export interface Scene {
   contrast: readonly [number, number];
   probability: { source: ImageSource; opacity: number } | null;
   /** `shift` takes the labels from a neighbouring slice. */
-  layers: readonly { source: LabelSource; style: LabelStyle; shift: number }[];
+  layers: readonly { source: Sampler; style: LabelStyle; shift: number }[];
 }
 
 /** The view some slices further on. */
@@ -25,7 +25,9 @@ export function shifted(view: View, slices: number): View {
 export function needs(scene: Scene, view: View): { source: ImageSource | LabelSource; view: View }[] {
   return [
     { source: scene.image, view },
-    ...scene.layers.map(({ source, shift }) => ({ source, view: shifted(view, shift) })).reverse(),
+    ...scene.layers
+      .flatMap((layer) => layer.source.sources.map((source) => ({ source, view: shifted(view, layer.shift) })))
+      .reverse(),
     ...(scene.probability ? [{ source: scene.probability.source, view }] : []),
   ];
 }

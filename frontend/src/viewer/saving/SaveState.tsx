@@ -109,7 +109,10 @@ function Refused({ queue, write, onLeave }: { queue: SaveQueue; write: Write; on
     <Notice tone="error">
       <strong>{write.title}</strong>{" "}
       {box && (
-        <a href={`/volumes/${write.volume}/view?layer=${write.layer}&x=${x}&y=${y}&z=${z}`} onClick={onLeave}>
+        <a
+          href={`/volumes/${write.volume}/view?layer=${write.layer}&x=${x}&y=${y}&z=${z}&unsaved=${write.key}`}
+          onClick={onLeave}
+        >
           on slice {z}
         </a>
       )}

@@ -1,14 +1,12 @@
-import { signal } from "@preact/signals";
+import { batch, signal } from "@preact/signals";
 
-import type { Box, Edit, Stroke } from "../types";
+import type { Box, Stroke } from "../types";
 
-const DEPTH = 500;
+const DEPTH = 1000;
 
 /** Something that can be taken back. Taking it back makes a step that can be taken back in turn: a redo. */
 export interface Step {
   key: string;
-  /** The key of the edit that began the chain of undos and redos. */
-  origin: string;
   title: string;
   box: Box | null;
   /** What the step painted, and what taking it back should look like, where the browser knows. */
@@ -18,42 +16,85 @@ export interface Step {
 
 export type Direction = "undo" | "redo";
 
-/** One user's undo and redo lists for one layer. */
+/** A write, as the lists are built from it. */
+export interface Entry extends Step {
+  undoes: string | null;
+}
+
+/**
+ * One user's undo and redo lists for one layer. They are replayed from the user's writes: those in the layer's history,
+ * those that an earlier page left waiting, and this page's own. So undo survives a reload, whichever is learned first.
+ */
 export class UndoHistory {
   readonly undo = signal<readonly Step[]>([]);
   readonly redo = signal<readonly Step[]>([]);
+  private readonly entries = {
+    saved: new Map<string, Entry>(),
+    waiting: new Map<string, Entry>(),
+    own: new Map<string, Entry>(),
+  };
 
-  push(step: Omit<Step, "origin">): void {
-    this.undo.value = [...this.undo.value.slice(1 - DEPTH), { ...step, origin: step.key }];
-    this.redo.value = [];
+  push(step: Step): void {
+    this.record({ ...step, undoes: null });
   }
 
-  /** Move the last step to the other list, as the new edit `key` that takes it back. Gives the step as it was. */
+  /** Note the new write `key`, which takes back the last step of a list. Gives that step. */
   turn(direction: Direction, key: string): Step | undefined {
-    const [from, to] = direction === "undo" ? [this.undo, this.redo] : [this.redo, this.undo];
-    const step = from.value.at(-1);
-    if (!step) return undefined;
-    from.value = from.value.slice(0, -1);
-    to.value = [...to.value, { ...step, key, done: step.undone, undone: step.done }];
+    const step = this[direction].value.at(-1);
+    if (step) this.record({ key, undoes: step.key, title: step.title, box: null });
     return step;
   }
 
-  /** Go through an edit made before this page opened, so that undo survives a reload. */
-  replay({ key, undoes, box, title }: Pick<Edit, "key" | "undoes" | "box"> & { title: string }): void {
-    const direction = (["undo", "redo"] as const).find((name) => this[name].value.at(-1)?.key === undoes);
-    if (direction) this.turn(direction, key);
-    else if (undoes) this.drop(undoes);
-    else this.push({ key, title, box });
+  /** Take in writes from before this page, oldest first. */
+  recall(entries: readonly Entry[], kind: "saved" | "waiting"): void {
+    const fresh = entries.filter(({ key }) => !this.entries[kind].has(key) && !this.entries.own.has(key));
+    for (const entry of fresh) this.entries[kind].set(entry.key, entry);
+    if (fresh.length) this.rebuild();
   }
 
+  /** Note where an operation took effect, which is known only once it is saved. */
   locate(key: string, box: Box | null): void {
-    for (const step of [...this.undo.value, ...this.redo.value]) if (step.origin === key) step.box ??= box;
+    const entry = this.entries.own.get(key) ?? this.entries.waiting.get(key);
+    if (!entry || entry.box) return;
+    entry.box = box;
+    this.rebuild();
   }
 
   /** Forget a write that did nothing. */
   drop(key: string): void {
-    for (const list of [this.undo, this.redo]) {
-      list.value = list.value.filter((step) => step.key !== key && step.origin !== key);
+    for (const entries of Object.values(this.entries)) entries.delete(key);
+    this.rebuild();
+  }
+
+  private record(entry: Entry): void {
+    const { own } = this.entries;
+    own.set(entry.key, entry);
+    for (const oldest of own.keys()) {
+      if (own.size <= DEPTH) break;
+      own.delete(oldest);
+      this.entries.saved.clear();
+      this.entries.waiting.clear();
     }
+    this.rebuild();
+  }
+
+  private rebuild(): void {
+    const { saved, waiting, own } = this.entries;
+    const [undo, redo]: Step[][] = [[], []];
+    for (const { undoes, ...step } of new Map([...saved, ...waiting, ...own]).values()) {
+      const [from, to] = redo.at(-1)?.key === undoes ? [redo, undo] : [undo, redo];
+      const place = from.findLastIndex(({ key }) => key === undoes);
+      if (!undoes) {
+        undo.push(step);
+        redo.length = 0;
+      } else if (place >= 0) {
+        const [taken] = from.splice(place, 1);
+        to.push({ ...taken, key: step.key, done: taken.undone, undone: taken.done });
+      }
+    }
+    batch(() => {
+      this.undo.value = undo;
+      this.redo.value = redo;
+    });
   }
 }

@@ -19,10 +19,10 @@ export interface Tile {
 }
 
 export interface TileSource<T extends Tile = Tile> {
-  readonly url: string;
   /** Roughly what one tile takes. */
   readonly tileBytes: number;
   readonly caching: RequestCache;
+  urlOf(address: Address): string;
   decode(address: Address, data: ArrayBuffer, headers: Headers): T;
   /** Whether the server is known to have a newer version. */
   outdated(tile: T): boolean;
@@ -55,7 +55,7 @@ export class TileCache {
   constructor(private readonly budget = CACHE_BYTES) {}
 
   get<T extends Tile>(source: TileSource<T>, address: Address): T | undefined {
-    const entry = this.entries.get(source.url + address.path);
+    const entry = this.entries.get(source.urlOf(address));
     return entry?.source === source ? (entry.tile as T) : undefined;
   }
 
@@ -66,7 +66,7 @@ export class TileCache {
     for (const [place, wish] of [...visible, ...ahead].entries()) {
       room -= wish.source.tileBytes;
       if (room < 0 && place >= visible.length) break;
-      const key = wish.source.url + wish.address.path;
+      const key = wish.source.urlOf(wish.address);
       const entry = this.entries.get(key);
       this.wanted.set(key, wish);
       if (entry && this.entries.delete(key)) this.entries.set(key, entry);

@@ -21,6 +21,14 @@ export interface Values {
   data: Float64Array;
 }
 
+/** Something that gives a label value for each pixel. */
+export interface Sampler {
+  /** The layers whose tiles it reads. */
+  readonly sources: readonly LabelSource[];
+  /** Write the values under `out.rect`. Gives false, and may leave `out` as it was, if nothing there is painted. */
+  sample(view: View, out: Values): boolean;
+}
+
 function offsetOf({ rect }: Values, y: number): number {
   return (y - rect.top) * (rect.right - rect.left) - rect.left;
 }
@@ -41,7 +49,7 @@ function writeTile(out: Values, view: View, part: Rect, { address, runs, firstRu
   }
 }
 
-function writePaint(out: Values, view: View, part: Rect, paint: Paint): void {
+export function writePaint(out: Values, view: View, part: Rect, paint: Paint): void {
   const area = paint.spans.bounds && overlap(toPixels(view, paint.spans.bounds), part);
   if (!area) return;
   for (let y = area.top; y < area.bottom; y++) {
@@ -59,7 +67,8 @@ function writePaint(out: Values, view: View, part: Rect, paint: Paint): void {
  * A layer as the user should see it: the server's tiles, then their own edits that those tiles do not hold yet, then
  * the stroke in hand. Tiles are never written to, so one that arrives late or early cannot wipe a stroke.
  */
-export class LabelSource extends Source<LabelTile> {
+export class LabelSource extends Source<LabelTile> implements Sampler {
+  readonly sources = [this];
   readonly tileBytes = 32_768;
   readonly caching = "no-store";
   inHand: (Slice & Paint) | null = null;
@@ -68,12 +77,18 @@ export class LabelSource extends Source<LabelTile> {
   /** Edits that a cached or requested tile may lack. */
   private changes: { revision: number; box: Box }[] = [];
 
+  /** With `frozenAt` it is the layer as it was at that revision. */
   constructor(
-    readonly layerId: string,
+    layerId: string,
     volume: Volume,
     cache: TileCache,
+    private readonly frozenAt?: number,
   ) {
     super(`/api/v1/layers/${layerId}/tiles/`, volume, cache);
+  }
+
+  override urlOf(address: Address): string {
+    return super.urlOf(address) + (this.frozenAt === undefined ? "" : `?revision=${this.frozenAt}`);
   }
 
   decode(address: Address, data: ArrayBuffer, headers: Headers): LabelTile {
@@ -128,7 +143,6 @@ export class LabelSource extends Source<LabelTile> {
     for (const [key, patch] of this.patches) if (patch.revision < Infinity) this.patches.delete(key);
   }
 
-  /** Write the values under `out.rect`. Gives false, and may leave `out` as it was, if nothing there is painted. */
   sample(view: View, out: Values): boolean {
     const { rect } = out;
     const steps: (() => void)[] = [];

@@ -10,13 +10,17 @@ export abstract class Source<T extends Tile> implements TileSource<T> {
   abstract readonly caching: RequestCache;
 
   constructor(
-    readonly url: string,
+    private readonly url: string,
     protected readonly volume: Volume,
     protected readonly cache: TileCache,
   ) {}
 
   abstract decode(address: Address, data: ArrayBuffer, headers: Headers): T;
   abstract outdated(tile: T): boolean;
+
+  urlOf(address: Address): string {
+    return this.url + address.path;
+  }
 
   holds(view: View, pixels: Rect): boolean {
     return addressesUnder(view, pixels, this.volume.shape).every((address) => this.cache.get(this, address));

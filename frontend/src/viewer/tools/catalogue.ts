@@ -4,6 +4,7 @@ import {
   Eraser,
   Lasso,
   type LucideIcon,
+  MapPin,
   MousePointer2,
   PaintBucket,
   Pipette,
@@ -148,6 +149,16 @@ const kinds = {
     icon: SquareDashed,
     keys: [],
     hints: [["Drag", "draw the box"], ["Esc", "cancel"], PAN],
+  },
+  point: {
+    title: "Choose a place",
+    icon: MapPin,
+    keys: [],
+    hints: [
+      ["Click", "choose"],
+      ["Drag", "pan"],
+      ["Esc", "cancel"],
+    ],
   },
 } satisfies Record<string, ToolKind>;
 

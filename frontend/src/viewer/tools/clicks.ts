@@ -48,6 +48,24 @@ export function pickerTool(bench: Workbench): Tool {
   };
 }
 
+/** Calls `done` with the voxel that is clicked, or with null if the user turns to something else. */
+export function pointTool(bench: Workbench, done: (point: Point | null) => void): Tool {
+  const { goBack } = bench.tools;
+  return {
+    press: (pointer) =>
+      panning(bench, pointer, () => {
+        if (!pointer.voxel) return;
+        done(pointer.voxel);
+        goBack();
+      }),
+    cancel() {
+      goBack();
+      return true;
+    },
+    finish: () => done(null),
+  };
+}
+
 export function fillTool(bench: Workbench): Tool {
   return {
     press(pointer) {

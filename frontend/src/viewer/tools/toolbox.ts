@@ -6,7 +6,7 @@ import { idColour } from "../render/colours";
 import type { Box, Point } from "../types";
 import type { Workbench } from "../workbench";
 import { type ToolName, TOOLS } from "./catalogue";
-import { selectTool } from "./clicks";
+import { pointTool, selectTool } from "./clicks";
 import { boxTool } from "./drags";
 import type { Gesture, Mark, Tool } from "./tool";
 
@@ -57,13 +57,17 @@ export class Toolbox {
     }
   }
 
-  /** Return from the picker or the box to the tool before it. */
+  /** Return from a tool that is used once to the one before it. */
   readonly goBack = (): void => {
     this.choose(TOOLS[this.previous].edits && !this.bench.editable.value ? "select" : this.previous);
   };
 
   dragBox(): Promise<Box | null> {
     return new Promise((resolve) => this.take("box", boxTool(this.bench, resolve)));
+  }
+
+  pickPoint(): Promise<Point | null> {
+    return new Promise((resolve) => this.take("point", pointTool(this.bench, resolve)));
   }
 
   resize(size: number): void {
@@ -92,7 +96,7 @@ export class Toolbox {
 
   private take(name: ToolName, tool: Tool): void {
     this.finish();
-    if (!["picker", "box"].includes(this.name.value)) this.previous = this.name.value;
+    if (!["picker", "box", "point"].includes(this.name.value)) this.previous = this.name.value;
     this.marks.value = [];
     this.tool = tool;
     this.name.value = name;

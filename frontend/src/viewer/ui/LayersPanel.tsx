@@ -67,6 +67,13 @@ export function LayersPanel({ bench }: { bench: Workbench }) {
         <Group title="Overlay" look={overlay && display.overlay}>
           <Choice label="Overlay" layers={others} chosen={overlay} none onChange={(id) => bench.openOverlay(id)} />
           {overlay && <Look name="Overlay" look={display.overlay} />}
+          {overlay && main && (
+            <Checkbox
+              label="Show true, false and missed"
+              value={display.compare.value}
+              onChange={(value) => (display.compare.value = value)}
+            />
+          )}
         </Group>
       )}
       {picture.probable.value && (

@@ -3,6 +3,7 @@ import { AXES, cut, overlap, padded, type Plane, PLANES, type Spot } from "../ge
 import { frameOf, pixelAt, storedIndex, toPixels, type View } from "../geometry/view";
 import { idColour } from "../render/colours";
 import type { Mark } from "../tools/tool";
+import type { Box, Point } from "../types";
 import type { Workbench } from "../workbench";
 
 /** The crosshair leaves this many pixels clear around the voxel that it marks. */
@@ -12,8 +13,10 @@ const GAP = 10;
 export function Marks({ bench, plane }: { bench: Workbench; plane: Plane }) {
   const view = bench.navigation.view(plane);
   if (!view) return null;
+  const focus = bench.focus.value;
   return (
     <svg class="wb-marks" aria-hidden="true">
+      {focus && !bench.display.peeking.value && <Outside view={view} box={focus} />}
       {bench.navigation.layout.value === "all" && <Crosshair view={view} />}
       {!bench.display.peeking.value && bench.regions.value.map((region) => <Region view={view} region={region} />)}
       {bench.tools.marks.value.map((mark) => (
@@ -33,6 +36,20 @@ function Crosshair({ view }: { view: View }) {
       <path class={cutting(AXES[view.plane].across)} d={`M${x} 0V${y - GAP}M${x} ${y + GAP}V${view.height}`} />
     </g>
   );
+}
+
+function Outside({ view, box }: { view: View; box: Box }) {
+  const voxels = cut(box, view);
+  const rects = [frameOf(view), voxels && overlap(toPixels(view, voxels), frameOf(view))];
+  const path = rects.map((rect) => rect && `M${rect.left} ${rect.top}H${rect.right}V${rect.bottom}H${rect.left}Z`);
+  return <path class="outside" d={path.join("")} />;
+}
+
+/** Where a voxel is in a view, and whether it is on the view's slice. */
+export function placeOf(view: View, point: Point): { x: number; y: number; here: boolean } {
+  const { normal, down, across } = AXES[view.plane];
+  const here = storedIndex(view.plane, point[normal], view.level) === view.index;
+  return { ...pixelAt(view, { u: point[across] + 0.5, v: point[down] + 0.5 }), here };
 }
 
 function Region({ view, region }: { view: View; region: ShownRegion }) {
@@ -60,9 +77,7 @@ function Region({ view, region }: { view: View; region: ShownRegion }) {
 
 function ToolMark({ view, mark }: { view: View; mark: Mark }) {
   if (mark.kind === "seed") {
-    const { normal, down, across } = AXES[view.plane];
-    const { x, y } = pixelAt(view, { u: mark.point[across] + 0.5, v: mark.point[down] + 0.5 });
-    const here = storedIndex(view.plane, mark.point[normal], view.level) === view.index;
+    const { x, y, here } = placeOf(view, mark.point);
     return (
       <g class="seed" opacity={here ? 1 : 0.4}>
         <circle cx={x} cy={y} r={9} fill={idColour(mark.part + 1)} />

@@ -6,7 +6,7 @@ import { frameOf, spotAt, toPixels, toVoxels } from "../geometry/view";
 import { Pointing } from "../pointing";
 import type { Surface } from "../render/surface";
 import type { Workbench } from "../workbench";
-import { Marks } from "./Marks";
+import { Marks, placeOf } from "./Marks";
 
 interface Props {
   bench: Workbench;
@@ -53,10 +53,37 @@ export function Pane({ bench, plane }: Props) {
         <Marks bench={bench} plane={plane} />
         <div ref={cursor} class="wb-cursor" hidden />
       </div>
+      <Pins bench={bench} plane={plane} />
       <Captions bench={bench} plane={plane} />
       {plane === "xy" && <Overview bench={bench} />}
     </section>
   );
+}
+
+function Pins({ bench, plane }: Props) {
+  const view = bench.navigation.view(plane);
+  if (!view || bench.display.peeking.value) return null;
+  return bench.pins.value.map(({ point, label, title, onOpen }) => {
+    const { x, y, here } = placeOf(view, point);
+    return (
+      here &&
+      x >= 0 &&
+      x < view.width &&
+      y >= 0 &&
+      y < view.height && (
+        <button
+          type="button"
+          class="wb-pin"
+          style={{ left: `${x}px`, top: `${y}px` }}
+          aria-label={title}
+          data-tip={title}
+          onClick={onOpen}
+        >
+          {label}
+        </button>
+      )
+    );
+  });
 }
 
 function Captions({ bench, plane }: Props) {

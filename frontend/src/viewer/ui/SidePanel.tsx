@@ -1,5 +1,4 @@
 import { Layers } from "lucide-preact";
-import { useState } from "preact/hooks";
 
 import { Empty, Tabs } from "../../ui";
 import { HistoryPanel, InstancesPanel, MeshPanel, RegionsPanel } from "../panels";
@@ -15,12 +14,11 @@ const TABS = [
 ];
 
 export function SidePanel({ bench }: { bench: Workbench }) {
-  const [current, setCurrent] = useState("layers");
-  const { Panel } = TABS.find(({ id }) => id === current) ?? TABS[0];
+  const { id: current, Panel } = TABS.find(({ id }) => id === bench.tab.value) ?? TABS[0];
   const layer = bench.layer.value;
   return (
     <aside class="wb-side">
-      <Tabs label="Side panel" tabs={TABS} current={current} onChange={setCurrent} />
+      <Tabs label="Side panel" tabs={TABS} current={current} onChange={(id) => (bench.tab.value = id)} />
       {current === "layers" ? (
         <LayersPanel bench={bench} />
       ) : layer ? (
