@@ -1,4 +1,4 @@
-"""The Celery app and its one task."""
+"""The Celery app and its tasks."""
 
 from celery import Celery
 from django.conf import settings
@@ -34,8 +34,15 @@ def run_job(job_id: str) -> None:
     execute(job_id)
 
 
-def send(job_id: str, queue: str) -> None:
+@app.task(name="mitoweb.help_job")
+def help_job(job_id: str) -> None:
+    from mitoweb.jobs.sharing import help_with
+
+    help_with(job_id)
+
+
+def send(job_id: str, queue: str, task: str = run_job.name) -> None:
     """Put one message on a queue. It fails at once where the broker is down."""
     with app.connection_for_write() as connection:
         connection.ensure_connection(max_retries=0)
-        app.send_task(run_job.name, [job_id], queue=queue, connection=connection)
+        app.send_task(task, [job_id], queue=queue, connection=connection)

@@ -13,7 +13,7 @@ from django.utils import timezone
 
 from mitoweb.accounts.models import User
 from mitoweb.jobs import celery, presence
-from mitoweb.jobs.models import UNFINISHED, Job, Status
+from mitoweb.jobs.models import UNFINISHED, Job, Piece, Status
 from mitoweb.projects.models import Project
 from segmentation.errors import InputError
 
@@ -50,6 +50,7 @@ def retry(job: Job, user: User) -> Job:
 def release(pid: int, *, crashed: bool) -> None:
     """Take back the jobs of a worker on this machine that is known to have ended."""
     _take_back(Job.objects.filter(worker=presence.process_name(pid)), crashed=crashed)
+    Piece.objects.filter(worker=presence.process_name(pid), done=False).update(worker="", heartbeat_at=None)
 
 
 def sweep() -> None:
@@ -62,6 +63,8 @@ def sweep() -> None:
         if not _nudge(job):
             break
     _explain_waiting()
+    if (ended := Piece.objects.exclude(job__status__in=UNFINISHED)).exists():
+        ended.delete()
     # Listed before asking what is unfinished, so that the folder of a job that starts in between is not on the list.
     folders = list(Path(settings.DATA_DIR, "work").glob("*"))
     unfinished = {job.folder for job in Job.objects.filter(status__in=UNFINISHED).only("pk")}

@@ -1,6 +1,8 @@
+import os
 import time
 from pathlib import Path
 
+from mitoweb.jobs import sharing
 from mitoweb.jobs.running import handler
 from segmentation.errors import InputError
 
@@ -20,3 +22,27 @@ def probe(run):
         result["attempts"] = (run.checkpoints / "attempts").read_text().split()
         if "raise" in run.arguments:
             raise {"input": InputError, "bug": KeyError}[run.arguments["raise"]]("stack.tif: the file is cut off.")
+
+
+@sharing.planner("shared-probe")
+def plan(job):
+    """Each piece leaves a file `NUMBER by PID` in the folder `gates`, and waits there for `open` or `open PID`."""
+    gates = Path(job.arguments["gates"])
+
+    def compute(number, progress):
+        (gates / f"{number} by {os.getpid()}").touch()
+        while not any((gates / name).exists() for name in ("open", f"open {os.getpid()}")):
+            if (gates / f"fail {os.getpid()}").exists():
+                raise MemoryError
+            progress(0.5)
+            time.sleep(0.02)
+        return b"%d" % number**2
+
+    return sharing.Work([f"square-{number}" for number in range(5)], compute)
+
+
+@handler("shared-probe")
+def shared_probe(run):
+    squares = [int(piece) for piece in sharing.share(run, plan(run.job), run.progress, "Squaring")]
+    with run.finishing() as result:
+        result["squares"] = squares

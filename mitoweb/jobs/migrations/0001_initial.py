@@ -91,4 +91,29 @@ class Migration(migrations.Migration):
                 ),
             ],
         ),
+        migrations.CreateModel(
+            name="Piece",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("number", models.PositiveIntegerField()),
+                ("done", models.BooleanField(default=False)),
+                ("worker", models.CharField(blank=True, help_text="Empty while the piece is free.", max_length=300)),
+                (
+                    "heartbeat_at",
+                    models.DateTimeField(help_text="Of a helper. The job's own worker beats on the job.", null=True),
+                ),
+                (
+                    "job",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="pieces",
+                        to="jobs.job",
+                    ),
+                ),
+            ],
+            options={
+                "constraints": [models.UniqueConstraint(fields=("job", "number"), name="one_piece_for_a_number")],
+            },
+        ),
     ]

@@ -22,6 +22,7 @@ from segmentation.io.stored import IDS_MARK, Read, Stored, check_length, cut_off
 # tifffile logs damage and carries on; the checks below find the same damage and refuse the file.
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)
 
+_DESCRIPTION = 270
 _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG, COMPRESSION.JPEG_LOSSY, COMPRESSION.ALT_JPEG)
 
 
@@ -29,6 +30,7 @@ def read(path: Path, name: str, reading: Reading) -> list[Stored]:
     # These switches stop tifffile from opening other files that this one names.
     with TiffFile(path, _multifile=False, is_mmstack=False, is_ndtiff=False) as tiff:
         _check_last_page(tiff, name)
+        _check_description(tiff, path, name)
         check_shape(name, tiff.pages.first.shape or (0,))
         file = _File(tiff, path, name, reading)
         series = _declared_series(tiff, name, reading)
@@ -44,6 +46,18 @@ def _check_last_page(tiff: TiffFile, name: str) -> None:
     pointer = tiff.filehandle.read(tiff.tiff.offsetsize)
     if len(pointer) < tiff.tiff.offsetsize or struct.unpack(tiff.tiff.offsetformat, pointer)[0]:
         raise cut_off(name, f"its list of pages breaks off after page {count}")
+
+
+def _check_description(tiff: TiffFile, path: Path, name: str) -> None:
+    """OME keeps its description last. tifffile drops a cut one, which would lose the axes and sizes without a word."""
+    layout, page = tiff.tiff, tiff.pages.first
+    tiff.filehandle.seek(page.offset)
+    (count,) = struct.unpack(layout.tagnoformat, tiff.filehandle.read(layout.tagnosize))
+    for number in range(count if count > len(page.tags) else 0):
+        tiff.filehandle.seek(page.offset + layout.tagnosize + number * layout.tagsize)
+        code, _, length, place = struct.unpack(layout.tagheaderformat, tiff.filehandle.read(layout.tagsize))
+        if code == _DESCRIPTION and length > len(place):
+            check_length(path, name, struct.unpack(layout.offsetformat, place)[0] + length)
 
 
 def _declared_series(tiff: TiffFile, name: str, reading: Reading) -> TiffPageSeries | None:

@@ -59,6 +59,18 @@ def test_many_volumes_get_a_job_each_and_a_foreign_one_stops_all(api, project, o
     assert [finished(job).result["volume"] for job in jobs] == [str(flat.pk), str(layer.volume_id)]
 
 
+def test_micrographs_of_different_sizes_are_trained_on_and_predicted_as_a_batch(api, project, owner, train, finished):
+    crops = [np.s_[2:3], np.s_[3:4, :50, :111], np.s_[4:5, 7:, 30:], np.s_[5:6, :, :90]]
+    volumes = [lab.make_volume(project, lab.IMAGE[crop]) for crop in crops]
+    for crop, volume in zip(crops[:3], volumes, strict=False):
+        lab.labelled(project, owner, LABELS[crop], volume, train=Box.of_shape(volume.shape))
+    model = train()
+    assert TrainedModel.objects.get().sources.count() == 3
+    jobs = post(api, f"models/{model['id']}/predictions", volumes=[volume.pk for volume in volumes])
+    found = [stored(Layer.objects.get(pk=finished(job).result["layer"])) for job in jobs]
+    assert [ids.shape for ids in found] == [volume.shape for volume in volumes]
+
+
 def test_scores_on_voxels_that_the_model_saw_are_marked(api, project, owner, layer, train, predict, made):
     def marked(scored, **body):
         evaluation = made("evaluation", f"layers/{scored}/evaluations", truth=layer.pk, **body)
@@ -137,11 +149,11 @@ def test_an_interrupted_prediction_redoes_only_what_is_missing_or_damaged(layer,
     monkeypatch.setattr(Prediction, "blocks", boxes)
     monkeypatch.setattr(Prediction, "compute", counted)
     job = crashed(f"models/{model['id']}/predictions", volumes=[layer.volume_id])
-    with (job.folder / "checkpoints/probability/0/0/0").open("r+b") as chunk:
+    with (job.folder / "checkpoints/pieces/0-0-0-2-64-128").open("r+b") as chunk:
         chunk.write(b"lost in a power cut")
     running.execute(str(job.pk))
 
-    assert computed == [0, 1, 2, 0, 2, 3]
+    assert computed == [0, 1, 2, 2, 3, 0]
     job.refresh_from_db()
     stores = (Layer.objects.get(pk=pk).probability for pk in (whole["id"], job.result["layer"]))
     expected, resumed = (open_store(store).levels[0][:, :, :].astype(int) for store in stores)
