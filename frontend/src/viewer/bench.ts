@@ -40,6 +40,8 @@ export interface Bench {
   readonly regions: Signal<readonly ShownRegion[]>;
   /** Everything outside this box is dimmed. */
   readonly focus: Signal<Box | null>;
+  /** Boxes that may not be edited. Strokes are cut at their edges. */
+  readonly frozen: Signal<readonly Box[]>;
   readonly pins: Signal<readonly Pin[]>;
   /** A revision: the layer is then coloured by what has been added, removed and relabelled since. */
   readonly changedSince: Signal<number | null>;
@@ -63,6 +65,8 @@ export interface Bench {
    * key is added here. Gives the edit once it is saved, or null if it was refused, of which the user has been told.
    */
   send(route: string, body: Record<string, unknown>, title: string): Promise<Edit | null>;
+  /** Wait until none of the user's edits to the layer is on its way. Gives false if any of them stands refused. */
+  saved(): Promise<boolean>;
   /** Let the user drag a box, one slice thick, in any view. Gives null if they cancel. */
   dragBox(): Promise<Box | null>;
   /** Let the user click a voxel in any view. Gives null if they cancel. */

@@ -1,5 +1,7 @@
-import { type Rect, sliceBounds } from "./geometry/planes";
-import { boxOfRuns, Spans, toRuns } from "./geometry/spans";
+import type { ReadonlySignal } from "@preact/signals";
+
+import { cut, type Rect, sliceBounds } from "./geometry/planes";
+import { boxOfRuns, outside, Spans, toRuns } from "./geometry/spans";
 import type { View } from "./geometry/view";
 import type { EditPage, OpenLayer } from "./openLayer";
 import { IdPool } from "./saving/ids";
@@ -17,6 +19,7 @@ const RECALLED_EDITS = 200;
 export interface EditorHost {
   readonly volume: Volume;
   readonly queue: SaveQueue;
+  readonly frozen: ReadonlySignal<readonly Box[]>;
   redraw(box: Box): void;
   notify(text: string): void;
 }
@@ -57,14 +60,24 @@ export class Editor {
     this.host.queue.listeners.delete(this.settled);
   }
 
-  /** Paint on the slice that a view shows. */
-  paint(view: View, paint: Paint, tool: string): void {
-    const { spans, ...rule } = paint;
-    if (!spans.bounds) return;
+  /** The part of some pixels that is not frozen. The server would refuse a whole stroke for one frozen voxel. */
+  allowed(view: View, spans: Spans): Spans {
+    return outside(
+      spans,
+      this.host.frozen.peek().flatMap((box) => cut(box, view) ?? []),
+    );
+  }
+
+  /** Paint on the slice that a view shows. Gives whether there was anything to paint. */
+  paint(view: View, { spans: drawn, ...rule }: Paint, tool: string): boolean {
+    const spans = this.allowed(view, drawn);
+    if (spans !== drawn) this.host.notify("Submitted and approved regions are frozen, so the stroke leaves them out.");
+    if (!spans.bounds) return false;
     const strokes = [{ ...rule, runs: toRuns(spans, view) }];
     const step = { key: newKey(), title: titleOf(tool), box: boxOfRuns([strokes[0].runs]) };
-    this.history.push({ ...step, done: strokes, undone: this.inverse(view, paint, spans.bounds) });
+    this.history.push({ ...step, done: strokes, undone: this.inverse(view, { ...rule, spans }, spans.bounds) });
     void this.add(step.key, "edits", { tool, strokes }, step.title);
+    return true;
   }
 
   async send(route: string, body: Record<string, unknown>, title: string): Promise<Edit | null> {

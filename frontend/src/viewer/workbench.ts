@@ -43,6 +43,7 @@ export class Workbench implements Bench, EditorHost {
   readonly selection = signal<readonly number[]>([]);
   readonly regions = signal<readonly ShownRegion[]>([]);
   readonly focus = signal<Box | null>(null);
+  readonly frozen = signal<readonly Box[]>([]);
   readonly pins = signal<readonly Pin[]>([]);
   readonly changedSince = signal<number | null>(null);
   readonly shownStrokes = signal<readonly Stroke[]>([]);
@@ -153,6 +154,11 @@ export class Workbench implements Bench, EditorHost {
 
   send(route: string, body: Record<string, unknown>, title: string): Promise<Edit | null> {
     return this.editing()?.send(route, body, title) ?? Promise.resolve(null);
+  }
+
+  saved(): Promise<boolean> {
+    this.tools.finish();
+    return this.queue.saved(this.layer.value?.id ?? "");
   }
 
   /** Undo or redo, and go to the place if it is out of sight: nothing should vanish unseen. */

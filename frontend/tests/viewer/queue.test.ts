@@ -113,11 +113,12 @@ test("a refused stroke is kept for the next page, holds nothing up, and can be s
   const first = tab.add(stroke("a"));
   await tab.add(stroke("b"));
   expect(await first).toEqual({ refusal: "No.", kept: true });
+  expect([await tab.saved("l"), await tab.saved("another layer")]).toEqual([false, true]);
   const later = openTab();
   await until(() => expect(later.refused.value).toMatchObject([{ key: "a", refusal: "No." }]));
   server.refuses.clear();
   later.retry(later.refused.value[0]);
-  await until(() => expect(later.waiting.value).toEqual([]));
+  expect(await later.saved("l")).toBe(true);
   expect([server.applied, later.refused.value, await stored("refused")]).toEqual([["b", "a"], [], []]);
 });
 

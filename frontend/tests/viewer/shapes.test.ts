@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 
 import { PLANES, pointOn } from "../../src/viewer/geometry/planes";
 import { closedBy, holes, polygon, sweep } from "../../src/viewer/geometry/shapes";
-import { boxOfRuns, fromRuns, Spans, toRuns } from "../../src/viewer/geometry/spans";
+import { boxOfRuns, fromRuns, outside, Spans, toRuns } from "../../src/viewer/geometry/spans";
 import { seeded } from "./random";
 
 const LIMITS = { left: 0, top: 0, right: 40, bottom: 30 };
@@ -83,6 +83,16 @@ test("a lasso that laps itself stays filled, and is cut at the slice's edge", ()
   ];
   const expected = where((row, column) => row >= 2 && row < 9 && column < 6);
   expect(pixels(polygon([...square, ...square], LIMITS))).toEqual(expected);
+});
+
+test("a stroke is cut at rectangles, and is untouched by one that only its bounds meet", () => {
+  const stroke = drawn("#####", "#....");
+  const rects = [
+    { left: 2, top: 0, right: 4, bottom: 1 },
+    { left: 1, top: 0, right: 3, bottom: 2 },
+  ];
+  expect(pixels(outside(stroke, rects))).toEqual(["0,0", "0,4", "1,0"]);
+  expect(outside(stroke, [{ left: 1, top: 1, right: 9, bottom: 9 }])).toBe(stroke);
 });
 
 test("a hole is an area with no way out but a diagonal one", () => {

@@ -1,5 +1,5 @@
 import type { Box, Point } from "../types";
-import { enclose, pointOn, type Rect, type Slice } from "./planes";
+import { enclose, overlap, pointOn, type Rect, type Slice } from "./planes";
 
 /** A first column, and the column after the last. */
 export type Span = [number, number];
@@ -55,7 +55,7 @@ export class Spans {
     }
   }
 
-  without(other: Spans): Spans {
+  without(other: Pick<Spans, "row">): Spans {
     const rest = new Spans();
     this.forEach((row, start, stop) => {
       for (const [from, to] of other.row(row)) {
@@ -66,6 +66,15 @@ export class Spans {
     });
     return rest;
   }
+}
+
+/** What is left of a set outside some rectangles. It is the same object if they take nothing from it. */
+export function outside(spans: Spans, rects: readonly Rect[]): Spans {
+  const near = rects.filter((rect) => spans.bounds && overlap(rect, spans.bounds)).sort((a, b) => a.left - b.left);
+  if (!near.length) return spans;
+  const across = (row: number) => near.filter(({ top, bottom }) => top <= row && row < bottom);
+  const rest = spans.without({ row: (row) => across(row).map(({ left, right }) => [left, right]) });
+  return spans.without(rest).bounds ? rest : spans;
 }
 
 /** The API's form: z, y, x and a length along X for each run. */

@@ -60,6 +60,20 @@ export class SaveQueue {
     if (!this.draining && !this.stopped) void this.drain();
   }
 
+  /** Wait until no write to a layer is waiting, in any tab. Gives false if any stands refused. */
+  async saved(layer: string): Promise<boolean> {
+    const holds = (writes: readonly Write[]) => writes.some((write) => write.layer === layer);
+    await this.adopt();
+    this.wake();
+    while (holds(this.waiting.value)) {
+      await new Promise<void>((resolve) => {
+        const listener = () => this.listeners.delete(listener) && resolve();
+        this.listeners.add(listener);
+      });
+    }
+    return !holds(this.refused.value);
+  }
+
   stop(): void {
     this.stopped = true;
     clearTimeout(this.timer);
@@ -98,6 +112,11 @@ export class SaveQueue {
 
   /** Take in what other tabs, open or closed, have stored. */
   private async adopt(): Promise<void> {
+    const patience = new Promise((resolve) => setTimeout(resolve, STORAGE_PATIENCE_MS));
+    await Promise.race([this.readStore().catch(() => undefined), patience]);
+  }
+
+  private async readStore(): Promise<void> {
     const moves = this.moves;
     const [waiting, refused] = await Promise.all([
       this.store.list("waiting", this.user, this.waiting.value),
@@ -117,8 +136,7 @@ export class SaveQueue {
     clearTimeout(this.timer);
     try {
       do {
-        const patience = new Promise((resolve) => setTimeout(resolve, STORAGE_PATIENCE_MS));
-        await Promise.race([this.adopt().catch(() => undefined), patience]);
+        await this.adopt();
       } while (!this.stopped && (await this.sendOldest()));
     } finally {
       this.draining = false;

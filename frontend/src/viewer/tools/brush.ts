@@ -7,6 +7,8 @@ import type { Workbench } from "../workbench";
 import { type Ink, inkFor } from "./ink";
 import type { Gesture, Pointer, Tool } from "./tool";
 
+const TOOL_OF = { instance: "brush", erase: "eraser", background: "not_mitochondrion" };
+
 /** The brush's radii in voxels. It is round on screen, whatever the shape of a voxel. */
 export function brushRadius(bench: Workbench, { plane }: View): Spot {
   const { proportions } = bench.navigation;
@@ -48,8 +50,8 @@ export class Brush implements Tool {
     const { source } = editor.open;
     const limits = sliceBounds(view.plane, bench.volume.shape);
     const spans = new Spans(limits);
-    const paint = { ...rule.stroke, spans };
-    source.inHand = { ...paint, plane: view.plane, index: view.index };
+    const shown = new Spans();
+    source.inHand = { ...rule.stroke, spans: shown, plane: view.plane, index: view.index };
 
     const joins = first.shift && this.last?.view.plane === view.plane && this.last.view.index === view.index;
     let previous = (joins && this.last) || first;
@@ -57,6 +59,7 @@ export class Brush implements Tool {
       for (const pointer of pointers) {
         const swept = sweep(previous, pointer, brushRadius(bench, view), limits);
         spans.addAll(swept);
+        shown.addAll(editor.allowed(view, swept));
         if (swept.bounds) bench.redraw(boxOn(view, swept.bounds));
         previous = pointer;
       }
@@ -71,15 +74,14 @@ export class Brush implements Tool {
       rule.unused();
     };
     const end = () => {
-      if (!spans.bounds) return cancel();
       drop();
       this.last = previous;
       if (ink === "instance" && bench.tools.fillOutlines.value) {
         // Earlier strokes help to close the outline, but only where the screen shows them voxel for voxel.
         const area = view.level ? null : overlap(padded(toVoxels(view, frameOf(view)), 1), limits);
-        spans.addAll(closedBy(spans, area ? spansOf(source, view, area, paint.value) : new Spans()));
+        spans.addAll(closedBy(spans, area ? spansOf(source, view, area, rule.stroke.value) : new Spans()));
       }
-      editor.paint(view, paint, { instance: "brush", erase: "eraser", background: "not_mitochondrion" }[ink]);
+      if (!editor.paint(view, { ...rule.stroke, spans }, TOOL_OF[ink])) rule.unused();
     };
     move([first]);
     return { move, end, cancel };

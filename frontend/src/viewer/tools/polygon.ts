@@ -52,8 +52,7 @@ export class Polygon implements Tool {
     const rule = inkFor(bench, editor, first.erase ? "erase" : "instance");
     if (!rule) return;
     const spans = polygon(spots, sliceBounds(first.view.plane, bench.volume.shape));
-    if (spans.bounds) editor.paint(first.view, { ...rule.stroke, spans }, tool);
-    else rule.unused();
+    if (!editor.paint(first.view, { ...rule.stroke, spans }, tool)) rule.unused();
     this.cancel();
   }
 
