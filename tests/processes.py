@@ -9,6 +9,7 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
 import requests
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -22,6 +23,13 @@ def wait_for(condition, seconds=120):
         assert time.monotonic() < deadline, f"gave up waiting for {condition}"
         time.sleep(0.05)
     return value
+
+
+def alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
 
 
 def start_worker(*arguments):
@@ -78,10 +86,20 @@ class Server:
         self.env = {name: value for name, value in os.environ.items() if name not in dropped}
         self.env |= {"PYTHONPATH": str(ROOT), **(env or {})}
 
+    def arguments(self):
+        return [*self.command, "serve", "--port", str(self.port), "--data-dir", str(self.data_dir)]
+
+    def run(self, *arguments, status=0):
+        """Run another `mitoweb` command on this data folder, and return what it said."""
+        command = [*self.command, *map(str, arguments)]
+        env = self.env | {"MITOWEB_DATA_DIR": str(self.data_dir)}
+        done = subprocess.run(command, env=env, cwd=self.folder, capture_output=True, text=True, timeout=200)
+        assert done.returncode == status, done.stderr
+        return done.stdout + done.stderr
+
     def start(self):
         with self.log.open("w") as log:
-            arguments = [*self.command, "serve", "--port", str(self.port), "--data-dir", str(self.data_dir)]
-            self.process = subprocess.Popen(arguments, stdout=log, stderr=log, env=self.env, cwd=self.folder)
+            self.process = subprocess.Popen(self.arguments(), stdout=log, stderr=log, env=self.env, cwd=self.folder)
 
         def announced():
             assert self.process.poll() is None, self.log.read_text()

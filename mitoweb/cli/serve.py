@@ -71,7 +71,7 @@ def _serve(listener: socket.socket, address: str, folder: Path, web_only: bool) 
             if not supervisor.web_is_running:
                 raise click.ClickException("The web server could not start; its error is above.")
         if not supervisor.stopping:
-            click.echo(f"Mitoweb is running at {url}/ and keeps its data in {folder}. Ctrl+C stops it.")
+            click.echo(f"Mitoweb is running at http://{address}/ and keeps its data in {folder}. Ctrl+C stops it.")
             if first_account:
                 click.echo(f"Make the first account with this link, which works once:\n  {url}{first_account}")
         supervisor.watch()

@@ -6,7 +6,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from django.conf import settings
-from django.db import connections
+from django.db import DatabaseError, connections
+from django.db.backends.base.base import BaseDatabaseWrapper
 
 from mitoweb import data_folder
 from mitoweb.accounts.models import User
@@ -47,13 +48,22 @@ def restore(source: Path, progress: Progress = silent) -> None:
     try:
         shutil.copyfile(source / data_folder.DATABASE_FILE, working)
         with database.sqlite_file(working) as backup:
-            database.applied_migrations(backup)
+            _check(backup, source)
             _copy_files(source, folder, progress)
             progress(1, "Copying the database")
             database.copy(backup, site)
     finally:
         working.unlink(missing_ok=True)
     os.sync()
+
+
+def _check(backup: BaseDatabaseWrapper, source: Path) -> None:
+    try:
+        sound = backup.cursor().execute("PRAGMA quick_check").fetchone() == ("ok",)
+    except DatabaseError:
+        sound = False
+    if not sound or not database.applied_migrations(backup):
+        raise InputError(f"{source}: the database in this backup is damaged. Copy the backup again.")
 
 
 def save_before_upgrade() -> Path | None:

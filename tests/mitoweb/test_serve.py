@@ -6,22 +6,12 @@ import sys
 import psutil
 import pytest
 
-from tests.processes import Api, Server, wait_for
+from tests.processes import Api, Server, alive, wait_for
 
 
 def refused(server, *arguments):
-    command = [*server.command, "serve", "--data-dir", server.data_dir, *map(str, arguments)]
-    done = subprocess.run(command, env=server.env, capture_output=True, text=True)
-    assert done.returncode == 1
-    [line] = done.stderr.splitlines()
+    [line] = server.run("serve", *arguments, status=1).splitlines()
     return line
-
-
-def alive(process):
-    try:
-        return process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
 
 
 def test_a_site_starts_stops_whole_and_keeps_its_sessions(tmp_path):
