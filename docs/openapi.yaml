@@ -1443,6 +1443,12 @@ paths:
         schema:
           type: string
         required: true
+      - in: query
+        name: revision
+        schema:
+          type: integer
+          minimum: 0
+        description: The layer as it was then.
       - in: path
         name: row
         schema:

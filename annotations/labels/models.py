@@ -1,4 +1,3 @@
-
 from django.db import models
 
 from annotations.volumes.models import Volume

@@ -71,6 +71,10 @@ class EditFilterSerializer(serializers.Serializer[None]):
     after = serializers.IntegerField(default=0, min_value=0, max_value=2**31 - 1, help_text="Only later revisions.")
 
 
+class RevisionSerializer(serializers.Serializer[None]):
+    revision = serializers.IntegerField(required=False, min_value=0, help_text="The layer as it was then.")
+
+
 class InstanceSerializer(serializers.ModelSerializer[Instance]):
     id = serializers.IntegerField(source="label", read_only=True)
     box = BoxSerializer(read_only=True)

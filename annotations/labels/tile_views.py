@@ -8,8 +8,11 @@ from rest_framework.request import Request
 
 from annotations.labels.models import Layer
 from annotations.labels.reading import open_store, read_values
+from annotations.labels.serializers import RevisionSerializer
+from mitoweb.api import parsed
 from mitoweb.projects.access import Action, ScopedView
 from segmentation.editing.runs import flat_runs
+from segmentation.errors import InputError
 from segmentation.grid import Box
 from segmentation.io import tile_box
 
@@ -30,16 +33,19 @@ class _TileView(ScopedView[Layer]):
 
 
 class LabelTileView(_TileView):
-    @extend_schema(responses={(200, _BINARY): OpenApiTypes.BINARY})
+    @extend_schema(parameters=[RevisionSerializer], responses={(200, _BINARY): OpenApiTypes.BINARY})
     def get(self, request: Request, level: int, **url: object) -> HttpResponse:
         """The painted runs of a tile, flattened by rows, as little-endian uint32 (start, length, id).
 
         Id 0 is "not mitochondrion". The tile holds every edit up to the header `X-Revision`, and perhaps later ones.
         """
         layer = self.target
-        values = read_values(layer, self.box(), level=level, revision=None if layer.revision else 0).reshape(-1)
+        revision = parsed(RevisionSerializer, request.query_params).get("revision") if request.query_params else None
+        if revision is not None and revision > layer.revision:
+            raise InputError(f"There is no revision {revision}: the latest is {layer.revision}.")
+        values = read_values(layer, self.box(), level=level, revision=revision if layer.revision else 0).reshape(-1)
         runs = np.maximum(flat_runs(values != 0, values), 0)
-        headers = {"X-Revision": str(layer.revision), "Cache-Control": "no-store"}
+        headers = {"X-Revision": str(layer.revision if revision is None else revision), "Cache-Control": "no-store"}
         return HttpResponse(runs.astype("<u4").tobytes(), content_type=_BINARY, headers=headers)
 
 

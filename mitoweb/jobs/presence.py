@@ -17,7 +17,7 @@ from mitoweb.jobs.models import Queue
 
 _REFRESH_SECONDS = 5
 _GONE_SECONDS = 30
-_FIND_DEVICE = "from segmentation.methods.networks.device import choose_device; print(choose_device())"
+_FIND_DEVICE = "from segmentation.methods.networks.devices import choose_device; print(choose_device())"
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ import pytest
 from django.conf import settings
 from django.utils import timezone
 
-from mitoweb.jobs import celery, services
+from mitoweb.jobs import celery, presence, services
 from mitoweb.jobs.models import Job
 from tests.processes import start_worker, wait_for
 
@@ -140,3 +140,9 @@ def test_a_job_with_no_worker_says_so_until_one_comes(api, project, owner, setti
     assert api.get("/api/v1/status/").json()["workers"] == [
         {"name": "scope:1", "queues": ["gpu"], "device": "cuda", "busy": False}
     ]
+
+
+def test_a_worker_can_find_its_device(capsys, monkeypatch):
+    monkeypatch.setenv("MITOWEB_DEVICE", "cpu")
+    exec(presence._FIND_DEVICE)
+    assert capsys.readouterr().out == "cpu\n"

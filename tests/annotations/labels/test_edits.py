@@ -111,6 +111,13 @@ def test_tiles_of_every_plane_and_level(api, project, owner, with_base):
         assert api.get(f"/api/v1/layers/{layer.pk}/tiles/{address}/").status_code == 404
 
 
+def test_a_tile_as_it_was_at_a_revision(api, layer):
+    paint(api, layer, 1, np.s_[0, 0, :4]), paint(api, layer, 2, np.s_[0, 0, 2:6])
+    url = f"/api/v1/layers/{layer.pk}/tiles/xy/0/0/0/0/?revision="
+    assert np.frombuffer(api.get(f"{url}1").content, "<u4").tolist() == [0, 4, 1]
+    assert [api.get(f"{url}{revision}").status_code for revision in (0, 3)] == [200, 400]
+
+
 def test_proofreading_a_copy_leaves_the_prediction_as_it_was(api, project, owner):
     base = np.zeros((2, 40, 40), np.uint32)
     base[:, 5:15, 5:15], base[0, 20:30, 20:30] = 3, 9
