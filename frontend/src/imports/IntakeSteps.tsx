@@ -1,6 +1,7 @@
 import "./imports.css";
 
 import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
 
 import type { Job } from "../api";
 import { Button, formatBytes, JobProgress, Notice, Progress } from "../ui";
@@ -19,6 +20,8 @@ interface Props {
 /** Choose files, watch them go up, review them, and watch the job. */
 export function IntakeSteps({ intake, title, hint, review, onImported }: Props) {
   const step = intake.step.value;
+  // Whoever comes back to an import that ended meanwhile wants to start another, not to hear of that one.
+  const [earlier] = useState(step);
   if (step.name === "sending") return <SendingStep step={step} onCancel={() => intake.discard()} />;
   if (step.name === "reviewing") return <div key={step.upload.id}>{review(step.upload)}</div>;
   if (step.name === "importing") {
@@ -26,7 +29,7 @@ export function IntakeSteps({ intake, title, hint, review, onImported }: Props) 
       // Only bad input removes the upload. After a fault of the machine, or a cancel, it can be imported again.
       if (job.status === "cancelled") intake.step.value = { name: "reviewing", upload: step.upload };
       else intake.reset(job.status === "succeeded" ? undefined : job.message);
-      if (job.status === "succeeded") onImported(job);
+      if (job.status === "succeeded" && step !== earlier) onImported(job);
     };
     return <JobProgress jobId={step.job.id} onEnd={ended} />;
   }

@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+import requests
+import tifffile
+from playwright.sync_api import expect
+
+from tests.files import noise, png, saved, tiff
+from tests.processes import wait_for
+
+
+@pytest.fixture
+def project(page, server):
+    made = server.owner.post("projects/", {"name": "Imports"})
+    page.goto(f"{server.url}/projects/{made['id']}")
+    expect(page.get_by_role("button", name="Choose files")).to_be_visible()
+    return made["id"]
+
+
+def drop(page, *paths):
+    """Drag files or folders in from the desktop."""
+    session = page.context.new_cdp_session(page)
+    data = {"items": [], "files": [str(path) for path in paths], "dragOperationsMask": 1}
+    for kind in ("dragEnter", "dragOver", "drop"):
+        session.send("Input.dispatchDragEvent", {"type": kind, "x": 400, "y": 300, "data": data})
+
+
+def confirm(page, server, project, button="Import"):
+    page.get_by_role("button", name=button, exact=True).click()
+    return wait_for(lambda: server.owner.get(f"projects/{project}/volumes/"))
+
+
+def test_a_dropped_folder_gets_a_mask_which_is_exported_and_shared(page, server, project, tmp_path):
+    image = noise(105, 20, 30)  # Chromium lists a folder a hundred files at a time.
+    slices = {f"s{z + 1}.tif": tiff(plane) for z, plane in enumerate(image)}
+    drop(page, saved(tmp_path / "Zelle ü, 1", slices | {".DS_Store": b"x", "notes.txt": b"x"}))
+    expect(page.get_by_text("30 × 20 pixels, 105 slices")).to_be_visible()
+    page.get_by_label("Pixel width, X (nm)").fill("4,6")
+    page.get_by_label("Slice thickness, Z (nm)").fill("fifty")
+    page.get_by_role("button", name="Import", exact=True).click()
+    expect(page.get_by_role("alert")).to_contain_text("“fifty” is not a size")
+    page.get_by_label("Slice thickness, Z (nm)").fill("50")
+    (volume,) = confirm(page, server, project)
+    assert (volume["name"], volume["voxel_size_nm"]) == ("Zelle ü, 1", [50, 4.6, 4.6])
+    assert server.owner.request("GET", f"volumes/{volume['id']}/tiles/xz/0/3/0/0/").content == image[:, 3].tobytes()
+
+    page.get_by_role("link", name="Zelle ü, 1").click()
+    page.get_by_role("button", name="Import a mask").first.click()
+    inverted = np.full((20, 30), 255, np.uint8)
+    inverted[4:9, 4:9] = 0
+    page.get_by_label("Files to import").set_input_files(saved(tmp_path / "mask 10.png", png(inverted)))
+    expect(page.get_by_text("96% of the mask is white")).to_be_visible()
+    expect(page.get_by_role("button", name="Import", exact=True)).to_be_disabled()
+    page.get_by_label("Which part is mitochondria?").select_option("black")
+    expect(page.get_by_text("1 object, 25 voxels")).to_be_visible()
+    page.get_by_role("button", name="Import", exact=True).click()
+
+    page.get_by_role("button", name="More for mask 10").click()
+    page.get_by_role("menuitem", name="Export", exact=True).click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Export", exact=True).click()
+    with tifffile.TiffFile(download.value.path()) as exported:
+        assert np.flatnonzero(exported.asarray().any(axis=(1, 2))).tolist() == [9]
+        assert (exported.imagej_metadata["spacing"], exported.imagej_metadata["unit"]) == (50, "nm")
+    page.get_by_role("button", name="Done").click()
+
+    page.get_by_role("button", name="More for this volume").click()
+    page.get_by_role("menuitem", name="Open in another program").click()
+    page.get_by_role("button", name="Make a link").click()
+    with requests.Session() as stranger:
+        stranger.trust_env = False
+        address = page.get_by_label("OME-Zarr address").input_value() + "/0/.zarray"
+        assert stranger.get(address).json()["shape"] == [105, 20, 30]
+        page.get_by_role("button", name="Revoke").click()
+        expect(page.get_by_role("button", name="Make a link")).to_be_visible()
+        assert stranger.get(address).status_code == 403
+
+
+def test_an_upload_resumes_after_a_broken_connection_and_a_reload(page, server, project, tmp_path, tolerated):
+    tolerated.append("ERR_CONNECTION_RESET")
+    image = noise(2, 3, 1200, 1300)
+    path = saved(tmp_path / "two.ome.tif", tiff(image, ome=True, metadata={"axes": "CZYX"}))
+    offsets, line_is_up = [], False
+
+    def line(route):
+        offsets.append(int(route.request.url.rpartition("=")[2]))
+        route.continue_() if line_is_up or offsets[-1] == 0 else route.abort("connectionreset")
+
+    page.route("**/files/0/*", line)
+    page.get_by_label("Files to import").set_input_files(path)
+    expect(page.get_by_text("The connection is lost")).to_be_visible()
+    page.on("dialog", lambda dialog: dialog.accept())
+    page.reload()
+    line_is_up = True
+    page.get_by_label("Files to import").set_input_files(path)
+    page.get_by_label("Which channel?").select_option("1")
+    expect(page.get_by_text("1300 × 1200 pixels, 3 slices")).to_be_visible()
+    (volume,) = confirm(page, server, project)
+    assert offsets.count(0) == 1
+    tile = server.owner.request("GET", f"volumes/{volume['id']}/tiles/xy/0/2/2/2/").content
+    assert tile == image[1, 2, 1024:, 1024:].tobytes()
+
+
+def test_a_cut_off_file_is_explained_and_micrographs_come_in_as_a_batch(page, server, project, tmp_path):
+    page.get_by_label("Files to import").set_input_files(saved(tmp_path / "cut.tif", tiff(noise(4, 40, 40))[:3000]))
+    expect(page.get_by_role("alert")).to_contain_text("cut.tif: the file is cut off")
+    assert server.owner.get(f"projects/{project}/volumes/") == []
+
+    calibrated = tiff(noise(30, 30), imagej=True, resolution=(0.5, 0.5), metadata={"unit": "nm"})
+    files = {"a.tif": calibrated, "b.png": png(noise(20, 50)), "c.png": png(noise(9, 9))}
+    page.get_by_label("Folder to import").set_input_files(saved(tmp_path / "grid", files))
+    page.get_by_label("Pixel size of all 2 files that state none").fill("1,5")
+    volumes = confirm(page, server, project, "Import 3 volumes")
+    assert [(one["name"], one["voxel_size_nm"][1]) for one in volumes] == [("a", 2), ("b", 1.5), ("c", 1.5)]
