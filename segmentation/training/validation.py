@@ -32,13 +32,13 @@ class Tally:
     def best(self) -> tuple[float, float]:
         """The threshold, and the Jaccard index that it gives.
 
-        The curve's top is flat and a validation part is small, so of all thresholds that score about as well as the
-        best, this takes the one nearest to a half.
+        A validation part is small, and chance alone can move the curve's top far. So a threshold pays for its distance
+        from a half, the more the fewer the voxels.
         """
         false, true = self._counts[:, ::-1].cumsum(axis=1)[:, ::-1]
         thresholds = np.arange(5, 96) / 100
         jaccard = (true / np.maximum(true[0] + false, 1e-9))[np.ceil(thresholds * 255).astype(int)]
-        chosen = np.where(jaccard >= jaccard.max() - chance_gap(true[0]) / 2, np.abs(thresholds - 0.5), np.inf).argmin()
+        chosen = (jaccard - chance_gap(true[0]) / 2 * np.log(thresholds / (1 - thresholds)) ** 2).argmax()
         return float(thresholds[chosen]), float(jaccard[chosen])
 
 

@@ -1,6 +1,6 @@
 """The fully convolutional network on VGG16 that Li et al. 2017 compare with (their Table 4)."""
 
-from segmentation.methods.interface import Method, Preset
+from segmentation.methods.interface import Preset
 from segmentation.methods.networks import options as shared
 from segmentation.methods.options import Option
 
@@ -22,19 +22,16 @@ _OPTIONS = (
     ),
 )
 
-METHOD = Method(
+METHOD = shared.network_method(
     name="fcn",
     title="FCN (VGG16)",
     guidance="An older network that looks at one slice at a time. Use it to compare with published work; the U-Net is "
     "quicker and more accurate.",
-    queue="gpu",
     implementation="segmentation.methods.fcn.network",
     own_options=(*_OPTIONS, *shared.trainer_options(batch=4)),
     own_prediction_options=shared.PREDICTOR_OPTIONS,
     presets={
-        "fast": Preset(
-            "Narrowed and normalised for a laptop.", minutes=15, megavoxels_per_second=2.0, prediction={"smoothing": 2}
-        ),
+        "fast": shared.fast_preset(minutes=15, megavoxels_per_second=2.0),
         "paper": Preset(
             "The published network at VGG16's full width. It needs a GPU.",
             minutes=240,
@@ -49,6 +46,4 @@ METHOD = Method(
             },
         ),
     },
-    budgeted=True,
-    fine_tunes=True,
 )

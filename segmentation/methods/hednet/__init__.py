@@ -1,6 +1,6 @@
 """HED-Net: a hierarchical encoder-decoder with soft label decomposition (Luo et al. 2021)."""
 
-from segmentation.methods.interface import Method, Preset
+from segmentation.methods.interface import Preset
 from segmentation.methods.networks import options as shared
 from segmentation.methods.options import Option
 
@@ -38,39 +38,28 @@ _OPTIONS = (
     shared.SIDE_VIEWS,
 )
 
-METHOD = Method(
+METHOD = shared.network_method(
     name="hednet",
     title="HED-Net",
     guidance="Two U-Nets in a row, the first of which tells round from elongated mitochondria. Try it when the U-Net "
     "misses long or oddly shaped ones, and you can wait longer or have a GPU.",
-    queue="gpu",
     implementation="segmentation.methods.hednet.network",
     own_options=(*_OPTIONS, *shared.trainer_options()),
     own_prediction_options=(shared.SIDE_VIEWS, shared.VIEW_STEP, *shared.PREDICTOR_OPTIONS),
     presets={
-        "fast": Preset("Sized for a laptop.", minutes=15, megavoxels_per_second=1.5, prediction={"smoothing": 2}),
+        "fast": shared.fast_preset(minutes=15, megavoxels_per_second=1.8),
         "paper": Preset(
             "The published configuration. It needs a GPU.",
             minutes=480,
             megavoxels_per_second=0.05,
             options={
-                **shared.PUBLISHED_TRAINING,
-                "design": "classic",
+                **shared.LUO_TRAINING,
                 "width": 32,
                 "max_width": 256,
                 "ovality": 1.6,
                 "cross_entropy": False,
-                "side_views": False,
-                "crop": 512,
-                "batch": 3,
-                "learning_rate": 5e-4,
-                "decay_epochs": 30,
-                "augmentation": "blurs",
             },
             prediction={"augmentations": 8},
         ),
     },
-    budgeted=True,
-    fine_tunes=True,
-    block_shape=(128, 512, 512),
 )

@@ -1,6 +1,6 @@
 """HIVE-Net: a centreline-aware network of hierarchical view-ensemble convolutions (Yuan et al. 2021)."""
 
-from segmentation.methods.interface import Method, Preset
+from segmentation.methods.interface import Preset
 from segmentation.methods.networks import options as shared
 from segmentation.methods.options import Option
 
@@ -42,41 +42,29 @@ _OPTIONS = (
     shared.CROP_DEPTH,
 )
 
-METHOD = Method(
+METHOD = shared.network_method(
     name="hivenet",
     title="HIVE-Net",
     guidance="A 3D network that also learns centrelines. Try it on FIB-SEM stacks of long, winding mitochondria, where "
     "you have labelled solid blocks. It is the slowest network, and gains most from a GPU.",
-    queue="gpu",
     implementation="segmentation.methods.hivenet.network",
     own_options=(*_OPTIONS, *shared.trainer_options(crop=64, batch=2)),
     own_prediction_options=shared.PREDICTOR_OPTIONS,
     presets={
-        "fast": Preset("Sized for a laptop.", minutes=15, megavoxels_per_second=2.0, prediction={"smoothing": 2}),
+        "fast": shared.fast_preset(minutes=15, megavoxels_per_second=2.0),
         "paper": Preset(
             "The published configuration, with 3.1 million weights. It needs a GPU.",
             minutes=480,
             megavoxels_per_second=0.01,
             options={
-                **shared.PUBLISHED_TRAINING,
-                "design": "classic",
+                **shared.YUAN_TRAINING,
                 "width_1": 64,
                 "width_2": 128,
                 "width_3": 256,
                 "width_4": 512,
                 "cross_entropy": False,
-                "side_views": False,
-                "crop": 136,
-                "crop_depth": 40,
-                "batch": 1,
-                "learning_rate": 1e-4,
-                "decay_epochs": 15,
-                "augmentation": "flips",
             },
             prediction={"augmentations": 4},
         ),
     },
-    budgeted=True,
-    fine_tunes=True,
-    block_shape=(128, 512, 512),
 )

@@ -22,6 +22,7 @@ from segmentation.training.examples import Truth
 
 _POINT = (1, 1, 1)
 _XY, _XZ, _YZ = (1, 3, 3), (3, 1, 3), (3, 3, 1)
+_CENTRELINE_GAIN = 10.0
 _FOCAL_STEP = (1, 2, 2)
 
 
@@ -130,7 +131,7 @@ class HIVENet(Network):
         if not light:
             # Large enough for the coarsest focal branch to have something to normalise.
             side = max(options["crop"], 32)
-            self.blended_tile, self.least_side = (options["crop_depth"], side, side), 32
+            self.blended_tile, self.least_side = (self.crop_depth, side, side), 32
 
     def forward(self, crops: Tensor) -> Maps:
         features = [self.encoder[0](self.stem(self.laid_out(crops)))]
@@ -160,6 +161,11 @@ class HIVENet(Network):
             return loss
         weight: float = self.options["segmentation_weight"]
         regression = squared_error(logits["centreline"].sigmoid(), targets["centreline"], valid)
+        if self.options["cross_entropy"]:
+            # So few voxels are near a centreline that the squared error alone takes hours to find them.
+            regression = regression + _CENTRELINE_GAIN * cross_entropy(
+                logits["centreline"], targets["centreline"], valid
+            )
         return weight * loss + (1 - weight) * regression
 
 

@@ -53,6 +53,13 @@ class Network(nn.Module):
         if options["boundary"]:
             self.maps += ("boundary",)
 
+    @property
+    def crop_depth(self) -> int:
+        if not self.volumetric:
+            return 1
+        depth, _, width = self.spacing
+        return int(self.options["crop_depth"] or max(round(self.options["crop"] * min(width / depth, 1) / 2), 8))
+
     def prepare(self, examples: Sequence[WorkingExample], tick: Callable[[], None], *, fresh: bool) -> Values:
         """Called before training; ``fresh`` unless weights are about to be loaded. Returns facts for the record."""
         return {}

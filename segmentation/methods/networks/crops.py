@@ -61,10 +61,11 @@ class Cropper:
         window = (depth, *reach)
         start = []
         for axis, size, crop in zip(view, window, self.shape, strict=True):
-            # Anywhere that keeps the chosen voxel in the crop, and little of the crop outside the block.
+            # Anywhere that keeps the chosen voxel in the crop. A little may hang over the block's edge, where it is
+            # mirrored as prediction mirrors a volume's.
             low = centre[axis] - crop // 2 + round(rng.uniform(-0.35, 0.35) * (crop - 1))
             room = block.image.shape[axis] - crop
-            start.append(int(np.clip(low, min(room, 0), max(room, 0))) - (size - crop) // 2)
+            start.append(int(np.clip(low, min(room, 0) - crop // 6, max(room, 0) + crop // 6)) - (size - crop) // 2)
         box = Box(triple(start), triple(np.add(start, window)))
         image = _tensor(read_padded(block.image.transpose(view), box, (self.context, 0, 0)))
         target = _tensor(np.stack([read_padded(array, box) for array in block.targets[which].values()]))

@@ -1,7 +1,9 @@
 """The options that every network has."""
 
 from dataclasses import replace
+from functools import partial
 
+from segmentation.methods.interface import Method, Preset
 from segmentation.methods.options import Option, Value
 
 _MIXED_PRECISION = Option(
@@ -80,7 +82,14 @@ CROSS_ENTROPY = Option(
     "Adds cross-entropy to the paper's overlap loss. Training is quicker, and the probabilities mean more.",
 )
 
-CROP_DEPTH = Option("crop_depth", "Crop depth (slices)", 32, "How many slices deep each crop is.", 1, 256)
+CROP_DEPTH = Option(
+    "crop_depth",
+    "Crop depth (slices)",
+    0,
+    "0 makes a crop half as deep, in nanometres, as it is wide, and at least 8 slices.",
+    0,
+    256,
+)
 
 PREDICTOR_OPTIONS = (
     Option(
@@ -101,6 +110,33 @@ PUBLISHED_TRAINING = {
     "weight_decay": 1e-5,
 }
 """What the paper presets have in common."""
+
+LUO_TRAINING = PUBLISHED_TRAINING | {
+    "design": "classic",
+    "side_views": False,
+    "crop": 512,
+    "batch": 3,
+    "learning_rate": 5e-4,
+    "decay_epochs": 30,
+    "augmentation": "blurs",
+}
+"""Section 3.3 of Luo et al. 2021, for HED-Net and its baseline."""
+
+YUAN_TRAINING = LUO_TRAINING | {
+    "crop": 136,
+    "crop_depth": 40,
+    "batch": 1,
+    "learning_rate": 1e-4,
+    "decay_epochs": 15,
+    "augmentation": "flips",
+}
+"""Section 4.3 of Yuan et al. 2021, for HIVE-Net and its baseline."""
+
+network_method = partial(Method, queue="gpu", budgeted=True, fine_tunes=True, block_shape=(128, 512, 512))
+
+
+def fast_preset(minutes: float, megavoxels_per_second: float) -> Preset:
+    return Preset("Sized for a laptop.", minutes, megavoxels_per_second, prediction={"smoothing": 2})
 
 
 def trainer_options(**defaults: Value) -> tuple[Option, ...]:

@@ -249,7 +249,7 @@ def _batch_and_crop(network: Network, run: Run) -> tuple[int, Triple]:
     """The crop that was asked for, in the network's multiples and no larger than the images."""
     depth, height, width = np.max([example.image.shape for example in run.training], axis=0)
     side = max(min(run.options["crop"], max(height, width)), network.least_side)
-    wanted = (min(run.options["crop_depth"], depth) if network.volumetric else 1, side, side)
+    wanted = (min(network.crop_depth, depth), side, side)
     # Normalisation needs more than one value at the coarsest level.
     least = (1, 2, 2)
     crop = triple(

@@ -1,14 +1,13 @@
 """The 3D U-Net (Çiçek et al. 2016)."""
 
-from segmentation.methods.interface import Method, Preset
+from segmentation.methods.interface import Preset
 from segmentation.methods.networks import options as shared
 
-METHOD = Method(
+METHOD = shared.network_method(
     name="unet3d",
     title="3D U-Net",
     guidance="For FIB-SEM and other stacks of thin slices, where you have labelled solid blocks rather than single "
     "slices. It follows shapes through the depth, and learns more slowly than the U-Net.",
-    queue="gpu",
     implementation="segmentation.methods.unet3d.network",
     own_options=(
         *shared.unet_options(16, 64, 3),
@@ -18,28 +17,17 @@ METHOD = Method(
     ),
     own_prediction_options=shared.PREDICTOR_OPTIONS,
     presets={
-        "fast": Preset("Sized for a laptop.", minutes=15, megavoxels_per_second=5.0, prediction={"smoothing": 2}),
+        "fast": shared.fast_preset(minutes=15, megavoxels_per_second=4.0),
         "paper": Preset(
             "The published network, with 19 million weights. It needs a GPU.",
             minutes=480,
             megavoxels_per_second=0.02,
             options={
-                **shared.PUBLISHED_TRAINING,
-                "design": "classic",
+                **shared.YUAN_TRAINING,
                 "width": 64,
                 "max_width": 512,
                 "levels": 4,
-                "side_views": False,
-                "crop": 136,
-                "crop_depth": 40,
-                "batch": 1,
-                "learning_rate": 1e-4,
-                "decay_epochs": 15,
-                "augmentation": "flips",
             },
         ),
     },
-    budgeted=True,
-    fine_tunes=True,
-    block_shape=(128, 512, 512),
 )
