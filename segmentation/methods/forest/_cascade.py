@@ -199,6 +199,7 @@ class Evaluation:
             folds = self._folds(around)
             if stage:
                 folds = np.where(self.cascade.candidates(maps["history"], around, view), folds, np.int8(-1))
-            steering = self.cascade.steering(stage, view)
-            views.append(forest.predict(maps, box, around, folds, steering=steering, majority=self.cascade.majority))
+            steering, majority = self.cascade.steering(stage, view), self.cascade.majority
+            screen = self.cascade.skip_below > 0
+            views.append(forest.predict(maps, box, around, folds, steering=steering, majority=majority, screen=screen))
         return median_fusion(views)

@@ -24,6 +24,7 @@ _LONGEST_REACH = 32
 _MOST_CHANNELS = 60
 _WIDEST_PATCH = 11
 _POINTS_AT_ONCE = 16384
+_SCREENING_TREES = 4
 
 
 def patch_offsets(radius: Triple | np.ndarray) -> np.ndarray:
@@ -121,11 +122,13 @@ class Forest:
         *,
         steering: Steering,
         majority: bool,
+        screen: bool = False,
     ) -> np.ndarray:
         """The probability in ``box``, from 0 to 255: the mean of the votes of all the patches that cover a point.
 
         ``around`` is the box grown by the patch radius and cut to the lattice. ``folds`` gives the fold of each of
         its points, which only trees that have not seen that fold judge; a point where it is negative votes background.
+        With ``screen``, so does a point in which none of the first few trees sees any mitochondrion.
         """
         if folds.max() < 0:
             return np.zeros(box.shape, np.uint8)
@@ -145,7 +148,13 @@ class Forest:
                 batch = positions[start : start + _POINTS_AT_ONCE]
                 points = means.points(batch)
                 turns = steering.choose(means, points)
-                leaves = find_leaves(means.values, points, turns, tests, self._descent, roots)
+                asked = _SCREENING_TREES if screen and fold == FOLDS else len(roots)
+                leaves = find_leaves(means.values, points, turns, tests, self._descent, roots[:asked])
+                if asked < len(roots):
+                    kept = np.flatnonzero(patch_of_node[leaves].any(axis=0))
+                    batch, points, turns = batch[kept], points[kept], turns[kept]
+                    others = find_leaves(means.values, points, turns, tests, self._descent, roots[asked:])
+                    leaves = np.concatenate([leaves.take(kept, axis=1), others])
                 centres = (batch + radius) @ steps
                 cast_votes(votes.reshape(-1), centres, turns, offsets, leaves, patch_of_node, patches, majority)
 

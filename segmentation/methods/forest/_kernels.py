@@ -14,15 +14,16 @@ VALUE, DIFFERENCE, RING = range(3)
 NEVER = 2**31 - 1
 """The threshold of a leaf, which no feature exceeds."""
 
-_BATCH = 256
+_BATCH = 1024
+_LEVELS_AT_ONCE = 2
 
 
 @kernel
 def _ring_code(means: np.ndarray, centre: int, a: np.int64, b: np.int64) -> int:
     """Equation 4: bit q is set where the q-th box of the ring is brighter than the one in its centre."""
-    code = 0
+    code, middle = 0, means[np.uint64(centre)]
     for bit, offset in enumerate((a, a + b, b, b - a, -a, -a - b, -b, a - b)):
-        code |= (means[np.uint64(centre + offset)] > means[np.uint64(centre)]) << bit
+        code |= (means[np.uint64(centre + offset)] > middle) << bit
     return code
 
 
@@ -50,34 +51,42 @@ def find_leaves(
     """The leaf that each point reaches in each tree, as trees by points.
 
     A row of ``nodes`` is a feature, its threshold, and the left child (the right one follows it) or, in a leaf, the
-    node itself. A batch of points descends level by level without branching, so the processor overlaps their reads.
+    node itself. The time goes into waiting for memory. So a batch of points descends level by level, in short loops
+    without branches, which lets the processor overlap many reads.
     """
     out = np.empty((len(roots), len(points)), np.int32)
-    moving = np.empty(_BATCH, np.uint64)
-    for tree in range(len(roots)):
-        reached = out[tree]
-        for start in range(0, len(points), _BATCH):
+    at, who = np.empty(_BATCH, np.uint32), np.empty(_BATCH, np.uint32)
+    first, second = np.empty(_BATCH, np.uint32), np.empty(_BATCH, np.uint32)
+    kinds, values = np.empty(_BATCH, np.int32), np.empty(_BATCH, np.int32)
+    moving = np.empty(_BATCH, np.uint8)
+    for start in range(0, len(points), _BATCH):
+        for tree in range(len(roots)):
             count = min(_BATCH, len(points) - start)
             for slot in range(count):
-                moving[slot] = start + slot
-                reached[start + slot] = roots[tree]
+                at[slot], who[slot] = roots[tree], start + slot
             while count:
-                kept = np.uint64(0)
+                for _ in range(_LEVELS_AT_ONCE):
+                    for slot in range(count):
+                        feature, turn = np.uint32(nodes[at[slot], 0]), np.uint32(turns[who[slot]])
+                        centre = points[who[slot]] + tests[feature, turn, 1]
+                        kinds[slot] = tests[feature, turn, 0]
+                        first[slot], second[slot] = centre + tests[feature, turn, 2], centre + tests[feature, turn, 3]
+                    for slot in range(count):
+                        values[slot] = means[first[slot]] - kinds[slot] * means[second[slot]]
+                    for slot in range(count):
+                        node, value = at[slot], values[slot]
+                        if kinds[slot] == RING:
+                            centre = points[who[slot]] + tests[nodes[node, 0], 0, 1]
+                            value = _ring_code(means, centre, first[slot] - centre, second[slot] - centre)
+                        at[slot] = nodes[node, 2] + (value > nodes[node, 1])
                 for slot in range(count):
-                    index = moving[slot]
-                    node = np.uint32(reached[index])
-                    feature, turn = np.uint32(nodes[node, 0]), np.uint32(turns[index])
-                    kind, centre = tests[feature, turn, 0], points[index] + tests[feature, turn, 1]
-                    a, b = tests[feature, turn, 2], tests[feature, turn, 3]
-                    if kind == RING:
-                        value = _ring_code(means, centre, np.int64(a), np.int64(b))
-                    else:
-                        value = means[np.uint64(centre + a)] - kind * means[np.uint64(centre + b)]
-                    child = nodes[node, 2] + (value > nodes[node, 1])
-                    reached[index] = child
-                    moving[kept] = index
-                    kept += np.uint64(child != node)
-                count = np.int64(kept)  # type: ignore[assignment]
+                    out[tree, who[slot]] = at[slot]
+                    moving[slot] = nodes[at[slot], 2] != at[slot]
+                kept = 0
+                for slot in range(count):
+                    at[np.uint64(kept)], who[np.uint64(kept)] = at[slot], who[slot]
+                    kept += np.int64(moving[slot])  # type: ignore[assignment]
+                count = kept
     return out
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from segmentation.training.examples import WorkingExample
 from ._forest import FOLDS
 from ._lattice import UNLABELLED, Lattice
 
-_WIDEST_CELL = 96  # Voxels: a few mitochondria across, so that most of each lies in one fold.
+_WIDEST_CELL = 64  # Voxels: wider than most mitochondria, so that a tree does not know one from its other half.
 _CELLS_PER_FOLD = 3
 
 
@@ -75,7 +76,6 @@ def cut_regions(
         used += 1
         _merge(groups, piece.box.grown(context, lattice.shape(example.image.shape)), [piece])
     regions = [_region(crop, pieces, lattice) for crop, pieces in groups]
-    _assign_folds(regions, _WIDEST_CELL // lattice.stride[2])
     return regions, used / len(boxes)
 
 
@@ -111,14 +111,15 @@ def _region(crop: Box, pieces: list[_Piece], lattice: Lattice) -> Region:
     return Region(Lazy(shape, image.dtype, read), labels[0], labels[1], np.zeros(crop.shape[1:], np.int8))
 
 
-def _assign_folds(regions: Sequence[Region], width: int) -> None:
+def assign_folds(regions: Sequence[Region], lattice: Lattice, rng: np.random.Generator) -> None:
     """Deal square cells out so that each fold gets about as much of both classes. Few labels get small cells."""
     counts = [np.stack([(region.training == label).sum(axis=0) for label in (0, 1)]) for region in regions]
+    width = _WIDEST_CELL // lattice.stride[2]
     while True:
         cells = [
-            (region.columns[cell], count[(slice(None), *cell)].sum(axis=(1, 2)))
+            (region.columns[rows, columns], count[:, rows, columns].sum(axis=(1, 2)))
             for region, count in zip(regions, counts, strict=True)
-            for cell in (box.slices[1:] for box in Box.of_shape((1, *count.shape[1:])).blocks((1, width, width)))
+            for rows, columns in itertools.product(*(_spans(length, width, rng) for length in region.columns.shape))
         ]
         totals = np.array([total for _, total in cells])
         if width <= 4 or (totals > 0).sum(axis=0).min() >= _CELLS_PER_FOLD * FOLDS:
@@ -130,3 +131,7 @@ def _assign_folds(regions: Sequence[Region], width: int) -> None:
         fold = np.argmin(loads @ shares[index]) if shares[index].any() else turn % FOLDS
         loads[fold] += shares[index]
         cells[index][0][:] = fold
+
+
+def _spans(length: int, width: int, rng: np.random.Generator) -> list[slice]:
+    return [slice(max(start, 0), start + width) for start in range(-int(rng.integers(width)), length, width)]

@@ -22,7 +22,7 @@ from ._forest import FOLDS, Forest
 from ._growing import Tree, grow_plain, grow_structured
 from ._lattice import UNLABELLED, Lattice
 from ._maps import STATISTICS, TEXTURES
-from ._regions import Region, cut_regions
+from ._regions import Region, assign_folds, cut_regions
 from ._running import in_threads, in_turn
 from ._sampling import Sampler, Samples
 
@@ -87,6 +87,8 @@ def train_cascade(run: Run) -> tuple[Cascade, dict[str, object]]:
     trainer, scores = _Trainer(cascade, pairs, options, rng), []
     for stage, step in in_turn(range(count), part(run.progress, 0.06, 1)):
         title = f"Stage {stage + 1} of {count}"
+        # With the same folds throughout, each stage would overcorrect the last for what its trees had not seen.
+        assign_folds(regions, cascade.lattice, rng)
         cascade.stages.append({view: trainer.grow(view, at, title) for view, at in in_turn(views, part(step, 0, 0.75))})
         score = trainer.apply(part(step, 0.75, 1), title)
         if score is not None:

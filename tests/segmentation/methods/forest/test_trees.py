@@ -79,6 +79,16 @@ def test_a_point_is_judged_only_by_the_trees_that_left_its_fold_out(samples, cla
     assert not found[folds < 0].any()
 
 
+def test_screening_drops_only_what_the_first_four_trees_agree_is_background(samples, classifier, plain):
+    full, screened = (
+        plain.predict(MAPS, BOX, BOX, UNSEEN, steering=FIXED, majority=False, screen=screen).ravel()
+        for screen in (False, True)
+    )
+    seen = sum(tree.predict_proba(samples[1].T)[:, 1] for tree in classifier.estimators_[:4]) > 0
+    assert full[~seen].any()
+    np.testing.assert_array_equal(screened, full * seen)
+
+
 def test_a_structured_tree_splits_on_labels_away_from_the_centre():
     values = np.random.default_rng(3).integers(0, 2, (2, 400)) * 1000
     patches = np.stack([values[0] > 0, np.zeros(400), values[1] > 0], axis=1)
