@@ -118,5 +118,5 @@ METHOD = Method(
         "paper": Preset("As published: every voxel, 7 stages and 9-voxel label patches.", 15, 0.3, _PAPER),
     },
     own_options=_OPTIONS,
-    block_shape=(256, 512, 512),
+    block_shape=(128, 1024, 1024),
 )

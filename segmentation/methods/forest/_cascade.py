@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -35,6 +35,7 @@ VARIANTS: dict[str, tuple[Chain, ...]] = {
 """The chains of each variant. The result is the mean of their last stages."""
 
 _CANDIDATE_WINDOW = 7
+_steering = lru_cache(32)(Steering)  # Its tables take a while to make.
 
 
 def median_fusion(predictions: Sequence[np.ndarray]) -> np.ndarray:
@@ -83,7 +84,7 @@ class Cascade:
         }
 
     def steering(self, stage: int, view: str) -> Steering:
-        return Steering(self.lattice, view, ("history" if stage else "intensity") if self.steered else None)
+        return _steering(self.lattice, view, ("history" if stage else "intensity") if self.steered else None)
 
     def candidates(self, history: Readable, box: Box, view: str) -> np.ndarray:
         """The points of ``box`` that the earlier stages have not ruled out."""

@@ -10,8 +10,10 @@ Key = Triple
 
 
 def block_shape(shape: Triple) -> Triple:
-    """About a million points: enough to make a halo cheap, and few enough to share among threads."""
-    return (64, 128, 128) if shape[0] > 16 else (16, 256, 256)
+    """Enough points to make a halo cheap, and few enough to share among threads."""
+    if shape[0] == 1:
+        return (1, 256, 256)
+    return (64, 128, 128) if shape[0] > 16 else (16, 128, 256)
 
 
 class Patchwork:

@@ -11,7 +11,6 @@ from segmentation.errors import InputError
 from segmentation.grid import Box, Triple, triple
 from segmentation.methods.interface import Run
 from segmentation.methods.options import Values
-from segmentation.prediction.working import nominal_size
 from segmentation.progress import Progress, part
 from segmentation.training.examples import Truth
 from segmentation.training.validation import Tally
@@ -20,8 +19,9 @@ from ._cascade import Cascade, Evaluation
 from ._features import draw_features
 from ._forest import FOLDS, Forest
 from ._growing import Tree, grow_plain, grow_structured
-from ._lattice import UNLABELLED, Lattice
+from ._lattice import UNLABELLED
 from ._maps import STATISTICS, TEXTURES
+from ._planning import plan_cascade
 from ._regions import Region, assign_folds, cut_regions
 from ._running import in_threads, in_turn
 from ._sampling import Sampler, Samples
@@ -29,39 +29,14 @@ from ._sampling import Sampler, Samples
 FAMILIES = ("appearance", "lpp", "lbp", "haar", "texture")
 
 _REGION_BYTES = 800 << 20
-_NEARLY_CUBIC = 0.75
-_THICK = 2.5  # Slices this many pixels thick count as sections, not as a volume.
 
 
-def choose_variant(options: Values, thickness: float, depth: int) -> str:
-    """``thickness`` is that of a slice, in pixels; ``depth`` is the most slices that an example has."""
-    if options["variant"] == "auto":
-        if depth == 1:
-            return "2d"
-        return "hierarchical-multi-view" if thickness >= _THICK and not options["scale_depth"] else "3d"
-    if depth == 1 and options["variant"] != "2d":
-        raise InputError(f"The variant {options['variant']} needs a stack of slices. For 2D images choose auto or 2d.")
-    return str(options["variant"])
-
-
-def choose_lattice(options: Values, variant: str, thickness: float) -> Lattice:
-    stride = options["stride"]
-    # The 2D variant predicts each slice from that slice alone, so it can pass over none.
-    z_stride = 1 if variant == "2d" else int(np.clip(round(stride / thickness), 1, stride))
-    z_scale = stride / (z_stride * thickness)
-    if z_scale >= _NEARLY_CUBIC or not options["scale_depth"]:
-        z_scale = 1.0
-    return Lattice((z_stride, stride, stride), z_scale)
-
-
-def train_cascade(run: Run) -> tuple[Cascade, dict[str, object]]:
-    """The cascade, and facts about its training."""
+def train_cascade(run: Run) -> tuple[Cascade, dict[str, object], tuple[float, float] | None]:
+    """The cascade, facts about its training, and the threshold that validation chose with its Jaccard index."""
     options = run.options
     _check(options)
-    z, _, x = nominal_size(run.voxel_size)
-    variant = choose_variant(options, z / x, max(example.image.shape[0] for example in run.training))
-    cascade = Cascade.of_options(options, variant, choose_lattice(options, variant, z / x))
-    views = cascade.views
+    cascade = plan_cascade(run)
+    variant, views = cascade.variant, cascade.views
     count = options["stages"] or (4 if len(views) > 1 else 7)
     names = {"intensity"}
     names |= {"gradient_magnitude", *STATISTICS} if options["appearance"] else set()
@@ -85,16 +60,18 @@ def train_cascade(run: Run) -> tuple[Cascade, dict[str, object]]:
             evaluation.make_maps(view, [Box.of_shape(evaluation.shape)], inner, "Computing features")
 
     trainer, scores = _Trainer(cascade, pairs, options, rng), []
+    validation = None
     for stage, step in in_turn(range(count), part(run.progress, 0.06, 1)):
         title = f"Stage {stage + 1} of {count}"
         # With the same folds throughout, each stage would overcorrect the last for what its trees had not seen.
         assign_folds(regions, cascade.lattice, rng)
         cascade.stages.append({view: trainer.grow(view, at, title) for view, at in in_turn(views, part(step, 0, 0.75))})
-        score = trainer.apply(part(step, 0.75, 1), title)
-        if score is not None:
+        if validation := trainer.apply(part(step, 0.75, 1), title):
+            _, score = validation
             scores.append(round(score, 4))
             step(1, f"{title}: validation Jaccard {score:.3f}", step=stage + 1, validation_jaccard=score)
-    return cascade, {"variant": variant, "stages": count, "stage_validation_jaccard": scores, "share_of_labels": share}
+    summary = {"variant": variant, "stages": count, "stage_validation_jaccard": scores, "share_of_labels": share}
+    return cascade, summary, validation
 
 
 def _check(options: Values) -> None:
@@ -160,8 +137,8 @@ class _Trainer:
             trees = [tree.decided() for tree in trees]
         return Forest.of_trees(trees, features, patch)
 
-    def apply(self, progress: Progress, title: str) -> float | None:
-        """Run the newest stage over the regions, and give its validation Jaccard index at the best threshold."""
+    def apply(self, progress: Progress, title: str) -> tuple[float, float] | None:
+        """Run the newest stage over the regions, and give its best threshold and validation Jaccard index."""
         tally, scored = Tally(), False
         for (region, evaluation), step in in_turn(self.regions, progress):
             probability = evaluation.probability(Box.of_shape(evaluation.shape), step, f"{title}: predicting")
@@ -170,7 +147,7 @@ class _Trainer:
             inside = region.validation[valid]
             tally.add(probability[valid], Truth(inside, inside, np.ones(len(inside), bool)))
             scored |= bool(inside.any())
-        return tally.best()[1] if scored else None
+        return tally.best() if scored else None
 
 
 def _bootstrap(samples: Samples, fold: int, rng: np.random.Generator) -> np.ndarray:

@@ -17,11 +17,11 @@ from ._lattice import Lattice
 from ._training import train_cascade
 
 _FORMAT = 1
-_HELD_BYTES = 768 << 20
+_HELD_BYTES = 512 << 20
 
 
 def fit(run: Run) -> Fitted:
-    cascade, summary = train_cascade(run)
+    cascade, summary, validation = train_cascade(run)
     arrays = {
         f"stage{stage}.{view}.{item.name}": getattr(forest, item.name)
         for stage, forests in enumerate(cascade.stages)
@@ -35,7 +35,7 @@ def fit(run: Run) -> Fitted:
         "stride": list(cascade.lattice.stride),
         "z_scale": cascade.lattice.z_scale,
     }
-    return Fitted(arrays, settings, summary=summary)
+    return Fitted(arrays, settings, summary=summary, validation=validation)
 
 
 def predictor(model: Model, options: Values) -> Predictor:

@@ -14,6 +14,7 @@ from scipy import ndimage
 from segmentation.errors import InputError
 from segmentation.grid import Box
 from segmentation.methods.forest import METHOD, _patchwork, _training, implementation
+from segmentation.methods.forest._planning import apparent_thickness
 from segmentation.methods.forest._running import in_threads
 from segmentation.methods.model import Model
 from segmentation.prediction import predict
@@ -153,6 +154,14 @@ def test_thick_sections_choose_their_variant_and_none_is_passed_over(preset, var
     model = fit(*blobs(shape, flattening=5), voxel_size=SECTIONS, preset=preset, label_patch=3)
     assert (model.summary["variant"], model.settings["stride"][0]) == (variant, 1)
     assert score(model, shape, SECTIONS) > 0.6
+
+
+@pytest.mark.parametrize(("every", "z_stride"), [(1, 2), (5, 1)])
+def test_an_unknown_slice_thickness_is_judged_from_the_image(every, z_stride):
+    image = ndimage.gaussian_filter(np.random.default_rng(0).normal(size=(40, 64, 64)), 2.5, mode="wrap")[::every]
+    assert apparent_thickness(image) == pytest.approx(every, rel=0.2)
+    model = fit(image, (image > 0.02).astype(np.uint32), voxel_size=(None, None, None), stages=1)
+    assert model.settings["stride"] == [z_stride, 2, 2]
 
 
 def test_the_cascade_is_not_fooled_by_labels_that_a_stage_can_only_learn_by_heart(monkeypatch):

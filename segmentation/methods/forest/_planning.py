@@ -1,0 +1,61 @@
+"""Choosing the variant and the lattice to suit the slices' thickness."""
+
+import numpy as np
+
+from segmentation.errors import InputError
+from segmentation.grid import Box, triple
+from segmentation.methods.interface import Run
+from segmentation.methods.options import Values
+
+from ._cascade import Cascade
+from ._lattice import Lattice
+
+_THICK = 2.5  # Slices this many pixels thick count as sections, not as a volume.
+_NEARLY_CUBIC = 0.75
+_SAMPLE_RADIUS = (3, 128, 128)
+_LONGEST_SHIFT = 8
+
+
+def plan_cascade(run: Run) -> Cascade:
+    """A cascade with no stages yet."""
+    deepest = max((each for each in run.training if each.boxes), key=lambda example: example.image.shape[0])
+    z, _, x = run.voxel_size
+    if z and x:
+        thickness = z / x
+    else:
+        box = deepest.boxes[0]
+        centre = np.add(box.start, box.stop) // 2
+        sample = Box(triple(centre), triple(centre + 1)).grown(_SAMPLE_RADIUS, deepest.image.shape)
+        thickness = apparent_thickness(np.asarray(deepest.image[sample.slices]))
+    variant = _variant(run.options, thickness, deepest.image.shape[0])
+    return Cascade.of_options(run.options, variant, _lattice(run.options, variant, thickness))
+
+
+def apparent_thickness(image: np.ndarray) -> float:
+    """The shift in pixels that changes a slice as much as going to the next slice does."""
+    shifts = np.arange(1, min(_LONGEST_SHIFT + 1, image.shape[2]))
+    if len(image) == 1 or not len(shifts):
+        return 1.0
+    changes = [np.abs(image[..., shift:] - image[..., :-shift]).mean() for shift in shifts]
+    return float(np.interp(np.abs(np.diff(image, axis=0)).mean(), np.maximum.accumulate(changes), shifts))
+
+
+def _variant(options: Values, thickness: float, depth: int) -> str:
+    if options["variant"] == "auto":
+        if depth == 1:
+            return "2d"
+        # Cubes of voxels suit thick sections badly, but boxes that are flattened to match do better than three views.
+        return "hierarchical-multi-view" if thickness >= _THICK and not options["scale_depth"] else "3d"
+    if depth == 1 and options["variant"] != "2d":
+        raise InputError(f"The variant {options['variant']} needs a stack of slices. For 2D images choose auto or 2d.")
+    return str(options["variant"])
+
+
+def _lattice(options: Values, variant: str, thickness: float) -> Lattice:
+    stride = options["stride"]
+    # The 2D variant predicts each slice from that slice alone, so it can pass over none.
+    z_stride = 1 if variant == "2d" else int(np.clip(round(stride / thickness), 1, stride))
+    z_scale = stride / (z_stride * thickness)
+    if z_scale >= _NEARLY_CUBIC or not options["scale_depth"]:
+        z_scale = 1.0
+    return Lattice((z_stride, stride, stride), z_scale)
