@@ -129,3 +129,15 @@ def test_password_and_tokens(page_as, server):
     expect(page.get_by_text("Your password has been changed")).to_be_visible()
     credentials = {"username": member.user["username"], "password": "outer-membrane"}
     assert Api(server.url).post("session/", credentials)["user"] == member.user
+
+
+def test_the_administrator_resets_a_password_and_sees_the_workers(page, server):
+    username = server.owner.invite(server.owner.post("projects/", {"name": "Cortex"})["id"], "viewer").user["username"]
+    page.goto("/status")
+    expect(page.get_by_role("table", name="Workers")).to_contain_text("interactive")
+    page.get_by_role("button", name="Account").click()
+    page.get_by_role("menuitem", name="People").click()
+    page.get_by_role("row", name=username).get_by_role("button", name="Reset password").click()
+    page.get_by_role("button", name="Reset", exact=True).click()
+    credentials = {"username": username, "password": page.get_by_label("New password").input_value()}
+    assert Api(server.url).post("session/", credentials)["user"]["username"] == username

@@ -59,3 +59,16 @@ def test_wrong_addresses_and_a_lost_server_say_what_to_do(page, server, tolerate
     expect(page.get_by_role("alert")).to_contain_text("cannot be reached")
     page.get_by_role("button", name="Try again").click()
     expect(page.get_by_role("button", name="New project")).to_be_visible()
+
+
+def test_the_demo_can_be_cancelled_and_retried_and_then_leads_to_training(page, server):
+    page.goto("/")
+    page.get_by_role("button", name="Make a demo project").click()
+    page.get_by_role("button", name="Cancel").click()
+    page.get_by_role("tab", name="Jobs").click()
+    expect(page.get_by_text("Cancelled")).to_be_visible()
+    page.get_by_role("button", name="Retry").click()
+    page.get_by_role("tab", name="Volumes").click()
+    expect(page.get_by_role("list", name="Volumes")).to_contain_text("Synthetic")
+    page.locator("[aria-current=step]").get_by_role("link", name="Train").click()
+    expect(page.get_by_text("True labels")).to_be_visible()

@@ -1,5 +1,5 @@
 import type { ComponentChildren } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 
 import { api, call, signInNeeded, user } from "../api";
 import { Button, Dialog, Form, TextField, useTitle } from "../ui";
@@ -8,10 +8,12 @@ import { Brand, signOut } from "./TopBar";
 /** The card that a visitor sees before signing in. */
 export function Gate({ title, children }: { title: string; children: ComponentChildren }) {
   useTitle(title);
+  const card = useRef<HTMLDivElement>(null);
+  useEffect(() => card.current!.querySelector<HTMLElement>("input[type=text]")?.focus(), [title]);
   return (
     <main class="gate">
       <Brand />
-      <div class="card stack">
+      <div ref={card} class="card stack">
         <h1>{title}</h1>
         {children}
       </div>

@@ -39,7 +39,7 @@ export function TopBar() {
       <Brand />
       <span class="grow" />
       <UnsavedEdits />
-      <Menu label="Account" items={items}>
+      <Menu label={`Account of ${user.value?.name}`} items={items}>
         <CircleUserRound size={18} />
         <span class="clip">{user.value?.name}</span>
         <ChevronDown size={14} />

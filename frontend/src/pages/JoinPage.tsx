@@ -50,7 +50,7 @@ export function JoinPage() {
   return (
     <Gate title={`Join ${offer.project_name}`}>
       <p class="hint">
-        You are invited as <strong>{offer.role}</strong>. {ROLES[offer.role].may}
+        You are invited as <strong>{offer.role}</strong>: someone who {ROLES[offer.role].may.toLowerCase()}
       </p>
       {user.value ? <JoinAs name={user.value.name} accept={accept} /> : <JoinAsVisitor accept={accept} />}
     </Gate>

@@ -30,7 +30,10 @@ const QUEUE_COLUMNS: Column<Schemas["Queue"]>[] = [
 const WORKER_COLUMNS: Column<Schemas["Worker"]>[] = [
   { title: "Worker", cell: ({ name }) => name },
   { title: "Queues", cell: ({ queues }) => <code>{queues.join(", ")}</code> },
-  { title: "Runs networks on", cell: ({ device }) => DEVICES[device.split(":")[0]] ?? device },
+  {
+    title: "Runs networks on",
+    cell: ({ device }) => DEVICES[device.split(":")[0]] ?? (device || <span class="muted">None run yet</span>),
+  },
   {
     title: "State",
     align: "right",

@@ -9,7 +9,7 @@ type Box = Schemas["Box"];
 
 export const PURPOSES = {
   train: { title: "Training", meaning: "Models learn from it." },
-  test: { title: "Testing", meaning: "Models never learn from it, so it can score them fairly." },
+  test: { title: "Testing", meaning: "Kept from models, to score them fairly." },
 };
 
 export const PURPOSE_OPTIONS = Object.entries(PURPOSES).map(([value, { title }]) => ({

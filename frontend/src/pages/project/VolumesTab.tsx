@@ -31,7 +31,7 @@ export function VolumesTab({ project, activity }: { project: Project; activity: 
             <div class="stack">
               <RunningJobs activity={activity} project={project} except={importing.current} />
               {volumes.length > 0 && (
-                <ul class="cards" aria-label="Volumes">
+                <ul class={`cards ${volumes.length > 3 ? "many" : ""}`} aria-label="Volumes">
                   {volumes.map((volume) => (
                     <VolumeCard key={volume.id} volume={volume} />
                   ))}
