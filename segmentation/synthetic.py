@@ -14,6 +14,7 @@ import cc3d
 import numpy as np
 from numpy.typing import NDArray
 from scipy import ndimage
+from threadpoolctl import threadpool_limits
 
 from segmentation.errors import InputError
 from segmentation.grid import Box, Triple, triple
@@ -33,6 +34,8 @@ class Sample(NamedTuple):
     voxel_size: tuple[float, float, float]
 
 
+# The matrix products are many and small: on a busy machine, threads that wait for each other make them far slower.
+@threadpool_limits.wrap(limits=1, user_api="blas")
 def generate(
     shape: Triple = (16, 160, 160),
     *,

@@ -12,14 +12,19 @@ CROWD = 100_000
 
 
 def _make(project):
-    from annotations.labels.models import Instance
+    from django.db import connection
+
     from annotations.labels.services import create_layer
 
     volume = add_volume(project, "Plain", np.full(SHAPE, 120, np.uint8), (50, 10, 10))
     # Rows without voxels: the list reads only the table.
     crowd = create_layer(volume, project.members.get().user, name="Crowd")
-    rows = (Instance(layer=crowd, label=n, voxels=1 + n % 7919, z1=1, y1=1, x1=1) for n in range(1, CROWD + 1))
-    Instance.objects.bulk_create(rows, batch_size=5000)
+    connection.cursor().execute(
+        "WITH RECURSIVE ids(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM ids WHERE n < %s) "
+        "INSERT INTO labels_instance (layer_id, label, voxels, z0, y0, x0, z1, y1, x1) "
+        "SELECT %s, n, n, 0, 0, 0, 1, 1, 1 FROM ids",
+        [CROWD, crowd.pk.hex],
+    )
     return volume.pk, crowd.pk
 
 
@@ -122,7 +127,7 @@ def test_regions_are_marked_in_every_way_changed_and_removed(page, server, label
 
     page.get_by_role("radio", name="Testing").check()
     page.get_by_role("button", name="Drag a box").click()
-    viewer.drag((20, 30), (60, 50))
+    viewer.drag((19.6, 29.6), (60.4, 50.4))
     assert last_of(2) == ("test", [5, 30, 20], [6, 51, 61])
 
     page.get_by_role("button", name="Whole volume").click()

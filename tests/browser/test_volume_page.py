@@ -38,7 +38,7 @@ def test_the_checklist_and_a_thumbnail_lead_to_a_volume_whose_facts_can_be_corre
     page.keyboard.press("Enter")
     expect(facts).to_contain_text("0.2 × 0.16 × 0.6 µm")
     choose(page, "this volume", "Rename")
-    page.get_by_label("Name").fill("Stack 1")
+    page.get_by_role("textbox", name="Name").fill("Stack 1")
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", level=1)).to_have_text("Stack 1")
 
