@@ -135,6 +135,85 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/comments/{id}/:
+    patch:
+      operationId: v1_comments_partial_update
+      description: Resolve it, or open it again.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedResolutionRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comment'
+          description: ''
+    delete:
+      operationId: v1_comments_destroy
+      description: Remove it with its replies. Others' words can be removed only by
+        a reviewer or an owner.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/comments/{id}/replies/:
+    post:
+      operationId: v1_comments_replies_create
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ReplyRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Reply'
+          description: ''
   /api/v1/demo/:
     post:
       operationId: v1_demo_create
@@ -547,6 +626,51 @@ paths:
               schema:
                 $ref: '#/components/schemas/Job'
           description: ''
+  /api/v1/late-strokes/{id}/:
+    get:
+      operationId: v1_late_strokes_retrieve
+      description: Its `key`, `tool` and `strokes` can be sent to the layer's edits
+        once the region is unfrozen.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/WholeLateStroke'
+          description: ''
+    delete:
+      operationId: v1_late_strokes_destroy
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/layers/{id}/:
     get:
       operationId: v1_layers_retrieve
@@ -621,6 +745,62 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/layers/{id}/comments/:
+    get:
+      operationId: v1_layers_comments_list
+      description: Oldest first, each with its replies.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Comment'
+          description: ''
+    post:
+      operationId: v1_layers_comments_create
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewCommentRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comment'
+          description: ''
   /api/v1/layers/{id}/edits/:
     get:
       operationId: v1_layers_edits_list
@@ -751,6 +931,37 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/layers/{id}/hand-out/:
+    post:
+      operationId: v1_layers_hand_out_create
+      description: Make regions for people to label and submit.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/HandOutRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Region'
           description: ''
   /api/v1/layers/{id}/ids/:
     post:
@@ -903,6 +1114,34 @@ paths:
               schema:
                 type: string
                 format: binary
+          description: ''
+  /api/v1/layers/{id}/late-strokes/:
+    get:
+      operationId: v1_layers_late_strokes_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/LateStroke'
           description: ''
   /api/v1/layers/{id}/measurements/:
     post:
@@ -1327,10 +1566,7 @@ paths:
           description: ''
     post:
       operationId: v1_layers_regions_create
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      description: Mark a region in one step, with no review.
       parameters:
       - in: path
         name: id
@@ -2023,6 +2259,29 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/projects/{id}/dashboard/:
+    get:
+      operationId: v1_projects_dashboard_retrieve
+      description: Progress by state and by person, and recent activity.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dashboard'
+          description: ''
   /api/v1/projects/{id}/evaluations/:
     get:
       operationId: v1_projects_evaluations_list
@@ -2438,6 +2697,130 @@ paths:
               schema:
                 $ref: '#/components/schemas/PaginatedPredictionList'
           description: ''
+  /api/v1/projects/{id}/regions/:
+    get:
+      operationId: v1_projects_regions_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: query
+        name: assignee
+        schema:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+        description: A user's id.
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: state
+        schema:
+          enum:
+          - marked
+          - open
+          - in_progress
+          - submitted
+          - changes_requested
+          - approved
+          - skipped
+          type: string
+          x-spec-enum-id: 6ab2dcd97c8e6b5d
+          minLength: 1
+        description: |-
+          * `marked` - Marked in one step, and never handed out
+          * `open` - Open
+          * `in_progress` - In Progress
+          * `submitted` - Submitted
+          * `changes_requested` - Changes Requested
+          * `approved` - Approved
+          * `skipped` - Skipped
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedListedRegionList'
+          description: ''
+  /api/v1/projects/{id}/review-policy/:
+    get:
+      operationId: v1_projects_review_policy_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Policy'
+          description: ''
+    put:
+      operationId: v1_projects_review_policy_update
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PolicyRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Policy'
+          description: ''
   /api/v1/projects/{id}/server-files/:
     get:
       operationId: v1_projects_server_files_retrieve
@@ -2551,10 +2934,33 @@ paths:
                   $ref: '#/components/schemas/VolumeSummary'
           description: ''
   /api/v1/regions/{id}/:
+    get:
+      operationId: v1_regions_retrieve
+      description: A region that one marked oneself or, for a reviewer or owner, any.
+        Its labels are not touched.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
     patch:
       operationId: v1_regions_partial_update
-      description: One's own region or, for a reviewer or owner, anyone's. Its labels
-        are not touched.
+      description: A region that one marked oneself or, for a reviewer or owner, any.
+        Its labels are not touched.
       parameters:
       - in: path
         name: id
@@ -2581,8 +2987,8 @@ paths:
           description: ''
     delete:
       operationId: v1_regions_destroy
-      description: One's own region or, for a reviewer or owner, anyone's. Its labels
-        are not touched.
+      description: A region that one marked oneself or, for a reviewer or owner, any.
+        Its labels are not touched.
       parameters:
       - in: path
         name: id
@@ -2598,6 +3004,258 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/regions/{id}/approve/:
+    post:
+      operationId: v1_regions_approve_create
+      description: Approve its voxels as they are at `revision`. Refused if they have
+        changed since.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ApprovalRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/assign/:
+    post:
+      operationId: v1_regions_assign_create
+      description: Give unfinished work to someone else, or to the pool.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AssignmentRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/events/:
+    get:
+      operationId: v1_regions_events_list
+      description: Every step that has been taken, oldest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Event'
+          description: ''
+  /api/v1/regions/{id}/reopen/:
+    post:
+      operationId: v1_regions_reopen_create
+      description: Put a skipped region into the pool.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/request-changes/:
+    post:
+      operationId: v1_regions_request_changes_create
+      description: Unfreeze it and send it back to its annotator.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/skip/:
+    post:
+      operationId: v1_regions_skip_create
+      description: Give it up, with a reason.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/start/:
+    post:
+      operationId: v1_regions_start_create
+      description: Take up a region of one's own or from the pool.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/submit/:
+    post:
+      operationId: v1_regions_submit_create
+      description: Say that every mitochondrion in it is painted. This freezes it.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/withdraw/:
+    post:
+      operationId: v1_regions_withdraw_create
+      description: Take a submission back, to go on labelling.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
   /api/v1/session/:
     get:
       operationId: v1_session_retrieve
@@ -3192,6 +3850,39 @@ paths:
                 type: string
                 format: binary
           description: ''
+  /api/v1/work/:
+    get:
+      operationId: v1_work_retrieve
+      description: What waits for you, in all your projects.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Work'
+          description: ''
+  /api/v1/work/next/:
+    post:
+      operationId: v1_work_next_create
+      description: 'The region to label now: requested changes first, then your own,
+        and then one taken from the pool.'
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Next'
+          description: ''
 components:
   schemas:
     AcceptanceRequest:
@@ -3230,6 +3921,30 @@ components:
       required:
       - label
       - value
+    ApprovalRequest:
+      type: object
+      properties:
+        note:
+          type: string
+          maxLength: 5000
+        revision:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          description: The layer's revision that you looked at.
+      required:
+      - revision
+    AssignmentRequest:
+      type: object
+      properties:
+        assignee:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          nullable: true
+          description: A user's id, or null for the pool.
+      required:
+      - assignee
     Box:
       type: object
       properties:
@@ -3310,6 +4025,62 @@ components:
       - chosen
       - option
       - question
+    Comment:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        layer:
+          type: string
+          format: uuid
+          readOnly: true
+        text:
+          type: string
+          readOnly: true
+        instance:
+          type: integer
+          readOnly: true
+          nullable: true
+        author:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        point:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          readOnly: true
+          description: Z, Y, X.
+          maxItems: 3
+          minItems: 3
+        resolved_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+        replies:
+          type: array
+          items:
+            $ref: '#/components/schemas/Reply'
+          readOnly: true
+      required:
+      - author
+      - created_at
+      - id
+      - instance
+      - layer
+      - point
+      - replies
+      - resolved_by
+      - text
     CopySliceRequest:
       type: object
       properties:
@@ -3355,6 +4126,29 @@ components:
       required:
       - password
       - username
+    Dashboard:
+      type: object
+      properties:
+        regions:
+          type: object
+          additionalProperties:
+            type: integer
+          description: The number in each state.
+        pool:
+          type: integer
+        people:
+          type: array
+          items:
+            $ref: '#/components/schemas/Person'
+        activity:
+          type: array
+          items:
+            $ref: '#/components/schemas/Happening'
+      required:
+      - activity
+      - people
+      - pool
+      - regions
     DeleteRequest:
       type: object
       properties:
@@ -3794,6 +4588,33 @@ components:
       - truth_revision
       - volume
       - voxel
+    Event:
+      type: object
+      properties:
+        step:
+          type: string
+          readOnly: true
+        actor:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        note:
+          type: string
+          readOnly: true
+        revision:
+          type: integer
+          readOnly: true
+          description: The layer's revision that the step was about.
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - actor
+      - created_at
+      - note
+      - revision
+      - step
     ExclusionScores:
       type: object
       properties:
@@ -3934,6 +4755,76 @@ components:
       - key
       - seed
       - value
+    HandOutRequest:
+      type: object
+      properties:
+        box:
+          $ref: '#/components/schemas/BoxRequest'
+        purpose:
+          enum:
+          - train
+          - test
+          type: string
+          description: |-
+            * `train` - Train
+            * `test` - Test
+          x-spec-enum-id: 4308d33cd7d1a5d8
+        piece:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 1
+          description: Cut the box into up to 500 regions no larger than this Z, Y,
+            X.
+          maxItems: 3
+          minItems: 3
+        assignees:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Users' ids. Without any, the pool.
+          maxItems: 500
+        instructions:
+          type: string
+          maxLength: 5000
+      required:
+      - box
+      - purpose
+    Happening:
+      type: object
+      properties:
+        at:
+          type: string
+          format: date-time
+        user:
+          $ref: '#/components/schemas/User'
+        action:
+          type: string
+          description: A region's step, or hand-out, assign, comment or edit.
+        layer:
+          $ref: '#/components/schemas/Place'
+        count:
+          type: integer
+        text:
+          type: string
+        region:
+          type: string
+          format: uuid
+        region_number:
+          type: integer
+        comment:
+          type: string
+          format: uuid
+      required:
+      - action
+      - at
+      - count
+      - layer
+      - text
+      - user
     Histogram:
       type: object
       properties:
@@ -4348,6 +5239,33 @@ components:
       - test_regions
       - train_regions
       - volume
+    LateStroke:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        key:
+          type: string
+          format: uuid
+          readOnly: true
+        tool:
+          type: string
+          readOnly: true
+        reason:
+          type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - id
+      - key
+      - reason
+      - tool
     Layer:
       type: object
       properties:
@@ -4453,6 +5371,84 @@ components:
       - expires_at
       - id
       - volume
+    ListedRegion:
+      type: object
+      description: A region in a list that spans layers.
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        number:
+          type: integer
+          readOnly: true
+          description: What people call it, within its layer.
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Place'
+          readOnly: true
+        project_name:
+          type: string
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          readOnly: true
+        purpose:
+          enum:
+          - train
+          - test
+          type: string
+          description: |-
+            * `train` - Train
+            * `test` - Test
+          x-spec-enum-id: 4308d33cd7d1a5d8
+          readOnly: true
+        complete:
+          type: boolean
+          readOnly: true
+          description: Every mitochondrion in it is painted, so its unpainted voxels
+            are background.
+        state:
+          enum:
+          - marked
+          - open
+          - in_progress
+          - submitted
+          - changes_requested
+          - approved
+          - skipped
+          type: string
+          description: |-
+            * `marked` - Marked in one step, and never handed out
+            * `open` - Open
+            * `in_progress` - In Progress
+            * `submitted` - Submitted
+            * `changes_requested` - Changes Requested
+            * `approved` - Approved
+            * `skipped` - Skipped
+          x-spec-enum-id: 6ab2dcd97c8e6b5d
+          readOnly: true
+        assignee:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+        note:
+          type: string
+          readOnly: true
+          description: What was said with the latest step, such as the changes wanted.
+      required:
+      - assignee
+      - box
+      - complete
+      - id
+      - layer
+      - note
+      - number
+      - project_name
+      - purpose
+      - state
     LocatedInstance:
       type: object
       properties:
@@ -4943,6 +5939,29 @@ components:
       required:
       - password
       - username
+    NewCommentRequest:
+      type: object
+      properties:
+        text:
+          type: string
+          minLength: 1
+          maxLength: 5000
+        point:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X. With an instance it may be left out.
+          maxItems: 3
+          minItems: 3
+        instance:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+      required:
+      - text
     NewEvaluationRequest:
       type: object
       properties:
@@ -5131,6 +6150,15 @@ components:
           type: string
           minLength: 1
           maxLength: 4000
+    Next:
+      type: object
+      properties:
+        region:
+          allOf:
+          - $ref: '#/components/schemas/ListedRegion'
+          nullable: true
+      required:
+      - region
     OneInstanceRequest:
       type: object
       properties:
@@ -5318,6 +6346,29 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Job'
+    PaginatedListedRegionList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/ListedRegion'
     PaginatedMeasuredInstanceList:
       type: object
       required:
@@ -5477,6 +6528,7 @@ components:
           maxLength: 5000
     PatchedRegionRequest:
       type: object
+      description: A region as one member sees it.
       properties:
         box:
           $ref: '#/components/schemas/BoxRequest'
@@ -5494,6 +6546,11 @@ components:
           default: true
           description: Every mitochondrion in it is painted, so its unpainted voxels
             are background.
+    PatchedResolutionRequest:
+      type: object
+      properties:
+        resolved:
+          type: boolean
     PatchedVolumeRequest:
       type: object
       properties:
@@ -5510,6 +6567,45 @@ components:
           description: Z, Y, X; null for a size that is unknown.
           maxItems: 3
           minItems: 3
+    Person:
+      type: object
+      properties:
+        user:
+          $ref: '#/components/schemas/User'
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          - null
+          type: string
+          x-spec-enum-id: 4fdceac96ecf897f
+          nullable: true
+          description: |-
+            Null for someone who has left.
+
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+        regions:
+          type: object
+          additionalProperties:
+            type: integer
+          description: The number in each state.
+        edits:
+          type: integer
+        last_edit_at:
+          type: string
+          format: date-time
+          nullable: true
+      required:
+      - edits
+      - last_edit_at
+      - regions
+      - role
+      - user
     Picture:
       type: object
       properties:
@@ -5524,6 +6620,29 @@ components:
       - caption
       - url
       - z
+    Place:
+      type: object
+      description: A layer, with what it takes to name it and to link to it.
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          readOnly: true
+        volume:
+          type: string
+          format: uuid
+          readOnly: true
+        volume_name:
+          type: string
+          readOnly: true
+      required:
+      - id
+      - name
+      - volume
+      - volume_name
     Point:
       type: object
       properties:
@@ -5539,6 +6658,22 @@ components:
       required:
       - figures
       - id
+    Policy:
+      type: object
+      properties:
+        approved_only:
+          type: boolean
+          description: Models learn only from approved regions.
+      required:
+      - approved_only
+    PolicyRequest:
+      type: object
+      properties:
+        approved_only:
+          type: boolean
+          description: Models learn only from approved regions.
+      required:
+      - approved_only
     Prediction:
       type: object
       properties:
@@ -5880,12 +7015,9 @@ components:
       - received
     Region:
       type: object
+      description: A region as one member sees it.
       properties:
         id:
-          type: string
-          format: uuid
-          readOnly: true
-        layer:
           type: string
           format: uuid
           readOnly: true
@@ -5913,15 +7045,103 @@ components:
           type: string
           format: date-time
           readOnly: true
+        layer:
+          type: string
+          format: uuid
+          readOnly: true
+        number:
+          type: integer
+          readOnly: true
+          description: What people call it, within its layer.
+        state:
+          enum:
+          - marked
+          - open
+          - in_progress
+          - submitted
+          - changes_requested
+          - approved
+          - skipped
+          type: string
+          description: |-
+            * `marked` - Marked in one step, and never handed out
+            * `open` - Open
+            * `in_progress` - In Progress
+            * `submitted` - Submitted
+            * `changes_requested` - Changes Requested
+            * `approved` - Approved
+            * `skipped` - Skipped
+          x-spec-enum-id: 6ab2dcd97c8e6b5d
+          readOnly: true
+        instructions:
+          type: string
+          readOnly: true
+        note:
+          type: string
+          readOnly: true
+          description: What was said with the latest step, such as the changes wanted.
+        changed_since:
+          type: integer
+          readOnly: true
+          nullable: true
+          description: The layer's revision when a reviewer last sent it back or,
+            before that, handed it out.
+        approved_revision:
+          type: integer
+          readOnly: true
+          nullable: true
+        assignee:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+        approved_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+        steps:
+          type: array
+          items:
+            enum:
+            - start
+            - submit
+            - withdraw
+            - skip
+            - approve
+            - request-changes
+            - reopen
+            type: string
+            description: |-
+              * `start` - start
+              * `submit` - submit
+              * `withdraw` - withdraw
+              * `skip` - skip
+              * `approve` - approve
+              * `request-changes` - request-changes
+              * `reopen` - reopen
+            x-spec-enum-id: e52a881fe4b74705
+          readOnly: true
+          description: 'What you can do with it now: the last part of each route.'
       required:
+      - approved_by
+      - approved_revision
+      - assignee
       - box
+      - changed_since
       - created_at
       - created_by
       - id
+      - instructions
       - layer
+      - note
+      - number
       - purpose
+      - state
+      - steps
     RegionRequest:
       type: object
+      description: A region as one member sees it.
       properties:
         box:
           $ref: '#/components/schemas/BoxRequest'
@@ -5942,6 +7162,37 @@ components:
       required:
       - box
       - purpose
+    Reply:
+      type: object
+      properties:
+        id:
+          type: integer
+          readOnly: true
+        author:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        text:
+          type: string
+          maxLength: 5000
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - author
+      - created_at
+      - id
+      - text
+    ReplyRequest:
+      type: object
+      properties:
+        text:
+          type: string
+          minLength: 1
+          maxLength: 5000
+      required:
+      - text
     RestoreRequest:
       type: object
       properties:
@@ -6123,6 +7374,12 @@ components:
       - sweeper
       - version
       - workers
+    StepRequest:
+      type: object
+      properties:
+        note:
+          type: string
+          maxLength: 5000
     StoredAxis:
       type: object
       properties:
@@ -6133,6 +7390,32 @@ components:
       required:
       - axis
       - length
+    Stroke:
+      type: object
+      properties:
+        value:
+          type: integer
+          maximum: 4294967295
+          minimum: -1
+          format: int64
+          description: An id, 0 to erase, or -1 for "not mitochondrion".
+        runs:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: 'z, y, x, length, z, y, x, length, ...: runs of voxels along
+            X.'
+        protect_except:
+          type: integer
+          maximum: 4294967295
+          minimum: 0
+          format: int64
+          nullable: true
+          description: Leave every instance but this one as it is; 0 leaves them all.
+      required:
+      - runs
+      - value
     StrokeRequest:
       type: object
       properties:
@@ -6625,6 +7908,67 @@ components:
       - tn
       - tp
       - voc
+    WholeLateStroke:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        key:
+          type: string
+          format: uuid
+          readOnly: true
+        tool:
+          type: string
+          readOnly: true
+        reason:
+          type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        strokes:
+          type: array
+          items:
+            $ref: '#/components/schemas/Stroke'
+          readOnly: true
+      required:
+      - created_at
+      - id
+      - key
+      - reason
+      - strokes
+      - tool
+    Work:
+      type: object
+      description: Each list holds the first few of its count.
+      properties:
+        assigned:
+          type: array
+          items:
+            $ref: '#/components/schemas/ListedRegion'
+        assigned_count:
+          type: integer
+        pool_count:
+          type: integer
+        submitted_count:
+          type: integer
+          description: Your own, waiting for a reviewer.
+        to_review:
+          type: array
+          items:
+            $ref: '#/components/schemas/ListedRegion'
+        to_review_count:
+          type: integer
+      required:
+      - assigned
+      - assigned_count
+      - pool_count
+      - submitted_count
+      - to_review
+      - to_review_count
     Worker:
       type: object
       properties:

@@ -12,7 +12,7 @@ from annotations.labels import history, strokes
 from annotations.labels.edit_requests import PaintSerializer, RestoreSerializer, UndoSerializer
 from annotations.labels.models import Layer
 from annotations.labels.serializers import EditFilterSerializer, EditSerializer
-from annotations.labels.writing import Plan, record
+from annotations.labels.writing import GUARDS, FrozenError, Plan, record
 from mitoweb.api import Paged, parsed
 from mitoweb.projects.access import Action, ScopedView
 
@@ -45,7 +45,13 @@ class EditsView(_EditView):
     def post(self, request: Request, **url: object) -> Response:
         """Give voxels a value."""
         shape = self.target.volume.shape
-        return self.apply(PaintSerializer, lambda **body: strokes.paint(body["tool"], body["strokes"], shape))
+        try:
+            return self.apply(PaintSerializer, lambda **body: strokes.paint(body["tool"], body["strokes"], shape))
+        except FrozenError as error:
+            key, tool = (parsed(PaintSerializer, request.data)[name] for name in ("key", "tool"))
+            for guard in GUARDS:
+                guard.keep_refused(self.target, self.user, key, tool, request.data["strokes"], str(error))
+            raise
 
 
 class UndoView(_EditView):

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from typing import Any, Protocol
 from uuid import UUID
 
 import numpy as np
@@ -16,6 +17,7 @@ from annotations.labels.reading import open_store
 from mitoweb.accounts.models import User
 from segmentation.editing.runs import flat_runs
 from segmentation.errors import InputError
+from segmentation.grid import Box
 
 _BATCH = 200
 
@@ -31,6 +33,23 @@ class Plan:
     painters: Iterable[tuple[Address, Painter]]
     new_ids: list[int] = field(default_factory=list)
     undoes: UUID | None = None
+
+
+class FrozenError(InputError):
+    """An edit would have changed a frozen voxel, so none of it was applied."""
+
+
+class Guard(Protocol):
+    """Something above this app that protects voxels. It adds itself to `GUARDS`."""
+
+    def frozen(self, layer: Layer) -> list[tuple[Box, str]]:
+        """Boxes that no edit may change, each with what to tell its author. Asked while the layer is locked."""
+
+    def keep_refused(self, layer: Layer, author: User, key: UUID, tool: str, strokes: Any, reason: str) -> None:
+        """Take care of painted strokes that met a `FrozenError`."""
+
+
+GUARDS: list[Guard] = []
 
 
 def record(layer: Layer, author: User, key: UUID, make_plan: Callable[[], Plan]) -> Edit:
@@ -56,8 +75,9 @@ def record(layer: Layer, author: User, key: UUID, make_plan: Callable[[], Plan])
         locked.volume = layer.volume
         locked.revision += 1
         ledger, painters = Ledger(locked), iter(plan.painters)
+        frozen = [entry for guard in GUARDS for entry in guard.frozen(locked)]
         while batch := dict(itertools.islice(painters, _BATCH)):
-            _paint(locked, batch, ledger)
+            _paint(locked, batch, ledger, frozen)
         ledger.settle()
         locked.save(update_fields=["revision", "instance_count"])
         edit = Edit(layer=layer, revision=locked.revision, key=key, author=author, action=plan.action)
@@ -68,7 +88,7 @@ def record(layer: Layer, author: User, key: UUID, make_plan: Callable[[], Plan])
     return edit
 
 
-def _paint(layer: Layer, painters: dict[Address, Painter], ledger: Ledger) -> None:
+def _paint(layer: Layer, painters: dict[Address, Painter], ledger: Ledger, frozen: list[tuple[Box, str]]) -> None:
     zs, rows, columns = (set(numbers) for numbers in zip(*painters, strict=True))
     near = Tile.objects.filter(layer=layer, z__in=zs, row__in=rows, column__in=columns)
     stored = {Address(*place): blob for *place, blob in near.values_list("z", "row", "column", "runs")}
@@ -80,6 +100,7 @@ def _paint(layer: Layer, painters: dict[Address, Painter], ledger: Ledger) -> No
         touched = (writers != old_writers) | (values != old_values)
         if not touched.any():
             continue
+        _check_frozen(address.box, values != old_values, frozen)
         place = {"layer": layer, "revision": layer.revision, **address._asdict()}
         tiles.append(Tile(runs=codec.pack(flat_runs(writers != 0, values, writers)), **place))
         patches.append(Patch(runs=codec.pack(flat_runs(touched, old_values, old_writers, values, writers)), **place))
@@ -88,6 +109,13 @@ def _paint(layer: Layer, painters: dict[Address, Painter], ledger: Ledger) -> No
         tiles, update_conflicts=True, unique_fields=["layer", "z", "row", "column"], update_fields=["revision", "runs"]
     )
     Patch.objects.bulk_create(patches)
+
+
+def _check_frozen(tile: Box, changed: np.ndarray, frozen: list[tuple[Box, str]]) -> None:
+    for box, reason in frozen:
+        shared = box.start[0] <= tile.start[0] < box.stop[0] and box.intersection(tile)
+        if shared and changed.reshape(tile.shape)[shared.within(tile)].any():
+            raise FrozenError(reason)
 
 
 def _load(layer: Layer, address: Address, blob: bytes | memoryview | None) -> tuple[np.ndarray, np.ndarray]:

@@ -2,7 +2,7 @@ from django.db import models
 
 from annotations.labels.models import Boxed, Layer
 from mitoweb.accounts.models import User
-from mitoweb.projects.models import Resource
+from mitoweb.projects.models import Project, Resource
 
 
 class Purpose(models.TextChoices):
@@ -10,17 +10,117 @@ class Purpose(models.TextChoices):
     TEST = "test"
 
 
+class State(models.TextChoices):
+    MARKED = "marked", "Marked in one step, and never handed out"
+    OPEN = "open"
+    IN_PROGRESS = "in_progress"
+    SUBMITTED = "submitted"
+    CHANGES_REQUESTED = "changes_requested"
+    APPROVED = "approved"
+    SKIPPED = "skipped"
+
+
+FROZEN = (State.SUBMITTED, State.APPROVED)
+TO_LABEL = (State.CHANGES_REQUESTED, State.IN_PROGRESS, State.OPEN)
+"""In the order in which an annotator should take them up."""
+
+
 class Region(Resource, Boxed):
-    """A box of a layer, set aside for training or for testing."""
+    """A box of a layer, set aside for training or for testing, and perhaps handed out as work."""
 
     project_path = "layer__volume__project"
 
     layer = models.ForeignKey(Layer, models.CASCADE, related_name="regions")
+    number = models.PositiveIntegerField(help_text="What people call it, within its layer.")
     purpose = models.CharField(max_length=8, choices=Purpose)
     complete = models.BooleanField(
         default=True, help_text="Every mitochondrion in it is painted, so its unpainted voxels are background."
     )
     created_by = models.ForeignKey(User, models.PROTECT, related_name="+")
 
+    state = models.CharField(max_length=20, choices=State, default=State.MARKED)
+    assignee = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    instructions = models.TextField(blank=True)
+    note = models.TextField(blank=True, help_text="What was said with the latest step, such as the changes wanted.")
+    changed_since = models.PositiveIntegerField(
+        null=True, help_text="The layer's revision when a reviewer last sent it back or, before that, handed it out."
+    )
+    frozen_revision = models.PositiveIntegerField(null=True, help_text="Its voxels have not changed since this one.")
+    approved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+    approved_revision = models.PositiveIntegerField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["layer", "number"], name="one_region_for_a_number")]
+        indexes = [models.Index(fields=["layer", "state"])]
+
     def __str__(self) -> str:
-        return f"{self.purpose} region {self.box}"
+        return f"Region {self.number}"
+
+
+class Event(models.Model):
+    """One step of a region's way through review."""
+
+    region = models.ForeignKey(Region, models.CASCADE, related_name="events")
+    actor = models.ForeignKey(User, models.PROTECT, related_name="+")
+    step = models.CharField(max_length=20)
+    note = models.TextField(blank=True)
+    revision = models.PositiveIntegerField(help_text="The layer's revision that the step was about.")
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    def __str__(self) -> str:
+        return f"{self.step} by {self.actor}"
+
+
+class Policy(models.Model):
+    """A project's choices about review. A project without a row has the defaults."""
+
+    project = models.OneToOneField(Project, models.CASCADE, primary_key=True, related_name="+")
+    approved_only = models.BooleanField(default=False, help_text="Models learn only from approved regions.")
+
+    def __str__(self) -> str:
+        return f"Policy of {self.project}"
+
+
+class LateStroke(Resource):
+    """Strokes that were refused because they reached a frozen region. Only their author sees them."""
+
+    project_path = "layer__volume__project"
+
+    layer = models.ForeignKey(Layer, models.CASCADE, related_name="late_strokes")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    key = models.UUIDField()
+    tool = models.CharField(max_length=32)
+    strokes = models.JSONField(help_text="As they were sent.")
+    reason = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["layer", "key"], name="a_late_stroke_is_kept_once")]
+
+
+class Comment(Resource):
+    """A remark pinned to a voxel, and perhaps to the instance there."""
+
+    project_path = "layer__volume__project"
+
+    layer = models.ForeignKey(Layer, models.CASCADE, related_name="comments")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    text = models.TextField(max_length=5000)
+    point = models.JSONField(help_text="Z, Y, X.")
+    instance = models.PositiveBigIntegerField(null=True)
+    resolved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
+
+    def __str__(self) -> str:
+        return self.text
+
+
+class Reply(models.Model):
+    comment = models.ForeignKey(Comment, models.CASCADE, related_name="replies")
+    author = models.ForeignKey(User, models.PROTECT, related_name="+")
+    text = models.TextField(max_length=5000)
+    created_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return self.text

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 
 from annotations.labels.models import Layer
 from annotations.labels.reading import LayerIds, edited_addresses, read_values
-from annotations.review.models import Purpose, Region
+from annotations.review.models import Policy, Purpose, Region, State
 from segmentation.grid import Box, Triple, triple
 
 _BLOCK = (16, 256, 256)
@@ -105,10 +106,23 @@ def _covered(box: Box, boxes: Iterable[Box]) -> np.ndarray:
 
 
 def complete_boxes(layer: Layer, purpose: str) -> tuple[Box, ...]:
-    return tuple(region.box for region in layer.regions.filter(purpose=purpose, complete=True).order_by("created_at"))
+    return tuple(region.box for region in layer.regions.filter(purpose=purpose, complete=True).order_by("number"))
+
+
+def approved_only(project_id: UUID) -> bool:
+    return Policy.objects.filter(project=project_id, approved_only=True).exists()
 
 
 def for_training(layer: Layer) -> Selection:
-    """Painted voxels and complete training regions, less the test regions, finished or not, of the volume's layers."""
+    """Painted voxels and complete training regions, less the test regions, finished or not, of the volume's layers.
+
+    Where the project says so, it is only the approved training regions, less the same.
+    """
     tests = Region.objects.filter(layer__volume=layer.volume_id, purpose=Purpose.TEST).order_by("created_at")
-    return Selection(layer, layer.revision, complete_boxes(layer, Purpose.TRAIN), True, tuple(r.box for r in tests))
+    excluded = tuple(region.box for region in tests)
+    strict = approved_only(layer.volume.project_id)
+    complete = layer.regions.filter(purpose=Purpose.TRAIN, complete=True).order_by("number")
+    boxes = tuple(region.box for region in complete if region.state == State.APPROVED or not strict)
+    # Read after the regions: one that was submitted meanwhile must not be paired with labels from before it was done.
+    layer.refresh_from_db(fields=["revision"])
+    return Selection(layer, layer.revision, boxes, not strict, excluded)

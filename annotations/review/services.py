@@ -1,25 +1,147 @@
+"""Marking, changing and handing out regions. Each change holds the layer's lock, as edits of its voxels do."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+from django.db import transaction
+from django.db.models import Max
+
 from annotations.labels.models import Kind, Layer
-from annotations.review.models import Region
+from annotations.review.models import FROZEN, TO_LABEL, Event, Region, State
 from mitoweb.accounts.models import User
+from mitoweb.projects.access import Action, allowed_actions
 from segmentation.errors import InputError
 from segmentation.grid import Box
 
+MOST_PIECES = 500
 
+
+@contextmanager
+def locked(region: Region) -> Iterator[int]:
+    """Bring a region up to date, and keep it and its layer's voxels as they are. Yields the layer's revision."""
+    with transaction.atomic():
+        revision = _lock(region.layer_id)
+        try:
+            region.refresh_from_db()
+        except Region.DoesNotExist:
+            raise InputError(f"{region} has just been removed.") from None
+        yield revision
+
+
+@transaction.atomic
 def create_region(layer: Layer, user: User, *, box: Box, purpose: str, complete: bool = True) -> Region:
-    region = Region(layer=layer, created_by=user)
-    change_region(region, box=box, purpose=purpose, complete=complete)
-    return region
+    _check_place(layer, box)
+    _lock(layer.pk)
+    return Region.objects.create(
+        layer=layer, number=_next_number(layer), created_by=user, box=box, purpose=purpose, complete=complete
+    )
 
 
 def change_region(
     region: Region, *, box: Box | None = None, purpose: str | None = None, complete: bool | None = None
 ) -> None:
-    if region.layer.kind != Kind.LABELS:
-        raise InputError("Regions belong to label layers. Make a copy of the prediction to proofread it.")
-    shape = region.layer.volume.shape
-    if box is not None and box.intersection(Box.of_shape(shape)) != box:
-        raise InputError(f"The region is not inside the volume of {' x '.join(map(str, shape))} voxels.")
-    region.box = box or region.box
+    """Call inside `locked`."""
+    if box is not None and box != region.box:
+        if region.state in FROZEN:
+            raise InputError(f"{region} is {region.state}, so it cannot be moved. Request changes first.")
+        _check_place(region.layer, box)
+        if region.state != State.MARKED:
+            check_free(region.layer, box, but=region)
+        region.box = box
+    if complete is not None and complete != region.complete:
+        if region.state != State.MARKED:
+            raise InputError(f"{region} is under review: it is complete while it is submitted or approved.")
+        region.complete = complete
     region.purpose = purpose or region.purpose
-    region.complete = region.complete if complete is None else complete
     region.save()
+
+
+@transaction.atomic
+def hand_out(
+    layer: Layer,
+    user: User,
+    *,
+    box: Box,
+    purpose: str,
+    piece: Sequence[int] | None = None,
+    assignees: Sequence[int] = (),
+    instructions: str = "",
+) -> list[Region]:
+    """Make work of a box, cut into pieces no larger than ``piece``. With no assignees they go to the pool.
+
+    Each person gets a run of neighbouring pieces, so that few mitochondria are shared between two people.
+    """
+    _check_place(layer, box)
+    people = [labeller(layer, pk) for pk in dict.fromkeys(assignees)]
+    boxes = split(box, piece or box.shape)
+    revision = _lock(layer.pk)
+    check_free(layer, box)
+    first = _next_number(layer)
+    regions = Region.objects.bulk_create(
+        Region(
+            layer=layer,
+            number=first + index,
+            box=part,
+            purpose=purpose,
+            complete=False,
+            created_by=user,
+            state=State.OPEN,
+            assignee=people[index * len(people) // len(boxes)] if people else None,
+            instructions=instructions,
+            changed_since=revision,
+        )
+        for index, part in enumerate(boxes)
+    )
+    Event.objects.bulk_create(
+        Event(region=region, actor=user, step="hand-out", revision=revision) for region in regions
+    )
+    return regions
+
+
+def split(box: Box, largest: Sequence[int]) -> list[Box]:
+    """The fewest pieces that are no larger than ``largest``, as equal as can be, so that none is a sliver."""
+    counts = [math.ceil(length / most) for length, most in zip(box.shape, largest, strict=True)]
+    if math.prod(counts) > MOST_PIECES:
+        raise InputError(
+            f"That makes {math.prod(counts):,} regions, and up to {MOST_PIECES} can be handed out at once. "
+            "Choose larger pieces, or a part of the volume."
+        )
+    spans = [
+        itertools.pairwise([start + length * step // count for step in range(count + 1)])
+        for start, length, count in zip(box.start, box.shape, counts, strict=True)
+    ]
+    return [Box((z[0], y[0], x[0]), (z[1], y[1], x[1])) for z, y, x in itertools.product(*spans)]
+
+
+def labeller(layer: Layer, user_id: int) -> User:
+    member = layer.volume.project.members.filter(user=user_id).select_related("user").first()
+    if member is None or Action.LABEL not in allowed_actions(member.role):
+        raise InputError("Work can go only to a member of the project who may label.")
+    return member.user
+
+
+def _lock(layer_id: object) -> int:
+    return Layer.everything.select_for_update().values_list("revision", flat=True).get(pk=layer_id)
+
+
+def _next_number(layer: Layer) -> int:
+    return (layer.regions.aggregate(last=Max("number"))["last"] or 0) + 1
+
+
+def _check_place(layer: Layer, box: Box) -> None:
+    if layer.kind != Kind.LABELS:
+        raise InputError("Regions belong to label layers. Make a copy of the prediction to proofread it.")
+    shape = layer.volume.shape
+    if box.intersection(Box.of_shape(shape)) != box:
+        raise InputError(f"The region is not inside the volume of {' x '.join(map(str, shape))} voxels.")
+
+
+def check_free(
+    layer: Layer, box: Box, but: Region | None = None, states: Sequence[State] = (*TO_LABEL, *FROZEN)
+) -> None:
+    """Two pieces of work must not share voxels: submitting one would freeze a part of the other."""
+    for other in layer.regions.filter(state__in=states):
+        if other != but and other.box.intersection(box):
+            raise InputError(f"This overlaps region {other.number}, which is already handed out or approved.")
