@@ -426,6 +426,30 @@ paths:
               schema:
                 type: string
           description: ''
+  /api/v1/evaluations/{id}/report/:
+    get:
+      operationId: v1_evaluations_report_retrieve
+      description: One HTML file with the scores, their plots and where they came
+        from.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/html:
+              schema:
+                type: string
+          description: ''
   /api/v1/exports/{id}/:
     get:
       operationId: v1_exports_retrieve
@@ -1157,6 +1181,34 @@ paths:
         required: true
       tags:
       - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/layers/{id}/meshes/:
+    post:
+      operationId: v1_layers_meshes_create
+      description: Export a surface for each instance. The job's result has the `download`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MeshExportRequest'
       security:
       - token: []
       - session: []
@@ -1912,6 +1964,43 @@ paths:
               schema:
                 type: string
           description: ''
+  /api/v1/measurements/{id}/report/:
+    get:
+      operationId: v1_measurements_report_retrieve
+      description: One HTML file with the distributions, their plots and where they
+        came from.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: ordering
+        schema:
+          type: string
+          minLength: 1
+          default: id
+        description: A column's name, after a minus for falling order.
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the volume's edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/html:
+              schema:
+                type: string
+          description: ''
   /api/v1/members/{id}/:
     patch:
       operationId: v1_members_partial_update
@@ -2118,6 +2207,35 @@ paths:
               schema:
                 $ref: '#/components/schemas/Prediction'
           description: ''
+  /api/v1/predictions/{id}/reviews/:
+    post:
+      operationId: v1_predictions_reviews_create
+      description: 'The job''s result has the `review`: the earlier one, if it is
+        already being reviewed into that layer.'
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewReviewRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
   /api/v1/predictions/{id}/variants/:
     post:
       operationId: v1_predictions_variants_create
@@ -2259,6 +2377,108 @@ paths:
       responses:
         '204':
           description: No response body
+  /api/v1/projects/{id}/comparison/:
+    get:
+      operationId: v1_projects_comparison_retrieve
+      description: Compare the volumes' groups, with the volume as the unit.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: quantity
+        schema:
+          type: string
+          nullable: true
+          minLength: 1
+        description: One of `quantities`.
+      - in: query
+        name: statistic
+        schema:
+          enum:
+          - median
+          - mean
+          type: string
+          x-spec-enum-id: 3f7a95f8f8761765
+          default: median
+          minLength: 1
+        description: |-
+          Over a volume's instances.
+
+          * `median` - median
+          * `mean` - mean
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comparison'
+          description: ''
+  /api/v1/projects/{id}/comparison/csv/:
+    get:
+      operationId: v1_projects_comparison_csv_retrieve
+      description: A row for each volume.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: quantity
+        schema:
+          type: string
+          nullable: true
+          minLength: 1
+        description: One of `quantities`.
+      - in: query
+        name: statistic
+        schema:
+          enum:
+          - median
+          - mean
+          type: string
+          x-spec-enum-id: 3f7a95f8f8761765
+          default: median
+          minLength: 1
+        description: |-
+          Over a volume's instances.
+
+          * `median` - median
+          * `mean` - mean
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: ''
   /api/v1/projects/{id}/dashboard/:
     get:
       operationId: v1_projects_dashboard_retrieve
@@ -2293,6 +2513,11 @@ paths:
           type: string
           format: uuid
         required: true
+      - in: query
+        name: layer
+        schema:
+          type: string
+          format: uuid
       - name: limit
         required: false
         in: query
@@ -2338,6 +2563,11 @@ paths:
           type: string
           format: uuid
         required: true
+      - in: query
+        name: layer
+        schema:
+          type: string
+          format: uuid
       - in: query
         name: model
         schema:
@@ -2663,6 +2893,11 @@ paths:
           type: string
           format: uuid
         required: true
+      - in: query
+        name: layer
+        schema:
+          type: string
+          format: uuid
       - name: limit
         required: false
         in: query
@@ -2820,6 +3055,56 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Policy'
+          description: ''
+  /api/v1/projects/{id}/reviews/:
+    get:
+      operationId: v1_projects_reviews_list
+      description: The project's reviews of predictions, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: layer
+        schema:
+          type: string
+          format: uuid
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: model
+        schema:
+          type: string
+          format: uuid
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedReviewList'
           description: ''
   /api/v1/projects/{id}/server-files/:
     get:
@@ -3256,6 +3541,409 @@ paths:
               schema:
                 $ref: '#/components/schemas/Region'
           description: ''
+  /api/v1/reviews/{id}/:
+    get:
+      operationId: v1_reviews_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Review'
+          description: ''
+  /api/v1/reviews/{id}/batches/:
+    post:
+      operationId: v1_reviews_batches_create
+      description: The job's result counts the verdicts that it `changed`, and those
+        that were `refused`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/BatchRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/reviews/{id}/candidates/:
+    get:
+      operationId: v1_reviews_candidates_list
+      description: Filter by `label` to find where a mitochondrion of the label layer
+        came from.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: label
+        schema:
+          type: integer
+          maximum: 4294967296
+          minimum: 1
+          format: int64
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: max_confidence
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: max_iou
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: max_voxels
+        schema:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+      - in: query
+        name: min_confidence
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: min_voxels
+        schema:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: only
+        schema:
+          enum:
+          - matched
+          - missed
+          - 'false'
+          - split
+          - merged
+          type: string
+          x-spec-enum-id: 8960e063c6f7d632
+          minLength: 1
+        description: |-
+          * `matched` - matched
+          * `missed` - missed
+          * `false` - false
+          * `split` - split
+          * `merged` - merged
+      - in: query
+        name: ordering
+        schema:
+          enum:
+          - number
+          - -number
+          - confidence
+          - -confidence
+          - voxels
+          - -voxels
+          - iou
+          - -iou
+          - z
+          - -z
+          type: string
+          x-spec-enum-id: 0f8295da201cbe28
+          default: number
+          minLength: 1
+        description: |-
+          * `number` - number
+          * `-number` - -number
+          * `confidence` - confidence
+          * `-confidence` - -confidence
+          * `voxels` - voxels
+          * `-voxels` - -voxels
+          * `iou` - iou
+          * `-iou` - -iou
+          * `z` - z
+          * `-z` - -z
+      - in: query
+        name: verdict
+        schema:
+          enum:
+          - undecided
+          - accepted
+          - rejected
+          - needs_fixing
+          type: string
+          x-spec-enum-id: f1c40ed4927599e9
+          minLength: 1
+        description: |-
+          * `undecided` - Undecided
+          * `accepted` - Accepted
+          * `rejected` - Rejected
+          * `needs_fixing` - Needs Fixing
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedCandidateList'
+          description: ''
+  /api/v1/reviews/{id}/candidates/{number}/:
+    put:
+      operationId: v1_reviews_candidates_update
+      description: Give a verdict, in place of one's own or, as a reviewer or owner,
+        anyone's.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: number
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/VerdictRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Candidate'
+          description: ''
+  /api/v1/reviews/{id}/candidates/{number}/picture/:
+    get:
+      operationId: v1_reviews_candidates_picture_retrieve
+      description: The candidate in cyan, the true instance that it overlaps in amber,
+        and other predicted ones in lilac.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: number
+        schema:
+          type: integer
+        required: true
+      - in: query
+        name: outlines
+        schema:
+          type: boolean
+          default: true
+      - in: query
+        name: z
+        schema:
+          type: integer
+          minimum: 0
+        description: 'Default: a slice in which it is large.'
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            image/jpeg:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/reviews/{id}/candidates/csv/:
+    get:
+      operationId: v1_reviews_candidates_csv_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: label
+        schema:
+          type: integer
+          maximum: 4294967296
+          minimum: 1
+          format: int64
+      - in: query
+        name: max_confidence
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: max_iou
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: max_voxels
+        schema:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+      - in: query
+        name: min_confidence
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: min_voxels
+        schema:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+      - in: query
+        name: only
+        schema:
+          enum:
+          - matched
+          - missed
+          - 'false'
+          - split
+          - merged
+          type: string
+          x-spec-enum-id: 8960e063c6f7d632
+          minLength: 1
+        description: |-
+          * `matched` - matched
+          * `missed` - missed
+          * `false` - false
+          * `split` - split
+          * `merged` - merged
+      - in: query
+        name: ordering
+        schema:
+          enum:
+          - number
+          - -number
+          - confidence
+          - -confidence
+          - voxels
+          - -voxels
+          - iou
+          - -iou
+          - z
+          - -z
+          type: string
+          x-spec-enum-id: 0f8295da201cbe28
+          default: number
+          minLength: 1
+        description: |-
+          * `number` - number
+          * `-number` - -number
+          * `confidence` - confidence
+          * `-confidence` - -confidence
+          * `voxels` - voxels
+          * `-voxels` - -voxels
+          * `iou` - iou
+          * `-iou` - -iou
+          * `z` - z
+          * `-z` - -z
+      - in: query
+        name: verdict
+        schema:
+          enum:
+          - undecided
+          - accepted
+          - rejected
+          - needs_fixing
+          type: string
+          x-spec-enum-id: f1c40ed4927599e9
+          minLength: 1
+        description: |-
+          * `undecided` - Undecided
+          * `accepted` - Accepted
+          * `rejected` - Rejected
+          * `needs_fixing` - Needs Fixing
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: ''
   /api/v1/session/:
     get:
       operationId: v1_session_retrieve
@@ -3621,7 +4309,7 @@ paths:
           description: ''
     patch:
       operationId: v1_volumes_partial_update
-      description: Rename the volume, or correct its voxel size.
+      description: Rename the volume, set its group, or correct its voxel size.
       parameters:
       - in: path
         name: id
@@ -3945,6 +4633,19 @@ components:
           description: A user's id, or null for the pool.
       required:
       - assignee
+    BatchRequest:
+      type: object
+      properties:
+        accept_from:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+          description: Accept every undecided instance of at least this confidence.
+        undo:
+          type: string
+          format: uuid
+          description: The job of an earlier batch of yours, to take back.
     Box:
       type: object
       properties:
@@ -3993,6 +4694,116 @@ components:
       required:
       - start
       - stop
+    Candidate:
+      type: object
+      properties:
+        number:
+          type: integer
+          readOnly: true
+        prediction_id:
+          type: integer
+          readOnly: true
+          nullable: true
+          description: Null for a missed one.
+        voxels:
+          type: integer
+          readOnly: true
+        confidence:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+        z:
+          type: integer
+          readOnly: true
+        y:
+          type: integer
+          readOnly: true
+        x:
+          type: integer
+          readOnly: true
+        status:
+          enum:
+          - ''
+          - matched
+          - missed
+          - 'false'
+          type: string
+          x-spec-enum-id: 88c55ede9f033298
+          readOnly: true
+          description: "Blank where not scored.\n\n* `` - \n* `matched` - matched\n*
+            `missed` - missed\n* `false` - false"
+        truth_id:
+          type: integer
+          readOnly: true
+          nullable: true
+        iou:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+        split:
+          type: boolean
+          readOnly: true
+        merged:
+          type: boolean
+          readOnly: true
+        verdict:
+          enum:
+          - undecided
+          - accepted
+          - rejected
+          - needs_fixing
+          type: string
+          description: |-
+            * `undecided` - Undecided
+            * `accepted` - Accepted
+            * `rejected` - Rejected
+            * `needs_fixing` - Needs Fixing
+          x-spec-enum-id: f1c40ed4927599e9
+          readOnly: true
+        decided_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+        label:
+          type: integer
+          readOnly: true
+          nullable: true
+          description: Its id in the label layer.
+        written_voxels:
+          type: integer
+          readOnly: true
+          description: Fewer than it has where labels were there.
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          readOnly: true
+        decided_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+      required:
+      - box
+      - confidence
+      - decided_at
+      - decided_by
+      - iou
+      - label
+      - merged
+      - number
+      - prediction_id
+      - split
+      - status
+      - truth_id
+      - verdict
+      - voxels
+      - written_voxels
+      - x
+      - y
+      - z
     Choice:
       type: object
       properties:
@@ -4081,6 +4892,94 @@ components:
       - replies
       - resolved_by
       - text
+    ComparedGroup:
+      type: object
+      properties:
+        name:
+          type: string
+        count:
+          type: integer
+          description: Of volumes.
+        mean:
+          type: number
+          format: double
+        deviation:
+          type: number
+          format: double
+          nullable: true
+      required:
+      - count
+      - deviation
+      - mean
+      - name
+    ComparedVolume:
+      type: object
+      properties:
+        volume:
+          $ref: '#/components/schemas/Named'
+        group:
+          type: string
+        measurement:
+          type: string
+          format: uuid
+          nullable: true
+          description: The volume's newest.
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          nullable: true
+        stale:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        instances:
+          type: integer
+        value:
+          type: number
+          format: double
+          nullable: true
+      required:
+      - group
+      - instances
+      - layer
+      - measurement
+      - stale
+      - value
+      - volume
+    Comparison:
+      type: object
+      properties:
+        quantity:
+          type: string
+          nullable: true
+        quantities:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        per_instance:
+          type: boolean
+          description: Whether `statistic` and `whole_only` apply to the quantity.
+        volumes:
+          type: array
+          items:
+            $ref: '#/components/schemas/ComparedVolume'
+        groups:
+          type: array
+          items:
+            $ref: '#/components/schemas/ComparedGroup'
+        differences:
+          type: array
+          items:
+            $ref: '#/components/schemas/Difference'
+      required:
+      - differences
+      - groups
+      - per_instance
+      - quantities
+      - quantity
+      - volumes
     CopySliceRequest:
       type: object
       properties:
@@ -4227,6 +5126,38 @@ components:
       - project_name
       - role
       - target
+    Difference:
+      type: object
+      properties:
+        first:
+          type: string
+        second:
+          type: string
+        difference:
+          type: number
+          format: double
+          description: The second's mean less the first's.
+        low:
+          type: number
+          format: double
+          nullable: true
+          description: With `high`, Welch's 95% interval.
+        high:
+          type: number
+          format: double
+          nullable: true
+        p:
+          type: number
+          format: double
+          nullable: true
+          description: Welch's test, adjusted by Holm's method.
+      required:
+      - difference
+      - first
+      - high
+      - low
+      - p
+      - second
     Edit:
       type: object
       properties:
@@ -4391,13 +5322,15 @@ components:
           enum:
           - test
           - complete
+          - shared
           - volume
           type: string
           description: |-
             * `test` - The complete test regions
             * `complete` - All complete regions, for training or for testing
+            * `shared` - What both layers have marked complete
             * `volume` - The whole volume, taking every unpainted voxel as background
-          x-spec-enum-id: 0500a20a85754324
+          x-spec-enum-id: 505a4605663d4813
           readOnly: true
         scored_voxels:
           type: integer
@@ -4418,13 +5351,20 @@ components:
         truth_from_prediction:
           type: boolean
           readOnly: true
-          description: The truth began as a copy of a prediction.
+          description: A model drew some of the truth.
         stale:
           type: array
           items:
             type: string
           readOnly: true
           description: Why evaluating again could differ; empty if it could not.
+        ground:
+          type: string
+          readOnly: true
+          description: Equal where the same voxels and labels were used.
+        layer_kind:
+          type: string
+          readOnly: true
         voxel:
           allOf:
           - $ref: '#/components/schemas/VoxelScores'
@@ -4458,10 +5398,12 @@ components:
       - created_at
       - created_by
       - exclusion_zone
+      - ground
       - id
       - instances_2d
       - instances_3d
       - layer
+      - layer_kind
       - layer_revision
       - model
       - project
@@ -4522,13 +5464,15 @@ components:
           enum:
           - test
           - complete
+          - shared
           - volume
           type: string
           description: |-
             * `test` - The complete test regions
             * `complete` - All complete regions, for training or for testing
+            * `shared` - What both layers have marked complete
             * `volume` - The whole volume, taking every unpainted voxel as background
-          x-spec-enum-id: 0500a20a85754324
+          x-spec-enum-id: 505a4605663d4813
           readOnly: true
         scored_voxels:
           type: integer
@@ -4549,13 +5493,20 @@ components:
         truth_from_prediction:
           type: boolean
           readOnly: true
-          description: The truth began as a copy of a prediction.
+          description: A model drew some of the truth.
         stale:
           type: array
           items:
             type: string
           readOnly: true
           description: Why evaluating again could differ; empty if it could not.
+        ground:
+          type: string
+          readOnly: true
+          description: Equal where the same voxels and labels were used.
+        layer_kind:
+          type: string
+          readOnly: true
         voxel:
           allOf:
           - $ref: '#/components/schemas/VoxelScores'
@@ -4571,10 +5522,12 @@ components:
       required:
       - created_at
       - created_by
+      - ground
       - id
       - instances_2d
       - instances_3d
       - layer
+      - layer_kind
       - layer_revision
       - model
       - project
@@ -5686,6 +6639,23 @@ components:
       - ids
       - into
       - key
+    MeshExportRequest:
+      type: object
+      properties:
+        format:
+          enum:
+          - glb
+          - ply
+          - obj
+          type: string
+          x-spec-enum-id: c5d00ed1125faf05
+          default: glb
+          description: |-
+            PLY and OBJ come as a ZIP of files.
+
+            * `glb` - glb
+            * `ply` - ply
+            * `obj` - obj
     Method:
       type: object
       properties:
@@ -5973,13 +6943,15 @@ components:
           enum:
           - test
           - complete
+          - shared
           - volume
           type: string
           description: |-
             * `test` - The complete test regions
             * `complete` - All complete regions, for training or for testing
+            * `shared` - What both layers have marked complete
             * `volume` - The whole volume, taking every unpainted voxel as background
-          x-spec-enum-id: 0500a20a85754324
+          x-spec-enum-id: 505a4605663d4813
           default: test
       required:
       - truth
@@ -6116,6 +7088,19 @@ components:
           description: 'Default: the model''s own.'
       required:
       - volumes
+    NewReviewRequest:
+      type: object
+      properties:
+        labels:
+          type: string
+          format: uuid
+          nullable: true
+          description: 'Default: a new layer.'
+        evaluation:
+          type: string
+          format: uuid
+          nullable: true
+          description: Adds IoU and the kind of error.
     NewToken:
       type: object
       properties:
@@ -6231,6 +7216,29 @@ components:
       - name
       - structural
       - title
+    PaginatedCandidateList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Candidate'
     PaginatedEditList:
       type: object
       required:
@@ -6438,6 +7446,29 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Prediction'
+    PaginatedReviewList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Review'
     PaintRequest:
       type: object
       properties:
@@ -6558,6 +7589,10 @@ components:
           type: string
           minLength: 1
           maxLength: 255
+        group:
+          type: string
+          description: Its experimental group, such as control.
+          maxLength: 100
         voxel_size_nm:
           type: array
           items:
@@ -7209,6 +8244,54 @@ components:
       required:
       - key
       - revision
+    Review:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        volume:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        prediction:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        labels:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          description: The layer that the verdicts are written into.
+        evaluation:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+        verdicts:
+          type: object
+          additionalProperties:
+            type: integer
+          readOnly: true
+          description: How many predicted instances have each.
+      required:
+      - created_at
+      - evaluation
+      - id
+      - labels
+      - prediction
+      - project
+      - verdicts
+      - volume
     ServerEntry:
       type: object
       properties:
@@ -7715,6 +8798,24 @@ components:
           maxLength: 255
       required:
       - instance_options
+    VerdictRequest:
+      type: object
+      properties:
+        verdict:
+          enum:
+          - undecided
+          - accepted
+          - rejected
+          - needs_fixing
+          type: string
+          description: |-
+            * `undecided` - Undecided
+            * `accepted` - Accepted
+            * `rejected` - Rejected
+            * `needs_fixing` - Needs Fixing
+          x-spec-enum-id: f1c40ed4927599e9
+      required:
+      - verdict
     Volume:
       type: object
       properties:
@@ -7729,6 +8830,10 @@ components:
         name:
           type: string
           maxLength: 255
+        group:
+          type: string
+          description: Its experimental group, such as control.
+          maxLength: 100
         shape:
           type: array
           items:
@@ -7827,6 +8932,10 @@ components:
         name:
           type: string
           maxLength: 255
+        group:
+          type: string
+          description: Its experimental group, such as control.
+          maxLength: 100
         shape:
           type: array
           items:

@@ -15,7 +15,13 @@ _FORMULA = re.compile(rf"(^|[;\t\r\n])(?=[\s\"]*[{_FORMULA_STARTS}])")
 
 
 def file_name(name: str, ending: str) -> str:
-    return (re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]+', " ", name)[:100].strip(" .") or "mitoweb") + ending
+    return (
+        re.sub(r'[\x00-\x1f\x7f/\\:*?"<>|]+', " ", name).encode()[:200].decode(errors="ignore").strip(" .") or "mitoweb"
+    ) + ending
+
+
+def attachment(name: str, ending: str) -> dict[str, str]:
+    return {"Content-Disposition": content_disposition_header(True, file_name(name, ending)) or ""}
 
 
 def csv_response(name: str, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> StreamingHttpResponse:
@@ -35,5 +41,4 @@ def csv_response(name: str, columns: Sequence[str], rows: Iterable[Mapping[str, 
                 buffer.truncate()
         yield buffer.getvalue()
 
-    disposition = content_disposition_header(True, file_name(name, ".csv")) or ""
-    return StreamingHttpResponse(chunks(), "text/csv; charset=utf-8", headers={"Content-Disposition": disposition})
+    return StreamingHttpResponse(chunks(), "text/csv; charset=utf-8", headers=attachment(name, ".csv"))

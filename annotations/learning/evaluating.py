@@ -1,10 +1,11 @@
 """Starting evaluations, and what a reader must know before trusting one."""
 
+import hashlib
 import uuid
 from typing import Literal
 
 from annotations.labels.models import Edit, Kind, Layer
-from annotations.learning.models import Evaluation, Scope, TrainedModel
+from annotations.learning.models import Candidate, Evaluation, Scope, TrainedModel, Verdict
 from annotations.review.models import Purpose
 from annotations.review.selection import Selection, complete_boxes
 from mitoweb.accounts.models import User
@@ -18,17 +19,24 @@ TrainedOn = Literal["none", "some", "all", "unknown"]
 _NO_REGION = {
     Scope.TEST: "has no complete test region. Label every mitochondrion in a region and mark it complete for testing",
     Scope.COMPLETE: "has no complete region. Label every mitochondrion in a region and mark it complete",
+    Scope.SHARED: "has no complete region that the other layer has marked complete too",
     Scope.VOLUME: "covers no slice",
 }
 
 
-def _boxes(truth: Layer, scope: str) -> tuple[Box, ...]:
+def all_complete(layer: Layer) -> tuple[Box, ...]:
+    return complete_boxes(layer, Purpose.TEST) + complete_boxes(layer, Purpose.TRAIN)
+
+
+def _boxes(layer: Layer, truth: Layer, scope: str) -> tuple[Box, ...]:
+    if scope == Scope.SHARED:
+        own = all_complete(layer)
+        return tuple(filter(None, (box.intersection(other) for box in all_complete(truth) for other in own)))
     if scope == Scope.VOLUME:
         depth, height, width = truth.volume.shape
         slices = [(0, depth)] if truth.covered_slices is None else truth.covered_slices
         return tuple(Box((start, 0, 0), (stop, height, width)) for start, stop in slices)
-    tests = complete_boxes(truth, Purpose.TEST)
-    return tests if scope == Scope.TEST else tests + complete_boxes(truth, Purpose.TRAIN)
+    return complete_boxes(truth, Purpose.TEST) if scope == Scope.TEST else all_complete(truth)
 
 
 def start_evaluation(layer: Layer, user: User, *, truth: uuid.UUID, scope: str = Scope.TEST) -> Job:
@@ -38,7 +46,7 @@ def start_evaluation(layer: Layer, user: User, *, truth: uuid.UUID, scope: str =
         raise InputError("The truth must be a label layer of the same volume.")
     if labels == layer:
         raise InputError("A layer always agrees with itself. Choose another one as the truth.")
-    boxes = _boxes(labels, scope)
+    boxes = _boxes(layer, labels, scope)
     if not boxes:
         raise InputError(f"“{labels.name}” {_NO_REGION[Scope(scope)]}.")
     arguments = {
@@ -60,18 +68,42 @@ def trained_on(evaluation: Evaluation) -> TrainedOn:
     """How much of the scored part the model had seen."""
     if evaluation.trained_voxels:
         return "all" if evaluation.trained_voxels == evaluation.scored_voxels else "some"
-    return "unknown" if evaluation.model and not evaluation.model.sources_known else "none"
+    known = evaluation.model.sources_known if evaluation.model else not evaluation.layer.base_is_predicted
+    return "none" if known else "unknown"
+
+
+def truth_from_prediction(evaluation: Evaluation) -> bool:
+    """Whether a model drew some of the truth in the scored part."""
+    accepted = Candidate.objects.filter(
+        review__labels=evaluation.truth, verdict=Verdict.ACCEPTED, edit__revision__lte=evaluation.truth_revision
+    )
+    scored = _scored_boxes(evaluation)
+    return evaluation.truth.base_is_predicted or any(
+        candidate.box.intersection(box)
+        for candidate in accepted.filter(written_voxels__gt=0).iterator()
+        for box in scored
+    )
+
+
+def ground(evaluation: Evaluation) -> str:
+    """The same for evaluations that scored the same voxels against the same labels, which can be compared."""
+    boxes = sorted((box.start, box.stop) for box in _scored_boxes(evaluation))
+    return hashlib.sha256(f"{evaluation.truth_id} {evaluation.truth_revision} {boxes}".encode()).hexdigest()[:16]
+
+
+def _scored_boxes(evaluation: Evaluation) -> set[Box]:
+    return {Box(triple(start), triple(stop)) for start, stop in evaluation.selection["complete"]}
 
 
 def stale_reasons(evaluation: Evaluation) -> list[str]:
     """Why evaluating again could give other scores. Edits outside the scored part do not count."""
-    scored = {Box(triple(start), triple(stop)) for start, stop in evaluation.selection["complete"]}
+    scored = _scored_boxes(evaluation)
     reasons = []
     for layer, revision in (evaluation.truth, evaluation.truth_revision), (evaluation.layer, evaluation.layer_revision):
         if layer.revision > revision:
             edits = Edit.objects.filter(layer=layer, revision__gt=revision, voxels__gt=0)
             if any(edit.box.intersection(box) for edit in edits.iterator() for box in scored):
                 reasons.append(f"“{layer.name}” has been edited in the scored part since.")
-    if set(_boxes(evaluation.truth, evaluation.scope)) != scored:
-        reasons.append(f"The regions of “{evaluation.truth.name}” have changed since.")
+    if set(_boxes(evaluation.layer, evaluation.truth, evaluation.scope)) != scored:
+        reasons.append("The complete regions have changed since.")
     return reasons

@@ -6,7 +6,7 @@ import numpy as np
 
 from annotations.labels.models import Layer
 from annotations.labels.reading import LayerIds, open_store
-from annotations.learning import prediction_jobs  # noqa: F401  (registers its handlers)
+from annotations.learning import meshes, prediction_jobs, reviewing  # noqa: F401  (they register their handlers)
 from annotations.learning.evaluating import model_behind
 from annotations.learning.models import EvaluatedInstance, Evaluation, Measurement, TrainedModel
 from annotations.learning.training import digest_of, record_sources

@@ -39,6 +39,15 @@ def stale_reasons(measurement: Measurement) -> list[str]:
     return reasons
 
 
+def shape_columns(measurement: Measurement) -> list[str]:
+    """The sizes and shapes, without the columns that only say which instance and where."""
+    return [
+        name
+        for name in measurement.columns
+        if name == "branches" or not (name in _TYPES or name.startswith("centroid"))
+    ]
+
+
 class Table:
     """Some instances of a measurement, in some order. Its slices are lists of rows, so it can be paged."""
 

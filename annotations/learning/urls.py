@@ -1,6 +1,15 @@
 from django.urls import path
 
-from annotations.learning.api import evaluations, measurements, methods, predictions, trained_models
+from annotations.learning.api import (
+    evaluations,
+    groups,
+    measurements,
+    methods,
+    outputs,
+    predictions,
+    reviews,
+    trained_models,
+)
 
 urlpatterns = [
     path("methods/", methods.MethodsView.as_view()),
@@ -25,4 +34,17 @@ urlpatterns = [
     path("measurements/<uuid:pk>/instances/", measurements.MeasuredInstancesView.as_view()),
     path("measurements/<uuid:pk>/instances/csv/", measurements.MeasuredInstancesCsvView.as_view()),
     path("measurements/<uuid:pk>/columns/<str:name>/", measurements.MeasuredColumnView.as_view()),
+    path("projects/<uuid:pk>/comparison/", groups.ComparisonView.as_view()),
+    path("projects/<uuid:pk>/comparison/csv/", groups.ComparisonCsvView.as_view()),
+    path("layers/<uuid:pk>/meshes/", outputs.MeshesView.as_view()),
+    path("evaluations/<uuid:pk>/report/", outputs.EvaluationReportView.as_view()),
+    path("measurements/<uuid:pk>/report/", outputs.MeasurementReportView.as_view()),
+    path("predictions/<uuid:pk>/reviews/", reviews.StartReviewView.as_view()),
+    path("projects/<uuid:pk>/reviews/", reviews.ReviewsView.as_view()),
+    path("reviews/<uuid:pk>/", reviews.ReviewView.as_view()),
+    path("reviews/<uuid:pk>/batches/", reviews.BatchesView.as_view()),
+    path("reviews/<uuid:pk>/candidates/", reviews.CandidatesView.as_view()),
+    path("reviews/<uuid:pk>/candidates/csv/", reviews.CandidatesCsvView.as_view()),
+    path("reviews/<uuid:pk>/candidates/<int:number>/", reviews.CandidateView.as_view()),
+    path("reviews/<uuid:pk>/candidates/<int:number>/picture/", reviews.PictureView.as_view()),
 ]

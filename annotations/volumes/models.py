@@ -17,6 +17,7 @@ class Volume(Resource):
 
     project = models.ForeignKey(Project, models.CASCADE, related_name="volumes")
     name = models.CharField(max_length=255)
+    group = models.CharField(max_length=100, blank=True, help_text="Its experimental group, such as control.")
     store = models.CharField(max_length=255, help_text="The OME-Zarr pyramid, relative to the data folder.")
     depth = models.PositiveIntegerField()
     height = models.PositiveIntegerField()

@@ -41,6 +41,7 @@ class VolumeSummarySerializer(serializers.ModelSerializer[Volume]):
             "id",
             "project",
             "name",
+            "group",
             "shape",
             "dtype",
             "voxel_size_nm",

@@ -39,11 +39,11 @@ class VolumeView(ScopedView[Volume]):
         return Response(VolumeSerializer(self.target).data)
 
     def patch(self, request: Request, **url: object) -> Response:
-        """Rename the volume, or correct its voxel size."""
+        """Rename the volume, set its group, or correct its voxel size."""
         changes = parsed(VolumeSerializer, request.data, instance=self.target, partial=True)
-        if "name" in changes:
-            self.target.name = changes["name"]
-            self.target.save(update_fields=["name"])
+        for name in changes.keys() & {"name", "group"}:
+            setattr(self.target, name, changes[name])
+            self.target.save(update_fields=[name])
         if "voxel_size" in changes:
             services.correct_voxel_size(self.target, tuple(changes["voxel_size"]))
         return Response(VolumeSerializer(self.target).data)

@@ -11,26 +11,7 @@ from segmentation.grid import Box, Readable, VoxelSize
 from segmentation.io import open_labels
 from segmentation.io.source import LabelSource
 from segmentation.io.stored import LazyArray
-from segmentation.metrics import Scores, evaluate
-
-_INSTANCE_ROWS = {
-    "aji": "AJI",
-    "pq": "PQ",
-    "sq": "  segmentation quality",
-    "f1_50": "F1 at IoU 0.50 (DQ)",
-    "f1_75": "F1 at IoU 0.75",
-    "precision": "Precision",
-    "recall": "Recall",
-    "box_ap": "Box AP, IoU 0.50-0.85",
-    "cover_precision": "Precision by 70% cover",
-    "cover_recall": "Recall by 70% cover",
-    "rand_error": "Rand error",
-    "tp": "Matched",
-    "fn": "Missed",
-    "fp": "False",
-    "splits": "Splits",
-    "merges": "Merges",
-}
+from segmentation.metrics import INSTANCE_SCORE_TITLES, Scores, evaluate
 
 
 @click.command()
@@ -87,5 +68,7 @@ def _summary(scores: Scores) -> str:
     voxel, levels = scores.voxel, (scores.instances_3d, scores.instances_2d)
     lines = ["Voxels", line("  Dice", voxel.dice), line("  Jaccard", voxel.jaccard), line("  VOC", voxel.voc)]
     lines += ["", line("Instances", "3D", "per slice")]
-    lines += [line(f"  {title}", *(getattr(level, name) for level in levels)) for name, title in _INSTANCE_ROWS.items()]
+    lines += [
+        line(f"  {title}", *(getattr(level, name) for level in levels)) for name, title in INSTANCE_SCORE_TITLES.items()
+    ]
     return "\n".join(lines)

@@ -50,6 +50,26 @@ class InstanceScores:
     by_iou: list[ThresholdScores]
 
 
+INSTANCE_SCORE_TITLES = {
+    "aji": "AJI",
+    "pq": "PQ",
+    "sq": "SQ",
+    "f1_50": "F1 at IoU 0.50 (DQ)",
+    "f1_75": "F1 at IoU 0.75",
+    "precision": "Precision",
+    "recall": "Recall",
+    "box_ap": "Box AP, IoU 0.50-0.85",
+    "cover_precision": "Precision by 70% cover",
+    "cover_recall": "Recall by 70% cover",
+    "rand_error": "Rand error",
+    "tp": "Matched",
+    "fn": "Missed",
+    "fp": "False",
+    "splits": "Splits",
+    "merges": "Merges",
+}
+
+
 @dataclass(frozen=True)
 class ExclusionScores:
     """Jaccard without the voxels that lie within ``width`` pixels of the true border."""

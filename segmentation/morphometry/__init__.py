@@ -1,5 +1,6 @@
 """The size and shape of each instance, in physical units. docs/measurements.md defines every column."""
 
 from segmentation.morphometry._measure import Measurements, measure
+from segmentation.morphometry._meshes import instance_meshes
 
-__all__ = ["Measurements", "measure"]
+__all__ = ["Measurements", "instance_meshes", "measure"]

@@ -23,7 +23,7 @@ RULES = {
     "signed in": """
         POST account/password, GET account/tokens, POST account/tokens, DELETE account/tokens/*,
         GET projects, POST projects, GET bin, GET status, GET methods, POST demo, GET work, POST work/next""",
-    "viewer": "POST jobs/*/cancel, POST layers/*/exports, POST volumes/*/links, DELETE links/*, DELETE late-strokes/*",
+    "viewer": "POST jobs/*/cancel, POST layers/*/exports, POST layers/*/meshes, POST volumes/*/links, DELETE links/*, DELETE late-strokes/*",
     "annotator": """
         POST jobs/*/retry, POST bin/*/restore, POST volumes/*/layers, PATCH layers/*, DELETE layers/*,
         POST layers/*/edits, POST layers/*/undo, POST layers/*/restore, POST layers/*/ids, POST layers/*/operations/*,
@@ -31,7 +31,8 @@ RULES = {
         POST regions/*/start, POST regions/*/submit, POST regions/*/withdraw, POST regions/*/skip,
         POST layers/*/comments, PATCH comments/*, DELETE comments/*, POST comments/*/replies,
         POST projects/*/trainings, POST projects/*/models, PATCH models/*, POST models/*/predictions,
-        POST predictions/*/variants, POST layers/*/evaluations, POST layers/*/measurements""",
+        POST predictions/*/variants, POST layers/*/evaluations, POST layers/*/measurements,
+        POST predictions/*/reviews, POST reviews/*/batches, PUT reviews/*/candidates/*""",
     "reviewer": """
         POST layers/*/hand-out, POST regions/*/assign, POST regions/*/approve, POST regions/*/request-changes,
         POST regions/*/reopen, PUT projects/*/review-policy,

@@ -67,7 +67,7 @@ def export(run: Run) -> None:
 
 
 def file_of(job: Job) -> Path | None:
-    if job.kind != KIND or "file" not in job.result:
+    if not job.kind.startswith(KIND) or "file" not in job.result:
         return None
     path = Path(settings.DATA_DIR, "exports", str(job.pk), job.result["file"])
     return path if path.is_file() else None

@@ -9,7 +9,7 @@ from rest_framework.response import Response
 
 from annotations.labels.models import Layer
 from annotations.learning import evaluating
-from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer
+from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer, filtered
 from annotations.learning.api.scores import scores_field
 from annotations.learning.downloads import csv_response
 from annotations.learning.models import EvaluatedInstance, Evaluation, Outcome, Scope
@@ -35,9 +35,9 @@ class EvaluationSummarySerializer(serializers.ModelSerializer[Evaluation]):
     truth = NamedSerializer(read_only=True)
     model = NamedSerializer(read_only=True, allow_null=True)
     trained_on = serializers.SerializerMethodField(help_text="How much of the scored part the model had seen.")
-    truth_from_prediction = serializers.BooleanField(
-        source="truth.base_is_predicted", read_only=True, help_text="The truth began as a copy of a prediction."
-    )
+    truth_from_prediction = serializers.SerializerMethodField(help_text="A model drew some of the truth.")
+    ground = serializers.SerializerMethodField(help_text="Equal where the same voxels and labels were used.")
+    layer_kind = serializers.CharField(source="layer.kind", read_only=True)
     stale = serializers.SerializerMethodField(help_text="Why evaluating again could differ; empty if it could not.")
     voxel = scores_field("voxel", source="scores.voxel")
     instances_3d = scores_field("instances_3d", source="scores.instances_3d")
@@ -48,12 +48,18 @@ class EvaluationSummarySerializer(serializers.ModelSerializer[Evaluation]):
         fields = [
             "id", "project", "created_at", "created_by", "volume", "layer", "layer_revision", "truth", "truth_revision",
             "model", "scope", "scored_voxels", "trained_voxels", "trained_on", "truth_from_prediction", "stale",
-            "voxel", "instances_3d", "instances_2d",
+            "ground", "layer_kind", "voxel", "instances_3d", "instances_2d",
         ]  # fmt: skip
         read_only_fields = fields
 
     def get_trained_on(self, evaluation: Evaluation) -> evaluating.TrainedOn:
         return evaluating.trained_on(evaluation)
+
+    def get_truth_from_prediction(self, evaluation: Evaluation) -> bool:
+        return evaluating.truth_from_prediction(evaluation)
+
+    def get_ground(self, evaluation: Evaluation) -> str:
+        return evaluating.ground(evaluation)
 
     def get_stale(self, evaluation: Evaluation) -> list[str]:
         return evaluating.stale_reasons(evaluation)
@@ -90,10 +96,8 @@ class _ProjectEvaluations(ScopedView[Project]):
     needs = {"GET": Action.VIEW}
 
     def evaluations(self, request: Request) -> QuerySet[Evaluation]:
-        lookups = {"model": "model", "volume": "layer__volume"}
-        wanted = {lookups[name]: value for name, value in parsed(ResultFilterSerializer, request.query_params).items()}
-        rows = Evaluation.objects.filter(layer__volume__project=self.target, **wanted)
-        return rows.select_related(*_RELATED).defer("by_slice").order_by("-created_at")
+        rows = filtered(Evaluation.objects.filter(layer__volume__project=self.target), request)
+        return rows.select_related(*_RELATED).defer("by_slice")
 
 
 class EvaluationsView(_ProjectEvaluations):

@@ -2,8 +2,12 @@
 
 from typing import Any
 
+from django.db.models import QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
+from rest_framework.request import Request
+
+from mitoweb.api import parsed
 
 
 @extend_schema_field({"oneOf": [{"type": "boolean"}, {"type": "number"}, {"type": "string"}]})
@@ -41,3 +45,11 @@ class NamedSerializer(serializers.Serializer[Any]):
 class ResultFilterSerializer(serializers.Serializer[None]):
     model = serializers.UUIDField(required=False)
     volume = serializers.UUIDField(required=False)
+    layer = serializers.UUIDField(required=False)
+
+
+def filtered(rows: QuerySet[Any], request: Request, *, layer: str = "layer", model: str = "model") -> QuerySet[Any]:
+    """Those that the request asks for, newest first. ``layer`` and ``model`` are the lookups that lead to them."""
+    lookups = {"layer": layer, "volume": f"{layer}__volume", "model": model}
+    query = parsed(ResultFilterSerializer, request.query_params)
+    return rows.filter(**{lookups[name]: value for name, value in query.items()}).order_by("-created_at")

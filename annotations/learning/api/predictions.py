@@ -6,7 +6,13 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.learning import predicting
-from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer, sentences_field, values_field
+from annotations.learning.api.fields import (
+    NamedSerializer,
+    ResultFilterSerializer,
+    filtered,
+    sentences_field,
+    values_field,
+)
 from annotations.learning.models import Prediction, TrainedModel
 from mitoweb.api import Paged, parsed
 from mitoweb.jobs.serializers import JobSerializer
@@ -52,10 +58,10 @@ class PredictionsView(ScopedView[Project]):
     @extend_schema(parameters=[ResultFilterSerializer], responses=PredictionSerializer(many=True))
     def get(self, request: Request, **url: object) -> Response:
         """The project's predictions, newest first."""
-        lookups = {"model": "model", "volume": "layer__volume"}
-        wanted = {lookups[name]: value for name, value in parsed(ResultFilterSerializer, request.query_params).items()}
-        rows = Prediction.objects.filter(model__project=self.target, **wanted).select_related("model", "layer__volume")
-        page = self.paginate_queryset(rows.order_by("-created_at"))
+        rows = filtered(Prediction.objects.filter(model__project=self.target), request).select_related(
+            "model", "layer__volume"
+        )
+        page = self.paginate_queryset(rows)
         return self.get_paginated_response(PredictionSerializer(page, many=True).data)
 
 

@@ -31,6 +31,7 @@ class Migration(migrations.Migration):
                         choices=[
                             ("test", "The complete test regions"),
                             ("complete", "All complete regions, for training or for testing"),
+                            ("shared", "What both layers have marked complete"),
                             ("volume", "The whole volume, taking every unpainted voxel as background"),
                         ],
                         max_length=16,
@@ -136,6 +137,125 @@ class Migration(migrations.Migration):
             options={
                 "abstract": False,
             },
+        ),
+        migrations.CreateModel(
+            name="PredictionReview",
+            fields=[
+                ("id", models.UUIDField(default=uuid.uuid4, editable=False, primary_key=True, serialize=False)),
+                ("created_at", models.DateTimeField(auto_now_add=True)),
+                ("binned", models.UUIDField(editable=False, help_text="The deletion that hides it.", null=True)),
+                (
+                    "created_by",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="+", to=settings.AUTH_USER_MODEL
+                    ),
+                ),
+                (
+                    "evaluation",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to="learning.evaluation",
+                    ),
+                ),
+                (
+                    "labels",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="feeding_reviews", to="labels.layer"
+                    ),
+                ),
+                (
+                    "prediction",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, related_name="reviews", to="labels.layer"
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "review",
+            },
+        ),
+        migrations.CreateModel(
+            name="Candidate",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("z0", models.PositiveIntegerField(default=0)),
+                ("y0", models.PositiveIntegerField(default=0)),
+                ("x0", models.PositiveIntegerField(default=0)),
+                ("z1", models.PositiveIntegerField(default=0)),
+                ("y1", models.PositiveIntegerField(default=0)),
+                ("x1", models.PositiveIntegerField(default=0)),
+                ("number", models.PositiveIntegerField()),
+                ("prediction_id", models.PositiveBigIntegerField(help_text="Null for a missed one.", null=True)),
+                ("voxels", models.PositiveBigIntegerField()),
+                ("confidence", models.FloatField(null=True)),
+                ("z", models.PositiveIntegerField()),
+                ("y", models.PositiveIntegerField()),
+                ("x", models.PositiveIntegerField()),
+                (
+                    "status",
+                    models.CharField(
+                        blank=True,
+                        choices=[("matched", "Matched"), ("missed", "Missed"), ("false", "False")],
+                        help_text="Blank where nothing was scored.",
+                        max_length=8,
+                    ),
+                ),
+                ("truth_id", models.PositiveBigIntegerField(null=True)),
+                ("iou", models.FloatField(null=True)),
+                ("split", models.BooleanField(default=False)),
+                ("merged", models.BooleanField(default=False)),
+                (
+                    "verdict",
+                    models.CharField(
+                        choices=[
+                            ("undecided", "Undecided"),
+                            ("accepted", "Accepted"),
+                            ("rejected", "Rejected"),
+                            ("needs_fixing", "Needs Fixing"),
+                        ],
+                        default="undecided",
+                        max_length=16,
+                    ),
+                ),
+                ("decided_at", models.DateTimeField(null=True)),
+                (
+                    "batch",
+                    models.UUIDField(
+                        help_text="The job that gave the verdict, if it was given to many at once.", null=True
+                    ),
+                ),
+                ("label", models.PositiveBigIntegerField(help_text="Its id in the label layer.", null=True)),
+                (
+                    "written_voxels",
+                    models.PositiveBigIntegerField(default=0, help_text="Fewer than it has where labels were there."),
+                ),
+                (
+                    "decided_by",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "edit",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.SET_NULL, related_name="+", to="labels.edit"
+                    ),
+                ),
+                (
+                    "review",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="candidates",
+                        to="learning.predictionreview",
+                    ),
+                ),
+            ],
         ),
         migrations.CreateModel(
             name="TrainedModel",
@@ -283,5 +403,13 @@ class Migration(migrations.Migration):
             options={
                 "ordering": ["pk"],
             },
+        ),
+        migrations.AddConstraint(
+            model_name="predictionreview",
+            constraint=models.UniqueConstraint(fields=("prediction", "labels"), name="one_review_into_a_layer"),
+        ),
+        migrations.AddConstraint(
+            model_name="candidate",
+            constraint=models.UniqueConstraint(fields=("review", "number"), name="one_candidate_for_a_number"),
         ),
     ]

@@ -66,6 +66,10 @@ class Migration(migrations.Migration):
                 ("binned", models.UUIDField(editable=False, help_text="The deletion that hides it.", null=True)),
                 ("name", models.CharField(max_length=255)),
                 (
+                    "group",
+                    models.CharField(blank=True, help_text="Its experimental group, such as control.", max_length=100),
+                ),
+                (
                     "store",
                     models.CharField(help_text="The OME-Zarr pyramid, relative to the data folder.", max_length=255),
                 ),

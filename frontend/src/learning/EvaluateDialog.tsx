@@ -21,9 +21,10 @@ export function EvaluateDialog(props: Props) {
   const { projectId, volumeId, layerId, onClose } = props;
   const loaded = useLoad(async () => {
     const sets = await fetchLabelSets(projectId);
-    return sets.filter((set) => set.volume.id === volumeId && set.layer.id !== layerId);
+    const truths = sets.filter((set) => set.volume.id === volumeId && set.layer.id !== layerId);
+    return { truths, own: sets.find((set) => set.layer.id === layerId) };
   }, []);
-  if (loaded.data?.length) return <EvaluateForm {...props} truths={loaded.data} />;
+  if (loaded.data?.truths.length) return <EvaluateForm {...props} {...loaded.data} />;
   const action = <LinkButton href={viewerLink(volumeId, {})}>Open the volume</LinkButton>;
   return (
     <Dialog title="Evaluate" onClose={onClose}>
@@ -39,8 +40,10 @@ export function EvaluateDialog(props: Props) {
 }
 
 /** The fairest comes first. */
-function scopesOf({ test_regions: tests, train_regions: trains, layer }: LabelSet) {
+function scopesOf({ test_regions: tests, train_regions: trains, layer }: LabelSet, own?: LabelSet) {
   const scopes: { value: Scope; label: string }[] = [];
+  if (own && own.test_regions + own.train_regions && tests + trains)
+    scopes.push({ value: "shared", label: "Where both layers are marked complete" });
   if (tests) scopes.push({ value: "test", label: formatCount(tests, "test region") });
   if (trains)
     scopes.push({ value: "complete", label: `${formatCount(tests + trains, "complete region")}, training included` });
@@ -48,12 +51,12 @@ function scopesOf({ test_regions: tests, train_regions: trains, layer }: LabelSe
   return scopes;
 }
 
-function EvaluateForm({ layerId, truths, earlier, onClose }: Props & { truths: LabelSet[] }) {
+function EvaluateForm({ layerId, truths, own, earlier, onClose }: Props & { truths: LabelSet[]; own?: LabelSet }) {
   const [truth, setTruth] = useState(
     truths.find((set) => (earlier ? set.layer.id === earlier.truth.id : set.test_regions)) ?? truths[0],
   );
   const [wanted, setWanted] = useState(earlier?.scope);
-  const scopes = scopesOf(truth);
+  const scopes = scopesOf(truth, own);
   const scope = (scopes.find(({ value }) => value === wanted) ?? scopes[0]).value;
   const body = { truth: truth.layer.id, scope };
   return (
@@ -66,13 +69,15 @@ function EvaluateForm({ layerId, truths, earlier, onClose }: Props & { truths: L
     >
       <SelectField
         label="Compare with"
-        hint="The labels that are taken as the truth."
+        hint={
+          own ? "Another person's labels, to see how well the two agree." : "The labels that are taken as the truth."
+        }
         value={truth.layer.id}
         onChange={(id) => setTruth(truths.find((set) => set.layer.id === id)!)}
         options={truths.map(({ layer }) => ({ value: layer.id, label: layer.name }))}
       />
       <SelectField label="Where" value={scope} onChange={(next) => setWanted(next)} options={scopes} />
-      {scope === "complete" && (
+      {scope === "complete" && !own && (
         <Notice tone="warning">A model scores too well on regions that it trained on. Such scores are marked.</Notice>
       )}
       {scope === "volume" && (

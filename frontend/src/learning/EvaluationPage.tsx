@@ -1,6 +1,6 @@
 import "./learning.css";
 
-import { Eye, RefreshCw } from "lucide-preact";
+import { Eye, FileText, ListChecks, RefreshCw } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
@@ -11,6 +11,7 @@ import { Chart } from "./Chart";
 import { byId, type Evaluation, formatScore, projectCrumbs, viewerLink } from "./data";
 import { EvaluateDialog } from "./EvaluateDialog";
 import { EvaluatedInstances } from "./EvaluatedInstances";
+import { ReviewDialog } from "./review/ReviewDialog";
 import { INSTANCE_HEADLINES, OTHER_SCORES, SCOPES, VOXEL_HEADLINES } from "./scores";
 
 export function EvaluationPage({ evaluationId }: { evaluationId: string }) {
@@ -22,8 +23,9 @@ function Report({ evaluation }: { evaluation: Evaluation }) {
   const { volume, layer, truth, model, instances_3d: whole, by_slice: slices } = evaluation;
   const project = useProject(evaluation.project).data;
   const [repeating, setRepeating] = useState(false);
+  const [reviewing, setReviewing] = useState(false);
   const link = (view: Record<string, number | null | undefined>) =>
-    viewerLink(volume.id, { layer: truth.id, overlay: layer.id, ...view });
+    viewerLink(volume.id, { layer: truth.id, overlay: layer.id, compare: 1, ...view });
   const hint = (
     <>
       Against “{truth.name}” at revision {evaluation.truth_revision}, on{" "}
@@ -38,6 +40,14 @@ function Report({ evaluation }: { evaluation: Evaluation }) {
           Evaluate again
         </Button>
       )}
+      <LinkButton download icon={FileText} href={`/api/v1/evaluations/${evaluation.id}/report/`}>
+        Report
+      </LinkButton>
+      {evaluation.layer_kind === "prediction" && project?.can.includes("label") && (
+        <Button icon={ListChecks} onClick={() => setReviewing(true)}>
+          Review
+        </Button>
+      )}
       <LinkButton icon={Eye} href={link({ z: slices.at(slices.length >> 1)?.z })}>
         Open in the viewer
       </LinkButton>
@@ -48,7 +58,12 @@ function Report({ evaluation }: { evaluation: Evaluation }) {
     ...(model ? [{ title: model.name, href: `/models/${model.id}` }] : []),
   ];
   return (
-    <Page title={`Evaluation of ${layer.name}`} hint={hint} crumbs={crumbs} actions={actions}>
+    <Page
+      title={`${model ? "Evaluation" : "Agreement"} of ${layer.name}`}
+      hint={hint}
+      crumbs={crumbs}
+      actions={actions}
+    >
       <CaveatNotices evaluation={evaluation} />
       {!slices.length && (
         <Notice tone="warning">
@@ -64,6 +79,15 @@ function Report({ evaluation }: { evaluation: Evaluation }) {
       {slices.length > 0 && <Charts evaluation={evaluation} sliceLink={(z) => link({ z })} />}
       <EvaluatedInstances evaluation={evaluation} link={link} />
       <OtherScores evaluation={evaluation} />
+      {reviewing && (
+        <ReviewDialog
+          projectId={evaluation.project}
+          volumeId={volume.id}
+          layerId={layer.id}
+          evaluationId={evaluation.id}
+          onClose={() => setReviewing(false)}
+        />
+      )}
       {repeating && (
         <EvaluateDialog
           projectId={evaluation.project}

@@ -11,7 +11,7 @@ interface Props {
   wide?: boolean;
   disabled?: boolean;
   start: () => Promise<Job>;
-  /** The page that shows what the job made. */
+  /** The page that shows what the job made, or under /api/ the file to download. */
   linkTo: (result: Record<string, string>) => string;
   onClose: () => void;
   children: ComponentChildren;
@@ -25,7 +25,9 @@ export function JobDialog({ title, wide, start, linkTo, onClose, ...form }: Prop
   const onEnd = ({ status, result }: Job) => {
     if (status !== "succeeded") return setEnded(true);
     onClose();
-    route(linkTo(result as Record<string, string>));
+    const link = linkTo(result as Record<string, string>);
+    if (link.startsWith("/api/")) Object.assign(document.createElement("a"), { href: link, download: "" }).click();
+    else route(link);
   };
   const close = <Button onClick={onClose}>{job ? (ended ? "Close" : "Let it run") : "Cancel"}</Button>;
   return (

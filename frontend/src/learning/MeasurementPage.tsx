@@ -1,6 +1,6 @@
 import "./learning.css";
 
-import { Download, RefreshCw } from "lucide-preact";
+import { Box, Download, FileText, RefreshCw } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
@@ -25,6 +25,7 @@ import {
 import { Chart } from "./Chart";
 import { byId, type Measurement, projectCrumbs, viewerLink, zoomFor } from "./data";
 import { MeasureDialog } from "./MeasureDialog";
+import { MeshDialog } from "./MeshDialog";
 import { Pager, Revisited, useKept, usePaged } from "./paging";
 import { histogramOf } from "./plotting";
 import { quantitiesOf, type Quantity, quantityOf } from "./quantities";
@@ -47,6 +48,7 @@ function Report({ measurement }: { measurement: Measurement }) {
   const project = useProject(measurement.project).data;
   const [wholeOnly, setWholeOnly] = useKept(`whole ${measurement.id}`, false);
   const [repeating, setRepeating] = useState(false);
+  const [meshing, setMeshing] = useState(false);
   const hint = (
     <>
       On <a href={`/volumes/${volume.id}`}>{volume.name}</a>
@@ -61,6 +63,16 @@ function Report({ measurement }: { measurement: Measurement }) {
           Measure again
         </Button>
       )}
+      <Button icon={Box} onClick={() => setMeshing(true)}>
+        Meshes
+      </Button>
+      <LinkButton
+        download
+        icon={FileText}
+        href={`/api/v1/measurements/${measurement.id}/report/?whole_only=${wholeOnly}`}
+      >
+        Report
+      </LinkButton>
       <LinkButton
         download
         variant="primary"
@@ -96,7 +108,7 @@ function Report({ measurement }: { measurement: Measurement }) {
         <Facts facts={{ Mitochondria: formatNumber(count), ...Object.fromEntries(facts) }} />
         <Checkbox
           label={`Leave out the ${formatNumber(atEdge)} that touch the edge`}
-          hint="They are cut off, so their true size and shape are unknown. This applies to the plots, the table and the CSV."
+          hint="They are cut off, so their true size and shape are unknown. This applies to the plots, the table, the CSV and the report."
           value={wholeOnly}
           onChange={setWholeOnly}
         />
@@ -109,6 +121,7 @@ function Report({ measurement }: { measurement: Measurement }) {
           <Instances measurement={measurement} wholeOnly={wholeOnly} />
         </>
       )}
+      {meshing && <MeshDialog layerId={layer.id} onClose={() => setMeshing(false)} />}
       {repeating && <MeasureDialog layerId={layer.id} onClose={() => setRepeating(false)} />}
     </Page>
   );

@@ -1,4 +1,4 @@
-import { Ruler, SlidersHorizontal } from "lucide-preact";
+import { Box, Ruler, SlidersHorizontal } from "lucide-preact";
 import { useState } from "preact/hooks";
 
 import { api, call, type Project } from "../api";
@@ -7,10 +7,18 @@ import { Await, Badge, Button, formatNumber, LinkButton, Menu, Section, Table, W
 import { type Prediction, viewerLink } from "./data";
 import { EvaluateDialog } from "./EvaluateDialog";
 import { MeasureDialog } from "./MeasureDialog";
+import { MeshDialog } from "./MeshDialog";
 import { Pager, usePaged } from "./paging";
+import { ReviewDialog } from "./review/ReviewDialog";
 import { ThresholdDialog } from "./ThresholdDialog";
 
-const DIALOGS = { evaluate: EvaluateDialog, threshold: ThresholdDialog, measure: MeasureDialog };
+const DIALOGS = {
+  evaluate: EvaluateDialog,
+  threshold: ThresholdDialog,
+  measure: MeasureDialog,
+  review: ReviewDialog,
+  meshes: MeshDialog,
+};
 
 /** A project's predictions, or one model's. */
 export function Predictions({ project, activity, model }: { project: Project; activity: Activity; model?: string }) {
@@ -40,6 +48,9 @@ export function Predictions({ project, activity, model }: { project: Project; ac
           <Button small onClick={() => setOpen({ dialog: "evaluate", row })}>
             Evaluate
           </Button>
+          <Button small onClick={() => setOpen({ dialog: "review", row })}>
+            Review
+          </Button>
           <Menu
             small
             label={`More for ${row.name}`}
@@ -49,6 +60,7 @@ export function Predictions({ project, activity, model }: { project: Project; ac
                 icon: SlidersHorizontal,
                 onSelect: () => setOpen({ dialog: "threshold", row }),
               },
+              { label: "Export meshes", icon: Box, onSelect: () => setOpen({ dialog: "meshes", row }) },
               { label: "Measure", icon: Ruler, onSelect: () => setOpen({ dialog: "measure", row }) },
             ]}
           />

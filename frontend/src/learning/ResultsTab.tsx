@@ -1,9 +1,11 @@
 import { api, call } from "../api";
 import { useActivity } from "../pages/activity";
-import { Await, Badge, formatNumber, Section, Table, When } from "../ui";
+import { Await, Badge, formatNumber, LinkButton, Section, Table, When } from "../ui";
 import type { Measurement } from "./data";
 import { Evaluations } from "./Evaluations";
 import { Pager, usePaged } from "./paging";
+import { Reviews } from "./review/Reviews";
+import { SideBySide } from "./SideBySide";
 
 export function ResultsTab({ projectId }: { projectId: string }) {
   const activity = useActivity(projectId);
@@ -27,7 +29,12 @@ export function ResultsTab({ projectId }: { projectId: string }) {
   return (
     <>
       <Evaluations projectId={projectId} activity={activity} />
-      <Section title="Measurements">
+      <SideBySide projectId={projectId} activity={activity} />
+      <Reviews projectId={projectId} activity={activity} />
+      <Section
+        title="Measurements"
+        actions={!!paged.data?.count && <LinkButton href={`/projects/${projectId}/groups`}>Compare groups</LinkButton>}
+      >
         <Await loaded={paged}>
           {({ results }) =>
             results.length ? (

@@ -20,13 +20,13 @@ function caveatsOf(evaluation: EvaluationSummary): [string, string][] {
   } else if (trained_on === "unknown") {
     caveats.push([
       "Training unknown",
-      "This model was trained elsewhere, so Mitoweb cannot tell whether it has seen these voxels.",
+      "The model was trained elsewhere, or its record is gone, so Mitoweb cannot tell whether it has seen these voxels.",
     ]);
   }
   if (truth_from_prediction) {
     caveats.push([
       "Truth from a prediction",
-      "The labels began as a copy of a prediction. Any of its errors that were not corrected count as true.",
+      "A model drew some of the labels. Any of its errors that were not corrected count as true.",
     ]);
   }
   if (stale.length) caveats.push(["Out of date", `${stale.join(" ")} Evaluate again for current scores.`]);

@@ -19,14 +19,20 @@ export function useKept<T>(key: string, initial: T): [T, (value: T) => void] {
   return [memory.has(key) ? (memory.get(key) as T) : initial, set];
 }
 
-/** A list whose rows lead to the viewer. Coming back scrolls to it again, so that they can be gone through in turn. */
+/** A list whose rows lead to the viewer. Coming back returns to the row, so that they can be gone through in turn. */
 export function Revisited({ name, children }: { name: string; children: ComponentChildren }) {
   const element = useRef<HTMLDivElement>(null);
+  const key = `left from ${name}`;
   useEffect(() => {
-    if (memory.get("left from") === name) element.current!.scrollIntoView({ block: "center" });
-    memory.delete("left from");
+    const row = element.current!.querySelectorAll("tbody tr")[memory.get(key) as number] as Element | undefined;
+    row?.scrollIntoView({ block: "center" });
+    row?.querySelector("a")?.focus();
+    memory.delete(key);
   }, []);
-  const note = (event: Event) => (event.target as Element).closest("tbody") && memory.set("left from", name);
+  const note = (event: Event) => {
+    const row = (event.target as Element).closest<HTMLTableRowElement>("tbody tr");
+    if (row) memory.set(key, row.sectionRowIndex);
+  };
   return (
     <div ref={element} class="learn-wide" onClickCapture={note}>
       {children}

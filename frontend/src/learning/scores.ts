@@ -7,6 +7,7 @@ export type InstanceScore = Exclude<keyof Evaluation["instances_3d"], "by_iou">;
 export const SCOPES: Record<Evaluation["scope"], string> = {
   test: "test regions",
   complete: "all complete regions",
+  shared: "where both are complete",
   volume: "whole volume",
 };
 

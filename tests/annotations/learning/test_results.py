@@ -5,7 +5,6 @@ import pytest
 from pytest import approx
 
 from annotations.labels.models import Kind
-from annotations.learning import urls
 from annotations.learning.downloads import csv_response
 from annotations.review.services import create_region
 from segmentation.grid import Box
@@ -121,23 +120,3 @@ def test_measuring_a_layer(api, project, owner, truth, made):
 def test_text_cannot_become_a_formula(value, cell):
     content = b"".join(csv_response("table", ["name"], [{"name": value}]).streaming_content)
     assert content.decode("utf-8-sig").splitlines() == ["name", cell]
-
-
-def test_every_route_checks_membership_and_role(client_as, project, layer, train, predict, made):
-    model = train()
-    prediction = predict(model)
-    ids = {
-        "projects": project.pk,
-        "layers": layer.pk,
-        "models": model["id"],
-        "predictions": prediction["id"],
-        "evaluations": made("evaluation", f"layers/{prediction['id']}/evaluations", truth=layer.pk)["id"],
-        "measurements": made("measurement", f"layers/{layer.pk}/measurements")["id"],
-    }
-    outsider, viewer = client_as(None), client_as("viewer")
-    for route in urls.urlpatterns[1:]:
-        pattern = str(route.pattern)
-        path = pattern.replace("<uuid:pk>", str(ids[pattern.split("/")[0]])).replace("<str:name>", "id")
-        for method in route.callback.view_class.needs:
-            assert outsider.generic(method, f"/api/v1/{path}").status_code == 404, path
-            assert viewer.generic(method, f"/api/v1/{path}").status_code == (200 if method == "GET" else 403), path

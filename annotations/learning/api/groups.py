@@ -1,0 +1,96 @@
+"""Comparing experimental groups."""
+
+from typing import Any
+
+from django.http import StreamingHttpResponse
+from drf_spectacular.utils import OpenApiTypes, extend_schema
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.learning.api.fields import NamedSerializer, sentences_field
+from annotations.learning.comparing import compare
+from annotations.learning.downloads import csv_response
+from mitoweb.api import parsed
+from mitoweb.projects.access import Action, ScopedView
+from mitoweb.projects.models import Project
+
+
+class ComparisonAskSerializer(serializers.Serializer[None]):
+    quantity = serializers.CharField(default=None, allow_null=True, help_text="One of `quantities`.")
+    statistic = serializers.ChoiceField(["median", "mean"], default="median", help_text="Over a volume's instances.")
+    whole_only = serializers.BooleanField(default=False, help_text="Leave out instances that touch the edge.")
+
+
+class ComparedVolumeSerializer(serializers.Serializer[None]):
+    volume = NamedSerializer()
+    group = serializers.CharField(allow_blank=True)
+    measurement = serializers.UUIDField(allow_null=True, help_text="The volume's newest.")
+    layer = NamedSerializer(allow_null=True)
+    stale = sentences_field()
+    instances = serializers.IntegerField()
+    value = serializers.FloatField(allow_null=True)
+
+
+class ComparedGroupSerializer(serializers.Serializer[None]):
+    name = serializers.CharField()
+    count = serializers.IntegerField(help_text="Of volumes.")
+    mean = serializers.FloatField()
+    deviation = serializers.FloatField(allow_null=True)
+
+
+class DifferenceSerializer(serializers.Serializer[None]):
+    first = serializers.CharField()
+    second = serializers.CharField()
+    difference = serializers.FloatField(help_text="The second's mean less the first's.")
+    low = serializers.FloatField(allow_null=True, help_text="With `high`, Welch's 95% interval.")
+    high = serializers.FloatField(allow_null=True)
+    p = serializers.FloatField(allow_null=True, help_text="Welch's test, adjusted by Holm's method.")
+
+
+class ComparisonSerializer(serializers.Serializer[dict[str, Any]]):
+    quantity = serializers.CharField(allow_null=True)
+    quantities = sentences_field()
+    per_instance = serializers.BooleanField(help_text="Whether `statistic` and `whole_only` apply to the quantity.")
+    volumes = ComparedVolumeSerializer(many=True)
+    groups = ComparedGroupSerializer(many=True)
+    differences = DifferenceSerializer(many=True)
+
+
+class ComparisonView(ScopedView[Project]):
+    scope = Project
+    needs = {"GET": Action.VIEW}
+
+    @extend_schema(parameters=[ComparisonAskSerializer], responses=ComparisonSerializer)
+    def get(self, request: Request, **url: object) -> Response:
+        """Compare the volumes' groups, with the volume as the unit."""
+        return Response(
+            ComparisonSerializer(compare(self.target, **parsed(ComparisonAskSerializer, request.query_params))).data
+        )
+
+
+class ComparisonCsvView(ScopedView[Project]):
+    scope = Project
+    needs = {"GET": Action.VIEW}
+
+    @extend_schema(parameters=[ComparisonAskSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
+    def get(self, request: Request, **url: object) -> StreamingHttpResponse:
+        """A row for each volume."""
+        query = parsed(ComparisonAskSerializer, request.query_params)
+        result = compare(self.target, **query)
+        value = (
+            f"{query['statistic']}_{result['quantity']}" if result["per_instance"] else result["quantity"] or "value"
+        )
+        rows = (
+            row
+            | {
+                value: row["value"],
+                "volume": row["volume"].name,
+                "layer": row["layer"] and row["layer"].name,
+                "stale": bool(row["stale"]),
+            }
+            for row in result["volumes"]
+        )
+        return csv_response(
+            f"{self.target.name} groups", ["volume", "group", "layer", "instances", value, "stale"], rows
+        )

@@ -1,0 +1,204 @@
+"""Reviewing a prediction instance by instance."""
+
+from typing import Any
+
+from django.db.models import Count, F, QuerySet
+from django.http import HttpResponse, StreamingHttpResponse
+from drf_spectacular.utils import OpenApiTypes, extend_schema
+from rest_framework import serializers
+from rest_framework.exceptions import NotFound
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from annotations.labels.serializers import BoxSerializer
+from annotations.learning import reviewing
+from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer, filtered
+from annotations.learning.downloads import csv_response
+from annotations.learning.models import Candidate, Outcome, Prediction, PredictionReview, Verdict
+from annotations.learning.pictures import picture
+from annotations.learning.verdicts import decide
+from mitoweb.accounts.serializers import UserSerializer
+from mitoweb.api import Paged, parsed
+from mitoweb.jobs.serializers import JobSerializer
+from mitoweb.projects.access import Action, ScopedView
+from mitoweb.projects.models import Project
+
+_COLUMNS = [
+    "number", "prediction_id", "voxels", "confidence", "z", "y", "x", "status", "truth_id", "iou", "split", "merged",
+    "verdict", "decided_at", "label", "written_voxels",
+]  # fmt: skip
+
+
+class ReviewSerializer(serializers.ModelSerializer[PredictionReview]):
+    project = serializers.UUIDField(source="prediction.volume.project_id", read_only=True)
+    volume = NamedSerializer(source="prediction.volume", read_only=True)
+    prediction = NamedSerializer(read_only=True)
+    labels = NamedSerializer(read_only=True, help_text="The layer that the verdicts are written into.")
+    verdicts = serializers.SerializerMethodField(help_text="How many predicted instances have each.")
+
+    class Meta:
+        model = PredictionReview
+        fields = ["id", "project", "created_at", "volume", "prediction", "labels", "evaluation", "verdicts"]
+        read_only_fields = fields
+
+    def get_verdicts(self, review: PredictionReview) -> dict[str, int]:
+        counts = review.candidates.exclude(prediction_id=None).values_list("verdict").annotate(Count("pk"))
+        return dict.fromkeys(Verdict.values, 0) | dict(counts)
+
+
+class NewReviewSerializer(serializers.Serializer[None]):
+    labels = serializers.UUIDField(required=False, allow_null=True, help_text="Default: a new layer.")
+    evaluation = serializers.UUIDField(required=False, allow_null=True, help_text="Adds IoU and the kind of error.")
+
+
+class CandidateSerializer(serializers.ModelSerializer[Candidate]):
+    box = BoxSerializer(read_only=True)
+    decided_by = UserSerializer(read_only=True, allow_null=True)
+    status = serializers.ChoiceField(["", *Outcome.values], read_only=True, help_text="Blank where not scored.")
+
+    class Meta:
+        model = Candidate
+        fields = [*_COLUMNS, "box", "decided_by"]
+        read_only_fields = fields
+
+
+class VerdictSerializer(serializers.Serializer[None]):
+    verdict = serializers.ChoiceField(Verdict.choices)
+
+
+def _confidence(**options: Any) -> serializers.FloatField:
+    def is_number(value: float) -> None:
+        if value != value:
+            raise serializers.ValidationError("A valid number is required.")
+
+    return serializers.FloatField(required=False, min_value=0, max_value=1, validators=[is_number], **options)
+
+
+class CandidateFilterSerializer(serializers.Serializer[None]):
+    verdict = serializers.ChoiceField(Verdict.choices, required=False)
+    only = serializers.ChoiceField([*Outcome.values, "split", "merged"], required=False)
+    min_confidence = _confidence()
+    max_confidence = _confidence()
+    min_voxels = serializers.IntegerField(required=False, min_value=0, max_value=2**53)
+    max_voxels = serializers.IntegerField(required=False, min_value=0, max_value=2**53)
+    max_iou = _confidence()
+    label = serializers.IntegerField(required=False, min_value=1, max_value=2**32)  # type: ignore[assignment]
+    ordering = serializers.ChoiceField(
+        [sign + name for name in ("number", "confidence", "voxels", "iou", "z") for sign in ("", "-")], default="number"
+    )
+
+
+class BatchSerializer(serializers.Serializer[None]):
+    accept_from = _confidence(help_text="Accept every undecided instance of at least this confidence.")
+    undo = serializers.UUIDField(required=False, help_text="The job of an earlier batch of yours, to take back.")
+
+
+class PictureAskSerializer(serializers.Serializer[None]):
+    z = serializers.IntegerField(required=False, min_value=0, help_text="Default: a slice in which it is large.")
+    outlines = serializers.BooleanField(default=True)
+
+
+class StartReviewView(ScopedView[Prediction]):
+    scope = Prediction
+    needs = {"POST": Action.LABEL}
+
+    @extend_schema(request=NewReviewSerializer, responses={202: JobSerializer})
+    def post(self, request: Request, **url: object) -> Response:
+        """The job's result has the `review`: the earlier one, if it is already being reviewed into that layer."""
+        job = reviewing.start_review(self.target.layer, self.user, **parsed(NewReviewSerializer, request.data))
+        return Response(JobSerializer(job).data, status=202)
+
+
+class ReviewsView(ScopedView[Project]):
+    scope = Project
+    needs = {"GET": Action.VIEW}
+    pagination_class = Paged
+
+    @extend_schema(parameters=[ResultFilterSerializer], responses=ReviewSerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        """The project's reviews of predictions, newest first."""
+        rows = PredictionReview.objects.filter(prediction__volume__project=self.target)
+        rows = filtered(rows, request, layer="prediction", model="prediction__prediction__model")
+        page = self.paginate_queryset(rows.select_related("prediction__volume", "labels"))
+        return self.get_paginated_response(ReviewSerializer(page, many=True).data)
+
+
+class _OneReview(ScopedView[PredictionReview]):
+    scope = PredictionReview
+    needs = {"GET": Action.VIEW}
+    related = ("prediction__volume", "labels")
+
+    def candidate(self, number: int) -> Candidate:
+        found = self.target.candidates.filter(number=min(number, 2**31 - 1)).first()
+        if found is None:
+            raise NotFound(f"This review has no candidate {number}.")
+        return found
+
+    def candidates(self, request: Request) -> QuerySet[Candidate]:
+        query = dict(parsed(CandidateFilterSerializer, request.query_params))
+        ordering, only = query.pop("ordering"), query.pop("only", None)
+        wanted = {} if only is None else {"status": only} if only in Outcome.values else {only: True}
+        for name, value in query.items():
+            bound = {"min_": "gte", "max_": "lte"}.get(name[:4])
+            wanted[f"{name[4:]}__{bound}" if bound else name] = value
+        key = F(ordering.lstrip("-"))
+        order = (key.desc if ordering.startswith("-") else key.asc)(nulls_last=True)
+        return self.target.candidates.filter(**wanted).order_by(order, "number")
+
+
+class ReviewView(_OneReview):
+    serializer_class = ReviewSerializer
+
+    def get(self, request: Request, **url: object) -> Response:
+        return Response(ReviewSerializer(self.target).data)
+
+
+class BatchesView(_OneReview):
+    needs = {"POST": Action.LABEL}
+
+    @extend_schema(request=BatchSerializer, responses={202: JobSerializer})
+    def post(self, request: Request, **url: object) -> Response:
+        """The job's result counts the verdicts that it `changed`, and those that were `refused`."""
+        job = reviewing.start_batch(self.target, self.user, **parsed(BatchSerializer, request.data))
+        return Response(JobSerializer(job).data, status=202)
+
+
+class CandidatesView(_OneReview):
+    pagination_class = Paged
+
+    @extend_schema(parameters=[CandidateFilterSerializer], responses=CandidateSerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        """Filter by `label` to find where a mitochondrion of the label layer came from."""
+        page = self.paginate_queryset(self.candidates(request).select_related("decided_by"))
+        return self.get_paginated_response(CandidateSerializer(page, many=True).data)
+
+
+class CandidatesCsvView(_OneReview):
+    @extend_schema(parameters=[CandidateFilterSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
+    def get(self, request: Request, **url: object) -> StreamingHttpResponse:
+        rows = self.candidates(request).values(*_COLUMNS, person=F("decided_by__username"))
+        return csv_response(f"{self.target.prediction.name} verdicts", [*_COLUMNS, "person"], rows.iterator())
+
+
+class CandidateView(_OneReview):
+    needs = {"PUT": Action.LABEL}
+
+    @extend_schema(request=VerdictSerializer, responses=CandidateSerializer)
+    def put(self, request: Request, number: int, **url: object) -> Response:
+        """Give a verdict, in place of one's own or, as a reviewer or owner, anyone's."""
+        verdict, candidate = parsed(VerdictSerializer, request.data)["verdict"], self.candidate(number)
+        if candidate.decided_by_id and candidate.verdict != verdict:
+            self.require_own(candidate.decided_by_id)
+        return Response(CandidateSerializer(decide(candidate, self.user, verdict)).data)
+
+
+class PictureView(_OneReview):
+    @extend_schema(parameters=[PictureAskSerializer], responses={(200, "image/jpeg"): OpenApiTypes.BINARY})
+    def get(self, request: Request, number: int, **url: object) -> HttpResponse:
+        """The candidate in cyan, the true instance that it overlaps in amber, and other predicted ones in lilac."""
+        query, candidate = parsed(PictureAskSerializer, request.query_params.dict()), self.candidate(number)
+        z = query.get("z", candidate.z)
+        if z >= self.target.prediction.volume.depth:
+            raise NotFound(f"The volume has no slice {z}.")
+        headers = {"Cache-Control": "private, max-age=86400, immutable"}
+        return HttpResponse(picture(candidate, z, outlines=query["outlines"]), "image/jpeg", headers=headers)

@@ -1,0 +1,65 @@
+"""Exporting a layer's instances as surface meshes."""
+
+import zipfile
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from annotations.labels.models import Layer
+from annotations.labels.reading import LayerIds
+from annotations.learning.downloads import file_name
+from mitoweb.accounts.models import User
+from mitoweb.jobs.models import Job, Queue
+from mitoweb.jobs.running import Run, handler
+from mitoweb.jobs.services import submit
+from segmentation.errors import InputError
+from segmentation.morphometry import instance_meshes
+
+FORMATS = ("glb", "ply", "obj")
+_MOST_TRIANGLES = 20_000_000  # In one GLB scene, which is built in memory.
+
+
+def start_export(layer: Layer, user: User, *, file_format: str) -> Job:
+    if not layer.instance_count:
+        raise InputError(f"“{layer.name}” holds no mitochondrion to export.")
+    arguments = {"layer": str(layer.pk), "revision": layer.revision, "format": file_format}
+    title = f"Export meshes of {layer.name}"
+    return submit(layer.volume.project, user, kind="export-meshes", title=title, queue=Queue.CPU, arguments=arguments)
+
+
+@handler("export-meshes")
+def export(run: Run) -> None:
+    layer = Layer.objects.select_related("volume").get(pk=run.arguments["layer"])
+    volume, file_format = layer.volume, run.arguments["format"]
+    meshes = instance_meshes(
+        LayerIds(layer, run.arguments["revision"]), voxel_size=volume.voxel_size, progress=run.progress
+    )
+    unit = "um" if all(volume.voxel_size) else "voxels"
+    path = run.folder / file_name(
+        f"{volume.name} {layer.name}", f" {unit}.{'glb' if file_format == 'glb' else file_format + '.zip'}"
+    )
+    _write(path, meshes, file_format)
+    with run.finishing() as result:
+        result.update(file=path.name, size=path.stat().st_size, download=f"/api/v1/exports/{run.job.pk}/")
+        run.keep(path, f"exports/{run.job.pk}/{path.name}")
+
+
+def _write(path: Path, meshes: Iterable[tuple[int, np.ndarray, np.ndarray]], file_format: str) -> None:
+    import trimesh  # Only workers need it.
+
+    named = (
+        (f"mitochondrion_{label}", trimesh.Trimesh(points, faces, process=False)) for label, points, faces in meshes
+    )
+    if file_format != "glb":
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+            for name, mesh in named:
+                archive.writestr(f"{name}.{file_format}", mesh.export(file_type=file_format))  # type: ignore[arg-type]
+        return
+    scene, triangles = trimesh.Scene(), 0
+    for name, mesh in named:
+        scene.add_geometry(mesh, node_name=name, geom_name=name)
+        triangles += len(mesh.faces)
+        if triangles > _MOST_TRIANGLES:
+            raise InputError("These meshes are too large for one GLB scene. Export them as PLY, a file for each.")
+    path.write_bytes(scene.export(file_type="glb", include_normals=True))

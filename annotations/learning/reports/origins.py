@@ -1,0 +1,106 @@
+"""Where a layer came from: its volume, the people who drew and approved it, and the models behind it."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from django.db.models import Count
+
+from annotations.labels.models import Kind, Layer
+from annotations.learning.evaluating import model_behind
+from annotations.learning.models import Candidate, Prediction, TrainedModel
+from annotations.learning.reports.parts import Section, number
+from annotations.review.models import Region
+from mitoweb.accounts.models import User
+from segmentation.grid import VoxelSize
+
+
+def stamp(user: User, time: datetime) -> str:
+    return f"{user}, {time:%Y-%m-%d %H:%M} UTC"
+
+
+def _listed(values: Mapping[str, object]) -> str:
+    return ", ".join(f"{name} = {value}" for name, value in sorted(values.items()) if value != "")
+
+
+def _size(voxel_size: VoxelSize) -> str:
+    return " × ".join(number(size) if size else "?" for size in voxel_size) + " nm (Z, Y, X)"
+
+
+def of_volume(layer: Layer, voxel_size: VoxelSize) -> Section:
+    volume = layer.volume
+    facts = {
+        "Project": volume.project.name,
+        "Name": volume.name + (" (synthetic)" if volume.synthetic else ""),
+        "Group": volume.group,
+        "File": volume.source,
+        "Shape": " × ".join(map(str, volume.shape)) + " voxels (Z, Y, X)",
+        "Voxel size": _size(voxel_size),
+    }
+    return Section("Volume", facts={name: value for name, value in facts.items() if value})
+
+
+def of_layers(*layers: tuple[Layer, int]) -> list[Section]:
+    """Each layer at its revision, and then every model that drew any of them."""
+    sections, models = [], []
+    for layer, revision in layers:
+        models.append(model_behind(layer))
+        if layer.kind == Kind.PREDICTION:
+            sections.append(_of_prediction(layer))
+            continue
+        judged = Candidate.objects.filter(review__labels=layer, edit__revision__lte=revision)
+        models += [
+            model_behind(source) for source in Layer.everything.filter(pk__in=judged.values("review__prediction"))
+        ]
+        edits = layer.edits.filter(revision__lte=revision).values_list("author__username").annotate(Count("pk"))
+        verdicts = judged.values_list("review__prediction__name", "verdict", "decided_by__username").annotate(
+            Count("pk")
+        )
+        facts = {
+            "Revision": revision,
+            "Began as": "a copy of a prediction"
+            if layer.base_is_predicted
+            else "an imported mask"
+            if layer.base
+            else "empty",
+            "Made by": stamp(layer.created_by, layer.created_at),
+            "Edits": ", ".join(f"{count} by {name}" for name, count in edits) or "none",
+        }
+        if verdicts:
+            given = (f"{count} of “{source}” {verdict} by {name}" for source, verdict, name, count in verdicts)
+            facts["Predicted instances"] = "; ".join(given)
+        regions = [_region(region) for region in layer.regions.select_related("created_by").order_by("created_at")]
+        table = [["Region today (Z, Y, X)", "Purpose", "State"], *regions]
+        sections.append(Section(f"Labels: {layer.name}", facts=facts, table=table))
+    return sections + [_of_model(model) for model in dict.fromkeys(filter(None, models))]
+
+
+def _region(region: Region) -> list[str]:
+    place = ", ".join(f"{start}–{stop - 1}" for start, stop in zip(region.box.start, region.box.stop, strict=True))
+    return [place, region.purpose, f"marked complete by {region.created_by}" if region.complete else "not complete"]
+
+
+def _of_prediction(layer: Layer) -> Section:
+    facts: dict[str, object] = {"Made by": stamp(layer.created_by, layer.created_at)}
+    if prediction := Prediction.objects.filter(layer=layer).first():
+        facts |= {"Model": prediction.model.name, "Options": _listed(prediction.options | prediction.instance_options)}
+    return Section(f"Prediction: {layer.name}", " ".join(layer.warnings), facts)
+
+
+def _of_model(model: TrainedModel) -> Section:
+    described = model.description
+    facts = {
+        "Method": f"{described['method']}, {described['preset']} preset, seed {described['seed']}",
+        "Trained by" if model.job_id else "Uploaded by": stamp(model.created_by, model.created_at),
+        "Mitoweb version": described["provenance"].get("software_version", "unknown"),
+        "Working voxel size": _size(described["voxel_size"]),
+        "Options": _listed(described["options"]),
+        "File's SHA-256": model.digest,
+    }
+    if model.parent:
+        facts["Fine-tuned from"] = model.parent.name
+    sources = [
+        [each.layer.name, each.layer.volume.name, each.revision]
+        for each in model.sources.select_related("layer__volume")
+    ]
+    text = "" if model.sources_known else "It began as a model that was trained elsewhere, on data unknown here."
+    return Section(f"Model: {model.name}", text, facts, [["Learned from", "Volume", "Revision"], *sources])

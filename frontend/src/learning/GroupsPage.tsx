@@ -1,0 +1,238 @@
+import "./learning.css";
+
+import { Download, Ruler } from "lucide-preact";
+import { useRef, useState } from "preact/hooks";
+
+import { api, call, type Project, type Schemas, useLoad, useProject } from "../api";
+import {
+  Await,
+  Badge,
+  Checkbox,
+  Empty,
+  formatNumber,
+  LinkButton,
+  Notice,
+  Page,
+  Section,
+  SelectField,
+  Table,
+  toastError,
+} from "../ui";
+import { byId, projectCrumbs } from "./data";
+import { quantityOf } from "./quantities";
+
+type Comparison = Schemas["Comparison"];
+type Row = Schemas["ComparedVolume"];
+
+const shown = (value: number | null) => (value === null ? "–" : formatNumber(value, 3));
+
+export function GroupsPage({ projectId }: { projectId: string }) {
+  return <Await loaded={useProject(projectId)}>{(project) => <Groups project={project} />}</Await>;
+}
+
+function Groups({ project }: { project: Project }) {
+  const [quantity, setQuantity] = useState<string | null>(null);
+  const [statistic, setStatistic] = useState<"median" | "mean">("median");
+  const [wholeOnly, setWholeOnly] = useState(false);
+  const query = { statistic, whole_only: wholeOnly, ...(quantity && { quantity }) };
+  const search = String(new URLSearchParams({ ...query, whole_only: String(wholeOnly) }));
+  const params = { path: { id: project.id }, query };
+  const loaded = useLoad(() => call(api.GET("/api/v1/projects/{id}/comparison/", { params })), [search]);
+  const last = useRef(loaded.data);
+  last.current = loaded.data ?? last.current;
+  return (
+    <Page
+      title="Compare groups"
+      hint="Each volume counts once, since mitochondria of one sample are not independent of each other."
+      crumbs={projectCrumbs(project, "results")}
+      actions={
+        <LinkButton download icon={Download} href={`/api/v1/projects/${project.id}/comparison/csv/?${search}`}>
+          CSV
+        </LinkButton>
+      }
+    >
+      <Await loaded={{ ...loaded, data: last.current }}>
+        {(result) =>
+          result.quantity === null ? (
+            <Empty icon={Ruler} title="Nothing is measured yet">
+              Choose Measure on a layer or a prediction of each volume.
+            </Empty>
+          ) : (
+            <>
+              <div class="learn-grid learn-options">
+                <SelectField
+                  label="Quantity"
+                  value={quantity ?? result.quantity}
+                  onChange={setQuantity}
+                  options={result.quantities.map((name) => ({ value: name, label: quantityOf(name).title }))}
+                />
+                <SelectField
+                  label="A volume's value"
+                  value={statistic}
+                  onChange={setStatistic}
+                  disabled={!result.per_instance}
+                  options={[
+                    { value: "median", label: "Median of its mitochondria" },
+                    { value: "mean", label: "Mean of its mitochondria" },
+                  ]}
+                />
+                <Checkbox
+                  label="Leave out those at the edge"
+                  hint="They are cut off, so their true size is unknown."
+                  value={wholeOnly}
+                  onChange={setWholeOnly}
+                  disabled={!result.per_instance}
+                />
+              </div>
+              {result.groups.length > 0 && <Dots result={result} title={quantityOf(result.quantity).title} />}
+              <Differences result={result} />
+              <Volumes result={result} editable={project.can.includes("import")} onChanged={loaded.reload} />
+            </>
+          )
+        }
+      </Await>
+    </Page>
+  );
+}
+
+/** A row for each group: a dot for each volume, and a bar at their mean, on one scale from zero. */
+function Dots({ result: { groups, volumes }, title }: { result: Comparison; title: string }) {
+  const highest = Math.max(...volumes.map((row) => (row.group && row.value) || 0)) || 1;
+  const power = 10 ** Math.floor(Math.log10(highest / 4));
+  const step = power * [1, 2, 5, 10].find((factor) => 5 * factor * power >= highest)!;
+  const ticks = Array.from({ length: Math.ceil(highest / step) + 1 }, (_, index) => index * step);
+  const at = (value: number) => ({ left: `${(100 * value) / ticks.at(-1)!}%` });
+  return (
+    <figure class="card learn-dots" aria-label={title}>
+      {groups.map(({ name, count, mean, deviation }) => (
+        <div key={name}>
+          <div>
+            <strong>{name}</strong>
+            <small>
+              {shown(mean)} {deviation !== null && `± ${shown(deviation)} (SD)`}, n = {count}
+            </small>
+          </div>
+          <div class="track">
+            <i style={at(mean)} data-tip={`Mean: ${shown(mean)}`} />
+            {volumes
+              .filter((row) => row.group === name && row.value !== null)
+              .map((row, index) => (
+                <a
+                  key={row.volume.id}
+                  href={`/measurements/${row.measurement}`}
+                  style={{ ...at(row.value!), top: `${50 + [0, -20, 20][index % 3]}%` }}
+                  aria-label={`${row.volume.name}: ${shown(row.value)}`}
+                  data-tip={`${row.volume.name}: ${shown(row.value)}`}
+                />
+              ))}
+          </div>
+        </div>
+      ))}
+      <div>
+        <small>{title}</small>
+        <div class="ticks">
+          {ticks.map((tick) => (
+            <small key={tick} style={at(tick)}>
+              {shown(tick)}
+            </small>
+          ))}
+        </div>
+      </div>
+    </figure>
+  );
+}
+
+function Differences({ result: { groups, differences } }: { result: Comparison }) {
+  if (!differences.length)
+    return <Notice>Put measured volumes into at least two groups below, such as control and treated.</Notice>;
+  return (
+    <Section
+      title="Differences"
+      hint="Welch's t-test on the volumes' values, with p adjusted for the number of pairs (Holm). Volumes from one animal or dish are not independent either."
+    >
+      {groups.some(({ count }) => count < 3) && (
+        <Notice tone="warning">
+          A group has fewer than three volumes, so a test can say very little. With one, there is none.
+        </Notice>
+      )}
+      <Table
+        label="Differences"
+        rows={differences}
+        rowKey={(row) => `${row.first}\n${row.second}`}
+        columns={[
+          { title: "Groups", cell: (row) => `${row.second} − ${row.first}` },
+          { title: "Difference of means", align: "right", cell: (row) => shown(row.difference) },
+          {
+            title: "95% interval",
+            align: "right",
+            cell: (row) => (row.low === null ? "–" : `${shown(row.low)} to ${shown(row.high)}`),
+          },
+          {
+            title: "p",
+            align: "right",
+            cell: ({ p }) => (p === null ? "–" : p < 0.001 ? "< 0.001" : formatNumber(p, 2)),
+          },
+        ]}
+      />
+    </Section>
+  );
+}
+
+function Volumes({ result, editable, onChanged }: { result: Comparison; editable: boolean; onChanged: () => void }) {
+  const save = (row: Row, group: string) =>
+    call(api.PATCH("/api/v1/volumes/{id}/", { ...byId(row.volume.id), body: { group } })).then(onChanged, toastError);
+  const group = (row: Row) =>
+    editable ? (
+      <input
+        type="text"
+        list="group-names"
+        maxLength={100}
+        placeholder="No group"
+        aria-label={`Group of ${row.volume.name}`}
+        defaultValue={row.group}
+        onChange={(event) => save(row, event.currentTarget.value)}
+      />
+    ) : (
+      row.group
+    );
+  const source = ({ layer, measurement, stale }: Row) =>
+    layer ? (
+      <>
+        <a href={`/measurements/${measurement}`}>{layer.name}</a>{" "}
+        {stale.length > 0 && (
+          <Badge tone="warning" tip={stale.join(" ")}>
+            Out of date
+          </Badge>
+        )}
+      </>
+    ) : (
+      <span class="muted">Not measured</span>
+    );
+  const value = (row: Row) =>
+    row.layer && row.value === null ? (
+      <Badge tip="It has no such value: its voxel size is unknown, its dimensions differ, or no mitochondrion is left.">
+        Left out
+      </Badge>
+    ) : (
+      shown(row.value)
+    );
+  return (
+    <Section title="Volumes" hint="Each is represented by its newest measurement.">
+      <datalist id="group-names">
+        {[...new Set(result.volumes.map((row) => row.group))].map((name) => name && <option key={name} value={name} />)}
+      </datalist>
+      <Table
+        label="Volumes"
+        rows={result.volumes}
+        rowKey={(row) => row.volume.id}
+        columns={[
+          { title: "Volume", cell: ({ volume }) => <a href={`/volumes/${volume.id}`}>{volume.name}</a> },
+          { title: "Group", cell: group },
+          { title: "Measured layer", cell: source },
+          { title: "Mitochondria", align: "right", cell: (row) => (row.layer ? formatNumber(row.instances) : "–") },
+          { title: "Value", align: "right", cell: value },
+        ]}
+      />
+    </Section>
+  );
+}

@@ -1,0 +1,33 @@
+import { useState } from "preact/hooks";
+
+import { api, call } from "../api";
+import { SelectField } from "../ui";
+import { byId } from "./data";
+import { JobDialog } from "./JobDialog";
+
+const FORMATS = [
+  { value: "glb", label: "GLB: one scene, for Blender and slides" },
+  { value: "ply", label: "PLY: a ZIP with a file for each" },
+  { value: "obj", label: "OBJ: a ZIP with a file for each" },
+] as const;
+
+export function MeshDialog({ layerId, onClose }: { layerId: string; onClose: () => void }) {
+  const [format, setFormat] = useState<(typeof FORMATS)[number]["value"]>("glb");
+  return (
+    <JobDialog
+      title="Export meshes"
+      submitLabel="Export"
+      start={() => call(api.POST("/api/v1/layers/{id}/meshes/", { ...byId(layerId), body: { format } }))}
+      linkTo={({ download }) => download}
+      onClose={onClose}
+    >
+      <SelectField
+        label="Format"
+        hint="A surface for each mitochondrion, in micrometres, or in voxels if the voxel size is not known."
+        value={format}
+        onChange={setFormat}
+        options={FORMATS}
+      />
+    </JobDialog>
+  );
+}

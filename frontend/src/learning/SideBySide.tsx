@@ -1,0 +1,64 @@
+import { api, call } from "../api";
+import { type Activity, useFresh } from "../pages/activity";
+import { type Column, Section, Table } from "../ui";
+import { CaveatBadges } from "./caveats";
+import { type EvaluationSummary, formatScore } from "./data";
+import { SCOPES } from "./scores";
+
+const SCORES: [string, (row: EvaluationSummary) => number][] = [
+  ["Jaccard", (row) => row.voxel.jaccard],
+  ["PQ 3D", (row) => row.instances_3d.pq],
+  ["PQ 2D", (row) => row.instances_2d.pq],
+  ["AJI 3D", (row) => row.instances_3d.aji],
+  ["AJI 2D", (row) => row.instances_2d.aji],
+  ["Precision 3D", (row) => row.instances_3d.precision],
+  ["Recall 3D", (row) => row.instances_3d.recall],
+];
+
+/** The newest evaluation of each layer, in sets that were scored on the same voxels against the same labels. */
+function comparable(newestFirst: EvaluationSummary[]): EvaluationSummary[][] {
+  const sets = new Map<string, EvaluationSummary[]>();
+  for (const row of newestFirst) {
+    const set = sets.get(row.ground) ?? [];
+    if (!set.some(({ layer }) => layer.id === row.layer.id)) sets.set(row.ground, [...set, row]);
+  }
+  return [...sets.values()].filter((set) => set.length > 1);
+}
+
+export function SideBySide({ projectId, activity }: { projectId: string; activity: Activity }) {
+  const params = { path: { id: projectId }, query: { limit: 200 } };
+  const { data } = useFresh(activity, () => call(api.GET("/api/v1/projects/{id}/evaluations/", { params })));
+  return comparable(data?.results ?? []).map((rows) => {
+    const { ground, volume, truth, truth_revision, scope } = rows[0];
+    const fair = rows.filter((row) => !row.trained_voxels);
+    const scores = SCORES.map(([title, score]): Column<EvaluationSummary> => {
+      const best = Math.max(...fair.map(score));
+      const cell = (row: EvaluationSummary) =>
+        fair.includes(row) && score(row) === best ? (
+          <strong>{formatScore(score(row))}</strong>
+        ) : (
+          <span class="muted">{formatScore(score(row))}</span>
+        );
+      return { title, align: "right", sortBy: score, cell };
+    });
+    const name = (row: EvaluationSummary) => (
+      <>
+        <a href={`/evaluations/${row.id}`}>{row.layer.name}</a> <CaveatBadges evaluation={row} />
+      </>
+    );
+    return (
+      <Section
+        key={ground}
+        title={`Side by side on ${volume.name}`}
+        hint={`All against “${truth.name}” at revision ${truth_revision}, ${SCOPES[scope]}. The best fair score is in bold.`}
+      >
+        <Table
+          label="Side by side"
+          rows={rows}
+          rowKey={(row) => row.id}
+          columns={[{ title: "Scored", cell: name }, ...scores]}
+        />
+      </Section>
+    );
+  });
+}

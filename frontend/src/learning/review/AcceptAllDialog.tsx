@@ -1,0 +1,68 @@
+import { useState } from "preact/hooks";
+
+import { api, call, type Job, type Schemas, useLoad } from "../../api";
+import { Button, Dialog, Form, formatCount, JobProgress, Notice, NumberField } from "../../ui";
+import { byId } from "../data";
+
+const TITLE = "Accept all above a confidence";
+
+export function AcceptAllDialog(props: { reviewId: string; onChanged: () => void; onClose: () => void }) {
+  const { reviewId, onChanged, onClose } = props;
+  const [least, setLeast] = useState<number | null>(0.9);
+  const [running, setRunning] = useState<{ id: string; undoing: boolean; ended?: Job } | null>(null);
+  const count = useLoad(async () => {
+    const query = { verdict: "undecided" as const, min_confidence: least ?? 1, limit: 1 };
+    return (await call(api.GET("/api/v1/reviews/{id}/candidates/", { params: { path: { id: reviewId }, query } })))
+      .count;
+  }, [least]).data;
+  const start = async (body: Schemas["BatchRequest"]) => {
+    const { id } = await call(api.POST("/api/v1/reviews/{id}/batches/", { ...byId(reviewId), body }));
+    setRunning({ id, undoing: !!body.undo });
+  };
+  if (!running) {
+    return (
+      <Dialog title={TITLE} onClose={onClose}>
+        <Form
+          submitLabel={count === undefined ? "Accept" : `Accept ${formatCount(count, "instance")}`}
+          disabled={!count}
+          onSubmit={() => start({ accept_from: least! })}
+          secondary={<Button onClick={onClose}>Cancel</Button>}
+        >
+          <NumberField
+            label="Least confidence"
+            hint="An instance's mean probability, from 0 to 1. Only undecided ones are accepted."
+            value={least}
+            onChange={setLeast}
+            min={0}
+            max={1}
+            required
+          />
+        </Form>
+      </Dialog>
+    );
+  }
+  const { id, undoing, ended } = running;
+  const onEnd = (job: Job) => {
+    setRunning({ ...running, ended: job });
+    onChanged();
+  };
+  const actions = ended && (
+    <>
+      {!undoing && <Button onClick={() => start({ undo: id })}>Undo</Button>}
+      <Button variant="primary" onClick={onClose}>
+        Done
+      </Button>
+    </>
+  );
+  return (
+    <Dialog title={TITLE} onClose={onClose} actions={actions}>
+      <JobProgress key={id} jobId={id} onEnd={onEnd} />
+      {!!ended?.result.refused && (
+        <Notice tone="warning">
+          {formatCount(Number(ended.result.refused), "instance")} could not be changed, being in a frozen region or
+          judged by someone else meanwhile.
+        </Notice>
+      )}
+    </Dialog>
+  );
+}

@@ -1,0 +1,143 @@
+import "../learning.css";
+import "./review.css";
+
+import { CheckCheck, Download } from "lucide-preact";
+import { useEffect, useMemo, useState } from "preact/hooks";
+
+import { api, call, type Schemas, useLoad, useProject } from "../../api";
+import type { paths } from "../../api/schema";
+import { Await, Button, formatNumber, LinkButton, Page, SelectField, toastError } from "../../ui";
+import { byId, projectCrumbs, viewerLink } from "../data";
+import { useKept } from "../paging";
+import { AcceptAllDialog } from "./AcceptAllDialog";
+import { Gallery } from "./Gallery";
+import { Session } from "./session";
+import { Stage } from "./Stage";
+import { type Verdict, VERDICTS } from "./verdicts";
+
+type Review = Schemas["Review"];
+type Query = NonNullable<paths["/api/v1/reviews/{id}/candidates/"]["get"]["parameters"]["query"]>;
+
+const ORDERS = {
+  confidence: "Least confident first",
+  "-confidence": "Most confident first",
+  "-voxels": "Largest first",
+  voxels: "Smallest first",
+  z: "By slice",
+};
+const SCORED_ORDERS = { ...ORDERS, iou: "Lowest IoU first", "-iou": "Highest IoU first" };
+const OUTCOMES = { "": "Any", false: "False", missed: "Missed", split: "Split", merged: "Merged", matched: "Matched" };
+const SHOWN = { "": "All", ...Object.fromEntries(Object.entries(VERDICTS).map(([name, { title }]) => [name, title])) };
+const CONFIDENCES = { "": "Any", "0.9": "Up to 0.9", "0.8": "Up to 0.8", "0.7": "Up to 0.7", "0.6": "Up to 0.6" };
+const SIZES = { "": "Any", "100": "From 100 voxels", "1000": "From 1,000 voxels", "10000": "From 10,000 voxels" };
+
+export function ReviewPage({ reviewId }: { reviewId: string }) {
+  const loaded = useLoad(() => call(api.GET("/api/v1/reviews/{id}/", byId(reviewId))), [reviewId]);
+  return <Await loaded={loaded}>{(review) => <Desk review={review} recount={loaded.reload} />}</Await>;
+}
+
+function Desk({ review, recount }: { review: Review; recount: () => void }) {
+  const { id, volume, prediction, labels } = review;
+  const project = useProject(review.project).data;
+  const canJudge = !!project?.can.includes("label");
+  const [choices, setChoices] = useKept<Record<string, string>>(`review ${id}`, {
+    ordering: "confidence",
+    verdict: "undecided",
+  });
+  const [place, setPlace] = useKept(`place ${id}`, 0);
+  const [round, setRound] = useState(0);
+  const [acceptingAll, setAcceptingAll] = useState(false);
+  const query = Object.fromEntries(Object.entries(choices).filter(([, value]) => value));
+  const search = String(new URLSearchParams(query));
+
+  const session = useMemo(() => {
+    const list = (offset: number) => {
+      const params = { path: { id }, query: { ...(query as Query), offset, limit: 1000 } };
+      return call(api.GET("/api/v1/reviews/{id}/candidates/", { params }));
+    };
+    const judge = (number: number, verdict: Verdict) =>
+      call(
+        api.PUT("/api/v1/reviews/{id}/candidates/{number}/", { params: { path: { id, number } }, body: { verdict } }),
+      );
+    return new Session({ list, judge }, query.verdict as Verdict | undefined, toastError);
+  }, [search, round]);
+  const loaded = useLoad(async () => {
+    await session.loadMore();
+    session.goTo(place);
+    return session;
+  }, [session]);
+
+  const [saving, number] = [session.saving.value > 0, session.current.value?.number];
+  useEffect(() => void (number && setPlace(number)), [number]);
+  useEffect(() => {
+    if (!saving) return recount();
+    const stay = (event: Event) => event.preventDefault();
+    addEventListener("beforeunload", stay);
+    return () => removeEventListener("beforeunload", stay);
+  }, [saving]);
+
+  const choice = (label: string, name: string, titles: Record<string, string>) => (
+    <SelectField
+      label={label}
+      value={choices[name] ?? ""}
+      options={Object.entries(titles)
+        .sort(([one], [other]) => Number(other === "") - Number(one === ""))
+        .map(([value, label]) => ({ value, label }))}
+      onChange={(value) => {
+        setPlace(0);
+        setChoices({ ...choices, [name]: value });
+        // Or the next verdict's key would choose another option.
+        (document.activeElement as HTMLElement).blur();
+      }}
+    />
+  );
+  const hint = (
+    <>
+      <span role="status" aria-label="Verdicts">
+        {Object.entries(VERDICTS)
+          .map(([name, { title }]) => `${formatNumber(review.verdicts[name])} ${title.toLowerCase()}`)
+          .join(" · ")}
+      </span>
+      . Written into <a href={viewerLink(volume.id, { layer: labels.id })}>{labels.name}</a>.
+    </>
+  );
+  const actions = (
+    <>
+      <LinkButton download icon={Download} href={`/api/v1/reviews/${id}/candidates/csv/`}>
+        CSV
+      </LinkButton>
+      {canJudge && (
+        <Button icon={CheckCheck} onClick={() => setAcceptingAll(true)}>
+          Accept all above…
+        </Button>
+      )}
+    </>
+  );
+  const refresh = () => {
+    setRound((count) => count + 1);
+    recount();
+  };
+  return (
+    <Page
+      title={`Review of ${prediction.name} on ${volume.name}`}
+      hint={hint}
+      crumbs={projectCrumbs(project, "results")}
+      actions={actions}
+    >
+      <div class="review-desk">
+        <Await loaded={loaded}>{() => <Stage {...{ review, session, canJudge }} />}</Await>
+        <div class="stack">
+          <div class="learn-grid review-filters">
+            {choice("Show", "verdict", SHOWN)}
+            {choice("Order", "ordering", review.evaluation ? SCORED_ORDERS : ORDERS)}
+            {review.evaluation && choice("Outcome", "only", OUTCOMES)}
+            {choice("Confidence", "max_confidence", CONFIDENCES)}
+            {choice("Size", "min_voxels", SIZES)}
+          </div>
+          <Gallery reviewId={id} session={session} />
+        </div>
+      </div>
+      {acceptingAll && <AcceptAllDialog reviewId={id} onChanged={refresh} onClose={() => setAcceptingAll(false)} />}
+    </Page>
+  );
+}

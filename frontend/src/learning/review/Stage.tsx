@@ -1,0 +1,222 @@
+import { ArrowLeft, ArrowRight, Check, CircleCheck, Eye, EyeOff, Undo2, Wrench, X } from "lucide-preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { useLocation } from "preact-iso";
+
+import type { Schemas } from "../../api";
+import { Badge, Button, Empty, formatCount, formatNumber, IconButton, toastError } from "../../ui";
+import { viewerLink, zoomFor } from "../data";
+import type { Session } from "./session";
+import { type Candidate, pictureOf, slicesOf, type Verdict, VERDICTS } from "./verdicts";
+
+const LOADED_AHEAD = 3;
+
+interface Props {
+  review: Schemas["Review"];
+  session: Session;
+  canJudge: boolean;
+}
+
+/** The current candidate, with the keys and buttons that judge it. */
+export function Stage({ review, session, canJudge }: Props) {
+  const { route } = useLocation();
+  const [outlines, setOutlines] = useState(true);
+  const [slice, setSlice] = useState({ number: 0, z: 0 });
+  const [rows, index, row] = [session.rows.value ?? [], session.index.value, session.current.value];
+  const z = row && slice.number === row.number ? slice.z : row?.z;
+
+  // The session is asked, not this render's `row`: two keys can come within one frame.
+  const judge = (verdict: Verdict) => {
+    const now = session.current.value;
+    if (canJudge && now && (now.prediction_id !== null || verdict === "needs_fixing")) void session.judge(verdict);
+  };
+  const open = async (accepting: boolean) => {
+    const stored = accepting ? await session.judge("accepted") : row;
+    if (!stored) return;
+    const { x, y, voxels, box, label } = stored;
+    const zoom = zoomFor(voxels, box.stop[0] - box.start[0] === 1);
+    route(
+      viewerLink(review.volume.id, {
+        layer: review.labels.id,
+        overlay: review.prediction.id,
+        x,
+        y,
+        z,
+        zoom,
+        instance: label,
+      }),
+    );
+  };
+  const step = (by: number) =>
+    row && setSlice({ number: row.number, z: Math.min(Math.max(z! + by, row.box.start[0]), row.box.stop[0] - 1) });
+  useKeys({
+    a: () => judge("accepted"),
+    r: () => judge("rejected"),
+    f: () => judge("needs_fixing"),
+    u: () => session.undo(),
+    n: () => session.move(1),
+    arrowright: () => session.move(1),
+    arrowleft: () => session.move(-1),
+    arrowup: () => step(1),
+    arrowdown: () => step(-1),
+    o: () => setOutlines(!outlines),
+    v: () => void open(false),
+  });
+
+  const ahead = useRef<HTMLImageElement[]>([]);
+  useEffect(() => {
+    const coming = rows.slice(index + 1, index + 1 + LOADED_AHEAD);
+    const sources = coming.flatMap((next) =>
+      [next.z, ...slicesOf(next)].map((z) => pictureOf(review.id, next, z, outlines)),
+    );
+    ahead.current = sources.map((src) => Object.assign(new Image(), { src }));
+  }, [row?.number, outlines]);
+  const nearEnd = session.beyond.value > 0 && index > rows.length - 30;
+  useEffect(() => void (nearEnd && session.loadMore().catch(toastError)), [nearEnd]);
+
+  const undo = canJudge && (
+    <IconButton
+      icon={Undo2}
+      label="Undo"
+      keys="U"
+      disabled={!session.history.value.length}
+      onClick={() => session.undo()}
+    />
+  );
+  if (!row) {
+    const back = rows.length > 0 && (
+      <>
+        <Button icon={ArrowLeft} onClick={() => session.move(-1)}>
+          Back
+        </Button>
+        {undo}
+      </>
+    );
+    return (
+      <div class="card">
+        <Empty
+          icon={CircleCheck}
+          title={rows.length ? "That was the last one" : "There are none of this kind"}
+          actions={back}
+        >
+          Choose other filters, or <a href={`/projects/${review.project}/train`}>train again</a> with your verdicts.
+        </Empty>
+      </div>
+    );
+  }
+  const predicted = row.prediction_id !== null;
+  const name = predicted ? `Predicted ${row.prediction_id}` : `Missed: labelled ${row.truth_id}`;
+  return (
+    <section class="card stack tight" aria-label="Current instance">
+      <div class="row">
+        <h2>{name}</h2>
+        <Standing row={row} />
+        <span class="grow" />
+        <small>
+          {formatNumber(index + 1)} of {formatNumber(rows.length + session.beyond.value)}
+        </small>
+      </div>
+      <div class="review-pictures">
+        <img key={row.number} src={pictureOf(review.id, row, z, outlines)} alt={`${name}, slice ${z}`} />
+        {slicesOf(row).map((each) => (
+          <button
+            key={`${row.number} ${each}`}
+            type="button"
+            aria-label={`Slice ${each}`}
+            onClick={() => setSlice({ number: row.number, z: each })}
+          >
+            <img src={pictureOf(review.id, row, each, outlines)} alt="" />
+            <span>{each}</span>
+          </button>
+        ))}
+      </div>
+      {canJudge && (
+        <div class="columns">
+          <Button icon={Check} disabled={!predicted} onClick={() => judge("accepted")}>
+            Accept <kbd>A</kbd>
+          </Button>
+          <Button
+            icon={X}
+            disabled={!predicted}
+            tip="It is not a mitochondrion at all"
+            onClick={() => judge("rejected")}
+          >
+            Reject <kbd>R</kbd>
+          </Button>
+          <Button
+            icon={Wrench}
+            tip="Keep it on a list to correct; nothing is written"
+            onClick={() => judge("needs_fixing")}
+          >
+            Needs fixing <kbd>F</kbd>
+          </Button>
+        </div>
+      )}
+      <div class="row">
+        <IconButton icon={ArrowLeft} label="Previous" keys="←" disabled={!index} onClick={() => session.move(-1)} />
+        <IconButton icon={ArrowRight} label="Next" keys="N" onClick={() => session.move(1)} />
+        {undo}
+        <IconButton
+          icon={outlines ? Eye : EyeOff}
+          label={outlines ? "Hide outlines" : "Show outlines"}
+          keys="O"
+          onClick={() => setOutlines(!outlines)}
+        />
+        <span class="grow" />
+        {canJudge && predicted && row.verdict !== "accepted" && (
+          <Button small variant="quiet" onClick={() => open(true)}>
+            Accept and correct
+          </Button>
+        )}
+        <Button small variant="quiet" onClick={() => open(false)}>
+          Open in the viewer <kbd>V</kbd>
+        </Button>
+      </div>
+      <small>
+        Slice {z} <kbd>↑</kbd> <kbd>↓</kbd> · {formatCount(row.voxels, "voxel")}
+        {row.confidence !== null && ` · confidence ${row.confidence.toFixed(2)}`}
+        {row.iou !== null && ` · IoU ${row.iou.toFixed(2)}`} · cyan is predicted
+        {review.evaluation && ", amber labelled"}
+      </small>
+    </section>
+  );
+}
+
+function Standing({ row }: { row: Candidate }) {
+  const { title, tone } = VERDICTS[row.verdict];
+  const wrote = row.decided_by && (row.verdict === "accepted" || row.verdict === "rejected");
+  return (
+    <span class="learn-badges">
+      {row.verdict !== "undecided" && (
+        <Badge tone={tone} tip={row.decided_by?.name}>
+          {title}
+        </Badge>
+      )}
+      {wrote && row.written_voxels < row.voxels && (
+        <Badge tip="Painted voxels and complete regions were left as they are.">
+          {row.written_voxels ? "Partly written" : "Nothing written"}
+        </Badge>
+      )}
+      {row.status === "false" && <Badge>False</Badge>}
+      {row.status === "matched" && <Badge>Matched</Badge>}
+      {row.split && <Badge>Split</Badge>}
+      {row.merged && <Badge>Merged</Badge>}
+    </span>
+  );
+}
+
+function useKeys(actions: Record<string, () => unknown>): void {
+  const latest = useRef(actions);
+  latest.current = actions;
+  useEffect(() => {
+    const press = (event: KeyboardEvent) => {
+      const key = event.key.toLowerCase();
+      const typing = (event.target as Element).closest("input, select, textarea");
+      if (typing || event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(latest.current, key)) return;
+      event.preventDefault();
+      // A key that is held down may leaf through, but not judge what nobody has seen.
+      if (!event.repeat || key.startsWith("arrow")) latest.current[key]();
+    };
+    addEventListener("keydown", press);
+    return () => removeEventListener("keydown", press);
+  }, []);
+}
