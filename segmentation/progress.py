@@ -24,3 +24,8 @@ def part(progress: Progress, start: float, stop: float) -> Progress:
         progress(start + (stop - start) * fraction, message, **figures)
 
     return report
+
+
+def steps(progress: Progress, count: int) -> list[Progress]:
+    """Equal parts of the whole, one for each of ``count`` steps."""
+    return [part(progress, number / count, (number + 1) / count) for number in range(count)]

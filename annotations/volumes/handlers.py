@@ -3,20 +3,27 @@
 from pathlib import Path
 from typing import Any
 
-from annotations.volumes import previews, services, uploads
+from annotations.volumes import services, uploads
 from annotations.volumes.models import Upload, Volume
+from annotations.volumes.naming import volume_name
+from annotations.volumes.previews import Previewer
 from mitoweb.jobs.running import Run, handler
-from segmentation.errors import InputError
 from segmentation.io import ReadOptions, open_image, separate_images
 from segmentation.io.limits import check_disk
-from segmentation.progress import Progress, part
+from segmentation.progress import Progress, part, steps
 
 
 @handler(uploads.PREVIEW)
 def preview(run: Run) -> None:
-    volume = Volume.objects.get(pk=run.arguments["volume"]) if "volume" in run.arguments else None
+    arguments = run.arguments
     with uploads.consumed(run) as (upload, path):
-        found = previews.preview(path, upload.name, run.arguments, volume, run.folder, run.progress)
+        previewer = Previewer(path, upload.name, ReadOptions(**arguments["options"]), run.folder, run.progress)
+        if "volume" in arguments:
+            found = previewer.of_mask(Volume.objects.get(pk=arguments["volume"]))
+        elif arguments.get("masks"):
+            found = previewer.of_masks(list(run.job.project.volumes.all()))
+        else:
+            found = previewer.of_images(arguments.get("separate"))
     with run.finishing() as result:
         Upload.objects.filter(pk=upload.pk, job=run.job).update(preview=found)
         result["upload"] = str(upload.pk)
@@ -43,10 +50,7 @@ def _prepare_each(run: Run, path: Path, name: str) -> list[Volume]:
     volumes = []
     with separate_images(path, name=name, scratch=run.folder, progress=part(run.progress, 0, 0.1)) as files:
         wanted = run.arguments.get("images") or [{"file": key} for key in files]
-        for number, image in enumerate(wanted):
-            if image["file"] not in files:
-                raise InputError(f"{name}: there is no image called {image['file']} in it.")
-            progress = part(run.progress, *(0.1 + 0.9 * done / len(wanted) for done in (number, number + 1)))
+        for image, progress in zip(wanted, steps(part(run.progress, 0.1, 1), len(wanted)), strict=True):
             settings = {"voxel_size_nm": run.arguments.get("voxel_size_nm"), **image}
             volumes.append(_prepare(run, files[image["file"]], files[image["file"]].name, settings, progress))
     return volumes
@@ -63,7 +67,7 @@ def _prepare(run: Run, path: Path, name: str, settings: dict[str, Any], progress
         volume = services.prepare_volume(
             run.folder,
             run.job.project,
-            settings.get("name") or previews.volume_name(name),
+            settings.get("name") or volume_name(name),
             image.array,
             voxel_size=image.voxel_size,
             user=run.job.created_by,

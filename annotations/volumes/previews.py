@@ -2,13 +2,15 @@
 
 import base64
 import math
-import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from annotations.volumes.models import Volume
+from annotations.volumes.naming import VolumeFinder, volume_name
 from annotations.volumes.services import pyramid_of
 from annotations.volumes.uploads import for_pages
 from segmentation.errors import InputError
@@ -25,19 +27,15 @@ from segmentation.io import (
     separate_images,
 )
 from segmentation.io.display import contrast_of, picture, small_slice
-from segmentation.progress import Progress, part
+from segmentation.io.masks import LIKE_A_MICROGRAPH
+from segmentation.progress import Progress, part, steps
 
 _SIDE, _BATCH_SIDE = 420, 96
 _MOST_BATCH_PICTURES = 100
 _SLICES_SEARCHED = 12
 
 Preview = dict[str, Any]
-
-
-def volume_name(file_name: str) -> str:
-    """A file's name without its endings."""
-    endings = r"(\.ome)?(\.(tiff?|btf|png|jpe?g|mrcs?|rec|st|map|dm[34]|h5|hdf5?|nii|zarr|zip|gz))+$"
-    return re.sub(endings, "", file_name, flags=re.IGNORECASE) or file_name
+_EMPTY: Preview = {"problem": "", "choices": [], "layout": [], "separate": False, "separable": False, "images": []}
 
 
 def open_mask(
@@ -54,34 +52,76 @@ def open_mask(
     return mask
 
 
-def preview(
-    path: Path, name: str, arguments: dict[str, Any], volume: Volume | None, scratch: Path, progress: Progress
-) -> Preview:
-    """Raises `InputError` only for files that no correction can help."""
-    options, separate = ReadOptions(**arguments["options"]), arguments.get("separate")
-    result: Preview = {"problem": "", "choices": [], "layout": [], "separate": False, "separable": False, "images": []}
-    try:
-        if volume is not None:
-            with open_mask(path, name, volume, options, scratch, part(progress, 0, 0.9)) as mask:
-                return result | _settings(mask) | {"images": [_mask(mask, volume)]}
-        if not separate:
-            with open_image(
-                path, options=options, name=name, scratch=scratch, progress=part(progress, 0, 0.8)
-            ) as image:
-                result["separable"] = len(image.files) > 1 or (bool(image.choices) and path.is_dir())
+@dataclass(frozen=True)
+class Previewer:
+    """Its methods raise `InputError` only for files that no correction can help."""
+
+    path: Path
+    name: str
+    options: ReadOptions
+    scratch: Path
+    progress: Progress
+
+    def of_mask(self, volume: Volume) -> Preview:
+        try:
+            with open_mask(self.path, self.name, volume, self.options, self.scratch, part(self.progress, 0, 0.9)) as mask:
+                return _EMPTY | _settings(mask) | {"images": [_mask(mask, mask.name, volume, _SIDE)]}
+        except InputError as error:
+            return self._refused(error)
+
+    def of_masks(self, volumes: Sequence[Volume]) -> Preview:
+        """Each file as the mask of the volume that its name points to."""
+        finder = VolumeFinder(volumes)
+
+        def look(key: str, file: Path, side: int, progress: Progress) -> Preview:
+            volume = finder.find(key)
+            with open_mask(file, key, volume, self.options, self.scratch, progress) as mask:
+                if LIKE_A_MICROGRAPH in mask.warnings:
+                    raise InputError(f"{key}: it looks like a micrograph, not a mask.")
+                return _mask(mask, key, volume, side)
+
+        return self._of_each(look)
+
+    def of_images(self, separate: bool | None) -> Preview:
+        """One stack, or each file by itself. With None, whichever the files look like."""
+
+        def look(key: str, file: Path, side: int, progress: Progress) -> Preview:
+            with open_image(file, name=key, scratch=self.scratch, progress=progress) as image:
+                return _image(image, key, side)
+
+        if separate:
+            return self._of_each(look)
+        opening = part(self.progress, 0, 0.8)
+        try:
+            with open_image(self.path, options=self.options, name=self.name, scratch=self.scratch, progress=opening) as image:
+                several = len(image.files) > 1
                 # Files that do not count their slices are more likely to be unrelated pictures.
-                if separate is False or len(image.files) < 2 or image.slice_numbers:
-                    return result | _settings(image) | {"images": [_image(image, name, _SIDE)]}
-    except Mendable as error:
-        result["separable"] = isinstance(error, NotOneStack) or (volume is None and path.is_dir())
-        if not (isinstance(error, NotOneStack) and error.unrelated and separate is None and volume is None):
-            problem = "" if isinstance(error, ChoiceNeeded) else for_pages(str(error))
-            return result | _settings(error) | {"problem": problem, "separable": result["separable"] and not volume}
-    except InputError as error:
-        if options == ReadOptions():
-            raise
-        return result | {"problem": for_pages(str(error))}
-    return result | {"separate": True, "separable": True, "images": _batch(path, name, scratch, progress)}
+                if separate is False or not several or image.slice_numbers:
+                    separable = several or (bool(image.choices) and self.path.is_dir())
+                    return _EMPTY | _settings(image) | {"separable": separable, "images": [_image(image, self.name, _SIDE)]}
+        except InputError as error:
+            if not (isinstance(error, NotOneStack) and error.unrelated and separate is None):
+                return self._refused(error) | {"separable": isinstance(error, NotOneStack) or self.path.is_dir()}
+        return self._of_each(look)
+
+    def _refused(self, error: InputError) -> Preview:
+        if not isinstance(error, Mendable) and self.options == ReadOptions():
+            raise error
+        problem = "" if isinstance(error, ChoiceNeeded) else for_pages(str(error))
+        return _EMPTY | (_settings(error) if isinstance(error, Mendable) else {}) | {"problem": problem}
+
+    def _of_each(self, look: Callable[[str, Path, int, Progress], Preview]) -> Preview:
+        images = []
+        unpacking = part(self.progress, 0, 0.3)
+        with separate_images(self.path, name=self.name, scratch=self.scratch, progress=unpacking) as files:
+            for (key, file), progress in zip(files.items(), steps(part(self.progress, 0.3, 1), len(files)), strict=True):
+                progress(0, "Looking at the files")
+                try:
+                    images.append(look(key, file, _BATCH_SIDE if len(images) < _MOST_BATCH_PICTURES else 0, progress))
+                except InputError as error:
+                    problem = for_pages(str(error)).replace("Choose one.", "Import it by itself, to choose one.")
+                    images.append(_facts(key) | {"problem": problem})
+        return _EMPTY | {"separate": True, "separable": True, "images": images}
 
 
 def _settings(found: Source | Mendable) -> Preview:
@@ -94,24 +134,10 @@ def _settings(found: Source | Mendable) -> Preview:
     return {"choices": [described(choice) for choice in found.choices], "layout": layout}
 
 
-def _batch(path: Path, name: str, scratch: Path, progress: Progress) -> list[Preview]:
-    images = []
-    with separate_images(path, name=name, scratch=scratch, progress=part(progress, 0, 0.3)) as files:
-        for number, (key, file) in enumerate(files.items()):
-            progress(0.3 + 0.7 * number / len(files), "Looking at the files")
-            try:
-                with open_image(file, scratch=scratch) as image:
-                    images.append(_image(image, key, _BATCH_SIDE if number < _MOST_BATCH_PICTURES else 0))
-            except InputError as error:
-                advice = " Import this file by itself to choose." if isinstance(error, ChoiceNeeded) else ""
-                images.append(_facts(key) | {"problem": for_pages(str(error)) + advice})
-    return images
-
-
 def _facts(key: str, source: Source | None = None) -> Preview:
     return {
         "file": key,
-        "name": volume_name(key.rpartition("/")[2]),
+        "name": volume_name(key),
         "problem": "",
         "format": source.format if source else "",
         "shape": list(source.array.shape) if source else None,
@@ -127,9 +153,16 @@ def _picture(z: int, caption: str, jpeg: bytes) -> dict[str, Any]:
     return {"z": z, "caption": caption, "url": "data:image/jpeg;base64," + base64.b64encode(jpeg).decode()}
 
 
+def _shown(slices: Sequence[int], side: int) -> list[int]:
+    """The first, middle and last for a full preview, the middle for a row of a table, and none without a size."""
+    if not side:
+        return []
+    middle = slices[len(slices) // 2]
+    return sorted({slices[0], middle, slices[-1]}) if side == _SIDE else [middle]
+
+
 def _image(image: Source, key: str, side: int) -> Preview:
-    depth = image.array.shape[0]
-    shown = sorted({0, depth // 2, depth - 1}) if side == _SIDE else [depth // 2] if side else []
+    shown = _shown(range(image.array.shape[0]), side)
     slices = [small_slice(image.array, z, side) for z in shown]
     facts = _facts(key, image)  # After reading, which may add warnings.
     if chosen := [choice.chosen for choice in image.choices if choice.option == "dataset" and choice.chosen != "."]:
@@ -140,18 +173,20 @@ def _image(image: Source, key: str, side: int) -> Preview:
     return facts
 
 
-def _mask(mask: LabelSource, volume: Volume) -> Preview:
+def _mask(mask: LabelSource, key: str, volume: Volume, side: int) -> Preview:
     """The mask over its image, on up to three slices that have labels."""
     candidates = mask.labelled_slices or range(volume.depth)
     spread = {candidates[at] for at in np.linspace(0, len(candidates) - 1, _SLICES_SEARCHED).astype(int)}
-    slices = {z: small_slice(mask.array, z, _SIDE) for z in sorted(spread)}
+    slices = {z: small_slice(mask.array, z, side) for z in sorted(spread) if side}
     filled = [z for z, ids in slices.items() if ids.any()] or list(slices)
-    facts = _facts(mask.name, mask)
-    for z in sorted({filled[0], filled[len(filled) // 2], filled[-1]}):
-        pixels = small_slice(pyramid_of(volume).levels[0], z, _SIDE)
+    facts = _facts(key, mask)
+    for z in _shown(filled, side):
+        pixels = small_slice(pyramid_of(volume).levels[0], z, side)
         facts["pictures"].append(_picture(z, "", picture(pixels, tuple(volume.contrast), slices[z])))
     facts["dtype"] = mask.stored_dtype.name
     facts["mask"] = {
+        "volume": str(volume.pk),
+        "volume_name": volume.name,
         "kind": mask.kind,
         "instances": mask.instances,
         "foreground_voxels": mask.foreground_voxels,

@@ -136,6 +136,7 @@ class ReadRequestSerializer(serializers.Serializer[None]):
 class PreviewAskSerializer(ReadRequestSerializer):
     volume = serializers.UUIDField(required=False, help_text="Read the files as a mask for this volume.")
     separate = serializers.BooleanField(required=False, help_text="One volume for each file. Guessed if left out.")
+    masks = serializers.BooleanField(required=False, help_text="Each file is the mask of the volume with a like name.")
 
 
 class ImageSettingsSerializer(serializers.Serializer[None]):
@@ -177,6 +178,8 @@ class PictureSerializer(serializers.Serializer[None]):
 
 
 class MaskFactsSerializer(serializers.Serializer[None]):
+    volume = serializers.UUIDField()
+    volume_name = serializers.CharField()
     kind = serializers.ChoiceField(["binary", "instances"])
     instances = serializers.IntegerField()
     foreground_voxels = serializers.IntegerField()

@@ -117,7 +117,7 @@ def submit(upload: Upload, user: User, *, kind: str, title: str, arguments: dict
         raise InputError(f"{unfinished.path}: only {unfinished.received:,} of {unfinished.size:,} bytes have arrived.")
     # Small files need not wait behind a long job, and large ones must not hold up the quick queue.
     small = not upload.server_path and sum(file.size for file in files) <= _SMALL_BYTES
-    quick = kind == PREVIEW and (small or "volume" not in arguments)
+    quick = kind == PREVIEW and (small or not (arguments.get("volume") or arguments.get("masks")))
     with transaction.atomic():
         locked = Upload.objects.select_for_update().filter(pk=upload.pk).first()
         if locked is None or _is_importing(locked):

@@ -24,7 +24,7 @@ from django.utils.module_loading import autodiscover_modules
 from mitoweb.jobs import celery, presence
 from mitoweb.jobs.models import UNFINISHED, Job, Piece, Status
 from mitoweb.jobs.running import Run
-from segmentation.progress import Progress, part
+from segmentation.progress import Progress, part, steps
 
 logger = logging.getLogger(__name__)
 
@@ -57,8 +57,7 @@ def planner(kind: str) -> Callable[[Callable[[Job], Work]], Callable[[Job], Work
 def share(run: Run, work: Work, progress: Progress, message: str) -> Iterator[bytes]:
     """Have every piece computed, then yield the results in order."""
     _compute_all(run.job, work, part(progress, 0, 0.95), message)
-    for number in range(len(work.pieces)):
-        report = part(progress, *(0.95 + 0.05 * done / len(work.pieces) for done in (number, number + 1)))
+    for number, report in enumerate(steps(part(progress, 0.95, 1), len(work.pieces))):
         report(0, "Putting the pieces together")
         stored = _load(_file(run.job, work, number))
         yield work.compute(number, report) if stored is None else stored

@@ -10,6 +10,7 @@ from segmentation.grid import Box, Readable
 
 _BINS = 256
 _PATCH = 192
+_MOST_SAMPLES = 500_000
 _CLIPPED_PERCENT = 0.2
 # Okabe and Ito's colours, which colour-blind people can tell apart.
 _ID_COLOURS = np.array(
@@ -33,6 +34,7 @@ def survey_greys(array: Readable) -> Greys:
     zs = np.unique(np.linspace(0, depth - 1, 12).astype(int))
     patches = [array[z : z + 1, y : y + _PATCH, x : x + _PATCH] for z in zs for y in ys for x in xs]
     sample = np.concatenate(patches, axis=None)
+    sample = sample[:: 1 + len(sample) // _MOST_SAMPLES]
     dark, bright = contrast_of(sample)
     if sample.dtype.itemsize == 1:
         low, high = float(np.iinfo(sample.dtype).min), float(np.iinfo(sample.dtype).max)

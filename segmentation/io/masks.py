@@ -26,7 +26,7 @@ _MOST_CLASSES = 16
 _NEAR = 32
 _SAME_COLOUR = 40
 _IN_MEMORY_VOXELS = 1 << 22
-_LIKE_A_MICROGRAPH = "Its values are spread like the greys of a micrograph. Check that this is the mask."
+LIKE_A_MICROGRAPH = "Its values are spread like the greys of a micrograph. Check that this is the mask."
 
 
 @dataclass
@@ -87,7 +87,7 @@ def _binary(array: Readable, census: Census, lossy: bool, reading: Reading, prog
         if lossy or _is_black_and_white(texture):
             greys = int(texture.counts[(texture.values > 0) & (texture.values < 255)].sum())
             if _is_mostly_middling(texture):
-                reading.warn(_LIKE_A_MICROGRAPH)
+                reading.warn(LIKE_A_MICROGRAPH)
             elif greys:
                 reading.warn(
                     f"The mask is black and white apart from {greys:,} grey pixels, as left by soft edges or JPEG "
@@ -211,7 +211,7 @@ def _ids(array: Readable, census: Census, name: str, reading: Reading, *, ours: 
         plane = ids[z : z + 1, :4096, :4096][0]
         pieces, present = cc3d.connected_components(plane, return_N=True)[1], np.count_nonzero(np.unique(plane))
         if count > _MOST_CLASSES and pieces > 20 * present:
-            reading.warn(_LIKE_A_MICROGRAPH)
+            reading.warn(LIKE_A_MICROGRAPH)
         elif 2 <= count <= _MOST_CLASSES and (pieces >= 3 * present or values[0] != 0):
             reading.warn(
                 f"The values {listing([int(value) for value in values if value], 8)} are read as one mitochondrion "

@@ -82,6 +82,15 @@ def open_labels(
         return LabelSource(**{**vars(source), **vars(mask)}, labelled_slices=labelled)
 
 
+class _Images(dict[str, Path]):
+    def __init__(self, name: str, files: dict[str, Path]) -> None:
+        super().__init__(files)
+        self._name = name
+
+    def __missing__(self, key: str) -> Path:
+        raise InputError(f"{self._name}: there is no image called {key} in it.")
+
+
 @contextmanager
 def separate_images(
     path: Path, *, name: str | None = None, scratch: Path | None = None, progress: Progress = silent
@@ -93,9 +102,9 @@ def separate_images(
             archives.unzip(path, name, Path(unpacked), progress)
             path = Path(unpacked)
         if path.is_file() or formats.is_zarr(path):
-            yield {name: path}
+            yield _Images(name, {name: path})
         else:
-            yield {file.relative_to(path).as_posix(): file for file in folders.image_files(path, name)}
+            yield _Images(name, {file.relative_to(path).as_posix(): file for file in folders.image_files(path, name)})
 
 
 def _warn_of_gaps(source: Source, reading: Reading) -> None:

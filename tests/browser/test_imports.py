@@ -111,3 +111,10 @@ def test_a_cut_off_file_is_explained_and_micrographs_come_in_as_a_batch(page, se
     page.get_by_label("Pixel size of all 2 files that state none").fill("1,5")
     volumes = confirm(page, server, project, "Import 3 volumes")
     assert [(one["name"], one["voxel_size_nm"][1]) for one in volumes] == [("a", 2), ("b", 1.5), ("c", 1.5)]
+
+    masks = {"b_mask.png": png(np.eye(20, 50, dtype=bool)), "c_mask.png": png(np.eye(9, dtype=bool))}
+    page.get_by_label("Folder to import").set_input_files(saved(tmp_path / "masks", masks))
+    page.get_by_text("Masks of volumes here").click()
+    page.get_by_role("button", name="Import 2 masks").click()
+    expect(page.get_by_text("2 masks imported")).to_be_visible()
+    assert [len(server.owner.get(f"volumes/{one['id']}/layers/")) for one in volumes] == [0, 1, 1]

@@ -1,41 +1,59 @@
 """A mask always becomes a new layer, so importing one cannot harm labels that exist."""
 
 import uuid
+from collections.abc import Callable
+from pathlib import Path
 
+from annotations.labels.models import Layer
 from annotations.labels.services import create_layer
 from annotations.volumes import previews, uploads
 from annotations.volumes.models import Volume
+from annotations.volumes.naming import volume_name
 from mitoweb.jobs.running import Run
 from segmentation.editing.census import survey
-from segmentation.io import Pyramid, ReadOptions, write_pyramid
-from segmentation.progress import part
+from segmentation.io import Pyramid, ReadOptions, separate_images, write_pyramid
+from segmentation.progress import Progress, part, steps
 
 KIND = "import-mask"
 
 
 def import_mask(run: Run) -> None:
-    volume, store = Volume.objects.get(pk=run.arguments["volume"]), run.folder / "mask.zarr"
-    options = ReadOptions(**run.arguments["options"])
-    with (
-        uploads.consumed(run) as (upload, path),
-        previews.open_mask(path, upload.name, volume, options, run.folder, part(run.progress, 0, 0.55)) as mask,
-    ):
-        write_pyramid(
-            store, mask.array, voxel_size=volume.voxel_size, labels=True, progress=part(run.progress, 0.55, 0.8)
-        )
-    found = survey(Pyramid(store).levels[0], part(run.progress, 0.8, 1))
+    """One mask onto ``volume``, or each of ``masks`` onto its own. All the layers are made, or none."""
+    arguments = run.arguments
+    with uploads.consumed(run) as (upload, path):
+        if "masks" not in arguments:
+            makers = [_prepare(run, path, upload.name, arguments["volume"], run.progress)]
+        else:
+            makers, wanted = [], arguments["masks"]
+            with separate_images(path, name=upload.name, scratch=run.folder, progress=part(run.progress, 0, 0.1)) as files:
+                for mask, progress in zip(wanted, steps(part(run.progress, 0.1, 1), len(wanted)), strict=True):
+                    makers.append(_prepare(run, files[mask["file"]], mask["file"], mask["volume"], progress))
     with run.finishing() as result:
-        layer = create_layer(
-            volume,
-            run.job.created_by,
-            name=run.arguments.get("name") or previews.volume_name(upload.name),
-            kind=run.arguments["kind"],
-            base=(run.keep(store, f"layers/{uuid.uuid4()}.zarr"), found),
-            covered_slices=_ranges(mask.labelled_slices or list(range(volume.depth))),
-            warnings=[uploads.for_pages(warning) for warning in mask.warnings],
-        )
+        layers = [make() for make in makers]
         uploads.discard(upload)
-        result.update(layer=str(layer.pk), volume=str(volume.pk))
+        result["layers"] = [str(layer.pk) for layer in layers]
+        if len(layers) == 1:
+            result.update(layer=str(layers[0].pk), volume=str(layers[0].volume_id))
+
+
+def _prepare(run: Run, path: Path, name: str, volume_id: str, progress: Progress) -> Callable[[], Layer]:
+    """Do the slow work for one mask, and return what makes its layer inside ``run.finishing()``."""
+    volume, store = Volume.objects.get(pk=volume_id), run.folder / f"{uuid.uuid4()}.zarr"
+    options = ReadOptions(**run.arguments["options"])
+    with previews.open_mask(path, name, volume, options, run.folder, part(progress, 0, 0.55)) as mask:
+        write_pyramid(store, mask.array, voxel_size=volume.voxel_size, labels=True, progress=part(progress, 0.55, 0.8))
+    found = survey(Pyramid(store).levels[0], part(progress, 0.8, 1))
+    covered = _ranges(mask.labelled_slices or list(range(volume.depth)))
+    warnings = [uploads.for_pages(warning) for warning in mask.warnings]
+    return lambda: create_layer(
+        volume,
+        run.job.created_by,
+        name=run.arguments.get("name") or volume_name(name),
+        kind=run.arguments["kind"],
+        base=(run.keep(store, f"layers/{store.name}"), found),
+        covered_slices=covered,
+        warnings=warnings,
+    )
 
 
 def _ranges(slices: list[int]) -> list[list[int]]:

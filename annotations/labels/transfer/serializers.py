@@ -1,3 +1,5 @@
+from typing import Any
+
 from rest_framework import serializers
 
 from annotations.labels.models import Kind
@@ -7,10 +9,21 @@ from annotations.volumes.serializers import ReadRequestSerializer
 from mitoweb.accounts.serializers import UserSerializer
 
 
-class MaskImportSerializer(ReadRequestSerializer):
+class MaskPlaceSerializer(serializers.Serializer[None]):
+    file = serializers.CharField(max_length=2000, trim_whitespace=False, help_text="As in the preview.")
     volume = serializers.UUIDField()
+
+
+class MaskImportSerializer(ReadRequestSerializer):
+    volume = serializers.UUIDField(required=False, help_text="The files together are one mask, of this volume.")
+    masks = serializers.ListField(child=MaskPlaceSerializer(), required=False, allow_empty=False)
     name = serializers.CharField(required=False, max_length=255)
     kind = serializers.ChoiceField(Kind.choices, default=Kind.LABELS, help_text="A prediction is read-only.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("volume" in attrs) == ("masks" in attrs):
+            raise serializers.ValidationError("Give either a volume, or masks with a volume for each.")
+        return attrs
 
 
 class ExportSerializer(serializers.Serializer[None]):

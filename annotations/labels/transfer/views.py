@@ -25,12 +25,11 @@ class MaskImportView(UploadScopedView):
 
     @extend_schema(request=serializers.MaskImportSerializer, responses={202: JobSerializer})
     def post(self, request: Request, **url: object) -> Response:
-        """Start the job that makes a new layer of the files. Its result names it as `layer`."""
+        """Start the job that makes new layers of the files. Its result lists them as `layers`."""
         body = parsed(serializers.MaskImportSerializer, request.data)
-        volume = self.volume(body["volume"])
-        return self.submit(
-            masks.KIND, f"Import {self.target.name} onto {volume.name}", body | {"volume": str(volume.pk)}
-        )
+        for place in body.get("masks", [body]):
+            place["volume"] = str(self.volume(place["volume"]).pk)
+        return self.submit(masks.KIND, f"Import the labels in {self.target.name}", body)
 
 
 class ExportsView(ScopedView[Layer]):

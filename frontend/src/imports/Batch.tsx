@@ -1,8 +1,8 @@
 import { useState } from "preact/hooks";
 
-import { Badge, type Column, formatCount, Notice, Table, TextField } from "../ui";
+import { describeShape } from "../pages/volume/facts";
+import { Badge, type Column, formatCount, formatNumber, Notice, Table, TextField } from "../ui";
 import type { PreviewImage } from "./preview";
-import { describeSize } from "./Review";
 import { sizeTexts, withSize } from "./voxelSize";
 
 /** The typed Z, Y and X, by file. */
@@ -38,24 +38,7 @@ export function Batch({ images, edits, onChange }: Props) {
         />
       ),
   });
-  const columns: Column<PreviewImage>[] = [
-    { title: "Picture", untitled: true, cell: ({ pictures }) => pictures[0] && <img src={pictures[0].url} alt="" /> },
-    {
-      title: "File",
-      cell: ({ file, shape, warnings }) => (
-        <div class="stack tight">
-          <span>
-            {file}{" "}
-            {warnings.length > 0 && (
-              <Badge tone="warning" tip={warnings.join(" ")}>
-                {formatCount(warnings.length, "warning")}
-              </Badge>
-            )}
-          </span>
-          <small>{describeSize(shape!)}</small>
-        </div>
-      ),
-    },
+  const columns = [
     sizeColumn("Pixel size (nm)", 2),
     ...(usable.some(({ shape }) => shape![0] > 1) ? [sizeColumn("Slice thickness (nm)", 0)] : []),
   ];
@@ -65,17 +48,7 @@ export function Batch({ images, edits, onChange }: Props) {
   };
   return (
     <>
-      {images.map(
-        ({ file, problem }) =>
-          problem && (
-            <Notice key={file} tone="warning">
-              Left out. {problem}
-            </Notice>
-          ),
-      )}
-      <div class="batch">
-        <Table label="Images" columns={columns} rows={usable} rowKey={({ file }) => file} />
-      </div>
+      <FileTable images={images} columns={columns} />
       {uncalibrated.length > 1 && (
         <TextField
           label={`Pixel size of all ${uncalibrated.length} files that state none (nm)`}
@@ -84,5 +57,56 @@ export function Batch({ images, edits, onChange }: Props) {
         />
       )}
     </>
+  );
+}
+
+/** Masks, each over the volume that its name points to. */
+export function MaskBatch({ images }: { images: PreviewImage[] }) {
+  const columns: Column<PreviewImage>[] = [
+    { title: "Goes onto", cell: ({ mask }) => mask!.volume_name },
+    { title: "Objects", align: "right", cell: ({ mask }) => formatNumber(mask!.instances) },
+  ];
+  return <FileTable images={images} columns={columns} />;
+}
+
+const FILE_COLUMNS: Column<PreviewImage>[] = [
+  { title: "Picture", untitled: true, cell: ({ pictures }) => pictures[0] && <img src={pictures[0].url} alt="" /> },
+  {
+    title: "File",
+    cell: ({ file, shape, warnings }) => (
+      <div class="stack tight">
+        <span>
+          {file}{" "}
+          {warnings.length > 0 && (
+            <Badge tone="warning" tip={warnings.join(" ")}>
+              {formatCount(warnings.length, "warning")}
+            </Badge>
+          )}
+        </span>
+        <small>{describeShape({ shape: shape! })}</small>
+      </div>
+    ),
+  },
+];
+
+function FileTable({ images, columns }: { images: PreviewImage[]; columns: Column<PreviewImage>[] }) {
+  const usable = images.filter(({ problem }) => !problem);
+  const faulty = images.filter(({ problem }) => problem);
+  return (
+    <div class="batch stack">
+      {faulty.length > 0 && (
+        <Notice tone="warning">
+          {formatCount(faulty.length, "file is", "files are")} left out:
+          <ul>
+            {faulty.map(({ file, problem }) => (
+              <li key={file}>{problem}</li>
+            ))}
+          </ul>
+        </Notice>
+      )}
+      {usable.length > 0 && (
+        <Table label="Files" columns={[...FILE_COLUMNS, ...columns]} rows={usable} rowKey={({ file }) => file} />
+      )}
+    </div>
   );
 }

@@ -5,7 +5,7 @@ import { Await, Checkbox, Dialog, formatCount, SelectField, TextField, toast } f
 import { type Intake, intakeFor } from "./intake";
 import { IntakeSteps } from "./IntakeSteps";
 import { type Options, usePreview } from "./preview";
-import { Choices, Orientation, Review, Understood } from "./Review";
+import { Choices, isUndecided, Orientation, Polarity, Review, Understood } from "./Review";
 import type { Upload } from "./uploader";
 
 interface Props {
@@ -47,10 +47,6 @@ const KINDS = [
   { value: "binary", label: "Foreground and background: each connected piece is one mitochondrion" },
   { value: "instances", label: "Ids: each value or colour is one mitochondrion" },
 ] as const;
-const PARTS = [
-  { value: "white", label: "The white part" },
-  { value: "black", label: "The black part (the mask is inverted)" },
-];
 
 function MaskReview({ intake, upload, volumeId }: { intake: Intake; upload: Upload; volumeId: string }) {
   const [options, setOptions] = useState<Options>({});
@@ -60,7 +56,7 @@ function MaskReview({ intake, upload, volumeId }: { intake: Intake; upload: Uplo
   const { preview } = looking;
   const image = preview?.images[0];
   const mask = image?.mask;
-  const undecided = !!mask?.mostly_foreground && typeof options.invert !== "boolean";
+  const undecided = !!preview && isUndecided(preview, options);
   const onePicked = typeof options.value === "number";
   const start = () => {
     const body = {
@@ -84,14 +80,7 @@ function MaskReview({ intake, upload, volumeId }: { intake: Intake; upload: Uplo
             options={KINDS}
             onChange={(kind) => setOptions({ ...options, kind, invert: null })}
           />
-          {mask?.kind === "binary" && (
-            <SelectField
-              label="Which part is mitochondria?"
-              value={undecided ? "" : options.invert ? "black" : "white"}
-              options={undecided ? [{ value: "", label: "Choose…" }, ...PARTS] : PARTS}
-              onChange={(part) => setOptions({ ...options, invert: part === "black" })}
-            />
-          )}
+          {mask?.kind === "binary" && <Polarity preview={preview} options={options} onChange={setOptions} />}
         </div>
       )}
       {preview && <Orientation preview={preview} options={options} onChange={setOptions} />}

@@ -2,11 +2,11 @@ import { useMemo, useState } from "preact/hooks";
 
 import { api, call, type Job, type Schemas } from "../api";
 import { formatCount, Notice, Segmented, TextField, toast } from "../ui";
-import { Batch, type SizeEdits } from "./Batch";
+import { Batch, MaskBatch, type SizeEdits } from "./Batch";
 import { type Intake, intakeFor } from "./intake";
 import { IntakeSteps } from "./IntakeSteps";
 import { type Options, type Question, usePreview } from "./preview";
-import { Choices, Orientation, Review, Understood } from "./Review";
+import { Choices, isUndecided, Orientation, Polarity, Review, Understood } from "./Review";
 import type { Upload } from "./uploader";
 import { parseSizes, sizeTexts } from "./voxelSize";
 import { VoxelSizeFields } from "./VoxelSizeFields";
@@ -14,7 +14,8 @@ import { VoxelSizeFields } from "./VoxelSizeFields";
 export function ImportVolumes({ projectId, onImported }: { projectId: string; onImported: () => void }) {
   const intake = intakeFor(projectId);
   const imported = (job: Job) => {
-    toast(`${formatCount((job.result.volumes as string[]).length, "volume")} imported.`);
+    const { volumes, layers } = job.result as { volumes?: string[]; layers?: string[] };
+    toast(`${volumes ? formatCount(volumes.length, "volume") : formatCount(layers!.length, "mask")} imported.`);
     onImported();
   };
   return (
@@ -31,6 +32,7 @@ export function ImportVolumes({ projectId, onImported }: { projectId: string; on
 const GROUPINGS = [
   { value: "stack", label: "Slices of one stack" },
   { value: "separate", label: "Separate images" },
+  { value: "masks", label: "Masks of volumes here" },
 ] as const;
 
 function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
@@ -47,23 +49,31 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
   const texts = image && (edits[""] ?? sizeTexts(image.voxel_size_nm));
   // Left out unless typed, so that the file's own size keeps its doubts as warnings.
   const typedSize = (key: string) => edits[key] && parseSizes(edits[key]);
-  const start = () => {
+  const params = { path: { id: upload.id } };
+  const startMasks = () => {
+    const masks = usable.map(({ file, mask }) => ({ file, volume: mask!.volume }));
+    return call(api.POST("/api/v1/uploads/{id}/import-mask/", { params, body: { masks, options } }));
+  };
+  const startVolumes = () => {
     const body: Schemas["ImportRequest"] = image
       ? { options, name: name ?? image.name, voxel_size_nm: typedSize("") }
       : { separate: true, images: usable.map(({ file }) => ({ file, voxel_size_nm: typedSize(file) })) };
-    return call(api.POST("/api/v1/uploads/{id}/import/", { params: { path: { id: upload.id } }, body }));
+    return call(api.POST("/api/v1/uploads/{id}/import/", { params, body }));
   };
 
-  const submitLabel = preview?.separate ? `Import ${formatCount(usable.length, "volume")}` : "Import";
+  const masks = usable.some(({ mask }) => mask);
+  const start = masks ? startMasks : startVolumes;
+  const ready = usable.length > 0 && !isUndecided(preview!, options);
+  const submitLabel = preview?.separate ? `Import ${formatCount(usable.length, question.masks ? "mask" : "volume")}` : "Import";
   return (
     <div class="card">
-      <Review {...{ intake, upload, looking, start, submitLabel }} ready={usable.length > 0}>
-        {(preview?.separable || question.separate !== undefined) && (
+      <Review {...{ intake, upload, looking, start, submitLabel, ready }}>
+        {(preview?.separable || question.separate !== undefined || question.masks) && (
           <Segmented
             label="What the files are"
             options={GROUPINGS}
-            value={(question.separate ?? preview?.separate) ? "separate" : "stack"}
-            onChange={(grouping) => setQuestion({ separate: grouping === "separate" })}
+            value={question.masks ? "masks" : (question.separate ?? preview?.separate) ? "separate" : "stack"}
+            onChange={(grouping) => setQuestion(grouping === "masks" ? { masks: true } : { separate: grouping === "separate" })}
           />
         )}
         {preview && <Choices preview={preview} options={options} onChange={correct} />}
@@ -80,7 +90,11 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
             )}
           </>
         )}
-        {preview?.separate && <Batch images={preview.images} edits={edits} onChange={setEdits} />}
+        {preview?.separate && !masks && <Batch images={preview.images} edits={edits} onChange={setEdits} />}
+        {preview && masks && <MaskBatch images={preview.images} />}
+        {preview && usable.some(({ mask }) => mask?.kind === "binary") && (
+          <Polarity preview={preview} options={options} onChange={correct} />
+        )}
       </Review>
     </div>
   );

@@ -1,7 +1,7 @@
 import "./imports.css";
 
 import type { ComponentChildren } from "preact";
-import { useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 
 import type { Job } from "../api";
 import { Button, formatBytes, JobProgress, Notice, Progress } from "../ui";
@@ -18,7 +18,22 @@ interface Props {
 }
 
 /** Choose files, watch them go up, review them, and watch the job. */
-export function IntakeSteps({ intake, title, hint, review, onImported }: Props) {
+export function IntakeSteps(props: Props) {
+  const element = useRef<HTMLDivElement>(null);
+  const step = props.intake.step.value;
+  const first = useRef(step);
+  // Files can be dropped anywhere in the window, also while this is out of sight.
+  useEffect(() => {
+    if (step !== first.current) element.current!.scrollIntoView({ block: "nearest" });
+  }, [step.name]);
+  return (
+    <div ref={element} class="intake">
+      <CurrentStep {...props} />
+    </div>
+  );
+}
+
+function CurrentStep({ intake, title, hint, review, onImported }: Props) {
   const step = intake.step.value;
   // Whoever comes back to an import that ended meanwhile wants to start another, not to hear of that one.
   const [earlier] = useState(step);

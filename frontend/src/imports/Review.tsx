@@ -3,7 +3,8 @@
 import type { ComponentChildren } from "preact";
 
 import type { Job, Schemas } from "../api";
-import { Button, Checkbox, Facts, Form, formatCount, Notice, Progress, SelectField } from "../ui";
+import { describeDepth, describeShape } from "../pages/volume/facts";
+import { Button, Checkbox, Facts, Form, Notice, Progress, SelectField } from "../ui";
 import type { Intake } from "./intake";
 import type { Looking, Options, Preview, PreviewImage } from "./preview";
 import type { Upload } from "./uploader";
@@ -41,10 +42,6 @@ export function Review({ intake, upload, looking, ready, submitLabel, start, chi
   );
 }
 
-export function describeSize([depth, height, width]: readonly number[]): string {
-  return `${width} × ${height} pixels, ${formatCount(depth, "slice")}`;
-}
-
 export function Understood({ image, facts }: { image: PreviewImage; facts?: Record<string, ComponentChildren> }) {
   return (
     <>
@@ -59,7 +56,7 @@ export function Understood({ image, facts }: { image: PreviewImage; facts?: Reco
           </figure>
         ))}
       </div>
-      <Facts facts={{ Size: describeSize(image.shape!), Format: `${image.format}, ${image.dtype}`, ...facts }} />
+      <Facts facts={{ Size: describeShape({ shape: image.shape! }), Format: `${image.format}, ${describeDepth(image)}`, ...facts }} />
       {image.warnings.map((warning) => (
         <Notice key={warning} tone="warning">
           {warning}
@@ -98,6 +95,28 @@ export function Choices({ preview, options, onChange }: CorrectionProps) {
       />
     );
   });
+}
+
+const PARTS = [
+  { value: "white", label: "The white part" },
+  { value: "black", label: "The black part (the mask is inverted)" },
+];
+
+/** Whether a mask looks inverted, and the user has yet to say if it is. */
+export function isUndecided({ images }: Preview, options: Options): boolean {
+  return images.some(({ mask }) => mask?.mostly_foreground) && typeof options.invert !== "boolean";
+}
+
+export function Polarity({ preview, options, onChange }: CorrectionProps) {
+  const undecided = isUndecided(preview, options);
+  return (
+    <SelectField
+      label="Which part is mitochondria?"
+      value={undecided ? "" : options.invert ? "black" : "white"}
+      options={undecided ? [NO_ANSWER, ...PARTS] : PARTS}
+      onChange={(part) => onChange({ ...options, invert: part === "black" })}
+    />
+  );
 }
 
 const AXIS_NAMES: Record<string, string> = { C: "channel", T: "time", S: "colour" };

@@ -55,6 +55,23 @@ def test_masks_of_some_slices_make_a_new_layer(api, project, volume, layer, fini
     np.testing.assert_array_equal(stored(layer), before)
 
 
+def test_a_batch_of_masks_finds_its_volumes_by_name(api, project, finished):
+    sizes = {"Zelle ü 1": 20, "Zelle ü 10": 30, "image_007": 40, "left 5": 9, "right 5": 9}
+    volumes = {name: create_volume(project, name, noise(1, side, side)) for name, side in sizes.items()}
+    sides = {"zelle_ü_1_mask.png": 20, "Zelle ü 10.png": 30, "mask7.png": 40, "5.png": 9, "left 5.png": 8, "x.png": 9}
+    url = uploaded(api, project, {name: png(np.eye(side, dtype=bool)) for name, side in sides.items()})
+    finished(api.post(url + "preview/", {"masks": True}).json())
+    seen = api.get(url + "preview/").json()["images"]
+    problems = {image["file"]: image["problem"] for image in seen if image["problem"]}
+    causes = {"5.png": "several volumes", "left 5.png": "shape is", "x.png": "no volume"}
+    assert problems.keys() == causes.keys() and all(causes[name] in problems[name] for name in causes)
+
+    masks = [{"file": image["file"], "volume": image["mask"]["volume"]} for image in seen if image["mask"]]
+    assert len(finished(api.post(url + "import-mask/", {"masks": masks}).json()).result["layers"]) == 3
+    for name in list(sizes)[:3]:
+        np.testing.assert_array_equal(stored(volumes[name].layers.get())[0], np.eye(sizes[name]))
+
+
 def test_a_mask_of_another_shape_is_refused_and_leaves_nothing(api, project, volume, finished):
     url = uploaded(api, project, {"mask.tif": tiff(np.ones((4, 30, 599), np.uint8))})
     job = finished(api.post(url + "import-mask/", {"volume": volume.pk}).json())
@@ -70,6 +87,7 @@ def test_a_mask_cannot_be_put_on_another_projects_volume(api, client_as, project
     url = uploaded(api, project, {"mask.png": png(noise(4, 4))})
     for step in ("preview/", "import-mask/"):
         assert api.post(url + step, {"volume": foreign.pk}).status_code == 400
+    assert api.post(url + "import-mask/", {"masks": [{"file": "mask.png", "volume": foreign.pk}]}).status_code == 400
 
 
 def downloaded(client, finished, layer, folder, **body):

@@ -11,7 +11,7 @@ function byAxis(values: readonly (number | null)[], digits: number): string {
     .join(" × ");
 }
 
-export function describeShape({ shape: [depth, height, width] }: Volume): string {
+export function describeShape({ shape: [depth, height, width] }: Pick<Volume, "shape">): string {
   return `${width} × ${height} pixels, ${formatCount(depth, "slice")}`;
 }
 
@@ -32,7 +32,7 @@ export function describeExtent(volume: Volume): string | undefined {
   return sides.every(Boolean) ? `${byAxis(sides, 3)} µm` : undefined;
 }
 
-export function describeDepth({ dtype }: Volume): string {
+export function describeDepth({ dtype }: Pick<Volume, "dtype">): string {
   const [, kind, bits] = /^([a-z]+)(\d+)$/.exec(dtype) ?? [];
   return bits ? `${bits}-bit${{ int: ", signed", float: ", floating point" }[kind] ?? ""}` : dtype;
 }
