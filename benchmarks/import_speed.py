@@ -65,7 +65,7 @@ def main(shape: str, folder: str | None, repeats: int) -> None:
     ours, theirs = (statistics.median(times) for times in zip(*pairs, strict=True))
     speed = image.nbytes / 1e6 / ours
     click.echo(
-        f"Import of {image.nbytes / 1e6:.0f} MB: {ours:.2f} s, {speed:.0f} MB/s (target: {_LEAST_MB_PER_SECOND} or more)"
+        f"Import of {image.nbytes / 1e6:.0f} MB: {ours:.2f} s, {speed:.0f} MB/s (target: {_LEAST_MB_PER_SECOND})"
     )
     click.echo(
         f"zarr alone: {theirs:.2f} s; import takes {ours / theirs:.2f} times that (target: {_MOST_RATIO} or less)"

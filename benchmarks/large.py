@@ -40,7 +40,7 @@ def write_inputs(folder: Path, shape: Triple) -> None:
     from segmentation.io.stored import LazyArray
     from segmentation.synthetic import generate
 
-    sample = generate(_TILE, _VOXEL_SIZE)
+    sample = generate(_TILE, voxel_size=_VOXEL_SIZE)
 
     def repeated(tile: np.ndarray) -> LazyArray:
         # The shift keeps mirror lines off the edges of blocks.

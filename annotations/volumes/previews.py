@@ -64,7 +64,9 @@ class Previewer:
 
     def of_mask(self, volume: Volume) -> Preview:
         try:
-            with open_mask(self.path, self.name, volume, self.options, self.scratch, part(self.progress, 0, 0.9)) as mask:
+            with open_mask(
+                self.path, self.name, volume, self.options, self.scratch, part(self.progress, 0, 0.9)
+            ) as mask:
                 return _EMPTY | _settings(mask) | {"images": [_mask(mask, mask.name, volume, _SIDE)]}
         except InputError as error:
             return self._refused(error)
@@ -93,12 +95,18 @@ class Previewer:
             return self._of_each(look)
         opening = part(self.progress, 0, 0.8)
         try:
-            with open_image(self.path, options=self.options, name=self.name, scratch=self.scratch, progress=opening) as image:
+            with open_image(
+                self.path, options=self.options, name=self.name, scratch=self.scratch, progress=opening
+            ) as image:
                 several = len(image.files) > 1
                 # Files that do not count their slices are more likely to be unrelated pictures.
                 if separate is False or not several or image.slice_numbers:
                     separable = several or (bool(image.choices) and self.path.is_dir())
-                    return _EMPTY | _settings(image) | {"separable": separable, "images": [_image(image, self.name, _SIDE)]}
+                    return (
+                        _EMPTY
+                        | _settings(image)
+                        | {"separable": separable, "images": [_image(image, self.name, _SIDE)]}
+                    )
         except InputError as error:
             if not (isinstance(error, NotOneStack) and error.unrelated and separate is None):
                 return self._refused(error) | {"separable": isinstance(error, NotOneStack) or self.path.is_dir()}
@@ -111,10 +119,12 @@ class Previewer:
         return _EMPTY | (_settings(error) if isinstance(error, Mendable) else {}) | {"problem": problem}
 
     def _of_each(self, look: Callable[[str, Path, int, Progress], Preview]) -> Preview:
-        images = []
+        images: list[Preview] = []
         unpacking = part(self.progress, 0, 0.3)
         with separate_images(self.path, name=self.name, scratch=self.scratch, progress=unpacking) as files:
-            for (key, file), progress in zip(files.items(), steps(part(self.progress, 0.3, 1), len(files)), strict=True):
+            for (key, file), progress in zip(
+                files.items(), steps(part(self.progress, 0.3, 1), len(files)), strict=True
+            ):
                 progress(0, "Looking at the files")
                 try:
                     images.append(look(key, file, _BATCH_SIDE if len(images) < _MOST_BATCH_PICTURES else 0, progress))

@@ -65,6 +65,7 @@ def locate_for_reading(shown: str) -> Path:
 
 def listing(shown: str) -> dict[str, Any]:
     """The subfolders and image files of a folder; for "", the allowed folders."""
+    entries: list[dict[str, Any]]
     if not shown:
         entries = [{"name": name, "folder": True, "size": None} for name in allowed_folders()]
         return {"entries": entries, "count": len(entries)}

@@ -110,7 +110,7 @@ def _own_axes(stored: Stored, reading: Reading) -> str:
         axes[axes.index("T")] = "Z"
     if "Z" not in axes and "C" in axes and reading.options.channel is None:
         count = shape[axes.index("C")]
-        if stored.imagej or count > _MOST_CHANNELS:
+        if (stored.imagej and not reading.slice_by_slice) or count > _MOST_CHANNELS:
             warn(f"The file calls its {count} images channels; they are read as slices.")
             axes[axes.index("C")] = "Z"
     return "".join(axes)

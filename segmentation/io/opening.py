@@ -200,6 +200,7 @@ def _find_slices(folder: Path, name: str, reading: Reading, archive_depth: int) 
         return _find(series.files[0], series.files[0].name, reading, archive_depth)
     parts: list[Arranged] = []
     faults: list[InputError] = []
+    reading.slice_by_slice = True
     for number, file in enumerate(series.files):
         if archive_depth == _DEEPEST_ARCHIVE:
             reading.progress(number / len(series.files), "Checking slices")

@@ -16,8 +16,7 @@ COLOUR = 1 << 24
 def grey_values(source: Arranged, reading: Reading) -> LazyArray:
     """An image as it is meant to look, in the type that it is stored in."""
     stored = source.stored
-    dtype = stored.dtype.newbyteorder("=")
-    dtype = {"b1": np.dtype(np.uint8), "f2": np.dtype(np.float32)}.get(dtype.str[1:], dtype)
+    dtype = np.dtype({"bool": "uint8", "float16": "float32"}.get(stored.dtype.name, stored.dtype.name))
     table = None
     if stored.palette is not None and dtype == np.uint8:
         # A coloured table in ImageJ is only a way to show the stored values.

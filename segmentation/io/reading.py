@@ -78,6 +78,8 @@ class Reading:
         self.warnings: list[str] = []
         self.choices: list[Choice] = []
         self.layout: tuple[tuple[str, int], ...] = ()
+        self.slice_by_slice = False
+        """Whether each file is expected to hold one slice."""
         self.resources = ExitStack()
         self._scratch = scratch
         self._cache: OrderedDict[Hashable, np.ndarray] = OrderedDict()

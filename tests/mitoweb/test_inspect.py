@@ -64,8 +64,13 @@ def test_convert_fits_masks_onto_an_image(tmp_path):
 
 @pytest.mark.parametrize(
     ("target", "flags", "cause"),
-    [("in", [], "the source itself"), ("out.xyz", [], ".xyz"), ("out.h5", ["--invert"], "--labels"), ("out.zarr", [], "2.jpg")],
-)  # fmt: skip
+    [
+        ("in", [], "the source itself"),
+        ("out.xyz", [], ".xyz"),
+        ("out.h5", ["--invert"], "--labels"),
+        ("out.zarr", [], "2.jpg"),
+    ],
+)
 def test_a_failed_conversion_leaves_nothing(tmp_path, target, flags, cause):
     source = saved(tmp_path / "in", {"1.jpg": png(noise(99, 99), "JPEG"), "2.jpg": png(noise(99, 99), "JPEG")[:3000]})
     result = run("convert", source, tmp_path / target, *flags)

@@ -25,7 +25,9 @@ def import_mask(run: Run) -> None:
             makers = [_prepare(run, path, upload.name, arguments["volume"], run.progress)]
         else:
             makers, wanted = [], arguments["masks"]
-            with separate_images(path, name=upload.name, scratch=run.folder, progress=part(run.progress, 0, 0.1)) as files:
+            with separate_images(
+                path, name=upload.name, scratch=run.folder, progress=part(run.progress, 0, 0.1)
+            ) as files:
                 for mask, progress in zip(wanted, steps(part(run.progress, 0.1, 1), len(wanted)), strict=True):
                     makers.append(_prepare(run, files[mask["file"]], mask["file"], mask["volume"], progress))
     with run.finishing() as result:

@@ -64,7 +64,9 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
   const masks = usable.some(({ mask }) => mask);
   const start = masks ? startMasks : startVolumes;
   const ready = usable.length > 0 && !isUndecided(preview!, options);
-  const submitLabel = preview?.separate ? `Import ${formatCount(usable.length, question.masks ? "mask" : "volume")}` : "Import";
+  const submitLabel = preview?.separate
+    ? `Import ${formatCount(usable.length, question.masks ? "mask" : "volume")}`
+    : "Import";
   return (
     <div class="card">
       <Review {...{ intake, upload, looking, start, submitLabel, ready }}>
@@ -73,7 +75,9 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
             label="What the files are"
             options={GROUPINGS}
             value={question.masks ? "masks" : (question.separate ?? preview?.separate) ? "separate" : "stack"}
-            onChange={(grouping) => setQuestion(grouping === "masks" ? { masks: true } : { separate: grouping === "separate" })}
+            onChange={(grouping) =>
+              setQuestion(grouping === "masks" ? { masks: true } : { separate: grouping === "separate" })
+            }
           />
         )}
         {preview && <Choices preview={preview} options={options} onChange={correct} />}

@@ -56,7 +56,13 @@ export function Understood({ image, facts }: { image: PreviewImage; facts?: Reco
           </figure>
         ))}
       </div>
-      <Facts facts={{ Size: describeShape({ shape: image.shape! }), Format: `${image.format}, ${describeDepth(image)}`, ...facts }} />
+      <Facts
+        facts={{
+          Size: describeShape({ shape: image.shape! }),
+          Format: `${image.format}, ${describeDepth(image)}`,
+          ...facts,
+        }}
+      />
       {image.warnings.map((warning) => (
         <Notice key={warning} tone="warning">
           {warning}

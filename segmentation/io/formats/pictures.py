@@ -33,7 +33,7 @@ def read(path: Path, name: str, reading: Reading) -> list[Stored]:
         mode, info, (width, height) = picture.mode, picture.info, picture.size
         palette = None
         if mode == "P" and picture.palette is not None:
-            palette = np.frombuffer(picture.palette.palette, np.uint8).reshape(-1, 3)
+            palette = np.frombuffer(bytes(picture.palette.palette), np.uint8).reshape(-1, 3)
         if not is_png and picture.getexif().get(_EXIF_ORIENTATION, 1) != 1:
             reading.warn("The picture asks to be shown turned; it is read as it is stored.")
 

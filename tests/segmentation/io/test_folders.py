@@ -99,6 +99,15 @@ def test_an_archive_past_a_limit_is_refused(tmp_path, monkeypatch, limit):
         pass
 
 
+def test_slices_with_channels_are_asked_about_once(tmp_path):
+    image = noise(3, 2, 8, 9)
+    files = {f"{z}.tif": tiff(image[z], imagej=True, metadata={"axes": "CYX"}) for z in range(3)}
+    with pytest.raises(ChoiceNeeded, match="--channel"), opened(saved(tmp_path, files)):
+        pass
+    with opened(tmp_path, channel=1) as (source, values):
+        assert np.array_equal(values, image[:, 1]) and len(source.choices) == 1
+
+
 def test_a_folder_with_no_images_says_so(tmp_path):
     with pytest.raises(InputError, match="holds no images"), opened(saved(tmp_path, LITTER)):
         pass

@@ -147,15 +147,21 @@ def test_nan_and_infinity_become_the_median_with_a_warning(tmp_path):
         ({"imagej": True, "resolution": (250, 200), "metadata": {"unit": "micron", "spacing": 0.05}}, (50, 5, 4)),
         ({"imagej": True, "resolution": (250, 250), "metadata": {"unit": "\\u00B5m"}}, (None, 4, 4)),
         ({"imagej": True, "resolution": (0.025, 0.025), "metadata": {"unit": "\\u212B"}}, (None, 4, 4)),
-        ({"imagej": True, "resolution": (0.25, 0.25), "metadata": {"unit": "nm", "zunit": "um", "spacing": 1}}, (1000, 4, 4)),
+        (
+            {"imagej": True, "resolution": (0.25, 0.25), "metadata": {"unit": "nm", "zunit": "um", "spacing": 1}},
+            (1000, 4, 4),
+        ),
         ({"imagej": True, "resolution": (300, 300), "metadata": {"unit": "inch", "spacing": 1}}, (None,) * 3),
         ({"imagej": True, "resolution": (2, 2), "metadata": {"unit": "pixel", "spacing": 3}}, (None,) * 3),
-        ({"ome": True, "metadata": {"PhysicalSizeX": 0.004, "PhysicalSizeY": 40, "PhysicalSizeYUnit": "Å"}}, (None, 4, 4)),
+        (
+            {"ome": True, "metadata": {"PhysicalSizeX": 0.004, "PhysicalSizeY": 40, "PhysicalSizeYUnit": "Å"}},
+            (None, 4, 4),
+        ),
         ({"resolution": (72, 72), "resolutionunit": "inch"}, (None,) * 3),
         ({"resolution": (118.11, 118.11), "resolutionunit": "centimeter"}, (None,) * 3),
         ({"resolution": (2.5e6, 2.5e6), "resolutionunit": "centimeter"}, (None, 4, 4)),
     ],
-)  # fmt: skip
+)
 def test_voxel_sizes(tmp_path, options, expected):
     options = {**options, "metadata": {"axes": "ZYX", **options.get("metadata", {})}}
     with opened(saved(tmp_path / "a.tif", tiff(STACK, **options))) as (source, _):
