@@ -94,7 +94,7 @@ AUTH_PASSWORD_VALIDATORS = [
 SESSION_COOKIE_NAME = "mitoweb_session"
 CSRF_COOKIE_NAME = "mitoweb_csrf"
 SESSION_COOKIE_AGE = 30 * 24 * 3600
-DATA_UPLOAD_MAX_MEMORY_SIZE = 64 * 2**20
+DATA_UPLOAD_MAX_MEMORY_SIZE = int(float(os.environ.get("MITOWEB_MAX_REQUEST_BYTES") or 64 * 2**20))
 
 REST_FRAMEWORK = {
     # Tokens first: their challenge makes a missing login 401, which the save queue tells apart from 403.

@@ -6,6 +6,7 @@ import shutil
 import uuid
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
 from django.conf import settings
 
@@ -55,22 +56,11 @@ def keep_volume(run: Run, volume: Volume) -> None:
     volume.save()
 
 
-def create_volume(
-    project: Project,
-    name: str,
-    array: Readable,
-    *,
-    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
-    synthetic: bool = False,
-    user: User | None = None,
-    progress: Progress = silent,
-) -> Volume:
-    """Make a volume of an array at once. A job that may be interrupted uses `prepare_volume` and `keep_volume`."""
+def create_volume(project: Project, name: str, array: Readable, **details: Any) -> Volume:
+    """Make a volume of an array at once, outside a job. ``details`` are those of `prepare_volume`."""
     folder = Path(settings.DATA_DIR, "volumes")
     folder.mkdir(exist_ok=True)
-    volume = prepare_volume(
-        folder, project, name, array, voxel_size=voxel_size, synthetic=synthetic, user=user, progress=progress
-    )
+    volume = prepare_volume(folder, project, name, array, **details)
     try:
         volume.save()
     except BaseException:

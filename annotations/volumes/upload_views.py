@@ -89,7 +89,7 @@ class ChunkView(UploadScopedView):
             return Response({"received": file.received})
         length, most = int(request.META["CONTENT_LENGTH"]), settings.DATA_UPLOAD_MAX_MEMORY_SIZE
         if length > most:
-            raise InputError(f"A chunk may be {bytes_text(most)} at most. Send the file in smaller ones.")
+            return Response({"detail": f"A chunk may be {bytes_text(most)} at most. Send smaller ones."}, status=413)
         try:
             return Response({"received": uploads.receive(file, offset, length, cast(IO[bytes], request.stream))})
         except UnreadablePostError:

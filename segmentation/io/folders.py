@@ -3,7 +3,7 @@
 import itertools
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -80,11 +80,9 @@ def choose_series(folder: Path, name: str, reading: Reading) -> Series:
         chosen = reading.choose(name, "dataset", "set of slices", answers, default)
     files = list(sets.values())[chosen]
 
-    numbered = [file for file in files if _digits(file)]
-    if len(files) / 2 < len(numbered) < len(files):
-        others = [file.name for file in files if not _digits(file)]
-        reading.warn(f"Passed over, having no slice number: {listing(others)}.")
-        files = numbered
+    if strays := _strays(files):
+        reading.warn(f"Passed over, since they are not named like the slices: {listing(sorted(map(shown, strays)))}.")
+        files = [file for file in files if file not in strays]
     numbers = _slice_numbers(files)
     if numbers is None:
         if len(files) > 1:
@@ -92,6 +90,11 @@ def choose_series(folder: Path, name: str, reading: Reading) -> Series:
         return Series(files, None)
     order = sorted(range(len(files)), key=numbers.__getitem__)
     return Series([files[at] for at in order], sorted(numbers))
+
+
+def shown(path: Path) -> str:
+    """A file's name as text that can be stored and sent, even if it is in an old encoding."""
+    return path.name.encode(errors="replace").decode()
 
 
 def single(file: Path) -> Series:
@@ -115,12 +118,24 @@ def _digits(file: Path) -> tuple[int, ...]:
     return tuple(int(run) for run in re.findall(r"[0-9]+", _DECIMAL.sub("", _folded(file.stem))))
 
 
+def _pattern(file: Path) -> str:
+    return re.sub(r"[0-9]+", "#", _folded(file.stem))
+
+
+def _strays(files: list[Path]) -> set[Path]:
+    """Overviews and the like: beside numbered slices, files with no number, or with another name and another format."""
+    (pattern, kind), count = Counter((_pattern(file), by_ending(file.name)) for file in files).most_common(1)[0]
+    unlike = {file for file in files if _pattern(file) != pattern and by_ending(file.name) != kind}
+    strays = {file for file in files if not _digits(file)} | (unlike if count * 2 > len(files) else set())
+    return strays if len(strays) * 2 < len(files) else set()
+
+
 def _parallel_sets(files: list[Path]) -> dict[str, list[Path]]:
     """Sets such as image_#.tif and mask_#.png, which use the same numbers and so cannot be one stack."""
     groups = defaultdict(list)
     for file in files:
         known = by_ending(file.name)
-        groups[re.sub(r"[0-9]+", "#", _folded(file.stem)) + (known.endings[0] if known else file.suffix)].append(file)
+        groups[_pattern(file) + (known.endings[0] if known else file.suffix)].append(file)
     series = [{_digits(file) for file in group} for group in groups.values() if len(group) > 1]
     return groups if sum(map(len, series)) > len(set().union(*series)) else {}
 

@@ -78,9 +78,12 @@ def interpret(
 def _binary(array: Readable, census: Census, lossy: bool, reading: Reading, progress: Progress) -> Readable | None:
     """The foreground, if the mask is black and white in intent."""
     present = census.tally.values[census.tally.values != 0]
-    if len(present) <= 1 and not (lossy and present.size and present[0] < _NEAR):
+    if len(present) <= 1:
         return mapped(array, bool, lambda block: block != 0)
     top = int(present[-1])
+    if len(census.tally.values) == 2 and top in _WHITES[1:]:
+        reading.warn(f"The mask has no zeros; its darker value, {int(present[0])}, is read as the background.")
+        return mapped(array, bool, lambda block: block == top)
     if present[0] > 0 and (lossy or any(white * 7 // 8 <= top <= white for white in _WHITES[1:])):
         grey = _as_bytes(array, census, lossy)
         texture = measure_texture(grey, progress)
@@ -95,7 +98,7 @@ def _binary(array: Readable, census: Census, lossy: bool, reading: Reading, prog
                 )
             else:
                 reading.warn(f"White differs from slice to slice ({listing(present.tolist())}); all are foreground.")
-            return mapped(grey, bool, lambda block: block > 127)
+            return mapped(grey, bool, lambda block: block > (127 if top > 255 - _NEAR else top // 2))
     return mapped(array, bool, lambda block: block != 0) if reading.options.kind == "binary" else None
 
 

@@ -104,7 +104,13 @@ def separate_images(
         if path.is_file() or formats.is_zarr(path):
             yield _Images(name, {name: path})
         else:
-            yield _Images(name, {file.relative_to(path).as_posix(): file for file in folders.image_files(path, name)})
+            yield _Images(
+                name,
+                {
+                    file.relative_to(path).as_posix().encode(errors="replace").decode(): file
+                    for file in folders.image_files(path, name)
+                },
+            )
 
 
 def _warn_of_gaps(source: Source, reading: Reading) -> None:
@@ -155,7 +161,7 @@ def _open(
         format=first.stored.format + (" slices" if len(series.files) > 1 else ""),
         stored_dtype=np.dtype(np.uint8) if stored_dtype.kind == "b" else stored_dtype,
         layout=reading.layout,
-        files=[file.name for file in series.files][::step],
+        files=[folders.shown(file) for file in series.files][::step],
         slice_numbers=series.numbers and series.numbers[::step],
         choices=reading.choices,
         _resources=reading.resources,
@@ -197,7 +203,7 @@ def _find_slices(folder: Path, name: str, reading: Reading, archive_depth: int) 
     if any(choice.option == "dataset" for choice in reading.choices):
         reading.options = replace(reading.options, dataset=None)  # It named the set, not something within its files.
     if len(series.files) == 1:
-        return _find(series.files[0], series.files[0].name, reading, archive_depth)
+        return _find(series.files[0], folders.shown(series.files[0]), reading, archive_depth)
     parts: list[Arranged] = []
     faults: list[InputError] = []
     reading.slice_by_slice = True
@@ -205,14 +211,14 @@ def _find_slices(folder: Path, name: str, reading: Reading, archive_depth: int) 
         if archive_depth == _DEEPEST_ARCHIVE:
             reading.progress(number / len(series.files), "Checking slices")
         try:
-            found = _find(file, file.name, reading, min(archive_depth, 1)).parts
+            found = _find(file, folders.shown(file), reading, min(archive_depth, 1)).parts
         except Mendable:
             raise
         except InputError as fault:
             faults.append(fault)
             continue
         if (depth := sum(one.shape[0] for one in found)) > 1:
-            message = f"{file.name}: it is a stack of {depth} slices, so it cannot be one slice of {name}."
+            message = f"{folders.shown(file)}: it is a stack of {depth} slices, so it cannot be one slice of {name}."
             raise NotOneStack(message, unrelated=True)
         parts += found
     if faults:

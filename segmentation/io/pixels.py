@@ -67,7 +67,7 @@ def mask_values(source: Arranged, reading: Reading, *, by_colour: bool = False) 
         codes, used = _colour_codes(_full(stored.palette)), np.bincount(source.sample().ravel())
         shown = codes[: len(used) if source.shape[0] == 1 else len(stored.palette)]
         plain_greys = _is_grey(stored.palette).all() and len(set(shown)) == len(shown) and not stored.imagej
-        background_is_not_first = used.argmax() != 0 and codes[used.argmax()] == 0
+        background_is_not_first = used.argmax() != 0 and codes[used.argmax()] in ((0, 255) if codes[0] else (0,))
         return codes if by_colour or plain_greys or background_is_not_first else np.arange(len(codes))
 
     @cache

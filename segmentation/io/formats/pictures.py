@@ -34,6 +34,12 @@ def read(path: Path, name: str, reading: Reading) -> list[Stored]:
         palette = None
         if mode == "P" and picture.palette is not None:
             palette = np.frombuffer(bytes(picture.palette.palette), np.uint8).reshape(-1, 3)
+            if reading.labels and "transparency" in info:  # Either one entry's number, or each entry's opacity.
+                clear = info["transparency"]
+                clear = [clear] if isinstance(clear, int) else [at for at, opacity in enumerate(clear) if not opacity]
+                palette = palette * ~np.isin(np.arange(len(palette)), clear)[:, None]
+        if (frames := getattr(picture, "n_frames", 1)) > 1:
+            reading.warn(f"The picture is an animation of {frames} frames; only the first is read.")
         if not is_png and picture.getexif().get(_EXIF_ORIENTATION, 1) != 1:
             reading.warn("The picture asks to be shown turned; it is read as it is stored.")
 

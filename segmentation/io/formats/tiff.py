@@ -66,12 +66,12 @@ def _declared_series(tiff: TiffFile, name: str, reading: Reading) -> TiffPageSer
         return None
     first, count = tiff.pages.first, len(tiff.pages)
     declared = [one for one in tiff.series if one.kind in ("imagej", "ome", "shaped")]
-    whole = [one for one in declared if _is_whole(one)]
-    promised = (tiff.imagej_metadata or {}).get("images", 1)
+    whole = [one for one in declared if _is_whole(one, tiff.filehandle.size)]
+    promised = (tiff.imagej_metadata or {}).get("images", max([1, *(one.size // first.size for one in declared)]))
     if not whole:
         spare = tiff.filehandle.size - first.dataoffsets[0] - first.nbytes
         only_pixels_follow = count == 1 and first.is_final and first.offset < first.dataoffsets[0] and spare > 0
-        if only_pixels_follow and (promised > 1 or tiff.is_shaped):
+        if only_pixels_follow and promised > 1 and not tiff.is_ome:
             raise cut_off(name, f"it ends after {1 + spare // first.nbytes} whole slices")
         if promised > count:
             # Programs that split a stack often copy its description into each part.
@@ -86,7 +86,9 @@ def _declared_series(tiff: TiffFile, name: str, reading: Reading) -> TiffPageSer
     return whole[reading.choose(name, "dataset", "image series", answers) if len(whole) > 1 else 0]
 
 
-def _is_whole(series: TiffPageSeries) -> bool:
+def _is_whole(series: TiffPageSeries, file_size: int) -> bool:
+    if (series.dataoffset or 0) + series.nbytes > file_size and series.is_truncated:
+        return False
     if series.is_truncated or (series.kind == "imagej" and series.dataoffset is not None):
         return True
     return len(series) * series.keyframe.size == series.size and all(page is not None for page in series)
@@ -111,6 +113,8 @@ class _File:
                 leading.append((letter if letter in "ZCT" else "Q", side))
                 total *= side
         stored = self._stored(key, readers, leading if total == count else [("Q", count)], series)
+        if series.kind == "shaped" and series.shape == stored.shape and set("YX") <= set(series.axes) <= set("ZYXCT"):
+            stored.axes = series.axes
         if series.kind == "shaped" and stored.axes == "SYX" and "axes" not in (key.shaped_description or ""):
             # tifffile saves any array of three or four slices in this way.
             self.reading.warn(f"The file calls its {key.shape[0]} images colour planes; they are read as slices.")

@@ -65,6 +65,13 @@ def test_an_upload_past_a_limit_is_refused_before_it_starts(api, project, monkey
     assert not Upload.objects.exists()
 
 
+def test_a_chunk_past_the_request_limit_is_refused_whole(api, project, settings):
+    upload = announce(api, project, {"a.tif": bytes(200)}).json()
+    settings.DATA_UPLOAD_MAX_MEMORY_SIZE = 100
+    assert put_chunk(api, upload, bytes(101)).status_code == 413
+    assert put_chunk(api, upload, bytes(100)).json() == {"received": 100}
+
+
 def test_abandoned_uploads_are_cleared_and_active_ones_kept(api, project, django_capture_on_commit_callbacks):
     idle, active = (Upload.objects.get(pk=announce(api, project, {name: b"1"}).json()["id"]) for name in "ab")
     Upload.objects.update(created_at=timezone.now() - timedelta(days=4))

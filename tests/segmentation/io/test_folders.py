@@ -51,9 +51,10 @@ def test_doubtful_numbering_is_warned_of(tmp_path, names, warning):
         assert values[:, 0, 0].tolist() == [0, 1, 2, 3] and warning in source.warnings[0]
 
 
-def test_an_overview_beside_the_slices_is_passed_over_with_a_warning(tmp_path):
-    with opened(saved(tmp_path, slices(["1.tif", "2.tif"]) | {"overview.png": png(noise(3, 3))})) as (source, values):
-        assert len(values) == 2 and "overview.png" in source.warnings[0]
+@pytest.mark.parametrize("name", ["overview.tif", "overview 5000x.png"])
+def test_an_overview_beside_the_slices_is_passed_over_with_a_warning(tmp_path, name):
+    with opened(saved(tmp_path, slices(["1.tif", "2.tif"]) | {name: png(noise(3, 3))})) as (source, values):
+        assert len(values) == 2 and name in source.warnings[0]
 
 
 def test_a_slice_of_another_size_is_named_even_if_it_is_the_first(tmp_path):

@@ -25,10 +25,10 @@ def jpeg(quality):
     return lambda plane: png(plane, "JPEG", quality=quality)
 
 
-def paletted(indices, colours):
+def paletted(indices, colours, **options):
     picture = Image.fromarray(indices.astype(np.uint8), "P")
     picture.putpalette(np.ravel(colours).astype(np.uint8).tobytes())
-    return png(picture)
+    return png(picture, **options)
 
 
 def soft(planes, sigma=1.0):
@@ -49,6 +49,7 @@ EXACT = {
     "1-bit, white as zero": tiff(MASK, photometric="miniswhite"),
     "white objects stored as zero": tiff(~WHITE, photometric="miniswhite"),
     "ImageJ's inverted table": tiff(WHITE, photometric="miniswhite"),
+    "white on dark grey": tiff(np.maximum(WHITE, 10)),
     "whole floats": tiff(MASK * np.float32(255)),
     "NaN outside": tiff(np.where(MASK, 1, np.nan)),
     "signed bytes, wrapped": tiff(WHITE.view(np.int8)),
@@ -70,6 +71,7 @@ DAMAGED = {
     "anti-aliased 16-bit": folder(np.rint(soft(WHITE) * 257).astype(np.uint16)),
     "probabilities": tiff(soft(MASK)),
     "JPEG": folder(WHITE, jpeg(75), "jpg"),
+    "dim JPEG": folder(WHITE // 3, jpeg(75), "jpg"),
     "red JPEG": folder(COLOURS[MASK * 1], jpeg(75), "jpg"),
     "anti-aliased red": folder(soft(COLOURS[MASK * 1]).astype(np.uint8)),
     **{
@@ -130,6 +132,11 @@ def test_ids_survive_slices_of_different_depth_and_palettes(tmp_path):
 
 COLOURED = {
     "RGB": (folder(COLOURS[IDS]), 0),
+    "palette with white last": (folder(3 - IDS, lambda plane: paletted(plane, [*COLOURS[1:], (255,) * 3])), 0),
+    "palette with a clear entry": (
+        folder(3 - IDS, lambda plane: paletted(plane, COLOURS[::-1] + 9 & 250, transparency=3)),
+        0,
+    ),
     "palettes in different orders": (
         {f"m{z}.png": paletted((IDS[z] + z) % 4, np.roll(COLOURS, z, axis=0)) for z in range(3)},
         0,

@@ -168,8 +168,13 @@ def test_voxel_sizes(tmp_path, options, expected):
         assert source.voxel_size == expected
 
 
-def test_a_slice_that_kept_the_description_of_its_whole_stack(tmp_path):
-    description = "ImageJ=1.53t\nimages=20\nslices=20\n"
+def test_axes_that_tifffile_was_told_are_followed(tmp_path):
+    with opened(saved(tmp_path / "a.tif", tiff(STACK.T, metadata={"axes": "XYZ"}))) as (_, values):
+        np.testing.assert_array_equal(values, STACK)
+
+
+@pytest.mark.parametrize("description", ["ImageJ=1.53t\nimages=20\nslices=20\n", '{"shape": [20, 70, 90]}'])
+def test_a_slice_that_kept_the_description_of_its_whole_stack(tmp_path, description):
     Image.fromarray(STACK[0]).save(tmp_path / "a.tif", description=description)
     with opened(tmp_path / "a.tif") as (source, values):
         np.testing.assert_array_equal(values, STACK[:1])
