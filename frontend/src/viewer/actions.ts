@@ -51,7 +51,7 @@ function cancel({ tools, selection }: Workbench): void {
 function cycleGhost(bench: Workbench): void {
   const { ghost } = bench.display;
   ghost.value = GHOSTS[(GHOSTS.indexOf(ghost.value) + 1) % GHOSTS.length];
-  bench.notify(ghost.value === "off" ? "No ghost." : `Ghost of the ${ghost.value} slice.`);
+  bench.notify(ghost.value === "off" ? "No ghost." : `Ghost of the ${ghost.value} labelled slice.`);
 }
 
 export function undo(bench: Workbench): void {

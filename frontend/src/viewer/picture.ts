@@ -17,6 +17,9 @@ import type { Box, Point, Stroke, Volume } from "./types";
 
 /** The longer side of the overview map, in pixels. */
 const MAP_SIZE = 150;
+/** The map is drawn larger and shrunk by the browser, which smooths it. */
+const MAP_DENSITY = 2;
+const GHOST_REACH = 20;
 const GHOST = { opacity: 0.3, filled: false, dashed: true };
 const FAINT: Partial<LabelStyle> = { opacity: 0.15, filled: false };
 const UNSAVED: Partial<LabelStyle> = { opacity: 0.4, filled: true, dashed: true, palette: [[255, 70, 70]] };
@@ -40,7 +43,7 @@ export class Picture {
     xy: new Surface(),
     xz: new Surface(),
     yz: new Surface(),
-    map: new Surface(),
+    map: new Surface(MAP_DENSITY),
   };
   readonly mapWanted = signal(true);
   /** The overview map's view of the slice. It is null while the whole slice is in sight anyway. */
@@ -49,6 +52,15 @@ export class Picture {
   readonly probable = computed(() => {
     const { overlay, main } = this.subject;
     return [overlay.value, main.value].find((open) => open?.layer.has_probability)?.layer.id;
+  });
+  /** How many slices away the ghost is: the nearest with labels, since people skip slices to interpolate them. */
+  readonly ghostShift = computed(() => {
+    const { display, main, slice } = this.subject;
+    const direction = { off: 0, previous: -1, next: 1 }[display.ghost.value];
+    if (!direction || !main.value) return 0;
+    const distances = main.value.slices.value.map((z) => (z - slice.value) * direction);
+    const near = distances.filter((distance) => distance > 0 && distance <= GHOST_REACH);
+    return direction * (near.length ? Math.min(...near) : 1);
   });
   /** The comparison on show, if any. */
   readonly sorting = computed(() => {
@@ -141,7 +153,7 @@ export class Picture {
       return [...layer(main, display.labels, FAINT), ...sorted(earlier, main, CHANGES, display.labels)];
     }
     if (main && overlay && this.sorting.value) return sorted(main, overlay, ERRORS, display.overlay);
-    const shift = { off: 0, previous: -1, next: 1 }[display.ghost.value];
+    const shift = this.ghostShift.value;
     return [
       ...layer(overlay, display.overlay),
       ...layer(shift ? main : undefined, display.labels, GHOST, shift),

@@ -3,7 +3,7 @@ import { effect } from "@preact/signals";
 import { overlap, type Plane, pointOn, sliceBounds } from "./geometry/planes";
 import { spotAt } from "./geometry/view";
 import { brushRadius } from "./tools/brush";
-import { panning, pick } from "./tools/clicks";
+import { panning, pickOrTell } from "./tools/clicks";
 import { apart, type Pointer } from "./tools/tool";
 import type { Workbench } from "./workbench";
 
@@ -96,7 +96,7 @@ export class Pointing {
     if (tools.grabbing.value || event.button === MIDDLE || (pointer.erase && !tools.current.value.erases)) {
       tools.gesture = panning(bench, pointer);
     } else if (event.altKey) {
-      pick(bench, pointer);
+      pickOrTell(bench, pointer);
     } else {
       tools.gesture = tools.tool.press(pointer) ?? null;
     }

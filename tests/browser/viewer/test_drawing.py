@@ -46,7 +46,7 @@ def test_outlines_fill_and_other_instances_are_protected_unless_switched_off(vie
     expected[4, 35:45, 440:450] = 500
     labels.write(expected)
     ring = (420, 20), (470, 20), (470, 60), (420, 60), (420, 20)
-    viewer.drag(*ring)
+    viewer.drag(*ring[:-1], (420, 29))  # It stops just short.
     expected[4][ndimage.binary_fill_holes(swept(*ring)) & (expected[4] == 0)] = 1
     halves = ((500, 20), (540, 20), (540, 60)), ((540, 60), (500, 60), (500, 20))
     for half in halves:

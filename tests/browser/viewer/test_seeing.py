@@ -5,6 +5,7 @@ from numpy.testing import assert_array_equal
 from playwright.sync_api import expect
 
 from tests.browser.viewer.stacks import GREY, PREDICTED, VIEW, swept
+from tests.processes import wait_for
 from tests.workbench import Labels, Viewer
 
 
@@ -75,7 +76,7 @@ def test_keys_wheel_and_map_move_the_view_and_the_address_restores_it(page, lab)
 
 def test_layers_can_be_outlined_ghosted_and_hidden_and_a_ruler_measures(page, lab, labels):
     drawn = labels.blank()
-    drawn[4, 20:40, 420:460], drawn[3, 60:80, 500:540] = 1, 2
+    drawn[4, 20:40, 420:460], drawn[1, 60:80, 500:540] = 1, 2
     labels.write(drawn)
     viewer = lab.viewer(page, labels)
     inside, rim = (440, 30), (419.65, 30)
@@ -95,7 +96,9 @@ def test_layers_can_be_outlined_ghosted_and_hidden_and_a_ruler_measures(page, la
 
     assert not ghost()
     viewer.press("a")
-    assert ghost()
+    wait_for(ghost)
+    viewer.click((520, 70), holding="Alt")
+    expect(viewer.current).to_have_text("Instance 2")
 
     viewer.press("r")
     viewer.drag((450, 20), (480, 60))

@@ -9,7 +9,7 @@ export interface LabelStyle {
   /** 0 to 1: of the fill, or of the outline when there is no fill. */
   opacity: number;
   filled: boolean;
-  /** Sets a second layer, or another slice, apart from the labels being edited. */
+  /** Sets apart what is not on this slice of the layer. "Not mitochondrion" is then left out. */
   dashed: boolean;
   selection: readonly number[];
   /** Colours for the values 1, 2, ..., where they are not ids. */
@@ -17,7 +17,8 @@ export interface LabelStyle {
 }
 
 const WHITE = packed([255, 255, 255]);
-const HATCH = packed([70, 130, 255]);
+/** Hatched dark and light with no hue, it shows on any grey and is like no instance. */
+const SLATE = packed([16, 20, 34]);
 /** Outlines are two pixels wide, whatever the zoom. */
 const LINE = 2;
 
@@ -36,21 +37,22 @@ export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: S
   const selection = new Set(style.selection);
   const inside = filled ? Math.round(256 * style.opacity) : 0;
   const rim = Math.round(256 * Math.min(style.opacity * 3, 1));
-  const colours = new Map<number, number>([[NOT_MITOCHONDRION, HATCH]]);
+  const colours = new Map<number, number>([[NOT_MITOCHONDRION, SLATE]]);
   let [current, colour, selected] = [0, 0, false];
   for (let y = rect.top; y < rect.bottom; y++) {
     let at = (y - area.top) * width + LINE;
     for (let x = rect.left; x < rect.right; x++, at++) {
       const value = data[at];
-      if (value === 0) continue;
+      if (value === 0 || (dashed && value === NOT_MITOCHONDRION)) continue;
       if (value !== current) {
         current = value;
         colour = colours.get(value) ?? packed(style.palette?.[value - 1] ?? idRgb(value));
         colours.set(value, colour);
         selected = selection.has(value);
       }
-      let weight = value === NOT_MITOCHONDRION ? ((x + y) & 7 || !filled ? inside >> 1 : rim) : inside;
-      let over = colour;
+      const stripe = value === NOT_MITOCHONDRION && filled && ((x + y) & 7) < 2;
+      let weight = stripe ? rim : inside;
+      let over = stripe && (x + y) & 1 ? WHITE : colour;
       const edge =
         data[at - 1] !== value || data[at + 1] !== value || data[at - width] !== value || data[at + width] !== value;
       if (
@@ -60,8 +62,10 @@ export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: S
         data[at - LINE * width] !== value ||
         data[at + LINE * width] !== value
       ) {
-        if (!dashed || ((x >> 2) + (y >> 2)) & 1) weight = rim;
-        if (edge && selected) over = WHITE;
+        weight = rim;
+        if (value === NOT_MITOCHONDRION) over = edge ? SLATE : WHITE;
+        else if (edge && selected) over = WHITE;
+        else if (dashed && ((x >> 2) + (y >> 2)) & 1) over = SLATE;
       }
       const pixel = y * view.width + x;
       if (weight) pixels[pixel] = mix(pixels[pixel], over, weight);

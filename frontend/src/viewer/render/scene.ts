@@ -21,12 +21,17 @@ export function shifted(view: View, slices: number): View {
   return slices ? { ...view, index: view.index + slices * stride(AXES[view.plane].normal, view.level) } : view;
 }
 
+/** A shift counts slices along Z. A side view takes the neighbouring plane in that direction. */
+export function ghosted(view: View, shift: number): View {
+  return shifted(view, view.plane === "xy" ? shift : Math.sign(shift));
+}
+
 /** What a view of the scene reads: each source, and the view of it. */
 export function needs(scene: Scene, view: View): { source: ImageSource | LabelSource; view: View }[] {
   return [
     { source: scene.image, view },
     ...scene.layers
-      .flatMap((layer) => layer.source.sources.map((source) => ({ source, view: shifted(view, layer.shift) })))
+      .flatMap((layer) => layer.source.sources.map((source) => ({ source, view: ghosted(view, layer.shift) })))
       .reverse(),
     ...(scene.probability ? [{ source: scene.probability.source, view }] : []),
   ];
@@ -39,5 +44,5 @@ export function needs(scene: Scene, view: View): { source: ImageSource | LabelSo
 export function drawScene(pixels: Int32Array, view: View, rect: Rect, scene: Scene): void {
   drawImage(pixels, view, rect, scene.image, scene.contrast);
   if (scene.probability) drawProbability(pixels, view, rect, scene.probability.source, scene.probability.opacity);
-  for (const { source, style, shift } of scene.layers) drawLabels(pixels, shifted(view, shift), rect, source, style);
+  for (const { source, style, shift } of scene.layers) drawLabels(pixels, ghosted(view, shift), rect, source, style);
 }

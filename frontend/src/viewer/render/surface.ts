@@ -22,9 +22,11 @@ export class Surface {
   private drawn = "";
   private heldSince: number | null = null;
 
+  constructor(private readonly leastDensity = 1) {}
+
   show(view: View, scene: Scene): void {
     const fits = view.width * view.height * devicePixelRatio ** 2 <= MOST_PIXELS;
-    this.shown = { view: denser(view, fits ? devicePixelRatio : 1), scene };
+    this.shown = { view: denser(view, fits ? Math.max(devicePixelRatio, this.leastDensity) : 1), scene };
     this.touch(frameOf(this.shown.view));
   }
 

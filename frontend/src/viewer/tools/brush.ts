@@ -1,12 +1,14 @@
 import { AXES, boxOn, overlap, padded, type Rect, sliceBounds, type Spot } from "../geometry/planes";
-import { closedBy, sweep } from "../geometry/shapes";
+import { closedBy, holes, sweep } from "../geometry/shapes";
 import { Spans } from "../geometry/spans";
-import { frameOf, toVoxels, type View } from "../geometry/view";
+import { frameOf, pixelAt, toVoxels, type View } from "../geometry/view";
 import type { LabelSource } from "../tiles/labels";
 import type { Workbench } from "../workbench";
 import { type Ink, inkFor } from "./ink";
-import type { Gesture, Pointer, Tool } from "./tool";
+import { apart, type Gesture, type Pointer, type Tool } from "./tool";
 
+/** An outline that stops this many pixels short of its start is taken as closed. */
+const FORGIVEN_GAP = 14;
 const TOOL_OF = { instance: "brush", erase: "eraser", background: "not_mitochondrion" };
 
 /** The brush's radii in voxels. It is round on screen, whatever the shape of a voxel. */
@@ -77,6 +79,11 @@ export class Brush implements Tool {
       drop();
       this.last = previous;
       if (ink === "instance" && bench.tools.fillOutlines.value) {
+        const bridge = sweep(previous, first, brushRadius(bench, view), limits);
+        const gap = apart(pixelAt(view, previous), first) - bench.tools.size.value * bench.navigation.zoom.value;
+        if (gap <= FORGIVEN_GAP && !holes(spans).length && holes(new Spans().addAll(spans).addAll(bridge)).length) {
+          spans.addAll(bridge);
+        }
         // Earlier strokes help to close the outline, but only where the screen shows them voxel for voxel.
         const area = view.level ? null : overlap(padded(toVoxels(view, frameOf(view)), 1), limits);
         spans.addAll(closedBy(spans, area ? spansOf(source, view, area, rule.stroke.value) : new Spans()));

@@ -65,7 +65,7 @@ const kinds = {
     paints: true,
     erases: true,
     options: ["size", "fillOutlines", "protect"],
-    hints: [SIZE, NEW, ["Right-drag", "erase"], PICK, PAN, ["C", "copy on"]],
+    hints: [SIZE, NEW, ["Right-drag", "erase"], PICK, PAN, ["C", "copy to next slice"]],
     make: (bench) => new Brush(bench, "instance"),
   },
   eraser: {

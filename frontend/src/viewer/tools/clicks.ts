@@ -1,13 +1,15 @@
 /** The tools that work by a click. */
 
+import { ghosted } from "../render/scene";
 import { NOT_MITOCHONDRION, type Point } from "../types";
 import type { Workbench } from "../workbench";
 import { inkFor } from "./ink";
 import { apart, CLICK_SLACK, type Gesture, type Pointer, type Tool } from "./tool";
 
-/** Make the instance under the pointer the current one or, with Shift, add it to the selection or take it out. */
-export function pick(bench: Workbench, pointer: Pointer): boolean {
-  const id = bench.valueAt(pointer.view, pointer);
+/** Make the instance or ghost under the pointer the current one. Shift adds it to the selection or takes it out. */
+function pick(bench: Workbench, pointer: Pointer): boolean {
+  const ghost = ghosted(pointer.view, bench.picture.ghostShift.value);
+  const id = bench.valueAt(pointer.view, pointer) || bench.valueAt(ghost, pointer);
   const selected = bench.selection.value;
   if (id <= 0) return false;
   if (!pointer.shift) bench.selection.value = [id];
@@ -39,11 +41,18 @@ export function selectTool(bench: Workbench): Tool {
   };
 }
 
+/** As `pick`, and say so if there is nothing. */
+export function pickOrTell(bench: Workbench, pointer: Pointer): boolean {
+  const found = pick(bench, pointer);
+  const hint = bench.display.ghost.value === "off" ? " Press A to see, and pick, those of an earlier slice." : "";
+  if (!found) bench.notify(`There is no instance there.${hint}`);
+  return found;
+}
+
 export function pickerTool(bench: Workbench): Tool {
   return {
     press(pointer) {
-      if (!pick(bench, pointer)) bench.notify("There is no instance there.");
-      else if (!pointer.shift) bench.tools.goBack();
+      if (pickOrTell(bench, pointer) && !pointer.shift) bench.tools.goBack();
     },
   };
 }

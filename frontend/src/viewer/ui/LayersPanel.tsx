@@ -48,7 +48,7 @@ export function LayersPanel({ bench }: { bench: Workbench }) {
             <Look name="Labels" look={display.labels} />
             <div
               class="row"
-              data-tip="Show the labels of a neighbouring slice as dashed outlines"
+              data-tip="Show the previous or next labelled slice as dashed outlines"
               data-tip-keys="A"
               data-tip-side="left"
             >

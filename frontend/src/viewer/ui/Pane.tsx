@@ -89,11 +89,14 @@ function Pins({ bench, plane }: Props) {
 function Captions({ bench, plane }: Props) {
   const view = bench.navigation.view(plane);
   if (!view) return null;
+  const shift = bench.picture.ghostShift.value;
+  const ghost = bench.main.value?.slices.value.includes(view.index + shift) ? shift : 0;
   const bar = scaleBar(bench.volume, plane, view.perX, SCALE_BAR_ROOM);
   return (
     <>
       <div class="wb-caption">
         <strong>{plane.toUpperCase()}</strong> {AXIS_NAMES[AXES[plane].normal].toLowerCase()} {view.index}
+        {plane === "xy" && ghost !== 0 && <span class="muted">, ghost of {view.index + ghost}</span>}
       </div>
       <div class="wb-scale" aria-label="Scale bar">
         {bar.text}
