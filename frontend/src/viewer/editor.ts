@@ -1,7 +1,7 @@
 import type { ReadonlySignal } from "@preact/signals";
 
-import { cut, type Rect, sliceBounds } from "./geometry/planes";
-import { boxOfRuns, outside, Spans, toRuns } from "./geometry/spans";
+import { boxOn, cut, type Rect, sliceBounds } from "./geometry/planes";
+import { outside, Spans, toRuns } from "./geometry/spans";
 import type { View } from "./geometry/view";
 import type { EditPage, OpenLayer } from "./openLayer";
 import { IdPool } from "./saving/ids";
@@ -73,17 +73,23 @@ export class Editor {
     const spans = this.allowed(view, drawn);
     if (spans !== drawn) this.host.notify("Submitted and approved regions are frozen, so the stroke leaves them out.");
     if (!spans.bounds) return false;
-    const strokes = [{ ...rule, runs: toRuns(spans, view) }];
-    const step = { key: newKey(), title: titleOf(tool), box: boxOfRuns([strokes[0].runs]) };
-    this.history.push({ ...step, done: strokes, undone: this.inverse(view, { ...rule, spans }, spans.bounds) });
-    void this.add(step.key, "edits", { tool, strokes }, step.title);
+    const step = { key: newKey(), title: titleOf(tool), box: null, ...this.effectOf(view, { ...rule, spans }) };
+    this.history.push(step);
+    void this.add(step.key, "edits", { tool, strokes: step.done }, step.title);
     return true;
   }
 
-  async send(route: string, body: Record<string, unknown>, title: string): Promise<Edit | null> {
+  /** Queue an operation. `guess` is what it will probably paint, to show until the server has worked it out. */
+  async send(
+    route: string,
+    body: Write["body"],
+    title: string,
+    guess?: { view: View; paint: Paint },
+  ): Promise<Edit | null> {
     const key = newKey();
-    this.history.push({ key, title, box: null });
-    const outcome = await this.add(key, route, body, title);
+    const step = { key, title, box: null, ...(guess && this.effectOf(guess.view, guess.paint)) };
+    this.history.push(step);
+    const outcome = await this.add(key, route, body, title, step.done);
     if (!("edit" in outcome)) return null;
     if (!outcome.edit.voxels) {
       this.history.drop(key);
@@ -139,6 +145,13 @@ export class Editor {
         .map((edit) => ({ ...edit, title: titleOf(edit.action) })),
       "saved",
     );
+  }
+
+  private effectOf(view: View, paint: Paint): Partial<Pick<Step, "box" | "done" | "undone">> {
+    const { spans, ...rule } = paint;
+    if (!spans.bounds) return {};
+    const done = [{ ...rule, runs: toRuns(spans, view) }];
+    return { box: boxOn(view, spans.bounds), done, undone: this.inverse(view, paint, spans.bounds) };
   }
 
   /** Strokes that put back what is on screen now, to show an undo before the server has worked it out. */

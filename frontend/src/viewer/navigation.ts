@@ -16,7 +16,7 @@ export class Navigation {
   readonly position;
   readonly zoom = signal(1);
   readonly layout = signal<Layout>("xy");
-  /** The view that the pointer was last in. */
+  /** The view that the pointer is in, or else XY. */
   readonly pointed = signal<Plane>("xy");
   /** The view that keys act on. */
   readonly plane = computed(() => (this.layout.value === "all" ? this.pointed.value : this.layout.value));
@@ -117,7 +117,8 @@ export class Navigation {
     });
   }
 
-  private mainPlane(): Plane {
+  /** The view that fills the window, or the largest. */
+  mainPlane(): Plane {
     return this.layout.value === "all" ? "xy" : this.layout.value;
   }
 

@@ -12,13 +12,18 @@ function target(bench: Workbench): number | undefined {
 
 /** Copy the current instance to the next or previous slice, and go there. */
 export function copySlice(bench: Workbench, direction: number, all = false): void {
-  if (!bench.editing()) return;
+  const editor = bench.editing();
+  if (!editor) return;
   const id = all ? null : target(bench);
   if (id === undefined) return;
   const [from, to] = [bench.slice.value, bench.slice.value + direction];
   if (to < 0 || to >= bench.volume.shape[0]) return bench.notify(`This is the ${to < 0 ? "first" : "last"} slice.`);
-  const body = { id, from_z: from, to_z: to, protect: bench.tools.protect.value };
-  void bench.send("operations/copy-slice", body, `Copy to slice ${to}`);
+  const protect = bench.tools.protect.value;
+  const view = bench.navigation.view("xy");
+  const paint = view &&
+    id && { value: id, protect_except: protect ? id : undefined, spans: editor.open.source.inSight(view, id) };
+  const guess = view && paint ? { view: { ...view, index: to }, paint } : undefined;
+  void editor.send("operations/copy-slice", { id, from_z: from, to_z: to, protect }, `Copy to slice ${to}`, guess);
   bench.navigation.setAxis(0, to);
 }
 

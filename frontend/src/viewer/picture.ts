@@ -66,7 +66,7 @@ export class Picture {
   readonly sorting = computed(() => {
     const { main, overlay, display } = this.subject;
     if (this.earlier.value) return CHANGES;
-    return display.compare.value && main.value && overlay.value ? ERRORS : null;
+    return display.compare.value && main.value && overlay.value && display.overlay.visible.value ? ERRORS : null;
   });
 
   private readonly earlier = computed(() => {
@@ -145,14 +145,14 @@ export class Picture {
       const usual = { opacity: look.opacity.value, filled: look.look.value === "fill", dashed: false, selection: [] };
       return source && look.visible.value ? [{ source, style: { ...usual, ...style }, shift }] : [];
     };
-    const sorted = (first: LabelSource, second: LabelSource, sorting: Sorting, look: LayerLook) =>
-      layer(difference(first, second, sorting), look, { filled: true, palette: sorting.kinds.map(({ rgb }) => rgb) });
+    const sorted = (first: LabelSource, second: LabelSource, sorting: Sorting) =>
+      layer(difference(first, second, sorting), display.labels, { palette: sorting.kinds.map(({ rgb }) => rgb) });
 
     const earlier = this.earlier.value;
     if (main && earlier) {
-      return [...layer(main, display.labels, FAINT), ...sorted(earlier, main, CHANGES, display.labels)];
+      return [...layer(main, display.labels, FAINT), ...sorted(earlier, main, CHANGES)];
     }
-    if (main && overlay && this.sorting.value) return sorted(main, overlay, ERRORS, display.overlay);
+    if (main && overlay && this.sorting.value) return sorted(main, overlay, ERRORS);
     const shift = this.ghostShift.value;
     return [
       ...layer(overlay, display.overlay),

@@ -46,16 +46,25 @@ export class Pointing {
     }
     on("pointerenter", () => (this.bounds = element.getBoundingClientRect()));
     on("pointerleave", () => this.leave());
-    on("dblclick", (event: MouseEvent) => this.at(event, (pointer) => bench.tools.tool.doubleClick?.(pointer)));
+    on("dblclick", (event: MouseEvent) => {
+      if (!event.ctrlKey && !event.metaKey) this.at(event, (pointer) => bench.tools.tool.doubleClick?.(pointer));
+    });
     on("contextmenu", (event: Event) => event.preventDefault());
     on("wheel", (event: WheelEvent) => this.wheel(event));
+    let frame = 0;
+    const reportSoon = () => {
+      cancelAnimationFrame(frame);
+      frame = requestAnimationFrame(() => this.report());
+    };
+    bench.picture.cache.listeners.add(reportSoon);
     const stops = [
       effect(() => this.shapeCursor()),
       // The picture can change under a pointer that stays still.
       effect(() => {
-        void [bench.position.value, bench.revision.value];
-        requestAnimationFrame(() => this.report());
+        void bench.position.value;
+        reportSoon();
       }),
+      () => bench.picture.cache.listeners.delete(reportSoon),
     ];
     signal.addEventListener("abort", () => stops.forEach((stop) => stop()));
   }
@@ -95,6 +104,8 @@ export class Pointing {
     [this.owner, this.raw] = [event.pointerId, false];
     if (tools.grabbing.value || event.button === MIDDLE || (pointer.erase && !tools.current.value.erases)) {
       tools.gesture = panning(bench, pointer);
+    } else if (event.ctrlKey || event.metaKey) {
+      if (pointer.voxel) bench.goTo(pointer.voxel);
     } else if (event.altKey) {
       pickOrTell(bench, pointer);
     } else {
@@ -138,6 +149,7 @@ export class Pointing {
 
   private leave(): void {
     this.last = this.bench.tools.pointed.value = null;
+    this.bench.navigation.pointed.value = "xy";
     this.cursor.hidden = true;
   }
 

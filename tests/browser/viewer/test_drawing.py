@@ -191,7 +191,7 @@ def test_merge_split_and_delete_work_in_3d(page, lab, labels):
     viewer.press("f")
     viewer.loaded(index=5)
     viewer.click((490, 70))
-    viewer.press("Enter")
+    page.get_by_role("button", name="Split", exact=True).click()
     viewer.saved()
     split = labels.stored()
     assert np.unique(split[3:6, 60:80, 440:460]).tolist() == [13]

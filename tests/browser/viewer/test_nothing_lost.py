@@ -41,13 +41,19 @@ def test_work_goes_on_without_a_network_and_is_saved_when_it_returns(page, viewe
         viewer.drag(*path)
     viewer.press("Control+z", "Control+z", "Control+y")
     assert [viewer.tinted(path[0]) for path in (FIRST, SECOND, THIRD)] == [False, True, False]
-    expect(viewer.state).to_have_text("Offline: 6 edits waiting")
+    viewer.click(SECOND[0], holding="Alt")
+    viewer.press("c")
+    expect(viewer.canvas()).to_have_attribute("aria-label", "XY slice 5")
+    assert viewer.tinted(SECOND[0]), "so does a copy to the next slice"
+    expect(viewer.state).to_have_text("Offline: 7 edits waiting")
     assert labels.actions() == ["brush"]
 
     page.context.set_offline(False)
     viewer.saved()
-    assert_array_equal(labels.stored(), drawn(labels, (2, SECOND)))
-    assert len(labels.actions()) == 7
+    expected = drawn(labels, (2, SECOND))
+    expected[5] = expected[4]
+    assert_array_equal(labels.stored(), expected)
+    assert len(labels.actions()) == 8
 
 
 def test_saved_waits_for_the_answer_and_a_lost_answer_applies_once(page, viewer, labels):

@@ -169,7 +169,7 @@ def test_true_false_and_missed_voxels_have_the_legends_colours_and_follow_the_br
     drawn = labels.blank()
     drawn[4, 30:50, 470:510] = 1
     labels.write(drawn)
-    viewer = lab.painter(page, labels, overlay=lab.prediction, compare=1, overlay_look="1")
+    viewer = lab.painter(page, labels, overlay=lab.prediction, compare=1, layer_look="1")
     swatches = page.get_by_label("Legend").locator("i")
     true, false, missed = (swatch.evaluate("i => i.style.color") for swatch in swatches.all())
 

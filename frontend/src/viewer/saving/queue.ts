@@ -2,7 +2,7 @@ import { batch, signal } from "@preact/signals";
 
 import type { Edit } from "../types";
 import type { Send, Trouble } from "./transport";
-import { type Shelf, strokesOf, type Write, type WriteStore } from "./writes";
+import { type Shelf, type Write, type WriteStore } from "./writes";
 
 const FIRST_RETRY_MS = 250;
 const LAST_RETRY_MS = 3000;
@@ -161,7 +161,7 @@ export class SaveQueue {
       this.settle(write, { edit: answer.value });
     } else {
       const seen = answer.status === 400 && this.watchers.has(write.key) && Date.now() - write.order < FRESH_MS;
-      this.refuse(write, answer.refusal, !seen || (write.route !== "undo" && strokesOf(write).length > 0));
+      this.refuse(write, answer.refusal, !seen || write.route === "edits");
     }
     return true;
   }

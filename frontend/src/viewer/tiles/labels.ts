@@ -1,5 +1,6 @@
-import { clamp, cut, overlap, type Rect, type Slice } from "../geometry/planes";
-import { edgeX, frameOf, rowAt, toPixels, type View, voxelView } from "../geometry/view";
+import { clamp, cut, overlap, type Rect, type Slice, sliceBounds } from "../geometry/planes";
+import { Spans } from "../geometry/spans";
+import { edgeX, frameOf, rowAt, toPixels, toVoxels, type View, voxelView } from "../geometry/view";
 import { type Box, NOT_MITOCHONDRION, type Stroke, type Volume } from "../types";
 import type { Tile, TileCache } from "./cache";
 import type { Address } from "./grid";
@@ -160,6 +161,23 @@ export class LabelSource extends Source<LabelTile> implements Sampler {
     if (steps.length) out.data.fill(0, 0, (rect.right - rect.left) * (rect.bottom - rect.top));
     for (const step of steps) step();
     return steps.length > 0;
+  }
+
+  /** Where a value lies in a view. It is empty unless the view shows the labels voxel for voxel. */
+  inSight(view: View, value: number): Spans {
+    const spans = new Spans();
+    const area = overlap(toVoxels(view, frameOf(view)), sliceBounds(view.plane, this.volume.shape));
+    if (!area || view.level) return spans;
+    const values = this.read(view, area);
+    const width = area.right - area.left;
+    for (let row = area.top; row < area.bottom; row++) {
+      const line = values.subarray((row - area.top) * width, (row - area.top + 1) * width);
+      for (let from = line.indexOf(value), to = from; from >= 0; from = line.indexOf(value, to), to = from) {
+        while (line[to] === value) to++;
+        spans.add(row, area.left + from, area.left + to);
+      }
+    }
+    return spans;
   }
 
   /** The values of a rectangle of voxels, row by row, as fine as the view's level knows them. */

@@ -1,8 +1,7 @@
-import { AXES, boxOn, overlap, padded, type Rect, sliceBounds, type Spot } from "../geometry/planes";
+import { AXES, boxOn, sliceBounds, type Spot } from "../geometry/planes";
 import { closedBy, holes, sweep } from "../geometry/shapes";
 import { Spans } from "../geometry/spans";
-import { frameOf, pixelAt, toVoxels, type View } from "../geometry/view";
-import type { LabelSource } from "../tiles/labels";
+import { pixelAt, type View } from "../geometry/view";
 import type { Workbench } from "../workbench";
 import { type Ink, inkFor } from "./ink";
 import { apart, type Gesture, type Pointer, type Tool } from "./tool";
@@ -16,20 +15,6 @@ export function brushRadius(bench: Workbench, { plane }: View): Spot {
   const { proportions } = bench.navigation;
   const radius = bench.tools.size.value / 2;
   return { u: radius / proportions[AXES[plane].across], v: radius / proportions[AXES[plane].down] };
-}
-
-function spansOf(source: LabelSource, view: View, area: Rect, value: number): Spans {
-  const values = source.read(view, area);
-  const width = area.right - area.left;
-  const spans = new Spans();
-  for (let row = area.top; row < area.bottom; row++) {
-    const line = values.subarray((row - area.top) * width, (row - area.top + 1) * width);
-    for (let from = line.indexOf(value), to = from; from >= 0; from = line.indexOf(value, to), to = from) {
-      while (line[to] === value) to++;
-      spans.add(row, area.left + from, area.left + to);
-    }
-  }
-  return spans;
 }
 
 /** The brush, the eraser and the "not mitochondrion" brush. */
@@ -84,9 +69,7 @@ export class Brush implements Tool {
         if (gap <= FORGIVEN_GAP && !holes(spans).length && holes(new Spans().addAll(spans).addAll(bridge)).length) {
           spans.addAll(bridge);
         }
-        // Earlier strokes help to close the outline, but only where the screen shows them voxel for voxel.
-        const area = view.level ? null : overlap(padded(toVoxels(view, frameOf(view)), 1), limits);
-        spans.addAll(closedBy(spans, area ? spansOf(source, view, area, rule.stroke.value) : new Spans()));
+        spans.addAll(closedBy(spans, source.inSight(view, rule.stroke.value)));
       }
       if (!editor.paint(view, { ...rule.stroke, spans }, TOOL_OF[ink])) rule.unused();
     };

@@ -33,6 +33,8 @@ export interface ToolKind {
   /** The right button and a pen's eraser erase with it. */
   erases?: boolean;
   options?: Option[];
+  /** The name of the button that does what Enter does. */
+  accepts?: string;
   /** For the status bar: a key or gesture, and what it does. */
   hints: [string, string][];
   make?(bench: Workbench): Tool;
@@ -96,6 +98,7 @@ const kinds = {
     paints: true,
     erases: true,
     options: ["protect"],
+    accepts: "Fill",
     hints: [["Click", "corner"], ["Drag", "lasso"], ["Enter", "fill"], ["Backspace", "back"], ["Esc", "cancel"], NEW],
     make: (bench) => new Polygon(bench),
   },
@@ -123,6 +126,7 @@ const kinds = {
     title: "Split from seeds",
     icon: Scissors,
     keys: ["S"],
+    accepts: "Split",
     edits: true,
     hints: [
       ["Click", "seed a new part"],

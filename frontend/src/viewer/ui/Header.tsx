@@ -107,6 +107,24 @@ function Editing({ bench }: { bench: Workbench }) {
           </div>
         ),
       )}
+      <Pending bench={bench} />
+    </>
+  );
+}
+
+/** Enter and Esc as buttons, for a hand that holds a pen. */
+function Pending({ bench: { tools } }: { bench: Workbench }) {
+  const { accepts } = tools.current.value;
+  if (!accepts || !tools.marks.value.length) return null;
+  return (
+    <>
+      <hr />
+      <Button small variant="primary" onClick={() => tools.tool.accept?.()}>
+        {accepts}
+      </Button>
+      <Button small onClick={() => tools.tool.cancel?.()}>
+        Cancel
+      </Button>
     </>
   );
 }

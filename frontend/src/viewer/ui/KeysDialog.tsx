@@ -5,6 +5,7 @@ const POINTER = [
   { title: "Change slice", keys: ["Wheel"] },
   { title: "Zoom", keys: ["Ctrl+wheel", "Pinch"] },
   { title: "Pan", keys: ["Middle-drag"] },
+  { title: "Centre the views on a voxel", keys: ["Ctrl+click"] },
   { title: "Brush size", keys: ["Shift+wheel"] },
   { title: "Erase", keys: ["Right-drag"] },
   { title: "Pick an instance", keys: ["Alt+click"] },

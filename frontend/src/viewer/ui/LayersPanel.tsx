@@ -66,7 +66,7 @@ export function LayersPanel({ bench }: { bench: Workbench }) {
       {others.length > 0 && (
         <Group title="Overlay" look={overlay && display.overlay}>
           <Choice label="Overlay" layers={others} chosen={overlay} none onChange={(id) => bench.openOverlay(id)} />
-          {overlay && <Look name="Overlay" look={display.overlay} />}
+          {overlay && !(main && display.compare.value) && <Look name="Overlay" look={display.overlay} />}
           {overlay && main && (
             <Checkbox
               label="Show true, false and missed"

@@ -24,10 +24,11 @@ function ticks(slices: readonly number[], count: number): string {
   return ranges.map(([from, to]) => `M${from} 0h${Math.max(to - from, count * THINNEST)}v1H${from}z`).join("");
 }
 
-/** The choice of views, and the slider through the slices of the one that the keys act on. */
+/** The choice of views, and the slider through the slices of the main one. */
 export function SliceBar({ bench }: { bench: Workbench }) {
   const { navigation } = bench;
-  const axis = AXES[navigation.plane.value].normal;
+  const plane = navigation.mainPlane();
+  const axis = AXES[plane].normal;
   const count = bench.volume.shape[axis];
   const index = Math.round(bench.position.value[axis]);
   const slices = (bench.main.value ?? bench.overlay.value)?.slices.value;
@@ -47,7 +48,7 @@ export function SliceBar({ bench }: { bench: Workbench }) {
         keys="D"
         small
         tipSide="top"
-        onClick={() => navigation.step(-1)}
+        onClick={() => navigation.step(-1, plane)}
       />
       <div class="wb-track" style={{ "--slices": count }}>
         <svg viewBox={`0 0 ${count} 1`} preserveAspectRatio="none" role="img" aria-label="Slices with labels">
@@ -67,7 +68,7 @@ export function SliceBar({ bench }: { bench: Workbench }) {
         keys="F"
         small
         tipSide="top"
-        onClick={() => navigation.step(1)}
+        onClick={() => navigation.step(1, plane)}
       />
       <span class="muted">{AXIS_NAMES[axis].toLowerCase()}</span>
       <NumberBox label="Slice" value={index} onChange={go} />
