@@ -25,7 +25,9 @@ probe.canvas = () => document.querySelector(".wb-area canvas");
 const put = CanvasRenderingContext2D.prototype.putImageData;
 CanvasRenderingContext2D.prototype.putImageData = function (...values) {
     put.apply(this, values);
-    if (this.canvas === probe.canvas()) queueMicrotask(() => probe.waiting.forEach((check) => check()));
+    if (this.canvas !== probe.canvas()) return;
+    probe.drawnInFrame = probe.inFrame;
+    queueMicrotask(() => probe.waiting.forEach((check) => check()));
 };
 probe.when = (holds) => new Promise((resolve) => {
     const check = () => holds() && probe.waiting.delete(check) && resolve(performance.now());
@@ -37,13 +39,24 @@ probe.afterThisTask = () => new Promise((resolve) => {
     port1.onmessage = () => resolve(performance.now());
     port2.postMessage(0);
 });
+// The end of the frame that shows what was just drawn.
+probe.presented = async () => {
+    if (!probe.drawnInFrame) await new Promise(requestAnimationFrame);
+    return probe.afterThisTask();
+};
+const request = requestAnimationFrame;
+window.requestAnimationFrame = (callback) => request((time) => {
+    probe.inFrame = true;
+    callback(time);
+    probe.inFrame = false;
+});
 probe.whole = (z) =>
     probe.canvas()?.ariaBusy === "false" && (z === undefined || probe.canvas().ariaLabel.endsWith(` ${z}`));
 probe.colour = (x, y) => {
     const box = probe.canvas().getBoundingClientRect();
     return String(probe.canvas().getContext("2d").getImageData(x - box.x, y - box.y, 1, 1).data);
 };
-probe.opened = probe.when(probe.whole).then(probe.afterThisTask);
+probe.opened = probe.when(probe.whole).then(probe.presented);
 """
 
 _TIME_MOVES = """() => {
@@ -57,8 +70,7 @@ _TIME_MOVES = """() => {
         probe.moves.push(move);
         probe.when(() => probe.colour(clientX, clientY) !== before).then(async (now) => {
             move.canvas = now - timeStamp;
-            await new Promise(requestAnimationFrame);
-            move.frame = (await probe.afterThisTask()) - timeStamp;
+            move.frame = (await probe.presented()) - timeStamp;
         });
     };
     for (const type of ["pointerrawupdate", "pointermove"]) addEventListener(type, time, { capture: true });
@@ -66,7 +78,7 @@ _TIME_MOVES = """() => {
 
 _TIME_KEYS = """() => addEventListener("keydown", ({ key, timeStamp }) => {
     const z = Number(probe.canvas().ariaLabel.split(" ").at(-1)) + (key === "f" ? 1 : -1);
-    probe.step = probe.when(() => probe.whole(z)).then(probe.afterThisTask).then((now) => now - timeStamp);
+    probe.step = probe.when(() => probe.whole(z)).then(probe.presented).then((now) => now - timeStamp);
 }, { capture: true })"""
 
 

@@ -21,7 +21,6 @@ export class OpenLayer {
   readonly slices = signal<readonly number[]>([]);
   /** Every edit up to here has been seen. The user's own saves can run ahead of it. */
   private polled: number;
-  private slicesAt = -1;
   private timer?: ReturnType<typeof setTimeout>;
   private closed = false;
 
@@ -68,10 +67,10 @@ export class OpenLayer {
 
   private async listSlices(): Promise<void> {
     const revision = this.revision.peek();
-    if (revision === this.slicesAt) return;
+    if (revision === this.source.labelled?.revision) return;
     const answer = await call<{ slices: number[] }>(`layers/${this.layer.id}/slices/`);
     if (!("value" in answer)) return;
     this.slices.value = answer.value.slices;
-    this.slicesAt = revision;
+    this.source.labelled = { revision, slices: new Set(answer.value.slices) };
   }
 }

@@ -81,6 +81,17 @@ test("a waiting stroke stays over a colleague's edit, and spares what it protect
   expect(row()).toEqual([-1, 0, 0, 9, 9, 9]);
 });
 
+test("a slice known to be empty is not fetched, until an edit may have changed that", async () => {
+  const cache = new TileCache();
+  const source = new LabelSource("layer", volume, cache);
+  source.labelled = { revision: 3, slices: new Set([1]) };
+  cache.want(wishes(source, 0, 1));
+  await requests[0].answer(new Uint32Array(), 4);
+  expect(source.holds(viewAt(0), frameOf(viewAt(0)))).toBe(true);
+  source.applied([{ key: "theirs", revision: 4, box: BOX }]);
+  expect(requests.map(({ url }) => url.slice(-11))).toEqual(["xy/0/1/0/0/", "xy/0/0/0/0/"]);
+});
+
 test("the cache loads what is on show first, and drops the longest unseen to stay in its budget", async () => {
   const cache = new TileCache(45_000);
   const source = Object.assign(new ImageSource("/", volume, cache), { tileBytes: 5000 });

@@ -27,7 +27,10 @@ export class Surface {
   show(view: View, scene: Scene): void {
     const fits = view.width * view.height * devicePixelRatio ** 2 <= MOST_PIXELS;
     this.shown = { view: denser(view, fits ? Math.max(devicePixelRatio, this.leastDensity) : 1), scene };
+    const idle = !this.frame;
     this.touch(frameOf(this.shown.view));
+    // Drawing in the wait for the next frame gets a new slice into that frame, where drawing after it might not.
+    if (idle && this.moved()) queueMicrotask(() => this.complete() && this.flush());
   }
 
   hide(): void {
@@ -91,9 +94,14 @@ export class Surface {
     });
   }
 
-  private holding(): boolean {
+  /** Whether the canvas holds another slice than it should. */
+  private moved(): boolean {
     const view = this.shown?.view;
-    if (!view || !this.drawn || this.drawn === `${view.plane} ${view.index}` || this.complete()) return false;
+    return !!view && !!this.drawn && this.drawn !== `${view.plane} ${view.index}`;
+  }
+
+  private holding(): boolean {
+    if (!this.moved() || this.complete()) return false;
     this.heldSince ??= performance.now();
     return performance.now() - this.heldSince < HOLD_MS;
   }

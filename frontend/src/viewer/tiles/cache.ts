@@ -24,6 +24,8 @@ export interface TileSource<T extends Tile = Tile> {
   readonly caching: RequestCache;
   urlOf(address: Address): string;
   decode(address: Address, data: ArrayBuffer, headers: Headers): T;
+  /** The tile, if it is known without asking. */
+  known?(address: Address): T | undefined;
   /** Whether the server is known to have a newer version. */
   outdated(tile: T): boolean;
 }
@@ -126,9 +128,7 @@ export class TileCache {
     this.loading.set(key, { source, since: performance.now(), control });
     let tile: Tile | undefined;
     try {
-      const response = await fetch(key, { signal: control.signal, cache: source.caching });
-      if (!response.ok) throw new Error(response.statusText);
-      tile = source.decode(address, await response.arrayBuffer(), response.headers);
+      tile = await (source.known?.(address) ?? this.request(key, wish, control.signal));
     } catch {
       if (!control.signal.aborted) this.rest(key);
     }
@@ -141,6 +141,14 @@ export class TileCache {
     this.pump();
   }
 
+  private async request(url: string, { source, address }: Wish, signal: AbortSignal): Promise<Tile> {
+    const response = await fetch(url, { signal, cache: source.caching });
+    if (!response.ok) throw new Error(response.statusText);
+    const tile = source.decode(address, await response.arrayBuffer(), response.headers);
+    this.failing.value = false;
+    return tile;
+  }
+
   private rest(key: string): void {
     this.failing.value = true;
     this.resting.add(key);
@@ -151,7 +159,6 @@ export class TileCache {
   }
 
   private keep(key: string, entry: Entry): void {
-    this.failing.value = false;
     this.drop(key);
     this.entries.set(key, entry);
     this.bytes += entry.tile.bytes + ENTRY_BYTES;

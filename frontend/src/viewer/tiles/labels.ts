@@ -73,6 +73,9 @@ export class LabelSource extends Source<LabelTile> implements Sampler {
   readonly tileBytes = 32_768;
   readonly caching = "no-store";
   inHand: (Slice & Paint) | null = null;
+  /** The slices that held labels at a revision, or soon after it. */
+  labelled: { revision: number; slices: ReadonlySet<number> } | null = null;
+  private newest = 0;
   /** By key, oldest first. */
   private readonly patches = new Map<string, Patch>();
   /** Edits that a cached or requested tile may lack. */
@@ -104,6 +107,14 @@ export class LabelSource extends Source<LabelTile> implements Sampler {
     return { address, bytes: runs.byteLength + firstRun.byteLength, revision: Number(revision), runs, firstRun };
   }
 
+  /** Most slices of most layers are empty, and need no request. */
+  known(address: Address): LabelTile | undefined {
+    const { labelled } = this;
+    if (address.plane !== "xy" || !labelled || labelled.revision < this.newest) return undefined;
+    if (labelled.slices.has(address.index)) return undefined;
+    return { address, bytes: 0, revision: labelled.revision, runs: new Uint32Array(), firstRun: new Uint32Array() };
+  }
+
   outdated({ address, revision }: LabelTile): boolean {
     return this.changes.some((change) => {
       const rect = change.revision > revision && cut(change.box, address);
@@ -131,6 +142,7 @@ export class LabelSource extends Source<LabelTile> implements Sampler {
     for (const { key, revision, box } of edits) {
       const patch = this.patches.get(key);
       if (patch) patch.revision = revision;
+      this.newest = Math.max(this.newest, revision);
       for (const area of [box, patch?.box]) if (area) this.changes.push({ revision, box: area });
     }
     this.cache.refresh(this);
