@@ -1,4 +1,4 @@
-"""Django's settings. The environment variables read here are listed in docs/running.md."""
+"""Django's settings. The environment variables read here are listed in docs/deployment.md."""
 
 import os
 from pathlib import Path

@@ -1,0 +1,26 @@
+import re
+import subprocess
+import sys
+import sysconfig
+import venv
+
+from tests.processes import ROOT, Server
+from tests.scenes import labelled_project
+
+
+def test_a_wheel_built_from_the_source_archive_serves_the_whole_site(tmp_path):
+    subprocess.run([sys.executable, "-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT], check=True)
+    # An environment that borrows this one's libraries, but not its path to the checkout.
+    venv.create(tmp_path / "env")
+    [packages] = (tmp_path / "env").glob("lib/*/site-packages")
+    install = [sys.executable, "-m", "pip", "--python", tmp_path / "env/bin/python", "install", "--no-deps", "--no-index"]
+    subprocess.run([*install, *tmp_path.glob("*.whl")], check=True)
+    (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
+
+    with Server(tmp_path, [tmp_path / "env/bin/mitoweb"], env={"PYTHONPATH": ""}) as site:
+        assert site.run("manage", "shell", "-v0", "-c", "import mitoweb; print(mitoweb.__file__)").startswith(str(packages))
+        api = site.first_account()
+        assets = re.findall(r'"(/assets/[^"]+)"', api.session.get(f"{site.url}/projects/any").text)
+        assert {asset.rpartition(".")[2] for asset in assets} >= {"js", "css"}
+        assert all(api.session.get(site.url + asset).ok for asset in assets)
+        assert api.get(f"layers/{labelled_project(api)['layer']}/")["revision"] == 4
