@@ -10,6 +10,8 @@ x-mitoweb: &mitoweb
     PGPASSWORD: ${POSTGRES_PASSWORD:?Set POSTGRES_PASSWORD in .env}
     CELERY_BROKER_URL: redis://broker:6379/0
     MITOWEB_URL: ${MITOWEB_URL:-}
+    MITOWEB_ALLOWED_HOSTS: ${MITOWEB_ALLOWED_HOSTS:-}
+    MITOWEB_IMPORT_DIRS: ${MITOWEB_IMPORT_DIRS:-}
     MITOWEB_DATA_DIR: /data
   volumes:
     - data:/data

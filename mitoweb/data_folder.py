@@ -41,6 +41,23 @@ def removal_lock(folder: Path) -> BaseFileLock:
     return FileLock(folder / "removal.lock")
 
 
+def check_database_kind(folder: Path, kind: str) -> None:
+    """Refuse another kind of database than the folder's own: a forgotten variable would look like an empty site."""
+    own = _kept(folder / "database-kind", kind)
+    if own != kind:
+        remedy = "Unset" if own == "sqlite" else "Set"
+        raise InputError(f"{folder}: this site keeps its labels in {own}, not {kind}. {remedy} DATABASE_URL.")
+
+
+def sync(path: Path) -> None:
+    """Wait until a file, or a folder's list of names, is on the disk."""
+    handle = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(handle)
+    finally:
+        os.close(handle)
+
+
 def remove(path: Path) -> None:
     """Remove a file or a folder, if it is there."""
     if path.is_dir():

@@ -1,12 +1,12 @@
 # Sourced by the other scripts: makes .venv, installs what is missing, builds the pages, and puts the tools on PATH.
 # Set `requirements` first to install another list than requirements.txt.
 
-root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+root=$(CDPATH='' cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/.venv
 requirements=${requirements:-requirements.txt}
 
 find_python() {
-  for candidate in ${PYTHON:-python3 python3.13 python3.12 python3.11 python}; do
+  for candidate in "${PYTHON:-python3}" python3.13 python3.12 python3.11 python; do
     if "$candidate" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null; then
       echo "$candidate"
       return
@@ -17,7 +17,7 @@ find_python() {
 }
 
 # An environment holds its own path, so one that was moved with the checkout is made again.
-if [ "$(cat "$venv/made-at" 2>/dev/null)" != "$venv" ] || [ ! -x "$venv/bin/python" ]; then
+if [ "$(cat "$venv/made-at" 2>/dev/null || echo "$venv")" != "$venv" ] || [ ! -x "$venv/bin/pip" ] || [ ! -x "$venv/bin/python" ]; then
   python=$(find_python)
   echo "Making a Python environment in $venv" >&2
   "$python" -m venv --clear "$venv"

@@ -13,12 +13,23 @@ def test_a_wheel_built_from_the_source_archive_serves_the_whole_site(tmp_path):
     # An environment that borrows this one's libraries, but not its path to the checkout.
     venv.create(tmp_path / "env")
     [packages] = (tmp_path / "env").glob("lib/*/site-packages")
-    install = [sys.executable, "-m", "pip", "--python", tmp_path / "env/bin/python", "install", "--no-deps", "--no-index"]
+    install = [
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        tmp_path / "env/bin/python",
+        "install",
+        "--no-deps",
+        "--no-index",
+    ]
     subprocess.run([*install, *tmp_path.glob("*.whl")], check=True)
     (packages / "libraries.pth").write_text(sysconfig.get_path("purelib"))
 
     with Server(tmp_path, [tmp_path / "env/bin/mitoweb"], env={"PYTHONPATH": ""}) as site:
-        assert site.run("manage", "shell", "-v0", "-c", "import mitoweb; print(mitoweb.__file__)").startswith(str(packages))
+        assert site.run("manage", "shell", "-v0", "-c", "import mitoweb; print(mitoweb.__file__)").startswith(
+            str(packages)
+        )
         api = site.first_account()
         assets = re.findall(r'"(/assets/[^"]+)"', api.session.get(f"{site.url}/projects/any").text)
         assert {asset.rpartition(".")[2] for asset in assets} >= {"js", "css"}

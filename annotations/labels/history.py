@@ -51,10 +51,14 @@ def restore(layer: Layer, revision: int) -> Plan:
 
 
 def _roll_back(newest_first: list[Patch], values: np.ndarray, writers: np.ndarray, revision: int) -> None:
-    now = values.copy()
+    now, writers_then = values.copy(), writers.copy()
     for patch in newest_first:
-        codec.draw(codec.unpack(patch.runs, codec.PATCH_COLUMNS), 2, values)
-    writers[values != now] = revision
+        runs = codec.unpack(patch.runs, codec.PATCH_COLUMNS)
+        codec.draw(runs, 2, values)
+        codec.draw(runs, 3, writers_then)
+    writers[(values != now) | (writers == 0)] = revision
+    # Where the base showed it shows again, or a model's guess would come back as someone's drawing.
+    writers[writers_then == 0] = 0
 
 
 def _address(patch: Patch) -> Address:

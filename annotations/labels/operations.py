@@ -10,9 +10,9 @@ import numpy as np
 
 from annotations.labels.codec import Address
 from annotations.labels.instances import find_instance, reserve_ids
-from annotations.labels.models import Layer
+from annotations.labels.models import Layer, Patch
 from annotations.labels.reading import addresses, instance_runs, read_values
-from annotations.labels.strokes import Stroke, only, paint, sparing_instances
+from annotations.labels.strokes import Stroke, cut, only, paint, sparing_instances
 from annotations.labels.writing import Painter, Plan
 from segmentation.editing import shapes
 from segmentation.editing.runs import connected_parts, row_runs, spread
@@ -40,11 +40,15 @@ def _relabel(action: str, layer: Layer, labels: set[int], value: int) -> Plan:
         chosen = np.isin(values, list(labels))
         values[chosen], writers[chosen] = value, revision
 
+    rows = list(layer.instances.filter(label__in=labels, voxels__gt=0))
+    if not rows:
+        raise InputError(f"There is no instance {min(labels)} in this layer.")
+    # Found before the lock is taken, since a sprawling instance's box may span very many tiles.
+    holding = {address for row in rows for address, _ in cut(instance_runs(layer, row.label, row.box))}
+
     def painters() -> Iterator[tuple[Address, Painter]]:
-        boxes = [row.box for row in layer.instances.filter(label__in=labels, voxels__gt=0)]
-        if not boxes:
-            raise InputError(f"There is no instance {min(labels)} in this layer.")
-        for address in sorted({address for box in boxes for address in addresses(layer, box)}):
+        edited_since = Patch.objects.filter(layer=layer, revision__gt=layer.revision).values_list("z", "row", "column")
+        for address in sorted(holding | {Address(*place) for place in edited_since}):
             yield address, painter
 
     return Plan(action, painters())

@@ -46,13 +46,13 @@ def paint(action: str, strokes: Sequence[Stroke], shape: Triple, *, new_ids: Seq
         raise InputError(f"One edit may cover at most {MAX_STROKE_VOXELS:,} voxels. Send it in parts.")
     by_tile: dict[Address, list[tuple[Stroke, np.ndarray]]] = {}
     for stroke in strokes:
-        for address, flat in _cut(stroke.runs):
+        for address, flat in cut(stroke.runs):
             by_tile.setdefault(address, []).append((stroke, flat))
     painters: list[tuple[Address, Painter]] = [(place, partial(_apply, by_tile[place])) for place in sorted(by_tile)]
     return Plan(action, painters, list(new_ids))
 
 
-def _cut(runs: np.ndarray) -> Iterator[tuple[Address, np.ndarray]]:
+def cut(runs: np.ndarray) -> Iterator[tuple[Address, np.ndarray]]:
     """Each tile that row runs cross, with their (start, length) in it."""
     if not len(runs):
         return

@@ -1,7 +1,7 @@
 """Which voxels of a layer count, for training or for scoring. Unpainted is not background outside complete regions."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 from uuid import UUID
 
@@ -118,11 +118,16 @@ def for_training(layer: Layer) -> Selection:
 
     Where the project says so, it is only the approved training regions, less the same.
     """
-    tests = Region.objects.filter(layer__volume=layer.volume_id, purpose=Purpose.TEST).order_by("created_at")
-    excluded = tuple(region.box for region in tests)
     strict = approved_only(layer.volume.project_id)
     complete = layer.regions.filter(purpose=Purpose.TRAIN, complete=True).order_by("number")
     boxes = tuple(region.box for region in complete if region.state == State.APPROVED or not strict)
     # Read after the regions: one that was submitted meanwhile must not be paired with labels from before it was done.
     layer.refresh_from_db(fields=["revision"])
-    return Selection(layer, layer.revision, boxes, not strict, excluded)
+    return less_test_regions(Selection(layer, layer.revision, boxes, not strict))
+
+
+def less_test_regions(selection: Selection) -> Selection:
+    """Also without the volume's test regions as they are now, even of layers in the bin, which may come back."""
+    tests = Region.everything.filter(layer__volume=selection.layer.volume_id, purpose=Purpose.TEST)
+    boxes = (region.box for region in tests.order_by("created_at"))
+    return replace(selection, excluded=tuple(dict.fromkeys([*selection.excluded, *boxes])))

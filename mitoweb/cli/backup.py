@@ -4,7 +4,7 @@ import click
 
 from mitoweb import data_folder
 from mitoweb.cli._shared import data_dir_option, progress_bar
-from mitoweb.serving.startup import set_up_django
+from mitoweb.serving.startup import open_site
 from segmentation.errors import InputError
 
 
@@ -16,7 +16,7 @@ def command(target: Path) -> None:
     folder = data_folder.locate()
     if not folder.is_dir():
         raise InputError(f"{folder}: there is no such data folder. Name it with --data-dir.")
-    set_up_django()
+    open_site()
     from mitoweb.upkeep.backup import back_up
 
     with progress_bar() as progress:

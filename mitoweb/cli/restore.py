@@ -4,7 +4,7 @@ import click
 
 from mitoweb import data_folder
 from mitoweb.cli._shared import data_dir_option, progress_bar
-from mitoweb.serving.startup import set_up_django
+from mitoweb.serving.startup import open_site
 from segmentation.errors import InputError
 
 
@@ -21,7 +21,7 @@ def command(backup: Path) -> None:
     data_folder.check_version(backup)
     if folder.exists() and any(path.name != "lost+found" for path in folder.iterdir()):
         raise InputError(f"{folder}: this folder is not empty. Restore into a new one, named with --data-dir.")
-    set_up_django()
+    open_site()
     from mitoweb.upkeep.backup import restore
 
     try:

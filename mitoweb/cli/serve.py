@@ -9,7 +9,7 @@ import filelock
 
 from mitoweb import data_folder
 from mitoweb.cli._shared import data_dir_option
-from mitoweb.serving.startup import set_up_django
+from mitoweb.serving.startup import open_site
 from segmentation.errors import InputError
 
 _EVERY_ADDRESS = ("0.0.0.0", "::")
@@ -25,9 +25,9 @@ def command(host: str, port: int, web_only: bool) -> None:
     listener = _listen(host, port)
     folder = data_folder.locate()
     name = "127.0.0.1" if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
-    os.environ.setdefault(
-        "MITOWEB_ALLOWED_HOSTS", "*" if host in _EVERY_ADDRESS and not os.environ.get("MITOWEB_URL") else name
-    )
+    named = os.environ.get("MITOWEB_ALLOWED_HOSTS", "")
+    any_name = host in _EVERY_ADDRESS and not named and not os.environ.get("MITOWEB_URL")
+    os.environ["MITOWEB_ALLOWED_HOSTS"] = "*" if any_name else f"{named},{name}"
     data_folder.prepare(folder)
     try:
         with filelock.FileLock(folder / "serve.lock", timeout=0):
@@ -49,7 +49,7 @@ def _listen(host: str, port: int) -> socket.socket:
 
 
 def _serve(listener: socket.socket, address: str, folder: Path, web_only: bool) -> None:
-    set_up_django()
+    open_site()
     from django.conf import settings
     from django.core.management import call_command
     from django.db import OperationalError

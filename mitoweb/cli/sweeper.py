@@ -3,14 +3,14 @@ import time
 import click
 
 from mitoweb.cli._shared import data_dir_option
-from mitoweb.serving.startup import set_up_django
+from mitoweb.serving.startup import open_site
 
 
 @click.command()
 @data_dir_option
 def command() -> None:
     """Requeue jobs that lost their worker or their message. Needed only beside `serve --web-only`."""
-    set_up_django()
+    open_site()
     from mitoweb.jobs import presence
     from mitoweb.serving.sweeper import SWEEP_SECONDS, Sweeper
 

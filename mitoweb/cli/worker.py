@@ -1,10 +1,13 @@
 import os
+import signal
+import threading
 import warnings
 
 import click
+from celery.signals import worker_ready
 
 from mitoweb.cli._shared import data_dir_option
-from mitoweb.serving.startup import end_with_supervisor, set_up_django
+from mitoweb.serving.startup import end_with_supervisor, open_site
 
 
 @click.command()
@@ -13,7 +16,7 @@ from mitoweb.serving.startup import end_with_supervisor, set_up_django
 def command(queues: str) -> None:
     """Run jobs, one at a time. `serve` starts workers of its own; this adds one."""
     end_with_supervisor()
-    set_up_django()
+    open_site()
     from mitoweb.jobs.celery import app
     from mitoweb.jobs.models import Queue
     from mitoweb.jobs.presence import announce, process_name
@@ -28,5 +31,22 @@ def command(queues: str) -> None:
         quiet=True, redirect_stdouts=False, without_gossip=True, without_mingle=True, without_heartbeat=True,
     )  # fmt: skip
     announce(queues=names)
+    worker_ready.connect(_stop_at_once_when_asked)
     worker.start()
     raise SystemExit(worker.exitcode)
+
+
+def _stop_at_once_when_asked(**signal_details: object) -> None:
+    """Celery would wait for the job, which may take hours. Hand it back instead: it goes on from its checkpoint."""
+    from mitoweb.jobs import presence, services
+
+    def stop() -> None:
+        try:
+            presence.forget(os.getpid())
+            services.release(os.getpid(), crashed=False)
+        finally:
+            os._exit(0)
+
+    for number in (signal.SIGTERM, signal.SIGINT):
+        # In a thread, with a connection of its own: the job may be inside a transaction.
+        signal.signal(number, lambda *told: threading.Thread(target=stop).start())

@@ -83,6 +83,7 @@ class Run:
         target.parent.mkdir(parents=True, exist_ok=True)
         source.rename(target)
         self._kept.append(target)
+        data_folder.sync(target.parent)
         return name
 
     def _claim(self) -> QuerySet[Job]:

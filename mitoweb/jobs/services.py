@@ -2,6 +2,7 @@
 
 import logging
 import shutil
+from collections.abc import Callable
 from datetime import timedelta
 from pathlib import Path
 from typing import Any
@@ -40,10 +41,16 @@ def cancel(job: Job) -> None:
     job.refresh_from_db()
 
 
-def retry(job: Job, user: User) -> Job:
+RETRIERS: dict[str, Callable[[Job, User, str], Job]] = {}
+"""For kinds of job whose submission does more than `submit`: how to submit one again, as a user in a role."""
+
+
+def retry(job: Job, user: User, role: str) -> Job:
     """A new job that does what one which did not succeed was to do."""
     if job.status in (*UNFINISHED, Status.SUCCEEDED):
         raise InputError("Only a job that failed or was cancelled can be tried again.")
+    if job.kind in RETRIERS:
+        return RETRIERS[job.kind](job, user, role)
     return submit(job.project, user, kind=job.kind, title=job.title, queue=job.queue, arguments=job.arguments)
 
 
@@ -57,14 +64,9 @@ def sweep() -> None:
     """Requeue jobs whose worker fell silent, repeat messages that may be lost, and clear ended jobs' files."""
     now = timezone.now()
     _take_back(Job.objects.filter(heartbeat_at__lt=now - timedelta(seconds=settings.JOB_SILENCE_SECONDS)), crashed=True)
-    due = Q(nudged_at=None) | Q(nudged_at__lt=now - timedelta(seconds=settings.JOB_NUDGE_SECONDS))
-    for job in Job.objects.filter(due, status=Status.QUEUED).order_by("created_at"):
-        Job.objects.filter(pk=job.pk).update(nudged_at=now)
-        if not _nudge(job):
-            break
-    _explain_waiting()
-    if (ended := Piece.objects.exclude(job__status__in=UNFINISHED)).exists():
-        ended.delete()
+    processes = presence.alive()
+    _nudge_idle(processes)
+    _explain_waiting({queue for process in processes for queue in process.queues})
     # Listed before asking what is unfinished, so that the folder of a job that starts in between is not on the list.
     folders = list(Path(settings.DATA_DIR, "work").glob("*"))
     unfinished = {job.folder for job in Job.objects.filter(status__in=UNFINISHED).only("pk")}
@@ -72,8 +74,20 @@ def sweep() -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _explain_waiting() -> None:
-    served = {queue for process in presence.alive() for queue in process.queues}
+def _nudge_idle(processes: list[presence.Process]) -> None:
+    """One message for each idle worker, or messages would pile up for hours behind a long training."""
+    now = timezone.now()
+    due = Q(nudged_at=None) | Q(nudged_at__lt=now - timedelta(seconds=settings.JOB_NUDGE_SECONDS))
+    busy = set(Job.objects.filter(status=Status.RUNNING).values_list("worker", flat=True))
+    for process in processes:
+        waiting = Job.objects.filter(due, status=Status.QUEUED, queue__in=process.queues).order_by("created_at")
+        if process.name not in busy and (job := waiting.first()):
+            Job.objects.filter(pk=job.pk).update(nudged_at=now)
+            if not _nudge(job):
+                return
+
+
+def _explain_waiting(served: set[str]) -> None:
     waiting = Job.objects.filter(status=Status.QUEUED)
     unserved = waiting.exclude(queue__in=served).exclude(message=_NO_WORKER)
     for jobs, message in ((unserved, _NO_WORKER), (waiting.filter(queue__in=served, message=_NO_WORKER), "")):

@@ -68,4 +68,4 @@ class RetryView(ScopedView[Job]):
     def post(self, request: Request, **url: object) -> Response:
         """Run a job that did not succeed again, as a new job. One's own or, as a reviewer or owner, anyone's."""
         self.require_own(self.target.created_by_id)
-        return Response(JobSerializer(services.retry(self.target, self.user)).data, status=202)
+        return Response(JobSerializer(services.retry(self.target, self.user, self.role)).data, status=202)

@@ -7,6 +7,10 @@ import threading
 from contextlib import suppress
 
 import django
+from django.conf import settings
+from django.db import OperationalError, connection, connections
+
+from mitoweb import data_folder
 
 SUPERVISED = "MITOWEB_SUPERVISED"
 
@@ -18,6 +22,16 @@ def use_settings() -> None:
 def set_up_django() -> None:
     use_settings()
     django.setup()
+
+
+def open_site() -> None:
+    """Set Django up, and refuse a database that is not this data folder's or is newer than this code."""
+    set_up_django()
+    from mitoweb.upkeep.database import applied_migrations
+
+    data_folder.check_database_kind(settings.DATA_DIR, connection.vendor)
+    with suppress(OperationalError):  # A database that is away is waited for, or reported, by whoever needs it.
+        applied_migrations(connections["default"])
 
 
 def end_with_supervisor() -> None:

@@ -4,7 +4,7 @@ import logging
 import time
 
 from django.contrib.sessions.backends.db import SessionStore
-from django.db import Error, close_old_connections
+from django.db import Error, close_old_connections, connection
 
 from mitoweb.jobs import services as jobs
 
@@ -17,15 +17,20 @@ _CLEAR_SECONDS = 3600
 class Sweeper:
     def __init__(self) -> None:
         self._next_clearing = time.monotonic() + 60
+        self._last_contact = 0.0
 
     def sweep(self) -> None:
         """A database that is away, or a full disk, only puts it off."""
         close_old_connections()
         try:
-            jobs.sweep()
+            connection.ensure_connection()
+            # After the machine slept or the database was away, give the workers a moment to show that they live.
+            if time.time() - self._last_contact < 5 * SWEEP_SECONDS:
+                jobs.sweep()
             if time.monotonic() > self._next_clearing:
                 self._next_clearing = time.monotonic() + _CLEAR_SECONDS
                 self.clear_expired()
+            self._last_contact = time.time()
         except (Error, OSError) as error:
             logger.warning("The jobs could not be swept: %s", error)
 

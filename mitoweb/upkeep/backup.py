@@ -16,8 +16,8 @@ from segmentation.errors import InputError
 from segmentation.progress import Progress, silent
 from segmentation.publish import published
 
-_PASSING = ("broker", "before-upgrade", "exports", "lost+found", "processes", "uploads", "work")
-"""Folders that hold nothing which a restored site needs."""
+_PASSING = ("broker", "before-upgrade", "database-kind", "exports", "lost+found", "processes", "uploads", "work")
+"""What a restored site does not need."""
 
 
 def back_up(target: Path, progress: Progress = silent) -> None:

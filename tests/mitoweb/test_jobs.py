@@ -103,19 +103,23 @@ def test_a_job_that_keeps_losing_its_worker_ends_with_a_reason(project, owner):
     assert "3 times" in job.message
 
 
-def test_a_killed_workers_job_goes_on_from_its_checkpoint(submit, finished, gate):
+@pytest.mark.parametrize("killed", [True, False])
+def test_a_killed_or_stopped_workers_job_goes_on_from_its_checkpoint(submit, finished, gate, killed):
     blocker = under_way(submit(until=str(gate)))  # Keeps the shared worker busy.
     doomed = start_worker("--queues", "gpu")
     try:
         job = under_way(submit("gpu", until=str(gate)))
     finally:
-        doomed.kill()
+        doomed.kill() if killed else doomed.terminate()
         doomed.wait()
     shutil.rmtree(settings.DATA_DIR / "broker", ignore_errors=True)
     services.release(doomed.pid, crashed=True)
+    presence.forget(doomed.pid)
     services.sweep()
+    assert Job.objects.filter(pk=job.pk, status="queued", crashes=int(killed), nudged_at=None)  # No worker is idle.
     gate.touch()
-    assert [finished(each).result["attempts"] for each in (blocker, job)] == [["1"], ["1", "2"]]
+    finished(blocker), services.sweep()
+    assert finished(job).result["attempts"] == ["1", "2"]
 
 
 def test_a_cancelled_job_can_be_tried_again_but_a_finished_one_cannot(api, client_as, submit, finished, gate):

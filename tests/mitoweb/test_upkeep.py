@@ -21,6 +21,9 @@ def test_the_database_is_copied_before_an_upgrade_and_refused_after_a_newer_one(
     assert query(kept, "SELECT name FROM projects_project") == [("Old",)]
     assert (query(kept, has_layers), query(database, has_layers)) == ([], [(1,)])
 
+    site.env["DATABASE_URL"] = "postgres://127.0.0.1:1/unused"
+    assert "keeps its labels in sqlite" in site.run("backup", tmp_path / "backup", status=1)
+    del site.env["DATABASE_URL"]
     query(database, "INSERT INTO django_migrations (app, name, applied) VALUES ('labels', '9999_future', '2100-01-01')")
     assert "newer Mitoweb (labels.9999_future)" in site.run("serve", "--port", 0, status=1)
 

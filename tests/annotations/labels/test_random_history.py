@@ -43,7 +43,8 @@ def test_the_layer_follows_a_plain_array(project, client_as, seed):
         elif choice < 0.38:
             back = int(rng.integers(revision))
             edit = send(users[who], layer, "restore", revision=back)
-            shows[values != states[back][0]] = revision
+            shows[(values != states[back][0]) | (shows == 0)] = revision
+            shows[states[back][1] == 0] = 0
             values = states[back][0].copy()
         elif choice < 0.46 and len(present) > 1:
             gone, kept = rng.permutation(present)[:2].tolist()

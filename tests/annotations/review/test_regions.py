@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from annotations.labels.services import copy_layer
-from annotations.review.selection import Selection, for_training
+from annotations.review.selection import Selection, for_training, less_test_regions
 from tests.layers import make_layer, paint, send
 
 
@@ -65,6 +65,18 @@ def test_a_prediction_that_nobody_checked_is_not_learned_from(api, project, owne
     selection = for_training(layer)
     paint(api, layer, 4, np.s_[0, 6:9, 5:20])
     assert selection[:, :, :].sum(axis=(1, 2)).tolist() == [15, 1600]
+    send(api, layer, "operations/delete", ids=[4]), send(api, layer, "restore", revision=1)
+    assert np.array_equal(for_training(layer)[:, :, :], selection[:, :, :])
+
+
+def test_a_test_region_holds_from_the_bin_and_against_an_earlier_selection(api, project, owner):
+    layer = make_layer(project, owner)
+    mark(api, layer, [0, 0, 0], [2, 10, 10], "train")
+    earlier, other = for_training(layer), make_layer(project, owner, volume=layer.volume)
+    mark(api, other, [1, 0, 0], [2, 10, 10], "test")
+    assert api.delete(f"/api/v1/layers/{other.pk}/").status_code == 204
+    for selection in (for_training(layer), less_test_regions(earlier)):
+        assert selection[:, :, :].sum(axis=(1, 2)).tolist() == [100, 0, 0, 0]
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,40 @@
+"""Keep what this version stores and offers, for later versions to be tested against. Run it once for each release:
+
+python -m tests.released.record NAME
+"""
+
+import json
+import shutil
+import sys
+import tarfile
+import tempfile
+from pathlib import Path
+
+from tests.processes import ROOT, Server
+from tests.scenes import contents, done, whole_project
+
+HERE = Path(__file__).parent
+
+
+def record(folder):
+    folder.mkdir()
+    with tempfile.TemporaryDirectory() as scratch, Server(scratch) as site:
+        api = site.first_account()
+        ids = whole_project(api)
+        forest = {"method": "forest", "options": {"trees": 2, "samples": 500, "offsets": 2, "stages": 2}}
+        done(api, api.post(f"projects/{ids['project']}/trainings/", forest))
+        api.invite(ids["project"], "annotator")
+        spare = api.post(f"volumes/{ids['volume']}/layers/", {"name": "In the bin"})
+        api.call("DELETE", f"layers/{spare['id']}/")
+        (folder / "contents.json").write_text(json.dumps(contents(api), separators=(",", ":")) + "\n")
+
+        backup = Path(scratch, "backup")
+        site.run("backup", backup)
+        (backup / "secret-key").unlink()
+        with tarfile.open(folder / "data.tar.xz", "w:xz") as archive:
+            archive.add(backup, "data")
+    shutil.copy(ROOT / "docs" / "openapi.yaml", folder)
+
+
+if __name__ == "__main__":
+    record(HERE / sys.argv[1])
