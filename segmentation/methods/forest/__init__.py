@@ -114,8 +114,8 @@ METHOD = Method(
     queue="cpu",
     implementation="segmentation.methods.forest.implementation",
     presets={
-        "fast": Preset("Sized for a laptop: wider context on every second voxel.", 2, 5.0),
-        "paper": Preset("As published: every voxel, 7 stages and 9-voxel label patches.", 15, 0.3, _PAPER),
+        "fast": Preset("Sized for a laptop: wider context on every second voxel.", 2, 2.5),
+        "paper": Preset("As published: 7 stages, 9-voxel label patches and no shortcuts.", 10, 0.1, _PAPER),
     },
     own_options=_OPTIONS,
     block_shape=(128, 1024, 1024),

@@ -55,7 +55,8 @@ def _lattice(options: Values, variant: str, thickness: float) -> Lattice:
     stride = options["stride"]
     # The 2D variant predicts each slice from that slice alone, so it can pass over none.
     z_stride = 1 if variant == "2d" else int(np.clip(round(stride / thickness), 1, stride))
-    z_scale = stride / (z_stride * thickness)
-    if z_scale >= _NEARLY_CUBIC or not options["scale_depth"]:
-        z_scale = 1.0
+    in_proportion = stride / (z_stride * thickness)
+    cubic = in_proportion >= _NEARLY_CUBIC or not options["scale_depth"]
+    # Sections differ more than their thickness suggests. Boxes as deep as wide lose the small mitochondria in them.
+    z_scale = 1.0 if cubic else in_proportion / 2
     return Lattice((z_stride, stride, stride), z_scale)
