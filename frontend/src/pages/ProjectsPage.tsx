@@ -5,17 +5,26 @@ import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
 import { api, call, type Project, useLoad } from "../api";
-import { Await, Badge, Button, Empty, Page, When } from "../ui";
+import { Await, Badge, Button, Empty, Page, Section, Spinner, When } from "../ui";
+import { hasWork, MyWork } from "../work/MyWork";
 import { ProjectDialog } from "./ProjectDialog";
 import { ROLES } from "./roles";
+
+const WORK_POLL_MS = 15_000;
 
 export function ProjectsPage() {
   const { route } = useLocation();
   const projects = useLoad(() => call(api.GET("/api/v1/projects/")), []);
+  const work = useLoad(
+    (signal) => call(api.GET("/api/v1/work/", { signal })),
+    [],
+    () => WORK_POLL_MS,
+  );
   const [creating, setCreating] = useState(false);
   const makeDemo = async () => route(`/projects/${(await call(api.POST("/api/v1/demo/"))).project}`);
+  const busy = work.data && hasWork(work.data);
   const create = (
-    <Button variant="primary" icon={Plus} onClick={() => setCreating(true)}>
+    <Button variant={busy ? undefined : "primary"} icon={Plus} onClick={() => setCreating(true)}>
       New project
     </Button>
   );
@@ -30,8 +39,8 @@ export function ProjectsPage() {
       {create}
     </>
   );
-  return (
-    <Page title="Projects" actions={!!projects.data?.length && actions}>
+  const list = (
+    <>
       <Await loaded={projects}>
         {(all) =>
           all.length ? (
@@ -50,7 +59,24 @@ export function ProjectsPage() {
           )
         }
       </Await>
-      {creating && <ProjectDialog onSaved={({ id }) => route(`/projects/${id}`)} onClose={() => setCreating(false)} />}
+      {creating && (
+        <ProjectDialog onSaved={({ id }) => route(`/projects/${id}`)} onClose={() => setCreating(false)} />
+      )}{" "}
+    </>
+  );
+  if (!work.data && !work.error) return <Spinner />;
+  if (!busy)
+    return (
+      <Page title="Projects" actions={!!projects.data?.length && actions}>
+        {list}
+      </Page>
+    );
+  return (
+    <Page title="My work">
+      <MyWork work={work.data!} reload={work.reload} />
+      <Section title="Projects" actions={actions}>
+        {list}
+      </Section>
     </Page>
   );
 }

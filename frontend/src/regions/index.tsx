@@ -29,7 +29,9 @@ export function changeRegion({ id }: Region, body: Schemas["PatchedRegionRequest
 export async function markRegions(layerId: string, boxes: Box[], purpose: Purpose, complete = true): Promise<void> {
   const existing = await listRegions(layerId);
   for (const box of boxes) {
-    const same = existing.find((region) => `${region.box.start} ${region.box.stop}` === `${box.start} ${box.stop}`);
+    const same = existing.find(
+      (region) => region.state === "marked" && `${region.box.start} ${region.box.stop}` === `${box.start} ${box.stop}`,
+    );
     if (!same)
       await call(
         api.POST("/api/v1/layers/{id}/regions/", {

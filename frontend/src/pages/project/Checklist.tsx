@@ -33,13 +33,13 @@ function stepsOf(project: Project, taken: FirstSteps): Step[] {
       title: "Mark a region for training",
       done: taken.has_training_region || taken.trained,
       advice: `${marking} where you have painted every mitochondrion. The rest there becomes background.`,
-      link: ["Open the viewer", `${volume}/view`],
+      link: ["Open the viewer", `${volume}/view?tab=regions`],
     },
     {
       title: "Keep another for testing",
       done: taken.has_test_region || taken.evaluated,
       advice: `${marking} a fully painted part that models will not see, so that it can score them fairly.`,
-      link: ["Open the viewer", `${volume}/view`],
+      link: ["Open the viewer", `${volume}/view?tab=regions`],
     },
     {
       title: "Train a model",

@@ -1,12 +1,13 @@
 import "../pages.css";
 
-import { Boxes, BrainCircuit, ChartColumn, ListChecks, Pencil, Trash2, Users } from "lucide-preact";
+import { Boxes, BrainCircuit, ChartColumn, ClipboardList, ListChecks, Pencil, Trash2, Users } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
 import { api, call, type Project, useProject } from "../../api";
 import { ModelsTab, ResultsTab } from "../../learning";
 import { Await, Badge, Menu, Page, Tabs } from "../../ui";
+import { WorkTab } from "../../work/WorkTab";
 import { useActivity } from "../activity";
 import { DeleteDialog } from "../DeleteDialog";
 import { ProjectDialog } from "../ProjectDialog";
@@ -31,6 +32,7 @@ function Overview({ project, tab, onChanged }: { project: Project; tab?: string;
   const activity = useActivity(project.id);
   const tabs = [
     { id: "volumes", title: "Volumes", icon: Boxes },
+    { id: "work", title: "Work", icon: ClipboardList },
     { id: "models", title: "Models", icon: BrainCircuit },
     { id: "results", title: "Results", icon: ChartColumn },
     { id: "members", title: "Members", icon: Users },
@@ -60,6 +62,7 @@ function Overview({ project, tab, onChanged }: { project: Project; tab?: string;
         onChange={(id) => route(`/projects/${project.id}/${id}`, true)}
       />
       {current === "volumes" && <VolumesTab project={project} activity={activity} />}
+      {current === "work" && <WorkTab project={project} />}
       {current === "models" && <ModelsTab projectId={project.id} />}
       {current === "results" && <ResultsTab projectId={project.id} />}
       {current === "members" && <MembersTab project={project} onOwnRoleChanged={onChanged} />}

@@ -1,20 +1,24 @@
 import { signal } from "@preact/signals";
-import { Box as Cube, Layers, Pencil, Scan, Square, SquareDashedMousePointer, Trash2 } from "lucide-preact";
+import { Box as Cube, Layers, Pencil, Scan, Send, Square, SquareDashedMousePointer, Trash2 } from "lucide-preact";
 import { useState } from "preact/hooks";
 
 import { api, call, type Schemas } from "../../api";
 import { describeSlices, markRegions, type Purpose, PURPOSE_OPTIONS, PURPOSES, type Region, slab } from "../../regions";
-import { Button, FormDialog, IconButton, Notice, Segmented, Spinner } from "../../ui";
+import { Button, Dialog, FormDialog, IconButton, Menu, Notice, Segmented, Spinner } from "../../ui";
+import { HandOutForm } from "../../work/HandOutDialog";
+import { isFrozen, STATES } from "../../work/states";
 import type { Bench } from "../bench";
 import type { Box } from "../types";
+import { LateStrokes } from "./LateStrokes";
 import { type Draft, RegionDialog } from "./RegionDialog";
-import { REGION_COLOURS, regionsOf } from "./regions";
+import { REGION_COLOURS, teamOf } from "./team";
 
 const purpose = signal<Purpose>("train");
 
 export function RegionsPanel({ bench }: { bench: Bench }) {
-  const store = regionsOf(bench);
-  const { regions, error } = store.state.value;
+  const team = teamOf(bench);
+  const regions = team.regions.rows.value;
+  const error = team.regions.error.value;
   const [draft, setDraft] = useState<Draft>();
   const [removing, setRemoving] = useState<Region>();
   if (bench.layer.value!.kind !== "labels") {
@@ -27,12 +31,17 @@ export function RegionsPanel({ bench }: { bench: Bench }) {
 
   const remove = async ({ id }: Region) => {
     await call(api.DELETE("/api/v1/regions/{id}/", { params: { path: { id } } }));
-    await store.refresh();
+    await team.regions.refresh();
   };
   const changeable = (region: Region) =>
-    bench.editable.value && (String(region.created_by.id) === bench.userId || bench.can.includes("review"));
+    bench.editable.value &&
+    (bench.can.includes("review") || (region.state === "marked" && String(region.created_by.id) === bench.userId));
+  // A region that is only marked has no steps to offer, except to one who can approve it.
+  const visit = (region: Region) =>
+    region.state !== "marked" || region.steps.length ? team.attendTo(region) : bench.goToBox(region.box as Box);
   return (
     <div class="panel">
+      <LateStrokes bench={bench} />
       <div class="panel-head">
         <small>
           Mark a region complete once <strong>every</strong> mitochondrion in it is painted. Only there does unpainted
@@ -45,16 +54,14 @@ export function RegionsPanel({ bench }: { bench: Bench }) {
       {regions?.length === 0 && <p class="panel-head muted">No regions yet.</p>}
       <div class="panel-list" role="list" aria-label="Regions">
         {regions?.map((region) => (
-          <div key={region.id} class="entry" role="listitem">
+          <div key={region.id} class="entry" role="listitem" aria-current={region === team.region.value}>
             <i class={`outline ${region.purpose}`} style={{ borderColor: REGION_COLOURS[region.purpose] }} />
-            <button type="button" class="grow" onClick={() => bench.goToBox(region.box as Box)}>
+            <button type="button" class="grow" onClick={() => visit(region)}>
               <span class="clip">
+                {region.state !== "marked" && `${region.number} · `}
                 {PURPOSES[region.purpose].title} <span class="muted">{describeSlices(region.box)}</span>
               </span>
-              <small class="clip">
-                {!region.complete && "Not complete · "}
-                {describeArea(region.box, bench.volume.shape)} · {region.created_by.name}
-              </small>
+              <small class="clip">{describeStanding(region, bench.volume.shape)}</small>
             </button>
             {changeable(region) && (
               <>
@@ -75,7 +82,7 @@ export function RegionsPanel({ bench }: { bench: Bench }) {
           onClose={() => setRemoving(undefined)}
         >
           <p>
-            Its labels stay.{" "}
+            Its labels stay.{isFrozen(removing) && " They will no longer be frozen, and the record of its review goes."}{" "}
             {removing.purpose === "test"
               ? "New models may then learn from them."
               : "Its unpainted voxels will no longer count as background."}
@@ -86,6 +93,12 @@ export function RegionsPanel({ bench }: { bench: Bench }) {
   );
 }
 
+function describeStanding(region: Region, shape: readonly number[]): string {
+  if (region.state !== "marked")
+    return `${STATES[region.state].title} · ${(region.assignee ?? region.approved_by)?.name ?? "in the pool"}`;
+  return `${region.complete ? "" : "Not complete · "}${describeArea(region.box, shape)} · ${region.created_by.name}`;
+}
+
 function describeArea({ start, stop }: Schemas["Box"], shape: readonly number[]): string {
   const [height, width] = [stop[1] - start[1], stop[2] - start[2]];
   return height === shape[1] && width === shape[2] ? "Edge to edge" : `${width} × ${height} pixels`;
@@ -93,11 +106,16 @@ function describeArea({ start, stop }: Schemas["Box"], shape: readonly number[])
 
 function Marking({ bench, onDraft }: { bench: Bench; onDraft: (draft: Draft) => void }) {
   const { shape } = bench.volume;
+  const [handingOut, setHandingOut] = useState<{ box?: Schemas["Box"] }>();
+  const drawToHandOut = async () => {
+    const box = await bench.dragBox();
+    if (box) setHandingOut({ box });
+  };
   const thisSlice = () => slab(shape, bench.slice.peek(), bench.slice.peek() + 1);
   const mark = async (box: Schemas["Box"] | null) => {
     if (!box) return;
     await markRegions(bench.layer.peek()!.id, [box], purpose.value);
-    await regionsOf(bench).refresh();
+    await teamOf(bench).regions.refresh();
   };
   const ask = (box: Schemas["Box"]) => onDraft({ box, purpose: purpose.value, complete: true });
   return (
@@ -128,9 +146,32 @@ function Marking({ bench, onDraft }: { bench: Bench; onDraft: (draft: Draft) => 
           Several slices…
         </Button>
         <Button small icon={Cube} onClick={() => ask(slab(shape, 0, shape[0]))}>
-          Whole volume…
+          Whole volume…{" "}
         </Button>
+        {bench.can.includes("review") && (
+          <Menu
+            small
+            label="Hand out…"
+            items={[
+              { label: "Drag a box to hand out", icon: SquareDashedMousePointer, onSelect: drawToHandOut },
+              { label: "Split the volume", icon: Cube, onSelect: () => setHandingOut({}) },
+            ]}
+          >
+            <Send size={16} /> Hand out…
+          </Menu>
+        )}
       </div>
+      {handingOut && (
+        <Dialog title="Hand out work" wide onClose={() => setHandingOut(undefined)}>
+          <HandOutForm
+            volume={bench.volume}
+            layerId={() => bench.layer.peek()!.id}
+            box={handingOut.box}
+            onDone={teamOf(bench).regions.refresh}
+            onClose={() => setHandingOut(undefined)}
+          />
+        </Dialog>
+      )}
     </>
   );
 }

@@ -1,7 +1,9 @@
 import "./panels.css";
 
+export { CommentsPanel } from "./CommentsPanel";
 export { HistoryPanel } from "./HistoryPanel";
 export { InstancesPanel } from "./InstancesPanel";
 export { MeshPanel } from "./MeshPanel";
-export { watchRegions } from "./regions";
+export { RegionBanner } from "./RegionBanner";
 export { RegionsPanel } from "./RegionsPanel";
+export { watchTeam } from "./team";

@@ -1,7 +1,7 @@
 import { Layers } from "lucide-preact";
 
 import { Empty, Tabs } from "../../ui";
-import { HistoryPanel, InstancesPanel, MeshPanel, RegionsPanel } from "../panels";
+import { CommentsPanel, HistoryPanel, InstancesPanel, MeshPanel, RegionsPanel } from "../panels";
 import type { Workbench } from "../workbench";
 import { LayersPanel } from "./LayersPanel";
 
@@ -9,6 +9,7 @@ const TABS = [
   { id: "layers", title: "Layers", Panel: LayersPanel },
   { id: "instances", title: "Instances", Panel: InstancesPanel },
   { id: "regions", title: "Regions", Panel: RegionsPanel },
+  { id: "comments", title: "Comments", Panel: CommentsPanel },
   { id: "history", title: "History", Panel: HistoryPanel },
   { id: "3d", title: "3D", Panel: MeshPanel },
 ];

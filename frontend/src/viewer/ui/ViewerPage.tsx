@@ -8,7 +8,7 @@ import { api, call, useLoad, user } from "../../api";
 import { Await, useTitle } from "../../ui";
 import { PLANES } from "../geometry/planes";
 import { listenToKeys } from "../keyboard";
-import { watchRegions } from "../panels";
+import { RegionBanner, watchTeam } from "../panels";
 import { queueOf } from "../saving";
 import type { Layer, Volume } from "../types";
 import { Workbench } from "../workbench";
@@ -50,7 +50,7 @@ function Viewer({ volume, layers, can }: Opened) {
     return untracked(() => new Workbench(volume, layers, can, queue, new URLSearchParams(location.search)));
   }, []);
   useTitle(volume.name);
-  useEffect(() => watchRegions(bench), [bench]);
+  useEffect(() => watchTeam(bench), [bench]);
   useLayoutEffect(() => {
     const life = new AbortController();
     listenToKeys(bench, life.signal);
@@ -64,6 +64,7 @@ function Viewer({ volume, layers, can }: Opened) {
     <div class="workbench">
       <Header bench={bench} />
       <ToolRail bench={bench} />
+      <RegionBanner bench={bench} />
       <Stage bench={bench} />
       <SliceBar bench={bench} />
       {bench.panelOpen.value && <SidePanel bench={bench} />}

@@ -1,0 +1,81 @@
+import { Eye, Redo2, Trash2 } from "lucide-preact";
+import { useEffect, useState } from "preact/hooks";
+
+import { api, call, type Schemas } from "../../api";
+import { FormDialog, IconButton, When } from "../../ui";
+import type { Bench } from "../bench";
+import type { Stroke } from "../types";
+import { teamOf } from "./team";
+
+type Late = Schemas["LateStroke"];
+
+function byId({ id }: Late) {
+  return { params: { path: { id } } };
+}
+
+/** The user's strokes that the server refused, and kept, because they reached a frozen region. */
+export function LateStrokes({ bench }: { bench: Bench }) {
+  const list = teamOf(bench).lateStrokes;
+  const [shown, setShown] = useState<string>();
+  const [discarding, setDiscarding] = useState<Late>();
+  const hide = () => {
+    setShown(undefined);
+    bench.shownStrokes.value = [];
+  };
+  useEffect(() => {
+    void list.refresh();
+    return hide;
+  }, []);
+  if (!list.rows.value?.length) return null;
+
+  const show = async (late: Late) => {
+    if (shown === late.id) return hide();
+    const strokes = (await call(api.GET("/api/v1/late-strokes/{id}/", byId(late)))).strokes as Stroke[];
+    const runs = strokes.find(({ runs }) => runs.length)?.runs ?? [];
+    const middle = 4 * Math.floor(runs.length / 8);
+    bench.shownStrokes.value = strokes;
+    bench.goTo([runs[middle], runs[middle + 1], runs[middle + 2]]);
+    setShown(late.id);
+  };
+  const discard = async (late: Late) => {
+    await call(api.DELETE("/api/v1/late-strokes/{id}/", byId(late)));
+    hide();
+    await list.refresh();
+  };
+  const apply = async (late: Late) => {
+    const { key, tool, strokes } = await call(api.GET("/api/v1/late-strokes/{id}/", byId(late)));
+    // Under its own key, so that it is applied once even if a save queue somewhere still holds it.
+    const body = { key, tool, strokes } as Schemas["PaintRequest"];
+    await call(api.POST("/api/v1/layers/{id}/edits/", { params: { path: { id: bench.layer.peek()!.id } }, body }));
+    hide();
+    await list.refresh();
+  };
+  return (
+    <div class="late-strokes" role="list" aria-label="Late strokes">
+      {list.rows.value.map((late) => (
+        <div key={late.id} class="entry" role="listitem">
+          <div class="grow" data-tip={late.reason} data-tip-side="left">
+            Too late: region frozen
+            <small>
+              Your stroke of <When time={late.created_at} />
+            </small>
+          </div>
+          <IconButton small icon={Eye} label="Show the stroke" pressed={shown === late.id} onClick={() => show(late)} />
+          {bench.editable.value && <IconButton small icon={Redo2} label="Apply it now" onClick={() => apply(late)} />}
+          <IconButton small icon={Trash2} label="Discard it" onClick={() => setDiscarding(late)} />
+        </div>
+      ))}
+      {discarding && (
+        <FormDialog
+          title="Discard this stroke?"
+          submitLabel="Discard"
+          danger
+          onSubmit={() => discard(discarding)}
+          onClose={() => setDiscarding(undefined)}
+        >
+          <p>It was never part of the layer, and cannot be brought back.</p>
+        </FormDialog>
+      )}
+    </div>
+  );
+}

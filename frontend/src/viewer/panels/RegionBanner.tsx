@@ -1,0 +1,267 @@
+import { ArrowRight, Check, GitCompare, History, Lock, X } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import { useLocation } from "preact-iso";
+
+import { api, call, useLoad } from "../../api";
+import { BlankSlicesWarning, describeSlices, type Region } from "../../regions";
+import {
+  Await,
+  Button,
+  Dialog,
+  formatCount,
+  formatDate,
+  FormDialog,
+  IconButton,
+  Notice,
+  TextField,
+  toast,
+  toastError,
+} from "../../ui";
+import { DEEDS, isFrozen, nextToReview, StateBadge, takeNext } from "../../work/states";
+import type { Bench } from "../bench";
+import { teamOf } from "./team";
+
+type Step = Region["steps"][number];
+
+/** The steps that ask for a word first. */
+const ASKING = {
+  submit: { title: "Submit", label: "Note for the reviewer", required: false },
+  skip: { title: "Skip", label: "Why? A fold, a tear, out of focus…", required: true },
+  "request-changes": { title: "Request changes", label: "What should change?", required: true },
+};
+
+/** Above the image: the region at hand with what can be done about it, and word of late strokes. */
+export function RegionBanner({ bench }: { bench: Bench }) {
+  const team = teamOf(bench);
+  const region = team.region.value;
+  const late = team.lateStrokes.rows.value?.length ?? 0;
+  if (!region && !late) return null;
+  return (
+    <section class="region-banner" aria-label="Region at hand">
+      {region && <AtHand key={region.id} bench={bench} region={region} />}
+      {late > 0 && bench.tab.value !== "regions" && (
+        <div class="row">
+          <span class="grow">
+            {formatCount(late, "stroke")} of yours came too late for a frozen region, and {late === 1 ? "is" : "are"}{" "}
+            kept aside.
+          </span>
+          <Button small onClick={() => (bench.tab.value = "regions")}>
+            See them
+          </Button>
+        </div>
+      )}
+    </section>
+  );
+}
+
+function AtHand({ bench, region }: { bench: Bench; region: Region }) {
+  const { route } = useLocation();
+  const team = teamOf(bench);
+  const [dialog, setDialog] = useState<keyof typeof ASKING | "history">();
+  const [finished, setFinished] = useState<"labelling" | "reviewing">();
+  const may = (step: Step) => region.steps.includes(step);
+  const mine = String(region.assignee?.id) === bench.userId;
+
+  const take = async (step: Step, note = "") => {
+    if ((step === "submit" || step === "approve") && !(await bench.saved())) {
+      throw new Error("Some of your edits were refused. Send them again or discard them first: see the top bar.");
+    }
+    const params = { path: { id: region.id } };
+    const request =
+      step === "approve"
+        ? api.POST("/api/v1/regions/{id}/approve/", { params, body: { revision: bench.revision.peek() } })
+        : api.POST(`/api/v1/regions/{id}/${step}/`, { params, body: { note } });
+    await call(request).finally(team.regions.refresh);
+    setFinished(
+      step === "submit" || step === "skip"
+        ? "labelling"
+        : step === "approve" || step === "request-changes"
+          ? "reviewing"
+          : undefined,
+    );
+  };
+  const next = async () => {
+    const link = await (finished === "labelling" ? takeNext() : nextToReview());
+    if (!link)
+      toast(finished === "labelling" ? "That was the last region to label." : "That was the last region to review.");
+    route(link ?? "/");
+  };
+  useEffect(() => {
+    if (mine && may("start")) take("start").catch(toastError);
+    return () => void (bench.changedSince.value = null);
+  }, []);
+
+  const comparing = bench.changedSince.value !== null;
+  const words = [region.note, region.instructions].filter(Boolean);
+  return (
+    <>
+      <div class="row">
+        <button type="button" data-tip="Go to the region" onClick={() => team.attendTo(region)}>
+          <strong>Region {region.number}</strong>
+        </button>
+        <StateBadge state={region.state} />
+        {isFrozen(region) && (
+          <span class="row muted" data-tip="Frozen: nobody can change its voxels">
+            <Lock size={14} aria-label="Frozen" role="img" />
+          </span>
+        )}
+        <span class="grow clip muted">
+          {describeSlices(region.box)}
+          {region.assignee && ` · ${region.assignee.name}`}
+          {region.approved_by && ` · approved by ${region.approved_by.name} at revision ${region.approved_revision}`}
+        </span>
+        {region.changed_since !== null && (
+          <IconButton
+            small
+            icon={GitCompare}
+            label="Show what changed since it was handed out or last sent back"
+            pressed={comparing}
+            onClick={() => (bench.changedSince.value = comparing ? null : region.changed_since)}
+          />
+        )}
+        <IconButton small icon={History} label="Steps so far" onClick={() => setDialog("history")} />
+        {may("start") && !mine && (
+          <Button small onClick={() => take("start")}>
+            Take it
+          </Button>
+        )}
+        {may("withdraw") && (
+          <Button small tip="Unfreeze it, to go on labelling" onClick={() => take("withdraw")}>
+            Withdraw
+          </Button>
+        )}
+        {may("skip") && mine && (
+          <Button small onClick={() => setDialog("skip")}>
+            Skip…
+          </Button>
+        )}
+        {may("submit") && mine && (
+          <Button small variant={finished ? undefined : "primary"} onClick={() => setDialog("submit")}>
+            Submit…
+          </Button>
+        )}
+        {may("reopen") && (
+          <Button small onClick={() => take("reopen")}>
+            Put back in the pool
+          </Button>
+        )}
+        {may("request-changes") && (
+          <Button small onClick={() => setDialog("request-changes")}>
+            Request changes…
+          </Button>
+        )}
+        {may("approve") && (
+          <Button
+            small
+            variant={finished ? undefined : "primary"}
+            icon={Check}
+            tip="Approve it as it is now. It stays frozen."
+            onClick={() => take("approve")}
+          >
+            Approve
+          </Button>
+        )}
+        {finished && (
+          <Button small variant="primary" icon={ArrowRight} onClick={next}>
+            {finished === "labelling" ? "Next region" : "Review next"}
+          </Button>
+        )}
+        <IconButton small icon={X} label="Leave the region" onClick={() => team.attendTo(null)} />
+      </div>
+      {words.length > 0 && (
+        <div class="words" tabIndex={0}>
+          {region.note && (
+            <p>
+              <q>{region.note}</q>
+            </p>
+          )}
+          {region.instructions && <p class="muted">{region.instructions}</p>}
+        </div>
+      )}
+      {dialog === "history" && <StepsDialog region={region} onClose={() => setDialog(undefined)} />}
+      {dialog && dialog !== "history" && (
+        <NoteDialog
+          step={dialog}
+          region={region}
+          onSubmit={(note) => take(dialog, note)}
+          onClose={() => setDialog(undefined)}
+        >
+          {dialog === "submit" && <BeforeSubmitting bench={bench} region={region} />}
+        </NoteDialog>
+      )}
+    </>
+  );
+}
+
+interface NoteProps {
+  step: keyof typeof ASKING;
+  region: Region;
+  onSubmit: (note: string) => Promise<void>;
+  onClose: () => void;
+  children: ComponentChildren;
+}
+
+function NoteDialog({ step, region, onSubmit, onClose, children }: NoteProps) {
+  const [note, setNote] = useState("");
+  const { title, label, required } = ASKING[step];
+  return (
+    <FormDialog
+      title={`Region ${region.number}: ${title.toLowerCase()}`}
+      submitLabel={title}
+      onSubmit={() => onSubmit(note)}
+      onClose={onClose}
+    >
+      {children}
+      <TextField label={label} required={required} multiline maxLength={5000} value={note} onChange={setNote} />
+    </FormDialog>
+  );
+}
+
+function BeforeSubmitting({ bench, region: { layer, box } }: { bench: Bench; region: Region }) {
+  const inside = (point: number[]) => point.every((place, axis) => box.start[axis] <= place && place < box.stop[axis]);
+  const open = teamOf(bench).comments.rows.value?.filter(
+    ({ point, resolved_by }) => !resolved_by && inside(point),
+  ).length;
+  return (
+    <>
+      <p>
+        Submit when every mitochondrion in the region is painted. It is then frozen until you withdraw it or a reviewer
+        sends it back.
+      </p>
+      <BlankSlicesWarning key={bench.revision.value} layerId={layer} boxes={[box]} />
+      {!!open && <Notice>It has {formatCount(open, "open comment")}.</Notice>}
+    </>
+  );
+}
+
+function StepsDialog({ region, onClose }: { region: Region; onClose: () => void }) {
+  const events = useLoad(
+    () => call(api.GET("/api/v1/regions/{id}/events/", { params: { path: { id: region.id } } })),
+    [],
+  );
+  return (
+    <Dialog title={`Region ${region.number}: steps so far`} onClose={onClose}>
+      <Await loaded={events}>
+        {(all) => (
+          <ol class="happenings">
+            {all[0]?.step !== "hand-out" && (
+              <li>
+                {region.created_by.name} marked it<small>{formatDate(region.created_at)}</small>
+              </li>
+            )}
+            {all.map(({ actor, step, note, revision, created_at }) => (
+              <li key={created_at}>
+                {actor.name} {step === "hand-out" ? "handed it out" : `${DEEDS[step]} it`}
+                {step === "assign" ? ` to ${note || "the pool"}` : note && <q>{note}</q>}
+                <small>
+                  {formatDate(created_at)} · revision {revision}
+                </small>
+              </li>
+            ))}
+          </ol>
+        )}
+      </Await>
+    </Dialog>
+  );
+}

@@ -1,0 +1,151 @@
+/** The regions, comments and late strokes of the open layer: kept fresh, and shown over the image. */
+
+import { computed, effect, signal } from "@preact/signals";
+
+import { api, call, type Schemas } from "../../api";
+import { listRegions, PURPOSES, type Region } from "../../regions";
+import { isFrozen, STATES } from "../../work/states";
+import type { Bench, ShownRegion } from "../bench";
+import type { Box, Layer, Point } from "../types";
+
+export type Comment = Schemas["Comment"];
+
+const POLL_MS = 8000;
+
+/** Blue and orange, solid and dashed: they differ to every eye. */
+export const REGION_COLOURS = { train: "#56b4e9", test: "#f0a830" };
+
+/** A list about the open layer. Of several answers under way, only the last asked for counts. */
+class LayerList<Row> {
+  readonly rows = signal<Row[] | undefined>(undefined);
+  readonly error = signal<Error | undefined>(undefined);
+  private asked = 0;
+
+  constructor(
+    private readonly bench: Bench,
+    private readonly load: (layer: Layer) => Promise<Row[]> | Row[],
+  ) {}
+
+  readonly refresh = async (): Promise<void> => {
+    const turn = ++this.asked;
+    const layer = this.bench.layer.peek();
+    try {
+      const rows = layer ? await this.load(layer) : [];
+      if (turn !== this.asked) return;
+      this.error.value = undefined;
+      // An unchanged list must not make the image be drawn again.
+      if (JSON.stringify(rows) !== JSON.stringify(this.rows.peek())) this.rows.value = rows;
+    } catch (error) {
+      if (turn === this.asked) this.error.value = error as Error;
+    }
+  };
+}
+
+class Team {
+  readonly regions;
+  readonly comments;
+  readonly lateStrokes;
+  /** The region being worked on or reviewed. */
+  readonly region = computed(() =>
+    this.regions.rows.value?.find(({ id }) => id === this.bench.linkFields.value.region),
+  );
+  readonly openComment = signal<string | null>(null);
+
+  constructor(private readonly bench: Bench) {
+    const of = ({ id }: Layer) => ({ params: { path: { id } } });
+    this.regions = new LayerList(bench, (layer) => (layer.kind === "labels" ? listRegions(layer.id) : []));
+    this.comments = new LayerList(bench, (layer) => call(api.GET("/api/v1/layers/{id}/comments/", of(layer))));
+    this.lateStrokes = new LayerList(bench, (layer) =>
+      layer.kind === "labels" ? call(api.GET("/api/v1/layers/{id}/late-strokes/", of(layer))) : [],
+    );
+  }
+
+  attendTo(region: Region | null): void {
+    this.bench.linkFields.value = { ...this.bench.linkFields.peek(), region: region?.id ?? "" };
+    if (region) this.bench.goToBox(region.box as Box);
+  }
+
+  goToComment({ id, point, instance }: Comment): void {
+    this.openComment.value = id;
+    this.bench.tab.value = "comments";
+    this.bench.goTo(point as Point);
+    if (instance) this.bench.selection.value = [instance];
+  }
+}
+
+const teams = new WeakMap<Bench, Team>();
+
+export function teamOf(bench: Bench): Team {
+  if (!teams.has(bench)) teams.set(bench, new Team(bench));
+  return teams.get(bench)!;
+}
+
+function outlineOf({ box, purpose, complete, state, number }: Region): ShownRegion {
+  const label =
+    state === "marked"
+      ? PURPOSES[purpose].title + (complete ? "" : ", not complete")
+      : `${number} · ${STATES[state].title}`;
+  return { box: box as Box, label, colour: REGION_COLOURS[purpose], dashed: purpose === "test" };
+}
+
+/** Run `arrive` once, when a list that is being loaded has first come. */
+function onceLoaded<Row>(list: LayerList<Row>, arrive: (rows: Row[]) => void): () => void {
+  let done = false;
+  return list.rows.subscribe((rows) => {
+    if (!rows || done) return;
+    done = true;
+    arrive(rows);
+  });
+}
+
+/** Follow the link's `region`, `comment` and `tab`. */
+function followLink(bench: Bench, team: Team): (() => void)[] {
+  const [region, comment, tab] = ["region", "comment", "tab"].map((name) => bench.query.get(name));
+  if (tab) bench.tab.value = tab;
+  if (region) bench.linkFields.value = { ...bench.linkFields.peek(), region };
+  return [
+    onceLoaded(team.regions, () => {
+      if (region && !team.region.peek()) bench.notify("The region in this link no longer exists.");
+      else if (region && !bench.query.has("x")) team.attendTo(team.region.peek()!);
+    }),
+    onceLoaded(team.comments, (comments) => {
+      const found = comments.find(({ id }) => id === comment);
+      if (found) team.goToComment(found);
+    }),
+  ];
+}
+
+/** Keep the bench's outlines, frozen boxes, focus and pins up to date with colleagues' work. Returns what stops it. */
+export function watchTeam(bench: Bench): () => void {
+  const team = teamOf(bench);
+  const lists = [team.regions, team.comments, team.lateStrokes];
+  const refresh = () => lists.forEach((list) => list.refresh());
+  const timer = setInterval(() => document.hidden || refresh(), POLL_MS);
+  const stops = [
+    () => clearInterval(timer),
+    computed(() => bench.layer.value?.id).subscribe(() => {
+      for (const list of lists) list.rows.value = undefined;
+      refresh();
+    }),
+    effect(() => {
+      const regions = team.regions.rows.value ?? [];
+      bench.regions.value = regions.map(outlineOf);
+      bench.frozen.value = regions.filter(isFrozen).map(({ box }) => box as Box);
+      bench.focus.value = (team.region.value?.box as Box | undefined) ?? null;
+    }),
+    effect(() => {
+      bench.pins.value = (team.comments.rows.value ?? []).flatMap((comment, index) =>
+        comment.resolved_by && comment.id !== team.openComment.value
+          ? []
+          : {
+              point: comment.point as Point,
+              label: String(index + 1),
+              title: `${comment.author.name}: ${comment.text.slice(0, 200)}`,
+              onOpen: () => team.goToComment(comment),
+            },
+      );
+    }),
+    ...followLink(bench, team),
+  ];
+  return () => stops.forEach((stop) => stop());
+}

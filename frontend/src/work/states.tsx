@@ -1,0 +1,69 @@
+import "./work.css";
+
+import { api, call, type Schemas } from "../api";
+import type { Region } from "../regions";
+import { Badge } from "../ui";
+import type { Tone } from "../ui/states";
+
+export type State = Region["state"];
+export type ListedRegion = Schemas["ListedRegion"];
+
+/** From the furthest along to the least. */
+export const STATES: Record<State, { title: string; tone?: Tone }> = {
+  approved: { title: "Approved", tone: "success" },
+  submitted: { title: "Submitted", tone: "info" },
+  changes_requested: { title: "Changes requested", tone: "warning" },
+  in_progress: { title: "In progress" },
+  open: { title: "Open" },
+  skipped: { title: "Skipped" },
+  marked: { title: "Not handed out" },
+};
+
+/** What someone did to a region, to go between their name and the region's. */
+export const DEEDS: Record<string, string> = {
+  "hand-out": "handed out",
+  assign: "reassigned",
+  start: "started",
+  submit: "submitted",
+  withdraw: "withdrew",
+  skip: "skipped",
+  approve: "approved",
+  "request-changes": "requested changes to",
+  reopen: "reopened",
+};
+
+export function isFrozen({ state }: { state: State }): boolean {
+  return state === "submitted" || state === "approved";
+}
+
+export function isToLabel({ state }: { state: State }): boolean {
+  return state === "open" || state === "in_progress" || state === "changes_requested";
+}
+
+export function StateBadge({ state }: { state: State }) {
+  return <Badge tone={STATES[state].tone}>{STATES[state].title}</Badge>;
+}
+
+export function placeLink(layer: Schemas["Place"], fields: Record<string, string> = {}): string {
+  return `/volumes/${layer.volume}/view?${new URLSearchParams({ layer: layer.id, ...fields })}`;
+}
+
+export function regionLink({ layer, id }: ListedRegion): string {
+  return placeLink(layer, { region: id });
+}
+
+/** Take the next region to label, and give its link. */
+export async function takeNext(): Promise<string | null> {
+  const { region } = await call(api.POST("/api/v1/work/next/"));
+  return region && regionLink(region);
+}
+
+export async function nextToReview(): Promise<string | null> {
+  const [region] = (await call(api.GET("/api/v1/work/"))).to_review;
+  return region ? regionLink(region) : null;
+}
+
+export async function listLabellers(projectId: string): Promise<Schemas["User"][]> {
+  const members = await call(api.GET("/api/v1/projects/{id}/members/", { params: { path: { id: projectId } } }));
+  return members.filter(({ role }) => role !== "viewer").map(({ user }) => user);
+}
