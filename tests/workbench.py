@@ -47,12 +47,13 @@ class Labels:
 class Viewer:
     """A page on a volume. A place is (column, row) in voxels of a plane; whole numbers are voxel centres."""
 
-    def __init__(self, page, volume, **query):
+    def __init__(self, page, volume, *, already_open=False, **query):
         self.page, self.volume, self.keys, self.mouse = page, volume, page.keyboard, page.mouse
         self.state = page.get_by_label("Save state")
         self.current = page.get_by_label("Current instance")
         self.notice = page.locator(".wb-notices")
-        page.goto(f"/volumes/{volume['id']}/view?{urlencode(query)}")
+        if not already_open:
+            page.goto(f"/volumes/{volume['id']}/view?{urlencode(query)}")
         self.centre, self.zoom = [query.get(axis) for axis in "zyx"], query.get("zoom")
         self.loaded(query.get("view", "xy").replace("all", "xy"))
 

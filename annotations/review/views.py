@@ -19,7 +19,7 @@ from mitoweb.projects.access import Action, ScopedView, require
 from mitoweb.projects.models import Project
 
 _LISTED = ("layer__volume__project", "assignee")
-_FIRST_FEW = 8
+_FIRST_FEW = 6
 
 
 def _described(view: ScopedView[Any], regions: Any, *, many: bool = False) -> Any:

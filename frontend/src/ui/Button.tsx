@@ -33,7 +33,7 @@ function useClick(onClick: Behaviour["onClick"]): [boolean, (event: MouseEvent) 
   return [pending, click];
 }
 
-export function Button(props: Look & Behaviour & { type?: "submit"; busy?: boolean; tip?: string }) {
+export function Button(props: Look & Behaviour & { type?: "submit"; busy?: boolean; tip?: string; pressed?: boolean }) {
   const [pending, click] = useClick(props.onClick);
   const busy = props.busy || pending;
   const Icon = busy ? LoaderCircle : props.icon;
@@ -43,6 +43,7 @@ export function Button(props: Look & Behaviour & { type?: "submit"; busy?: boole
       class={classes(props)}
       disabled={props.disabled}
       aria-busy={busy}
+      aria-pressed={props.pressed}
       data-tip={props.tip}
       onClick={click}
     >

@@ -58,6 +58,8 @@ export interface Bench {
   goTo(point: Point): void;
   /** Centre a box, zooming if it would be too large or too small to see. */
   goToBox(box: Box): void;
+  /** Zoom so that a box fills the view. */
+  fillWith(box: Box): void;
   /** Select an instance and go to a voxel inside it. */
   goToInstance(id: number): Promise<void>;
   /**

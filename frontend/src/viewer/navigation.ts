@@ -117,6 +117,16 @@ export class Navigation {
     });
   }
 
+  /** Fill the view with a box, on its first slice unless one of its slices is on show. */
+  fill(box: Box): void {
+    const z = Math.round(this.position.value[0]);
+    batch(() => {
+      this.setZoom(this.zoomToFit(box) * 0.9);
+      this.frame(box);
+      this.setAxis(0, box.start[0] <= z && z < box.stop[0] ? z : box.start[0]);
+    });
+  }
+
   /** The view that fills the window, or the largest. */
   mainPlane(): Plane {
     return this.layout.value === "all" ? "xy" : this.layout.value;

@@ -203,6 +203,10 @@ export class Workbench implements Bench, EditorHost {
     this.navigation.frame(box);
   }
 
+  fillWith(box: Box): void {
+    this.navigation.fill(box);
+  }
+
   async goToInstance(id: number): Promise<void> {
     const journey = ++this.journeys;
     this.selection.value = [id];

@@ -2,7 +2,7 @@ import { ArrowRight } from "lucide-preact";
 import { useLocation } from "preact-iso";
 
 import type { Loaded, Schemas } from "../api";
-import { describeSlices } from "../regions";
+import { sliceRange } from "../regions";
 import { Button, type Column, formatCount, formatNumber, LinkButton, Section, Table, toast } from "../ui";
 import { type ListedRegion, regionLink, StateBadge, takeNext } from "./states";
 
@@ -15,12 +15,9 @@ export function hasWork(work: Work): boolean {
 const PLACE: Column<ListedRegion>[] = [
   {
     title: "Region",
-    cell: (region) => (
-      <>
-        <a href={regionLink(region)}>Region {region.number}</a> <span class="muted">{describeSlices(region.box)}</span>
-      </>
-    ),
+    cell: (region) => <a href={regionLink(region)}>Region {region.number}</a>,
   },
+  { title: "Slices", cell: ({ box }) => sliceRange(box) },
   {
     title: "Volume",
     cell: (region) => (

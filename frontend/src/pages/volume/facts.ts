@@ -12,7 +12,7 @@ function byAxis(values: readonly (number | null)[], digits: number): string {
 }
 
 export function describeShape({ shape: [depth, height, width] }: Pick<Volume, "shape">): string {
-  return `${width} × ${height} pixels, ${formatCount(depth, "slice")}`;
+  return `${width} × ${height} pixels, ${formatCount(depth, "slice").replace(" ", "\u00a0")}`;
 }
 
 /** A single image has no thickness to speak of. */

@@ -57,7 +57,7 @@ export function LateStrokes({ bench }: { bench: Bench }) {
           <div class="grow" data-tip={late.reason} data-tip-side="left">
             Too late: region frozen
             <small>
-              Your stroke of <When time={late.created_at} />
+              Your stroke · <When time={late.created_at} />
             </small>
           </div>
           <IconButton small icon={Eye} label="Show the stroke" pressed={shown === late.id} onClick={() => show(late)} />

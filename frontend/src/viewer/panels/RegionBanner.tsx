@@ -85,6 +85,8 @@ function AtHand({ bench, region }: { bench: Bench; region: Region }) {
     const link = await (finished === "labelling" ? takeNext() : nextToReview());
     if (!link)
       toast(finished === "labelling" ? "That was the last region to label." : "That was the last region to review.");
+    setFinished(undefined);
+    await team.regions.refresh();
     route(link ?? "/");
   };
   useEffect(() => {
@@ -112,13 +114,16 @@ function AtHand({ bench, region }: { bench: Bench; region: Region }) {
           {region.approved_by && ` · approved by ${region.approved_by.name} at revision ${region.approved_revision}`}
         </span>
         {region.changed_since !== null && (
-          <IconButton
+          <Button
             small
+            variant="quiet"
             icon={GitCompare}
-            label="Show what changed since it was handed out or last sent back"
+            tip="Colour what has changed since it was handed out or last sent back"
             pressed={comparing}
             onClick={() => (bench.changedSince.value = comparing ? null : region.changed_since)}
-          />
+          >
+            Changes
+          </Button>
         )}
         <IconButton small icon={History} label="Steps so far" onClick={() => setDialog("history")} />
         {may("start") && !mine && (

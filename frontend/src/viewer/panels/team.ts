@@ -62,7 +62,7 @@ class Team {
 
   attendTo(region: Region | null): void {
     this.bench.linkFields.value = { ...this.bench.linkFields.peek(), region: region?.id ?? "" };
-    if (region) this.bench.goToBox(region.box as Box);
+    if (region) this.bench.fillWith(region.box as Box);
   }
 
   goToComment({ id, point, instance }: Comment): void {
@@ -106,7 +106,9 @@ function followLink(bench: Bench, team: Team): (() => void)[] {
   return [
     onceLoaded(team.regions, () => {
       if (region && !team.region.peek()) bench.notify("The region in this link no longer exists.");
-      else if (region && !bench.query.has("x")) team.attendTo(team.region.peek()!);
+      // The banner takes room from the view, so the zoom is chosen once it has been laid out.
+      else if (region && !bench.query.has("x"))
+        requestAnimationFrame(() => setTimeout(() => team.attendTo(team.region.peek() ?? null)));
     }),
     onceLoaded(team.comments, (comments) => {
       const found = comments.find(({ id }) => id === comment);
