@@ -1,5 +1,7 @@
 /** What the viewer's regions panel and the volume's page both say and do about regions. */
 
+import type { ComponentChildren } from "preact";
+
 import { api, call, type Schemas, useLoad } from "../api";
 import { formatCount, formatNumber, Notice, SelectField } from "../ui";
 
@@ -62,19 +64,24 @@ export function PurposeField(props: { value: Purpose; onChange: (purpose: Purpos
   return <SelectField label="Use it for" hint={PURPOSES[props.value].meaning} options={PURPOSE_OPTIONS} {...props} />;
 }
 
-/** Marking unlabelled slices complete would teach a model that their mitochondria are background. */
-export function BlankSlicesWarning({ layerId, boxes }: { layerId: string; boxes: Box[] }) {
-  const { data } = useLoad(
+/**
+ * Marking unlabelled slices complete would teach a model that their mitochondria are background. A form waits while
+ * `checking`, so that the warning cannot come too late.
+ */
+export function useBlankSlices(layerId: string, boxes: Box[]): { checking: boolean; warning?: ComponentChildren } {
+  const { data, error } = useLoad(
     () => call(api.GET("/api/v1/layers/{id}/slices/", { params: { path: { id: layerId } } })),
     [layerId],
   );
-  if (!data) return null;
+  if (!data) return { checking: !error };
   const total = boxes.reduce((sum, { start, stop }) => sum + stop[0] - start[0], 0);
   const blank = total - data.slices.filter((z) => boxes.some(({ start, stop }) => start[0] <= z && z < stop[0])).length;
-  if (blank <= 0) return null;
   const which =
     total === 1
       ? "This slice has"
       : `${formatNumber(blank)} of these ${formatCount(total, "slice")} ${blank === 1 ? "has" : "have"}`;
-  return <Notice tone="warning">{which} no labels at all. Go on only if there are no mitochondria there.</Notice>;
+  const warning = blank > 0 && (
+    <Notice tone="warning">{which} no labels at all. Go on only if there are no mitochondria there.</Notice>
+  );
+  return { checking: false, warning };
 }

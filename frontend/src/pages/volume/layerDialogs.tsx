@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 
 import type { Schemas } from "../../api";
-import { BlankSlicesWarning, markRegions, type Purpose, PurposeField, slab } from "../../regions";
+import { markRegions, type Purpose, PurposeField, slab, useBlankSlices } from "../../regions";
 import { formatCount, formatNumber, FormDialog, TextField } from "../../ui";
 
 interface NameDialogProps {
@@ -34,9 +34,16 @@ export function MarkCompleteDialog({ layer, shape, onClose }: MarkCompleteProps)
   const ranges = layer.covered_slices ?? [[0, shape[0]]];
   const boxes = ranges.map(([first, stop]) => slab(shape, first, stop));
   const slices = ranges.reduce((sum, [first, stop]) => sum + stop - first, 0);
+  const { checking, warning } = useBlankSlices(layer.id, boxes);
   const mark = () => markRegions(layer.id, boxes, purpose);
   return (
-    <FormDialog title={`Mark ${layer.name} complete`} submitLabel="Mark complete" onSubmit={mark} onClose={onClose}>
+    <FormDialog
+      title={`Mark ${layer.name} complete`}
+      submitLabel="Mark complete"
+      onSubmit={mark}
+      disabled={checking}
+      onClose={onClose}
+    >
       <p>
         This says that every mitochondrion is painted{" "}
         {slices < shape[0]
@@ -45,7 +52,7 @@ export function MarkCompleteDialog({ layer, shape, onClose }: MarkCompleteProps)
         , so that all else there is background.
       </p>
       <PurposeField value={purpose} onChange={setPurpose} />
-      <BlankSlicesWarning layerId={layer.id} boxes={boxes} />
+      {warning}
       <small>To use one part for training and another for testing, mark them in the viewer's Regions tab.</small>
     </FormDialog>
   );

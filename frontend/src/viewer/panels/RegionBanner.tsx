@@ -4,7 +4,7 @@ import { useEffect, useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
 import { api, call, useLoad } from "../../api";
-import { BlankSlicesWarning, describeSlices, type Region } from "../../regions";
+import { describeSlices, type Region, useBlankSlices } from "../../regions";
 import {
   Await,
   Button,
@@ -142,7 +142,11 @@ function AtHand({ bench, region }: { bench: Bench; region: Region }) {
           </Button>
         )}
         {may("submit") && mine && (
-          <Button small variant={finished ? undefined : "primary"} onClick={() => setDialog("submit")}>
+          <Button
+            small
+            variant={finished ? undefined : "primary"}
+            onClick={() => bench.saved().then(() => setDialog("submit"))}
+          >
             Submit…
           </Button>
         )}
@@ -185,15 +189,21 @@ function AtHand({ bench, region }: { bench: Bench; region: Region }) {
         </div>
       )}
       {dialog === "history" && <StepsDialog region={region} onClose={() => setDialog(undefined)} />}
-      {dialog && dialog !== "history" && (
+      {dialog === "submit" && (
+        <SubmitDialog
+          bench={bench}
+          region={region}
+          onSubmit={(note) => take(dialog, note)}
+          onClose={() => setDialog(undefined)}
+        />
+      )}
+      {(dialog === "skip" || dialog === "request-changes") && (
         <NoteDialog
           step={dialog}
           region={region}
           onSubmit={(note) => take(dialog, note)}
           onClose={() => setDialog(undefined)}
-        >
-          {dialog === "submit" && <BeforeSubmitting bench={bench} region={region} />}
-        </NoteDialog>
+        />
       )}
     </>
   );
@@ -204,16 +214,18 @@ interface NoteProps {
   region: Region;
   onSubmit: (note: string) => Promise<void>;
   onClose: () => void;
-  children: ComponentChildren;
+  disabled?: boolean;
+  children?: ComponentChildren;
 }
 
-function NoteDialog({ step, region, onSubmit, onClose, children }: NoteProps) {
+function NoteDialog({ step, region, onSubmit, onClose, disabled, children }: NoteProps) {
   const [note, setNote] = useState("");
   const { title, label, required } = ASKING[step];
   return (
     <FormDialog
       title={`Region ${region.number}: ${title.toLowerCase()}`}
       submitLabel={title}
+      disabled={disabled}
       onSubmit={() => onSubmit(note)}
       onClose={onClose}
     >
@@ -223,20 +235,22 @@ function NoteDialog({ step, region, onSubmit, onClose, children }: NoteProps) {
   );
 }
 
-function BeforeSubmitting({ bench, region: { layer, box } }: { bench: Bench; region: Region }) {
+function SubmitDialog({ bench, ...props }: Omit<NoteProps, "step"> & { bench: Bench }) {
+  const { layer, box } = props.region;
+  const { checking, warning } = useBlankSlices(layer, [box]);
   const inside = (point: number[]) => point.every((place, axis) => box.start[axis] <= place && place < box.stop[axis]);
   const open = teamOf(bench).comments.rows.value?.filter(
     ({ point, resolved_by }) => !resolved_by && inside(point),
   ).length;
   return (
-    <>
+    <NoteDialog step="submit" disabled={checking} {...props}>
       <p>
         Submit when every mitochondrion in the region is painted. It is then frozen until you withdraw it or a reviewer
         sends it back.
       </p>
-      <BlankSlicesWarning key={bench.revision.value} layerId={layer} boxes={[box]} />
+      {warning}
       {!!open && <Notice>It has {formatCount(open, "open comment")}.</Notice>}
-    </>
+    </NoteDialog>
   );
 }
 

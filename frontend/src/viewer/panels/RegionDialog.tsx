@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 
 import type { Schemas } from "../../api";
-import { BlankSlicesWarning, changeRegion, markRegions, type Purpose, PurposeField, type Region } from "../../regions";
+import { changeRegion, markRegions, type Purpose, PurposeField, type Region, useBlankSlices } from "../../regions";
 import { useBoxFields } from "../../regions/BoxFields";
 import { Checkbox, FormDialog, Notice } from "../../ui";
 import { isFrozen } from "../../work/states";
@@ -29,6 +29,7 @@ export function RegionDialog({ bench, draft, onClose }: { bench: Bench; draft: D
   const { box, fields } = useBoxFields(draft.box, bench.volume.shape);
   const [purpose, setPurpose] = useState(draft.purpose);
   const [complete, setComplete] = useState(draft.complete ?? true);
+  const { checking, warning } = useBlankSlices(layerId, [box]);
   const reviewed = region && region.state !== "marked";
   const clashes = regions.rows.value?.some(
     (other) => other.id !== region?.id && other.purpose !== purpose && overlap(other.box, box),
@@ -44,6 +45,7 @@ export function RegionDialog({ bench, draft, onClose }: { bench: Bench; draft: D
       title={region ? "Change region" : "Mark a region"}
       submitLabel={region ? "Save" : "Mark region"}
       onSubmit={save}
+      disabled={checking}
       onClose={onClose}
     >
       {!(region && isFrozen(region)) && fields}
@@ -56,7 +58,7 @@ export function RegionDialog({ bench, draft, onClose }: { bench: Bench; draft: D
           onChange={setComplete}
         />
       )}
-      {!reviewed && complete && <BlankSlicesWarning layerId={layerId} boxes={[box]} />}
+      {!reviewed && complete && warning}
       {clashes && (
         <Notice>Training and testing regions overlap here. What lies in both is used for testing only.</Notice>
       )}
