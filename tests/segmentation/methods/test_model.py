@@ -1,12 +1,16 @@
 import io
 import json
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 from segmentation.errors import InputError
+from segmentation.grid import Box
 from segmentation.methods.model import Model
+from segmentation.prediction import Prediction
+from tests.blobs import blobs, jaccard
 
 
 @pytest.fixture
@@ -85,3 +89,11 @@ def test_foreign_files_are_refused(tmp_path):
             Model.load(tmp_path / name)
     with pytest.raises(InputError, match="No such file"):
         Model.load(tmp_path / "absent")
+
+
+def test_a_file_of_the_first_format_still_finds_balls():
+    """The file was trained on `blobs()` and must never be made again: labs keep their models for years."""
+    model = Model.load(Path(__file__).parent / "stored" / "unet-format-1.mitoweb")
+    image, labels = blobs(seed=1)
+    probability = Prediction(model, image).compute(Box.of_shape(image.shape))["probability"]
+    assert jaccard(probability > 127, labels) > 0.8
