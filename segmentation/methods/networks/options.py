@@ -65,6 +65,12 @@ _TRAINER = (
         10_000,
     ),
     Option(
+        "averaging",
+        "Average the weights",
+        True,
+        "Validates and keeps a running mean over the last tenth of the steps, which is steadier than any one step.",
+    ),
+    Option(
         "augmentation",
         "Augmentation",
         "strong",
@@ -107,6 +113,7 @@ PUBLISHED_TRAINING = {
     "slice_thickness_nm": 5.0,
     "boundary": False,
     "optimiser": "adam",
+    "averaging": False,
     "weight_decay": 1e-5,
 }
 """What the paper presets have in common."""

@@ -25,6 +25,7 @@ from segmentation.training.validation import ValidationSet
 
 _CHECKS = (0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9)  # Shares of the budget at which to validate, besides its end.
 _VALIDATION_COST = 0.4  # Voxels in a check, for each voxel learned from before the first.
+_AVERAGED_PART = 0.1
 _POINTS = 200
 _CHECKPOINT_SECONDS = 30.0
 _FINE_TUNING_RATE = 0.4
@@ -66,6 +67,9 @@ class Trainer:
         self._state = _State(*_batch_and_crop(network, run))
         self._facts = network.prepare(run.training, self._tick, fresh=run.start_from is None)
         network.place(device)
+        self._kept = copy.deepcopy(network) if options["averaging"] else network
+        pairs = zip(self._kept.state_dict().values(), network.state_dict().values(), strict=True)
+        self._averaged = [pair for pair in pairs if options["averaging"] and pair[0].is_floating_point()]
         self._reduced = devices.reduced_type(device) if options["mixed_precision"] else None
         self._optimisers = make_optimisers(network, device, self._reduced)
         self._scaler = torch.amp.GradScaler("cuda", enabled=self._reduced == torch.float16)
@@ -106,6 +110,7 @@ class Trainer:
         while not state.step or self._done < 1:
             losses.append(self._step())
             state.step += 1
+            self._average()
             figures = {}
             if self._run.validation and state.checks < len(_CHECKS) and _CHECKS[state.checks] <= self._done < 1:
                 figures["validation_jaccard"] = self._check()
@@ -118,7 +123,7 @@ class Trainer:
             self._tick(message="Training", **figures)
         validation = self._finish()
         summary = {"steps": state.step, "chosen_step": state.best_step, "device": self._device.type, **self._facts}
-        weights = self._network.weights()
+        weights = self._kept.weights()
         if not all(np.isfinite(array).all() for array in weights.values()):
             raise _diverged()
         return Fitted(weights, {"side_views": state.side_views}, self._network.maps, summary, validation)
@@ -165,6 +170,12 @@ class Trainer:
         self._scaler.update()
         return loss.detach()
 
+    @torch.no_grad()
+    def _average(self) -> None:
+        share = min(1 / (_AVERAGED_PART * self._state.step), 1.0)
+        for mean, latest in self._averaged:
+            mean.lerp_(latest, share)
+
     def _shrink(self) -> None:
         state, multiple = self._state, self._network.multiple
         depth, side, _ = state.crop
@@ -191,7 +202,7 @@ class Trainer:
 
     def _score(self, *, side_views: bool) -> tuple[float, float]:
         predictor = NetworkPredictor(
-            copy.deepcopy(self._network),
+            copy.deepcopy(self._kept),
             self._device,
             self._reduced,
             side_views=side_views,
@@ -206,7 +217,7 @@ class Trainer:
         state.reserve = (time.monotonic() - began) * (10 if state.side_views else 2)
         if jaccard > state.best_jaccard:
             state.best_jaccard, state.best_step = jaccard, state.step
-            self._best = {name: value.to("cpu", copy=True) for name, value in self._network.state_dict().items()}
+            self._best = {name: value.to("cpu", copy=True) for name, value in self._kept.state_dict().items()}
         return jaccard
 
     def _finish(self) -> tuple[float, float] | None:
@@ -219,7 +230,7 @@ class Trainer:
         self._tick(message="Validating", step=state.step, validation_jaccard=result[1])
         # The best of many checks is flattered by chance, so it must beat the last clearly.
         if state.best_jaccard > result[1] + 1.5 * self._validation_set().chance_gap:
-            self._network.load_state_dict(self._best)
+            self._kept.load_state_dict(self._best)
         else:
             state.best_step = state.step
         if state.side_views or state.best_step != state.step:
@@ -231,6 +242,7 @@ class Trainer:
         checkpoint = {
             "state": asdict(replace(self._state, seconds=time.monotonic() - self._began)),
             "network": self._network.state_dict(),
+            "kept": self._kept.state_dict(),
             "best": self._best,
             "optimisers": [optimiser.state_dict() for optimiser in self._optimisers],
         }
@@ -241,6 +253,7 @@ class Trainer:
         if checkpoint:
             self._state, self._best = _State(**checkpoint["state"]), checkpoint["best"]
             self._network.load_state_dict(checkpoint["network"])
+            self._kept.load_state_dict(checkpoint["kept"])
             for optimiser, state in zip(self._optimisers, checkpoint["optimisers"], strict=True):
                 optimiser.load_state_dict(state)
 

@@ -21,7 +21,8 @@ class UNet(Network):
         self.body = (LightUNet if light else ClassicUNet)(options["slices"], len(self.maps), widths, steps)
         coarsest = 1 << len(steps)
         self.context = options["slices"] // 2
-        self.multiple, self.halo = (1, coarsest, coarsest), (0, 4 * coarsest, 4 * coarsest)
+        halo = max((3 if light else 4) * coarsest, 16)
+        self.multiple, self.halo = (1, coarsest, coarsest), (0, halo, halo)
 
     def forward(self, crops: Tensor) -> Maps:
         return self.named(self.body(self.laid_out(crops)))

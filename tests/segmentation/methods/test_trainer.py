@@ -124,13 +124,24 @@ def test_validation_picks_the_checkpoint(monkeypatch):
     scores, seen = iter([0.2, 0.9, 0.3, 0.1, 0.9]), []
 
     def scripted(self, side_views):
-        seen.append(self._network.weights())
+        seen.append(self._kept.weights())
         return 0.4, next(scores)
 
     monkeypatch.setattr(trainer.Trainer, "_score", scripted)
     model = fit(steps=4)
     assert (model.summary["chosen_step"], model.instance_options["threshold"]) == (2, 0.4)
     assert all(np.array_equal(array, seen[1][name]) for name, array in model.arrays.items())
+
+
+def test_the_kept_weights_are_a_running_mean(monkeypatch):
+    def count_up(self):
+        self._network.body.head.convolution.bias.data.fill_(self._state.step + 1)
+        return torch.tensor(1.0)
+
+    monkeypatch.setattr(trainer.Trainer, "_step", count_up)
+    for averaging, expected in ((False, 100), (True, 100 - 90 / 11)):
+        model = fit(steps=100, options={"averaging": averaging, "validation_share": 0})
+        assert model.arrays["body.head.convolution.bias"] == pytest.approx(expected, abs=0.1)
 
 
 def test_it_learns_from_scribbles_on_a_single_image():
