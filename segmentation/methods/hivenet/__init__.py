@@ -48,7 +48,7 @@ METHOD = shared.network_method(
     guidance="A 3D network that also learns centrelines. Try it on FIB-SEM stacks of long, winding mitochondria, where "
     "you have labelled solid blocks. It is the slowest network, and gains most from a GPU.",
     implementation="segmentation.methods.hivenet.network",
-    own_options=(*_OPTIONS, *shared.trainer_options(crop=64, batch=2)),
+    own_options=(*_OPTIONS, *shared.trainer_options(crop=64, batch=3)),
     own_prediction_options=shared.PREDICTOR_OPTIONS,
     presets={
         "fast": shared.fast_preset(minutes=15, megavoxels_per_second=2.0),
