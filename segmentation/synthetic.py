@@ -59,8 +59,8 @@ def generate(
         progress(0.6 + 0.3 * index / len(groups), "Drawing mitochondria")
         _draw_mitochondria(grid, group, 2 * index + 1, stain, labels, rng)
     progress(0.9, "Adding noise")
-    labels = cc3d.connected_components(labels, connectivity=26, out_dtype=np.uint32)
-    return Sample(_photograph(grid, stain, rng), labels, voxel_size)
+    pieces = cc3d.connected_components(labels, connectivity=26).astype(np.uint32, copy=False)
+    return Sample(_photograph(grid, stain, rng), pieces, voxel_size)
 
 
 @dataclass(frozen=True)

@@ -48,9 +48,10 @@ class EditsView(_EditView):
         try:
             return self.apply(PaintSerializer, lambda **body: strokes.paint(body["tool"], body["strokes"], shape))
         except FrozenError as error:
-            key, tool = (parsed(PaintSerializer, request.data)[name] for name in ("key", "tool"))
+            sent: Any = request.data
+            body = parsed(PaintSerializer, sent)
             for guard in GUARDS:
-                guard.keep_refused(self.target, self.user, key, tool, request.data["strokes"], str(error))
+                guard.keep_refused(self.target, self.user, body["key"], body["tool"], sent["strokes"], str(error))
             raise
 
 

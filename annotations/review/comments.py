@@ -40,7 +40,7 @@ class CommentSerializer(serializers.ModelSerializer[Comment]):
 class NewCommentSerializer(serializers.Serializer[None]):
     text = serializers.CharField(max_length=5000)
     point = point_field(required=False, help_text="Z, Y, X. With an instance it may be left out.")
-    instance = serializers.IntegerField(min_value=1, max_value=MAX_ID, required=False)
+    instance = serializers.IntegerField(min_value=1, max_value=MAX_ID, required=False)  # type: ignore[assignment]
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if "point" not in attrs and "instance" not in attrs:

@@ -113,7 +113,7 @@ class PolicySerializer(serializers.ModelSerializer[Policy]):
         fields = ["approved_only"]
 
 
-class WorkSerializer(serializers.Serializer[None]):
+class WorkSerializer(serializers.Serializer[Any]):
     """Each list holds the first few of its count."""
 
     assigned = ListedRegionSerializer(many=True)
@@ -124,7 +124,7 @@ class WorkSerializer(serializers.Serializer[None]):
     to_review_count = serializers.IntegerField()
 
 
-class NextSerializer(serializers.Serializer[None]):
+class NextSerializer(serializers.Serializer[Any]):
     region = ListedRegionSerializer(allow_null=True)
 
 
@@ -152,7 +152,7 @@ class HappeningSerializer(serializers.Serializer[None]):
     comment = serializers.UUIDField(required=False)
 
 
-class DashboardSerializer(serializers.Serializer[None]):
+class DashboardSerializer(serializers.Serializer[Any]):
     regions = _counts()
     pool = serializers.IntegerField()
     people = PersonSerializer(many=True)

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Max
@@ -34,9 +35,10 @@ def locked(region: Region) -> Iterator[int]:
 def create_region(layer: Layer, user: User, *, box: Box, purpose: str, complete: bool = True) -> Region:
     _check_place(layer, box)
     _lock(layer.pk)
-    return Region.objects.create(
-        layer=layer, number=_next_number(layer), created_by=user, box=box, purpose=purpose, complete=complete
-    )
+    region = Region(layer=layer, number=_next_number(layer), created_by=user, purpose=purpose, complete=complete)
+    region.box = box
+    region.save()
+    return region
 
 
 def change_region(
@@ -79,11 +81,10 @@ def hand_out(
     revision = _lock(layer.pk)
     check_free(layer, box)
     first = _next_number(layer)
-    regions = Region.objects.bulk_create(
+    regions = [
         Region(
             layer=layer,
             number=first + index,
-            box=part,
             purpose=purpose,
             complete=False,
             created_by=user,
@@ -92,8 +93,11 @@ def hand_out(
             instructions=instructions,
             changed_since=revision,
         )
-        for index, part in enumerate(boxes)
-    )
+        for index in range(len(boxes))
+    ]
+    for region, part in zip(regions, boxes, strict=True):
+        region.box = part
+    Region.objects.bulk_create(regions)
     Event.objects.bulk_create(
         Event(region=region, actor=user, step="hand-out", revision=revision) for region in regions
     )
@@ -122,7 +126,7 @@ def labeller(layer: Layer, user_id: int) -> User:
     return member.user
 
 
-def _lock(layer_id: object) -> int:
+def _lock(layer_id: UUID) -> int:
     return Layer.everything.select_for_update().values_list("revision", flat=True).get(pk=layer_id)
 
 

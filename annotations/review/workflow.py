@@ -14,6 +14,10 @@ from mitoweb.projects.models import Project, Role
 from segmentation.errors import InputError
 
 
+_CANDIDATES = 100
+"""More than the people who could ask for a region at the same moment."""
+
+
 @dataclass(frozen=True)
 class Step:
     meaning: str
@@ -141,7 +145,7 @@ def waiting_for(user: User) -> QuerySet[Region]:
 
 def take_next(user: User) -> Region | None:
     """The region to work on now, started if it was open. Two people are never given the same one."""
-    for region in waiting_for(user).iterator():
+    for region in waiting_for(user)[:_CANDIDATES]:
         try:
             with locked(region):
                 if region.assignee_id not in (None, user.pk) or region.state not in TO_LABEL:

@@ -5,7 +5,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { type Loaded, useLoad } from "../api";
 import { formatNumber, IconButton } from "../ui";
 
-const PAGE = 25;
+export const PAGE = 25;
 
 const memory = new Map<string, unknown>();
 

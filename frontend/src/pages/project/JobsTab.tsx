@@ -3,9 +3,8 @@ import { useState } from "preact/hooks";
 
 import { api, call, isListed, isUnfinished, type Job, type Project, useLoad } from "../../api";
 import { RetryButton } from "../activity";
-import { Await, Button, Empty, formatNumber, JobRow, LinkButton } from "../../ui";
-
-const PAGE = 25;
+import { PAGE, Pager } from "../../learning/paging";
+import { Await, Empty, JobRow, LinkButton } from "../../ui";
 
 export function JobsTab({ project }: { project: Project }) {
   const [offset, setOffset] = useState(0);
@@ -31,19 +30,7 @@ export function JobsTab({ project }: { project: Project }) {
                 <RetryButton job={job} project={project} onRetried={() => (offset ? setOffset(0) : jobs.reload())} />
               </JobRow>
             ))}
-            {count > PAGE && (
-              <div class="row">
-                <span class="grow muted">
-                  {formatNumber(offset + 1)} to {formatNumber(offset + results.length)} of {formatNumber(count)}
-                </span>
-                <Button disabled={offset === 0} onClick={() => setOffset(offset - PAGE)}>
-                  Newer
-                </Button>
-                <Button disabled={offset + PAGE >= count} onClick={() => setOffset(offset + PAGE)}>
-                  Older
-                </Button>
-              </div>
-            )}
+            <Pager paged={{ ...jobs, offset, setOffset }} />
           </div>
         ) : (
           <Empty icon={ListChecks} title="No jobs yet">
@@ -57,7 +44,13 @@ export function JobsTab({ project }: { project: Project }) {
 }
 
 /** The keys of a job's result that name something with a page, the most particular first. */
-const PAGES = { measurement: "/measurements/", evaluation: "/evaluations/", volume: "/volumes/", model: "/models/" };
+const PAGES = {
+  review: "/reviews/",
+  measurement: "/measurements/",
+  evaluation: "/evaluations/",
+  volume: "/volumes/",
+  model: "/models/",
+};
 
 function ResultLink({ job }: { job: Job }) {
   const { download } = job.result;

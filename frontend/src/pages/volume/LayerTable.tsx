@@ -1,10 +1,20 @@
-import { CheckCheck, Download, Pencil, PenLine, Ruler, SlidersHorizontal, Target, Trash2 } from "lucide-preact";
+import {
+  Box as Cube,
+  CheckCheck,
+  Download,
+  Pencil,
+  PenLine,
+  Ruler,
+  SlidersHorizontal,
+  Target,
+  Trash2,
+} from "lucide-preact";
 import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
 import { api, call, type Project, type Schemas, user } from "../../api";
 import { ExportDialog } from "../../imports";
-import { EvaluateDialog, MeasureDialog, ThresholdDialog } from "../../learning";
+import { EvaluateDialog, MeasureDialog, MeshDialog, ReviewDialog, ThresholdDialog } from "../../learning";
 import { listRegions, PURPOSE_OPTIONS } from "../../regions";
 import { Badge, Button, type Column, formatNumber, LinkButton, Menu, Table, When } from "../../ui";
 import { type Activity, useFresh } from "../activity";
@@ -12,7 +22,8 @@ import { DeleteDialog } from "../DeleteDialog";
 import { MarkCompleteDialog, NameDialog } from "./layerDialogs";
 
 type Layer = Schemas["Layer"];
-type Task = "rename" | "copy" | "complete" | "export" | "evaluate" | "measure" | "threshold" | "delete";
+type Task =
+  "rename" | "copy" | "complete" | "export" | "evaluate" | "measure" | "threshold" | "delete" | "review" | "meshes";
 
 interface Context {
   volume: Schemas["Volume"];
@@ -42,6 +53,7 @@ export function LayerTable({ label, layers, ...context }: Context & { label: str
         layers.length > 1 && { label: "Compare with other labels", icon: Target, onSelect: start("evaluate") },
       learns && { label: "Measure", icon: Ruler, onSelect: start("measure") },
       { label: "Export", icon: Download, onSelect: start("export") },
+      { label: "Download meshes", icon: Cube, onSelect: start("meshes") },
       labels && { label: "Rename", icon: Pencil, onSelect: start("rename") },
       labels &&
         (reviews || layer.created_by === user.value?.id) && {
@@ -55,6 +67,11 @@ export function LayerTable({ label, layers, ...context }: Context & { label: str
         {predicted && learns && (
           <Button small onClick={start("evaluate")}>
             Evaluate
+          </Button>
+        )}
+        {predicted && labels && (
+          <Button small tip="Accept or reject its mitochondria one by one" onClick={start("review")}>
+            Review
           </Button>
         )}
         <LinkButton small href={viewerLink(layer)}>
@@ -183,6 +200,10 @@ function TaskDialog({
       );
     case "evaluate":
       return <EvaluateDialog projectId={project.id} volumeId={volume.id} layerId={layer.id} onClose={onClose} />;
+    case "review":
+      return <ReviewDialog projectId={project.id} volumeId={volume.id} layerId={layer.id} onClose={onClose} />;
+    case "meshes":
+      return <MeshDialog layerId={layer.id} onClose={onClose} />;
     case "measure":
       return <MeasureDialog layerId={layer.id} onClose={onClose} />;
     case "threshold":
