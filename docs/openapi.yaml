@@ -4163,8 +4163,8 @@ paths:
   /api/v1/uploads/{id}/import-mask/:
     post:
       operationId: v1_uploads_import_mask_create
-      description: Start the job that makes a new layer of the files. Its result names
-        it as `layer`.
+      description: Start the job that makes new layers of the files. Its result lists
+        them as `layers`.
       parameters:
       - in: path
         name: id
@@ -4179,7 +4179,6 @@ paths:
           application/json:
             schema:
               $ref: '#/components/schemas/MaskImportRequest'
-        required: true
       security:
       - token: []
       - session: []
@@ -6433,6 +6432,11 @@ components:
     MaskFacts:
       type: object
       properties:
+        volume:
+          type: string
+          format: uuid
+        volume_name:
+          type: string
         kind:
           enum:
           - binary
@@ -6458,6 +6462,8 @@ components:
       - kind
       - mostly_foreground
       - slices
+      - volume
+      - volume_name
     MaskImportRequest:
       type: object
       properties:
@@ -6466,6 +6472,11 @@ components:
         volume:
           type: string
           format: uuid
+          description: The files together are one mask, of this volume.
+        masks:
+          type: array
+          items:
+            $ref: '#/components/schemas/MaskPlaceRequest'
         name:
           type: string
           minLength: 1
@@ -6482,7 +6493,19 @@ components:
 
             * `labels` - Labels
             * `prediction` - Prediction
+    MaskPlaceRequest:
+      type: object
+      properties:
+        file:
+          type: string
+          minLength: 1
+          description: As in the preview.
+          maxLength: 2000
+        volume:
+          type: string
+          format: uuid
       required:
+      - file
       - volume
     MeasuredInstance:
       type: object
@@ -7848,6 +7871,9 @@ components:
         separate:
           type: boolean
           description: One volume for each file. Guessed if left out.
+        masks:
+          type: boolean
+          description: Each file is the mask of the volume with a like name.
     PreviewImage:
       type: object
       properties:
