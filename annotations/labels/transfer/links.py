@@ -68,6 +68,8 @@ def _pyramid_content(volume: Volume, layer: Layer | None, key: str) -> Content:
     if key == ".zattrs":
         attributes = group_attributes(volume.shape, volume.voxel_size, labels=layer is not None)
         attributes["multiscales"][0]["name"] = (layer or volume).name
+        if layer:
+            attributes["image-label"]["source"] = {"image": "../../"}
         return attributes
     shapes, match = level_shapes(volume.shape), _ARRAY_KEY.fullmatch(key)
     if match is None or (level := int(match[1])) >= len(shapes):

@@ -1,5 +1,6 @@
 """PNG and JPEG."""
 
+import logging
 import os
 from pathlib import Path
 
@@ -11,6 +12,9 @@ from segmentation.io.limits import check_piece, check_shape
 from segmentation.io.reading import Reading
 from segmentation.io.stored import IDS_MARK, Stored, cut_off
 from segmentation.io.units import nanometres, unless_printed
+
+# libpng remarks on harmless things, such as colour profiles.
+logging.getLogger("imagecodecs").setLevel(logging.ERROR)
 
 SIZE_KEY = "Voxel size in nm (Z,Y,X)"
 _PNG_DEPTH_AT = 24
@@ -45,14 +49,14 @@ def read(path: Path, name: str, reading: Reading) -> list[Stored]:
 
     deep = is_png and head[_PNG_DEPTH_AT] == 16
     samples = {"LA": 2, "RGB": 3, "CMYK": 3, "RGBA": 4}.get(mode, 1)
-    if deep:  # Pillow would cut 16-bit colours to 8 bits.
+    if deep:
         samples = {0: 1, 4: 2, 2: 3, 6: 4}[head[_PNG_DEPTH_AT + 1]]
     dtype = np.dtype(np.uint16 if deep else bool if mode == "1" else np.uint8)
     check_shape(name, (1, height, width))
     check_piece(name, height * width * samples * dtype.itemsize)
 
     def decode() -> np.ndarray:
-        if deep:
+        if is_png and mode not in ("P", "1"):  # Pillow needs three times the memory, and cuts 16-bit colours to 8.
             return np.atleast_3d(imagecodecs.png_decode(path.read_bytes()))[..., :samples]
         with opened() as picture:
             values = np.atleast_3d(np.asarray(picture.convert("RGB") if mode == "CMYK" else picture))
