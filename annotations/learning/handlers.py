@@ -1,5 +1,6 @@
 """The jobs of this app. Only workers import this module, and with it the methods."""
 
+import itertools
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -48,6 +49,8 @@ def train_model(run: Run) -> None:
         provenance={"labels": labels},
         progress=run.progress,
     )
+    if model.summary["validation_jaccard"] is not None:
+        model.summary["warnings"] += _overlap_warnings(selections, examples)
     model.save(run.folder / "model")
     row = TrainedModel(
         project=run.job.project,
@@ -64,6 +67,18 @@ def train_model(run: Run) -> None:
         row.save()
         record_sources(row, selections)
         result["model"] = str(row.pk)
+
+
+def _overlap_warnings(selections: list[Selection], examples: list[Example]) -> list[str]:
+    """Each layer holds out its own validation part, which another layer of its volume may then train on."""
+    pairs = itertools.combinations(zip(selections, examples, strict=True), 2)
+    return [
+        f"“{one.layer.name}” and “{other.layer.name}” label the same part of {one.layer.volume.name}, "
+        "so the validation score may be too high."
+        for (one, first), (other, second) in pairs
+        if one.layer.volume_id == other.layer.volume_id
+        and any(itertools.starmap(Box.intersection, itertools.product(first.boxes or (), second.boxes or ())))
+    ]
 
 
 @handler("evaluate")

@@ -4,7 +4,6 @@ import io
 
 import numpy as np
 from PIL import Image
-from scipy import ndimage
 
 from annotations.labels.reading import read_values
 from annotations.learning.models import Candidate
@@ -35,18 +34,21 @@ def picture(candidate: Candidate, z: int, *, outlines: bool) -> bytes:
     box = Box((z, y, x), (z + 1, y + side, x + side)).grown((0, 0, 0), levels[level].shape)
 
     def enlarged(values: np.ndarray) -> np.ndarray:
-        square = np.zeros((side, side), np.float32)
-        square[: box.shape[1], : box.shape[2]] = values[0]
+        square = np.zeros((side, side), np.uint8)
+        square[: box.shape[1], : box.shape[2]] = 255 * values[0]
         return np.asarray(Image.fromarray(square).resize((SIDE, SIDE), Image.Resampling.BILINEAR))
 
     dark, bright = volume.contrast or (0, 255)
     grey = np.clip((np.asarray(levels[level][box.slices], np.float64) - dark) / (bright - dark), 0, 1)
-    shown = np.repeat((255 * enlarged(grey)).astype(np.uint8)[..., None], 3, axis=2)
+    shown = Image.fromarray(enlarged(grey)).convert("RGB")
 
     def draw(mask: np.ndarray, colour: tuple[int, int, int], width: int) -> None:
         if mask.any():
-            inside = enlarged(mask) > 0.5
-            shown[inside & ~ndimage.binary_erosion(inside, iterations=width, border_value=1)] = colour
+            core = inside = enlarged(mask) > 127
+            for _ in range(width):
+                padded = np.pad(core, 1, mode="edge")
+                core = core & padded[2:, 1:-1] & padded[:-2, 1:-1] & padded[1:-1, 2:] & padded[1:-1, :-2]
+            shown.paste(colour, Image.fromarray(inside & ~core))
 
     if outlines:
         ids = read_values(review.prediction, box, level=level, revision=0)
@@ -57,5 +59,5 @@ def picture(candidate: Candidate, z: int, *, outlines: bool) -> bytes:
             draw(truth == candidate.truth_id, _TRUE, 3)
         draw(own, _PREDICTED, 3)
     file = io.BytesIO()
-    Image.fromarray(shown).save(file, "JPEG", quality=88, subsampling=0)
+    shown.save(file, "JPEG", quality=88, subsampling=0)
     return file.getvalue()

@@ -41,11 +41,13 @@ class LabelSet:
     has_background: bool
     """A complete training region lies outside the test regions, or "not mitochondrion" has been painted."""
     from_prediction: bool
+    approved_only: bool
+    """The project trains on approved regions alone, and only those are counted as training regions."""
 
     @property
     def suggested(self) -> bool:
         """Whether it trains by default. A mask that is only imported does not: it may be meant for testing."""
-        return self.has_background or (self.has_mitochondria and not self.layer.base)
+        return self.has_background or (self.has_mitochondria and not self.layer.base and not self.approved_only)
 
 
 def label_sets(project: Project) -> list[LabelSet]:
@@ -71,7 +73,8 @@ def _label_set(layer: Layer) -> LabelSet:
         train_regions=len(selection.complete),
         test_regions=layer.regions.filter(purpose=Purpose.TEST, complete=True).count(),
         has_mitochondria=not whole_volume_tested and any(outside),
-        has_background=open_region or (painted > foreground and not whole_volume_tested),
+        has_background=open_region or (selection.painted and painted > foreground and not whole_volume_tested),
+        approved_only=not selection.painted,
         from_prediction=layer.base_is_predicted,
     )
 
@@ -140,6 +143,8 @@ def _chosen_labels(project: Project, layers: Sequence[uuid.UUID] | None) -> list
             "Nothing is labelled yet. Paint some mitochondria and mark their region complete for training."
         )
     if not any(each.has_background for each in chosen):
+        if considered[0].approved_only:
+            raise InputError("This project trains only on approved regions, and no training region is approved yet.")
         raise InputError(
             "No background is labelled, since unpainted voxels count as background only inside a complete region. "
             'Mark a region complete for training, or paint with the "not mitochondrion" brush.'

@@ -23,7 +23,9 @@ RULES = {
     "signed in": """
         POST account/password, GET account/tokens, POST account/tokens, DELETE account/tokens/*,
         GET projects, POST projects, GET bin, GET status, GET methods, POST demo, GET work, POST work/next""",
-    "viewer": "POST jobs/*/cancel, POST layers/*/exports, POST layers/*/meshes, POST volumes/*/links, DELETE links/*, DELETE late-strokes/*",
+    "viewer": """
+        POST jobs/*/cancel, POST layers/*/exports, POST layers/*/meshes, POST volumes/*/links, DELETE links/*,
+        DELETE late-strokes/*""",
     "annotator": """
         POST jobs/*/retry, POST bin/*/restore, POST volumes/*/layers, PATCH layers/*, DELETE layers/*,
         POST layers/*/edits, POST layers/*/undo, POST layers/*/restore, POST layers/*/ids, POST layers/*/operations/*,

@@ -35,6 +35,7 @@ class LabelSetSerializer(serializers.Serializer[Any]):
     has_mitochondria = serializers.BooleanField(help_text="Outside the test regions.")
     has_background = serializers.BooleanField(help_text="A complete training region, or painted background.")
     from_prediction = serializers.BooleanField(help_text="It began as a copy of a prediction.")
+    approved_only = serializers.BooleanField(help_text="The project trains on approved regions alone.")
     suggested = serializers.BooleanField(help_text="It trains when a training names no layers.")
 
 

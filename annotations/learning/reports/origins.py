@@ -9,7 +9,7 @@ from annotations.labels.models import Kind, Layer
 from annotations.learning.evaluating import model_behind
 from annotations.learning.models import Candidate, Prediction, TrainedModel
 from annotations.learning.reports.parts import Section, number
-from annotations.review.models import Region
+from annotations.review.models import Region, State
 from mitoweb.accounts.models import User
 from segmentation.grid import VoxelSize
 
@@ -68,15 +68,23 @@ def of_layers(*layers: tuple[Layer, int]) -> list[Section]:
         if verdicts:
             given = (f"{count} of “{source}” {verdict} by {name}" for source, verdict, name, count in verdicts)
             facts["Predicted instances"] = "; ".join(given)
-        regions = [_region(region) for region in layer.regions.select_related("created_by").order_by("created_at")]
-        table = [["Region today (Z, Y, X)", "Purpose", "State"], *regions]
+        regions = [
+            _region(region) for region in layer.regions.select_related("created_by", "approved_by").order_by("number")
+        ]
+        table = [["Region", "Z, Y, X", "Purpose", "State today"], *regions]
         sections.append(Section(f"Labels: {layer.name}", facts=facts, table=table))
     return sections + [_of_model(model) for model in dict.fromkeys(filter(None, models))]
 
 
 def _region(region: Region) -> list[str]:
     place = ", ".join(f"{start}–{stop - 1}" for start, stop in zip(region.box.start, region.box.stop, strict=True))
-    return [place, region.purpose, f"marked complete by {region.created_by}" if region.complete else "not complete"]
+    if region.state == State.APPROVED:
+        state = f"approved by {region.approved_by} at revision {region.approved_revision}"
+    elif region.state == State.MARKED:
+        state = f"marked {'complete' if region.complete else 'unfinished'} by {region.created_by}, without review"
+    else:
+        state = region.state.replace("_", " ")
+    return [str(region.number), place, region.purpose, state]
 
 
 def _of_prediction(layer: Layer) -> Section:

@@ -7,6 +7,8 @@ import { byId, type LabelSet, viewerLink } from "./data";
 
 /** What these labels still lack for a training, if anything. */
 export function lackOf(sets: readonly LabelSet[], chosen: readonly LabelSet[]): string | undefined {
+  if (sets[0].approved_only && !chosen.some((set) => set.has_background))
+    return "This project trains only on approved regions, and no ticked layer has an approved training region.";
   if (!chosen.length && sets.some((set) => set.has_mitochondria))
     return "Tick the layers to learn from. An imported mask needs a region that is marked complete for training.";
   if (!chosen.some((set) => set.has_mitochondria))
@@ -39,6 +41,7 @@ export function LabelChoice({ project, sets, chosen, onTick, onChanged }: Props)
     if (!set.has_mitochondria && !set.has_background)
       return <Badge>{set.painted_voxels ? "Only in test regions" : "Empty"}</Badge>;
     if (set.train_regions) return <Badge tone="success">Ready</Badge>;
+    if (set.approved_only) return <Badge>Nothing approved</Badge>;
     if (set.has_background) return <Badge tip="Unpainted voxels are left out.">Painted voxels only</Badge>;
     return (
       <Button small onClick={() => setCompleting(set)}>

@@ -85,11 +85,14 @@ def test_meshes_are_closed_calibrated_and_in_place(api, project, owner, finished
 def test_a_report_stands_alone_and_keeps_names_as_text(api, project, owner, made):
     layer = make_layer(project, owner, base=bars(2, 4, 9), voxel_size=(1000, 1000, 1000))
     api.patch(f"/api/v1/layers/{layer.pk}/", {"name": "<script>x</script>"})
+    create_region(layer, owner, box=Box((0, 0, 0), (3, 7, 40)), purpose="train")
+    layer.regions.update(state="approved", approved_by=owner, approved_revision=0)
     measurement = made("measurement", f"layers/{layer.pk}/measurements")
     response = api.get(f"/api/v1/measurements/{measurement['id']}/report/")
 
     assert response["Content-Disposition"].startswith("attachment")
     assert "<td>Volume (µm³)</td><td>4</td><td>3–6.5</td><td>5</td>" in response.text
+    assert "approved by owner at revision 0" in response.text
     assert "&lt;script&gt;x" in response.text
     assert response.text.count("<svg") == 9
     assert not re.search(r"<script|src=|href=|url\(", response.text)

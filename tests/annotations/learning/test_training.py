@@ -10,6 +10,7 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from annotations.labels.models import Kind, Layer
 from annotations.labels.services import copy_layer
 from annotations.learning.models import TrainedModel
+from annotations.review.models import Policy
 from annotations.review.services import create_region
 from mitoweb.jobs.models import Job
 from mitoweb.projects.services import create_project
@@ -154,6 +155,17 @@ def test_fine_tuning_keeps_the_structure_and_inherits_the_sources(api, project, 
     elsewhere = f"projects/{create_project(owner, name='Other').pk}/trainings"
     assert "not one of this project's" in post(api, elsewhere, 400, start_from=first["id"])["detail"]
     assert "not a label layer of this project" in post(api, elsewhere, 400, layers=[layer.pk])["detail"]
+
+
+def test_two_layers_on_the_same_voxels_bring_a_warning(project, owner, layer, train):
+    second = labelled(project, owner, volume=layer.volume, train=LEFT)
+    assert ["may be too high" in warning for warning in train()["warnings"]] == [True]
+    assert train(layers=[second.pk])["warnings"] == []
+
+
+def test_a_project_that_trains_on_approved_regions_says_when_there_is_none(api, project, layer):
+    Policy.objects.create(project=project, approved_only=True)
+    assert "no training region is approved" in post(api, f"projects/{project.pk}/trainings", 400)["detail"]
 
 
 def test_a_predictions_copy_trains_by_default_only_once_a_region_is_complete(api, project, owner, train, predict):

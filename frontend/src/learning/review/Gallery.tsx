@@ -24,7 +24,7 @@ export function Gallery({ reviewId, session }: { reviewId: string; session: Sess
               aria-current={first + offset === index}
               onClick={() => session.goTo(row.number)}
             >
-              <img src={pictureOf(reviewId, row)} alt="" />
+              <img src={pictureOf(reviewId, row)} alt="" fetchPriority="low" />
               <span>{row.confidence?.toFixed(2) ?? "missed"}</span>
               {tone && <Icon size={22} class={tone} />}
             </button>
