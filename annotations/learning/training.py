@@ -132,7 +132,9 @@ def _chosen_labels(project: Project, layers: Sequence[uuid.UUID] | None) -> list
         chosen = [each for each in offered if each.layer.pk in layers]
         if len(chosen) < len(set(layers)):
             raise InputError("One of the layers is not a label layer of this project.")
-    considered = offered if layers is None else chosen
+        if not chosen and any(each.suggested for each in offered):
+            raise InputError("Choose at least one layer to learn from.")
+    considered = chosen if layers else offered
     if not any(each.has_mitochondria for each in considered):
         if any(each.layer.instance_count for each in considered):
             raise InputError(

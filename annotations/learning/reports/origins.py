@@ -48,9 +48,8 @@ def of_layers(*layers: tuple[Layer, int]) -> list[Section]:
             sections.append(_of_prediction(layer))
             continue
         judged = Candidate.objects.filter(review__labels=layer, edit__revision__lte=revision)
-        models += [
-            model_behind(source) for source in Layer.everything.filter(pk__in=judged.values("review__prediction"))
-        ]
+        sources = list(Layer.everything.filter(pk__in=judged.values("review__prediction")))
+        models += map(model_behind, sources)
         edits = layer.edits.filter(revision__lte=revision).values_list("author__username").annotate(Count("pk"))
         verdicts = judged.values_list("review__prediction__name", "verdict", "decided_by__username").annotate(
             Count("pk")
@@ -73,6 +72,7 @@ def of_layers(*layers: tuple[Layer, int]) -> list[Section]:
         ]
         table = [["Region", "Z, Y, X", "Purpose", "State today"], *regions]
         sections.append(Section(f"Labels: {layer.name}", facts=facts, table=table))
+        sections += [_of_prediction(source) for source in sources if source not in dict(layers)]
     return sections + [_of_model(model) for model in dict.fromkeys(filter(None, models))]
 
 

@@ -57,7 +57,10 @@ def lines(title: str, x_title: str, x: Sequence[float], series: Mapping[str, Seq
 def histogram(title: str, values: np.ndarray) -> dict[str, Any]:
     low, high = float(values.min()), float(values.max())
     margin = 0.0 if high - low > 1e-6 * high else high / 10 or 1
-    counts, edges = np.histogram(values, int(np.clip(1.5 * len(values) ** 0.5, 8, 40)), (low - margin, high + margin))
+    edges = np.linspace(low - margin, high + margin, int(np.clip(1.5 * len(values) ** 0.5, 8, 40)) + 1)
+    if high <= 40 and not (values % 1).any():
+        edges = np.arange(0.5, max(high, 5) + 1)
+    counts = np.histogram(values, edges)[0]
     across, up = _Axis(edges[0], edges[-1], _LEFT, _RIGHT), _Axis(0, max(counts.max(), 5), _BOTTOM, _TOP)
     bars = [
         (across(left), up(count), round(across(right) - across(left), 1), round(_BOTTOM - up(count), 1))

@@ -109,7 +109,8 @@ function Dots({ result: { groups, volumes }, title }: { result: Comparison; titl
           <div>
             <strong>{name}</strong>
             <small>
-              {shown(mean)} {deviation !== null && `± ${shown(deviation)} (SD)`}, n = {count}
+              {shown(mean)}
+              {deviation !== null && ` ± ${shown(deviation)} (SD)`}, n = {count}
             </small>
           </div>
           <div class="track">

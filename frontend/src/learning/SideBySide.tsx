@@ -50,7 +50,7 @@ export function SideBySide({ projectId, activity }: { projectId: string; activit
       <Section
         key={ground}
         title={`Side by side on ${volume.name}`}
-        hint={`All against “${truth.name}” at revision ${truth_revision}, ${SCOPES[scope]}. The best fair score is in bold.`}
+        hint={`All against “${truth.name}” at revision ${truth_revision}, ${SCOPES[scope]}. Bold is the best of those not marked as trained on.`}
       >
         <Table
           label="Side by side"

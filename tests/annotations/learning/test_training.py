@@ -121,6 +121,7 @@ def test_what_only_the_voxels_reveal_fails_the_job_and_leaves_nothing(api, proje
     ("body", "cause"),
     [
         ({"method": "magic"}, "no method 'magic'"),
+        ({"layers": []}, "at least one layer"),
         ({"preset": "slow"}, "no preset 'slow'"),
         ({"options": {"width": 1}}, "at least 4"),
         ({"options": {"width": [8]}}, "Give a number"),
