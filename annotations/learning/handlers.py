@@ -11,7 +11,7 @@ from annotations.learning import meshes, prediction_jobs, reviewing  # noqa: F40
 from annotations.learning.evaluating import model_behind
 from annotations.learning.models import EvaluatedInstance, Evaluation, Measurement, TrainedModel
 from annotations.learning.training import digest_of, record_sources
-from annotations.review.selection import Selection
+from annotations.review.selection import Selection, less_test_regions
 from mitoweb.jobs.running import Run, handler
 from segmentation.grid import Box
 from segmentation.io import Pyramid
@@ -25,7 +25,7 @@ from segmentation.training import Example, train
 @handler("train")
 def train_model(run: Run) -> None:
     arguments = run.arguments
-    selections = [Selection.from_json(stored) for stored in arguments["selections"]]
+    selections = [less_test_regions(Selection.from_json(stored)) for stored in arguments["selections"]]
     parent = TrainedModel.objects.get(pk=arguments["start_from"]) if arguments["start_from"] else None
     run.progress(0, "Reading the labels")
     examples = [

@@ -17,6 +17,7 @@ from annotations.labels.models import Kind, Layer
 from annotations.learning.models import TrainedModel, TrainingSource
 from annotations.review.models import Purpose
 from annotations.review.selection import Selection, for_training
+from mitoweb import data_folder
 from mitoweb.accounts.models import User
 from mitoweb.jobs.models import Job
 from mitoweb.jobs.services import submit
@@ -191,6 +192,7 @@ def add_model(project: Project, user: User, upload: IO[bytes], *, file_name: str
         if not _is_storable(model.description):
             raise InputError(f"{file_name}: this model file is damaged. Copy it again.")
         model.digest = digest_of(aside)
+        data_folder.sync(aside)
         twin = project.trained_models.filter(digest=model.digest).order_by("created_at").first()
         model.sources_known = bool(twin and twin.sources_known)
         with transaction.atomic():
@@ -198,6 +200,7 @@ def add_model(project: Project, user: User, upload: IO[bytes], *, file_name: str
             if twin:
                 _copy_sources(twin, model, inherited=False)
             aside.rename(model.path)
+            data_folder.sync(model.path.parent)
     return model
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from segmentation.editing.runs import row_runs
 from segmentation.grid import Readable, Triple, triple
 from segmentation.progress import Progress
 from segmentation.streaming import read_blocks
@@ -65,16 +66,9 @@ class Runs:
 
 def read_instances(labels: Readable, progress: Progress) -> tuple[int, Iterator[tuple[int, Runs]]]:
     """Read the volume once. Returns the number of instances, and each id with its runs."""
-    found = []
-    for box, block in read_blocks(labels, progress, "Finding instances"):
-        changes = np.ones(block.shape, bool)
-        changes[..., 1:] = block[..., 1:] != block[..., :-1]
-        first = np.flatnonzero(changes)
-        ids, length = block.ravel()[first], np.diff(first, append=block.size)
-        kept = ids != 0
-        start = np.add(np.unravel_index(first[kept], block.shape), np.reshape(box.start, (3, 1)))
-        found.append(np.vstack([ids[kept].astype(np.uint32), start.astype(np.uint32), length[kept].astype(np.uint32)]))
-    table = np.concatenate(found, axis=1)
+    blocks = read_blocks(labels, progress, "Finding instances")
+    # Rows of id, z, y, x and length.
+    table = np.hstack([np.roll(row_runs(block, box.start), 1, axis=1).T.astype(np.uint32) for box, block in blocks])
     table = table[:, np.lexsort(table[3::-1])]
     ids, firsts = np.unique(table[0], return_index=True)
     parts = (part.astype(np.int64) for part in np.split(table[1:], firsts[1:], axis=1))

@@ -124,8 +124,9 @@ def test_a_model_is_downloaded_uploaded_and_used(page, server, scene, prediction
     expect(page.get_by_role("table", name="Predictions")).to_contain_text("<b>Gift")
 
 
-def test_a_review_by_keys_ends_in_labels_measurements_and_meshes(page, server, scene, prediction):
+def test_an_annotator_reviews_by_keys_a_reviewer_exports_and_the_owner_groups(page_as, server, scene, prediction):
     api = server.owner
+    page = page_as(api.invite(scene["project"], "annotator"))
     page.goto(f"/models/{prediction['model']}")
     press(page.get_by_role("table", name="Predictions").get_by_role("row").last, "Review")
     in_dialog(page, "Start reviewing")
@@ -149,6 +150,7 @@ def test_a_review_by_keys_ends_in_labels_measurements_and_meshes(page, server, s
     expect(page.get_by_label("Verdicts")).to_contain_text("3 accepted")
 
     measurement = scenes.done(api, api.post(f"layers/{layer}/measurements/"))["measurement"]
+    page = page_as(api.invite(scene["project"], "reviewer"))
     page.goto(f"/measurements/{measurement}")
     expect(page.get_by_role("table", name="Instances").get_by_role("row")).to_have_count(4)
     table = downloaded(page, page.get_by_role("link", name="CSV").click).read_text("utf-8-sig")
@@ -156,6 +158,7 @@ def test_a_review_by_keys_ends_in_labels_measurements_and_meshes(page, server, s
     press(page, "Meshes")
     assert downloaded(page, lambda: in_dialog(page, "Export")).read_bytes()[:4] == b"glTF"
 
+    page = page_as(api)
     page.goto(f"/projects/{scene['project']}/results")
     page.get_by_role("link", name="Compare groups").click()
     page.get_by_label("Group of").fill("control")

@@ -132,19 +132,23 @@ function Headlines({ evaluation: { voxel, instances_3d, instances_2d } }: { eval
 function Charts({ evaluation, sliceLink }: { evaluation: Evaluation; sliceLink: (z: number) => string }) {
   const { instances_3d, instances_2d, by_slice: slices, by_size: sizes, exclusion_zone: zones } = evaluation;
   const { route } = useLocation();
+  const byThreshold = (score: "f1" | "box_ap") => ({
+    xTitle: "IoU threshold",
+    x: instances_3d.by_iou.map((row) => row.iou),
+    series: Object.entries({ "3D": instances_3d, "2D": instances_2d }).map(([title, { by_iou }]) => ({
+      title,
+      values: by_iou.map((row) => row[score]),
+      look: "marked" as const,
+    })),
+    scores: true,
+  });
   const compact = (count: number) => count.toLocaleString("en", { notation: "compact" });
   return (
     <div class="learn-grid">
       <Chart
         title="F1 against IoU threshold"
         hint="IoU is the share of two objects that they have in common. A flat line means close outlines."
-        xTitle="IoU threshold"
-        x={instances_3d.by_iou.map((row) => row.iou)}
-        series={[
-          { title: "3D", values: instances_3d.by_iou.map((row) => row.f1), look: "marked" },
-          { title: "2D", values: instances_2d.by_iou.map((row) => row.f1), look: "marked" },
-        ]}
-        scores
+        {...byThreshold("f1")}
       />
       <Chart
         title="Score by slice"
@@ -200,13 +204,7 @@ function Charts({ evaluation, sliceLink }: { evaluation: Evaluation; sliceLink: 
       <Chart
         title="Box AP against IoU threshold"
         hint="Detection judged by bounding boxes alone, with the surest predictions counted first."
-        xTitle="IoU threshold"
-        x={instances_3d.by_iou.map((row) => row.iou)}
-        series={[
-          { title: "3D", values: instances_3d.by_iou.map((row) => row.box_ap), look: "marked" },
-          { title: "2D", values: instances_2d.by_iou.map((row) => row.box_ap), look: "marked" },
-        ]}
-        scores
+        {...byThreshold("box_ap")}
       />
     </div>
   );

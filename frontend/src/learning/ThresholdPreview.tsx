@@ -2,16 +2,8 @@ import { useEffect, useRef, useState } from "preact/hooks";
 
 import { refusal, type Schemas, send, useLoad } from "../api";
 import { Field, Notice } from "../ui";
+import { ARRAYS } from "../viewer/tiles/source";
 
-const ARRAYS: Record<string, new (bytes: ArrayBuffer) => ArrayLike<number>> = {
-  uint8: Uint8Array,
-  int8: Int8Array,
-  uint16: Uint16Array,
-  int16: Int16Array,
-  uint32: Uint32Array,
-  int32: Int32Array,
-  float32: Float32Array,
-};
 const TINT = [0, 215, 230];
 
 interface Props {

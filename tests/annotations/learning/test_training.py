@@ -78,11 +78,15 @@ def test_unpainted_voxels_outside_complete_regions_are_not_background(api, proje
     assert (summary["foreground_voxels"], summary["background_voxels"]) == (100, 60)
 
 
-def test_edits_made_while_a_training_waits_do_not_reach_it(api, project, layer, train, finished):
+def test_a_waiting_training_ignores_new_edits_but_not_new_test_regions(api, project, owner, layer, train, finished):
+    strip = {"box": Box((0, 0, 0), (8, 9, 64)), "purpose": "test"}
+    region = create_region(layer, owner, **strip)
     before = train()
+    region.delete()
     blocker = post(api, f"projects/{project.pk}/trainings", **QUICK, minutes=5)
     waiting = post(api, f"projects/{project.pk}/trainings", **QUICK, steps=2)
     paint(api, layer, 99, np.s_[:, 10:50, 20:64])
+    create_region(layer, owner, **strip)
     wait_for(lambda: get(api, f"jobs/{blocker['id']}")["progress"] > 0)
     post(api, f"jobs/{blocker['id']}/cancel", 200)
 

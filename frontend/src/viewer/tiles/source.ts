@@ -46,7 +46,7 @@ export abstract class Source<T extends Tile> implements TileSource<T> {
   }
 }
 
-const ARRAYS = {
+export const ARRAYS = {
   uint8: Uint8Array,
   int8: Int8Array,
   uint16: Uint16Array,
