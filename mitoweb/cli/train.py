@@ -94,7 +94,9 @@ def _open(files: ExitStack, image: Path, mask: Path, voxel_size: VoxelSize | Non
         _, height, width = pixels.array.shape
         boxes = [Box((z, 0, 0), (z + 1, height, width)) for z in labels.labelled_slices]
     name = f"{image.name} with {mask.name}"
-    return Example(pixels.array, labels.array, boxes=boxes, voxel_size=pixels.voxel_size, name=name)
+    return Example(
+        pixels.array, labels.array, boxes=boxes, voxel_size=pixels.voxel_size, name=name, volume=image.resolve()
+    )
 
 
 def _with_figures(bar: Progress, warnings: list[str]) -> Progress:

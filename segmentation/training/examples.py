@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -31,6 +31,8 @@ class Example:
     """No voxel outside these counts as valid. They may overlap. None: the whole volume."""
     voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE
     name: str = ""
+    volume: Hashable = None
+    """Equal for examples that label the same image, so that what one holds out is not learned from another."""
 
     def __post_init__(self) -> None:
         for title, array in (("labels are", self.labels), ("validity mask is", self.valid)):
@@ -85,6 +87,11 @@ class WorkingExample:
                 key = tuple(edge // size for edge, size in zip(piece.start, _CELL, strict=True))
                 cells[key] = piece.union(cells.get(key, piece))
         return cls(image, tuple(cells[key] for key in sorted(cells)), example, _BoxIndex(inside), factors)
+
+    @property
+    def volume(self) -> Hashable:
+        source = self._source
+        return id(source.image) if source.volume is None else source.volume, self.image.shape
 
     @cached_property
     def _own_boxes(self) -> _BoxIndex:

@@ -22,7 +22,7 @@ from segmentation.methods.registry import get_method
 from segmentation.prediction.working import choose_working_size, nominal_size, working_factors
 from segmentation.progress import Progress, part, silent
 from segmentation.training.examples import Example, WorkingExample
-from segmentation.training.survey import Survey
+from segmentation.training.survey import Survey, hold_out
 from segmentation.training.validation import validate
 
 _SPECK_SHARE = 0.45  # Of the median cross-section's diameter.
@@ -61,8 +61,7 @@ def train(
         sizes = [example.voxel_size for example in examples]
         voxel_size = choose_working_size(sizes, values["pixel_size_nm"], values["slice_thickness_nm"])
     surveys, warnings = _survey(examples, voxel_size, part(progress, 0, 0.02))
-    parts = [survey.split(values["validation_share"]) for survey in surveys]
-    validation = [held for _, held in parts if held]
+    training, validation = hold_out(surveys, values["validation_share"])
     if values["validation_share"] and not validation:
         warnings.append("There are too few labels to hold some out, so the model has no validation score.")
     if not chosen.budgeted and (minutes or steps):
@@ -78,7 +77,7 @@ def train(
         seconds = max(budget - (time.monotonic() - began), budget / 2)
     fitted = implementation.fit(
         Run(
-            training=[kept for kept, _ in parts],
+            training=training,
             validation=validation,
             voxel_size=voxel_size,
             options=values,

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,31 +56,44 @@ class Survey:
     def foreground(self) -> int:
         return int(self.profiles[0][1].sum())
 
-    def split(self, share: float) -> tuple[WorkingExample, WorkingExample | None]:
-        """A training and a validation part, on the two sides of one plane.
+    def within(self, side: Box) -> WorkingExample:
+        return self.example.limited_to(list(filter(None, map(side.intersection, self.example.boxes))))
 
-        Neighbouring voxels are near copies, so one slab at an end tells more than scattered voxels would. The cut is
-        the one that comes nearest to holding out ``share`` of both classes; whole slices are preferred, since they cut
-        no cross-section in two.
-        """
-        totals = np.array([[self.background], [self.foreground]])
-        best: tuple[float, int, int, bool] | None = None
-        for axis, profile in enumerate(self.profiles if share and totals.all() else ()):
-            before = profile.cumsum(axis=1)
-            for at_end, held in ((True, totals - before), (False, before)):
-                usable = ((held >= _MIN_VALIDATION_VOXELS) & (held <= totals * max(0.4, 1.2 * share))).all(axis=0)
-                miss = np.abs(np.log(np.maximum(held, 1) / totals / share))
-                cost = np.where(usable, miss[1] + 0.5 * miss[0] + (0.5 if axis else 0), np.inf)
-                if usable.any() and (best is None or cost.min() < best[0]):
-                    best = float(cost.min()), axis, int(cost.argmin()) + 1, at_end
-        if best is None:
-            return self.example, None
-        _, axis, cut, at_end = best
-        shape = self.example.image.shape
-        low = Box((0, 0, 0), triple(cut if k == axis else size for k, size in enumerate(shape)))
-        high = Box(triple(cut if k == axis else 0 for k in range(3)), triple(shape))
-        training, validation = (
-            self.example.limited_to(list(filter(None, map(side.intersection, self.example.boxes))))
-            for side in ((low, high) if at_end else (high, low))
-        )
-        return training, validation
+
+def hold_out(surveys: Sequence[Survey], share: float) -> tuple[list[WorkingExample], list[WorkingExample]]:
+    """The training and the validation parts. All examples of one volume are cut at the same plane."""
+    volumes: dict[Hashable, list[Survey]] = {}
+    for survey in surveys:
+        volumes.setdefault(survey.example.volume, []).append(survey)
+    training, validation = [], []
+    for group in volumes.values():
+        sides = _cut([np.sum([survey.profiles[axis] for survey in group], axis=0) for axis in range(3)], share)
+        training += [survey.within(sides[0]) if sides else survey.example for survey in group]
+        validation += [survey.within(sides[1]) for survey in group if sides]
+    return [part for part in training if part.boxes], [part for part in validation if part.boxes]
+
+
+def _cut(profiles: Sequence[np.ndarray], share: float) -> tuple[Box, Box] | None:
+    """The two sides of one plane: the one to keep, and the one to hold out.
+
+    Neighbouring voxels are near copies, so one slab at an end tells more than scattered voxels would. The cut is the
+    one that comes nearest to holding out ``share`` of both classes; whole slices are preferred, since they cut no
+    cross-section in two.
+    """
+    totals = profiles[0].sum(axis=1, keepdims=True)
+    best: tuple[float, int, int, bool] | None = None
+    for axis, profile in enumerate(profiles if share and totals.all() else ()):
+        before = profile.cumsum(axis=1)
+        for at_end, held in ((True, totals - before), (False, before)):
+            usable = ((held >= _MIN_VALIDATION_VOXELS) & (held <= totals * max(0.4, 1.2 * share))).all(axis=0)
+            miss = np.abs(np.log(np.maximum(held, 1) / totals / share))
+            cost = np.where(usable, miss[1] + 0.5 * miss[0] + (0.5 if axis else 0), np.inf)
+            if usable.any() and (best is None or cost.min() < best[0]):
+                best = float(cost.min()), axis, int(cost.argmin()) + 1, at_end
+    if best is None:
+        return None
+    _, axis, cut, at_end = best
+    shape = triple(profile.shape[1] for profile in profiles)
+    low = Box((0, 0, 0), triple(cut if k == axis else size for k, size in enumerate(shape)))
+    high = Box(triple(cut if k == axis else 0 for k in range(3)), shape)
+    return (low, high) if at_end else (high, low)

@@ -38,7 +38,7 @@ class Tally:
         false, true = self._counts[:, ::-1].cumsum(axis=1)[:, ::-1]
         thresholds = np.arange(5, 96) / 100
         jaccard = (true / np.maximum(true[0] + false, 1e-9))[np.ceil(thresholds * 255).astype(int)]
-        chosen = (jaccard - chance_gap(true[0]) / 2 * np.log(thresholds / (1 - thresholds)) ** 2).argmax()
+        chosen = (jaccard - chance_gap(true[0]) * np.log(thresholds / (1 - thresholds)) ** 2).argmax()
         return float(thresholds[chosen]), float(jaccard[chosen])
 
 

@@ -11,13 +11,13 @@ from segmentation.prediction.working import Spacing
 
 
 def centreline(mask: np.ndarray, spacing: Spacing) -> np.ndarray:
-    """The 3D skeleton of one object. Thinning can erase a symmetric one, whose deepest voxel then stands in."""
+    """The 3D skeleton of one object. Thinning can erase a symmetric one, whose ridge of depth then stands in."""
     if len(mask) == 1:
         return np.asarray(skeletonize(mask[0])[None])
     line = skeletonize(mask)
     if not line.any():
         depth = ndimage.distance_transform_edt(np.pad(mask, 1), spacing)[1:-1, 1:-1, 1:-1]
-        line[np.unravel_index(depth.argmax(), mask.shape)] = True
+        line = mask & (depth == ndimage.maximum_filter(depth, 3))
     return np.asarray(line)
 
 

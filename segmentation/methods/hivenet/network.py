@@ -119,7 +119,8 @@ class HIVENet(Network):
             halves = [width // 2 for width in widths[:-1]]
             self.centreline_decoder = Decoder(widths, halves, options, finest=not light)
             self.centreline_head = head(halves[0], 1)
-            self.maps += ("centreline",)
+            if options["segmentation_weight"] < 1:  # At 1 its head learns nothing.
+                self.maps += ("centreline",)
             joined += halves[0]
         self.last = HVECModule(joined, widths[0], options)
         self.head = head(widths[0], len(self._segmentation_maps))

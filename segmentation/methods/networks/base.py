@@ -78,7 +78,9 @@ class Network(nn.Module):
     def loss(self, logits: Maps, targets: Maps, valid: Tensor) -> Tensor:
         loss = self.segmentation_loss(logits, targets, valid)
         if self.options["boundary"]:
-            loss = loss + cross_entropy(logits["boundary"], targets["boundary"], valid)
+            loss = loss + cross_entropy(
+                logits["boundary"], targets["boundary"], boundary_weight(targets["boundary"], valid)
+            )
         return loss
 
     def segmentation_loss(self, logits: Maps, targets: Maps, valid: Tensor) -> Tensor:
@@ -163,6 +165,16 @@ def boundary_band(truth: Truth, *, across_slices: bool) -> np.ndarray:
         marks[1:] |= source[:-1]
         marks[:-1] |= source[1:]
     return band
+
+
+def boundary_weight(band: Tensor, valid: Tensor) -> Tensor:
+    """Within two pixels of an unknown voxel, a border may be known, but its absence is not."""
+    inner = valid.clone()
+    for axis in (-2, -1, -2, -1):
+        before, length = inner.clone(), inner.shape[axis] - 1
+        inner.narrow(axis, 1, length).mul_(before.narrow(axis, 0, length))
+        inner.narrow(axis, 0, length).mul_(before.narrow(axis, 1, length))
+    return torch.maximum(inner, valid * band)
 
 
 def pooling_steps(spacing: Spacing, count: int) -> list[Triple]:

@@ -91,6 +91,11 @@ def test_every_object_has_a_centreline(depth):
     assert proximity_map(np.ones((depth, 4, 4), np.uint32), CUBIC, 3, 75).max() == pytest.approx(1)
 
 
+def test_a_tube_of_even_width_keeps_its_length():
+    tube = np.pad(np.ones((4, 4, 60), np.uint32), 2)
+    assert (proximity_map(tube, CUBIC, 3, 75).max(axis=(0, 1)) > 0.99).sum() > 50
+
+
 @pytest.mark.parametrize(("links", "focal"), list(itertools.product([False, True], repeat=2)))
 def test_hvec_branches_have_their_own_views_and_links(links, focal):
     torch.manual_seed(0)
@@ -117,6 +122,7 @@ def test_hivenet_weighs_its_two_tasks():
     assert both.loss(logits, targets, valid).item() == pytest.approx((0.7 * overlap + 0.3 * regression).item())
     assert single.loss(logits, targets, valid).item() == pytest.approx(overlap.item())
     assert (both.maps, single.maps) == (("probability", "centreline"), ("probability",))
+    assert HIVENet(get_method("hivenet").resolve("fast", {"segmentation_weight": 1}), CUBIC).maps[-1] == "boundary"
     assert both.steps == [(2, 2, 2), (2, 2, 2), (1, 2, 2)]
 
 

@@ -8,7 +8,7 @@ import torch
 from segmentation.errors import InputError
 from segmentation.grid import Box
 from segmentation.methods.networks import devices, pool, trainer
-from segmentation.methods.networks.base import boundary_band
+from segmentation.methods.networks.base import boundary_band, boundary_weight
 from segmentation.methods.networks.crops import Cropper
 from segmentation.methods.networks.losses import cross_entropy, dice_loss, jaccard_loss, squared_error
 from segmentation.methods.registry import get_method
@@ -215,3 +215,5 @@ def test_borders_lie_between_known_voxels_only():
     valid = np.arange(14).reshape(labels.shape) < 12
     band = boundary_band(Truth(labels, labels > 0, valid), across_slices=True)
     assert band.ravel().tolist() == [0, 1, 1, 1, 1, 0, 1, 1, 1, 1, 0, 0, 0, 0]
+    weight = boundary_weight(torch.tensor(band).float(), torch.tensor(valid).float())
+    assert weight.ravel().tolist() == [1] * 10 + [0] * 4

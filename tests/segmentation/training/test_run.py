@@ -54,6 +54,15 @@ def test_validation_is_a_part_of_the_labels_that_training_never_sees(toy, depth)
     assert 40 < model.instance_options["min_diameter_nm"] < 70  # The balls are 14 pixels of a nominal 10 nm wide.
 
 
+def test_two_layers_of_one_volume_hold_out_the_same_place(toy):
+    half = [Box((0, 0, 0), (10, 96, 96))]
+    train("toy", [Example(IMAGE, LABELS, volume="a"), Example(IMAGE.copy(), LABELS, boxes=half, volume="a")])
+    run = toy.runs[0]
+    learned, held = (np.any([whole(e).valid for e in part], axis=0) for part in (run.training, run.validation))
+    assert held.any()
+    assert not (learned & held).any()
+
+
 def test_too_few_labels_all_go_to_training(toy):
     z, y, x = np.argwhere(LABELS[:, 8:-8, 8:-8])[0] + np.array([0, 8, 8])
     model = train("toy", [Example(IMAGE, LABELS, boxes=[Box((z, y - 5, x - 5), (z + 1, y + 5, x + 5))])])
