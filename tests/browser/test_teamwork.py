@@ -32,6 +32,14 @@ def arrived(page, volume, state):
     return viewer
 
 
+def paint_and_submit(viewer, *places):
+    viewer.press("b")
+    viewer.has_ids()
+    viewer.drag(*places)
+    press(viewer.page, "Submit…")
+    press(viewer.page, "Submit")
+
+
 def test_work_is_handed_out_labelled_sent_back_and_approved(page, page_as, server, volume):
     annotator, reviewer = (server.owner.invite(volume["project"], role) for role in ("annotator", "reviewer"))
     page.goto(f"/projects/{volume['project']}/work")
@@ -49,11 +57,7 @@ def test_work_is_handed_out_labelled_sent_back_and_approved(page, page_as, serve
     viewer = arrived(working, volume, "In progress")
     expect(working.get_by_text("Include the outer membrane")).to_be_visible()
     assert viewer.centre[1:] == [49.5, 49.5]
-    viewer.press("b")
-    viewer.has_ids()
-    viewer.drag((20, 20), (40, 20))
-    press(working, "Submit…")
-    press(working, "Submit")
+    paint_and_submit(viewer, (20, 20), (40, 20))
     expect(working.get_by_role("img", name="Frozen")).to_be_visible()
     first = labels.stored()
     viewer.drag((90, 50), (110, 50))
@@ -85,11 +89,7 @@ def test_work_is_handed_out_labelled_sent_back_and_approved(page, page_as, serve
     press(working, "Resolve")
     viewer.follow_address()
     assert viewer.centre[1:] == [70, 60]
-    viewer.press("b")
-    viewer.has_ids()
-    viewer.drag((55, 70), (65, 70))
-    press(working, "Submit…")
-    press(working, "Submit")
+    paint_and_submit(viewer, (55, 70), (65, 70))
     press(working, "Next region")
     arrived(working, volume, "Region 2In progress")
     press(working, "Skip…")

@@ -86,7 +86,7 @@ export function WorkTab({ project }: { project: Project }) {
             <div class="card">
               <Section title="Recent activity">
                 {activity.length ? (
-                  <ul class="happenings">
+                  <ul class="happenings stack tight">
                     {activity.map((entry) => (
                       <Happening key={`${entry.at} ${entry.action}`} entry={entry} />
                     ))}

@@ -69,7 +69,7 @@ export function Checklist({ project, taken }: { project: Project; taken: FirstSt
   return (
     <div class="card">
       <Section title="Your first result">
-        <ol class="checklist">
+        <ol class="checklist stack tight">
           {steps.map(({ title, done, advice, link }, index) => (
             <li key={title} class={done ? "done" : undefined} aria-current={index === next ? "step" : undefined}>
               {done ? <CircleCheck size={18} /> : index === next ? <CircleDot size={18} /> : <Circle size={18} />}

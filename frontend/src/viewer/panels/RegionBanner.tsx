@@ -263,7 +263,7 @@ function StepsDialog({ region, onClose }: { region: Region; onClose: () => void 
     <Dialog title={`Region ${region.number}: steps so far`} onClose={onClose}>
       <Await loaded={events}>
         {(all) => (
-          <ol class="happenings">
+          <ol class="happenings stack tight">
             {all[0]?.step !== "hand-out" && (
               <li>
                 {region.created_by.name} marked it<small>{formatDate(region.created_at)}</small>
