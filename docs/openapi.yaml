@@ -6177,10 +6177,14 @@ components:
         from_prediction:
           type: boolean
           description: It began as a copy of a prediction.
+        approved_only:
+          type: boolean
+          description: The project trains on approved regions alone.
         suggested:
           type: boolean
           description: It trains when a training names no layers.
       required:
+      - approved_only
       - from_prediction
       - has_background
       - has_mitochondria

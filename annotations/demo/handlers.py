@@ -1,5 +1,7 @@
 """The job that fills a demo project."""
 
+import uuid
+
 from annotations.labels.services import create_layer
 from annotations.review.models import Purpose
 from annotations.review.services import create_region
@@ -38,7 +40,7 @@ def fill_demo(run: Run) -> None:
     surveyed = survey(labels, part(run.progress, 0.95, 1))
     with run.finishing() as result:
         keep_volume(run, volume)
-        store = run.keep(pyramid, f"layers/{run.job.pk}.zarr")
+        store = run.keep(pyramid, f"layers/{uuid.uuid4()}.zarr")
         layer = create_layer(volume, user, name="True labels", base=(store, surveyed))
         create_region(layer, user, box=Box((0, 0, 0), (_DEPTH, _HEIGHT, _TEST_FROM_X)), purpose=Purpose.TRAIN)
         create_region(layer, user, box=Box((0, 0, _TEST_FROM_X), _SHAPE), purpose=Purpose.TEST)
