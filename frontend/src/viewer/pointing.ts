@@ -117,8 +117,9 @@ export class Pointing {
   private drag(event: PointerEvent): void {
     const { gesture } = this.bench.tools;
     if (!gesture || event.pointerId !== this.owner) return;
-    if (event.type === "pointerrawupdate") this.raw = true;
-    else if (this.raw) return;
+    const raw = event.type === "pointerrawupdate";
+    if (raw ? !gesture.eager : this.raw) return;
+    this.raw = raw;
     const samples = event.getCoalescedEvents?.() ?? [];
     const pointers = (samples.length ? samples : [event]).flatMap((sample) => this.pointer(sample) ?? []);
     if (pointers.length) gesture.move?.(pointers);

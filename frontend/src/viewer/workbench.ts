@@ -118,7 +118,7 @@ export class Workbench implements Bench, EditorHost {
     this.overlay.value = layer ? new OpenLayer(layer, this.volume, this.picture.cache) : null;
   }
 
-  /** Make a layer, empty or as a copy to proofread, and take up the brush. A prediction that was open stays in sight. */
+  /** Make a layer, empty or as a copy to proofread, and turn to it. */
   makeLayer(wanted = "Labels", copyOf?: Layer): Promise<void> {
     const make = async () => {
       const taken = new Set(this.layers.value.map((layer) => layer.name));
@@ -126,14 +126,19 @@ export class Workbench implements Bench, EditorHost {
       for (let count = 2; taken.has(name); count++) name = `${wanted} ${count}`;
       const answer = await call<Layer>(`volumes/${this.volume.id}/layers/`, { name, copy_of: copyOf?.id });
       if (!("value" in answer)) return this.notify(complaint(answer));
-      const before = this.layer.value;
       this.layers.value = [...this.layers.value, answer.value];
-      this.openLayer(answer.value.id);
-      if (before?.kind === "prediction" && !copyOf) this.openOverlay(before.id);
+      this.turnTo(answer.value);
       await this.editor.value?.ids.fill();
       if (!copyOf) this.tools.choose("brush");
     };
     return (this.making ??= make().finally(() => (this.making = null)));
+  }
+
+  /** Open a label layer. A prediction that was open stays in sight, unless the layer is a copy of it. */
+  turnTo(layer: Layer): void {
+    const before = this.layer.value;
+    this.openLayer(layer.id);
+    if (before?.kind === "prediction" && before.id !== layer.copy_of) this.openOverlay(before.id);
   }
 
   async refreshLayers(): Promise<void> {
@@ -147,7 +152,7 @@ export class Workbench implements Bench, EditorHost {
   editing(): Editor | null {
     if (this.editor.value) return this.editor.value;
     if (!this.can.includes("label")) this.notify("Your role in this project lets you look, but not edit.");
-    else if (this.main.value) this.notify("A prediction never changes. Choose “Proofread a copy” to correct it.");
+    else if (this.main.value) this.notify("A prediction never changes. Proofread a copy of it, with the button above.");
     else this.notify("There is no label layer yet. Choose “Start labelling”.");
     return null;
   }
@@ -247,19 +252,16 @@ export class Workbench implements Bench, EditorHost {
     if (covered) this.navigation.setAxis(0, Math.floor((covered[0] + covered[1]) / 2));
     readNavigation(query, this.navigation);
     readDisplay(query, this.display);
-    const unsaved = query.get("unsaved");
-    if (unsaved)
-      this.stops.push(
-        effect(
-          () =>
-            void (this.shownStrokes.value = this.queue.refused.value
-              .filter(({ key }) => key === unsaved)
-              .flatMap(strokesOf)),
-        ),
-      );
+    if (query.has("unsaved")) this.showRefused(query.get("unsaved"));
     this.selection.value = numbersIn(query, "instance").filter((id) => Number.isInteger(id) && id > 0 && id < 2 ** 32);
     const [first] = this.selection.value;
     if (first && this.main.value && !["x", "y", "z"].some((name) => query.has(name))) void this.goToInstance(first);
+  }
+
+  /** Draw a refused write for as long as it is kept. */
+  private showRefused(key: string | null): void {
+    const write = computed(() => this.queue.refused.value.find((other) => other.key === key));
+    this.stops.push(write.subscribe((found) => (this.shownStrokes.value = found ? strokesOf(found) : [])));
   }
 
   private keepAddress(defaults: Record<string, string>): void {
@@ -267,16 +269,8 @@ export class Workbench implements Bench, EditorHost {
     const query = computed(() => {
       const layers = { layer: this.main.value?.layer.id ?? "", overlay: this.overlay.value?.layer.id ?? "" };
       const instance = this.selection.value.slice(-100).join();
-      return queryOf(
-        {
-          ...layers,
-          ...navigationFields(this.navigation),
-          instance,
-          ...displayFields(this.display),
-          ...this.linkFields.value,
-        },
-        defaults,
-      );
+      const view = { ...navigationFields(this.navigation), instance, ...displayFields(this.display) };
+      return queryOf({ ...layers, ...view, ...this.linkFields.value }, defaults);
     });
     let timer: ReturnType<typeof setTimeout> | undefined;
     const write = (search: string) => location.pathname === pathname && history.replaceState(history.state, "", search);

@@ -114,6 +114,8 @@ def test_a_fill_that_would_leak_is_explained_and_is_no_undo_step(viewer, labels,
 
 @pytest.mark.parametrize("plane", ["xz", "yz"])
 def test_a_brush_in_a_side_view_is_round_in_nanometres(page, lab, labels, plane):
+    # Most browsers, and Chromium on a site without HTTPS, send no raw updates.
+    page.add_init_script("addEventListener('pointerrawupdate', (event) => event.stopPropagation(), true)")
     viewer = lab.painter(page, labels, view="all")
     viewer.enter("Brush size", 17)
     middle = 500 if plane == "xz" else 50

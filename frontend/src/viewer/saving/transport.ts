@@ -10,7 +10,7 @@ export type Answer<T> = { value: T } | { refusal: string; status: number } | { t
 export type Send = (write: Write) => Promise<Answer<Edit>>;
 
 const TIMEOUT_MS = 20_000;
-const OPERATION_TIMEOUT_MS = 300_000;
+const OPERATION_TIMEOUT_MS = 120_000;
 /** A slow link still carries a large stroke: 10 kB a second. */
 const BYTES_PER_MS = 10;
 const TRY_AGAIN = [408, 425, 429];
@@ -31,10 +31,14 @@ function detailOf(body: unknown): string | undefined {
 }
 
 /** Call the API without throwing. Only the site's own JSON counts as an answer: a proxy's page is trouble. */
-export async function call<T>(path: string, body?: unknown, token = csrfToken()): Promise<Answer<T>> {
+export async function call<T>(
+  path: string,
+  body?: unknown,
+  token = csrfToken(),
+  timeout = TIMEOUT_MS,
+): Promise<Answer<T>> {
   const text = body === undefined ? null : JSON.stringify(body);
-  const slow = /\/(operations|restore|undo)\//.test(path);
-  const patience = slow ? OPERATION_TIMEOUT_MS : TIMEOUT_MS + Math.round((text?.length ?? 0) / BYTES_PER_MS);
+  const patience = timeout + Math.round((text?.length ?? 0) / BYTES_PER_MS);
   let response: Response;
   try {
     response = await fetch(`/api/v1/${path}`, {
@@ -65,6 +69,8 @@ export async function call<T>(path: string, body?: unknown, token = csrfToken())
  */
 export function senderFor(user: string): Send {
   let checked: string | undefined;
+  // Doubles whenever a write runs out of time, so that a huge edit is not sent over and over while it is worked on.
+  let slowness = 1;
   return async (write) => {
     let token = csrfToken();
     if (token !== checked) {
@@ -75,7 +81,12 @@ export function senderFor(user: string): Send {
       checked = token || undefined;
       token ||= csrfToken();
     }
-    const answer = await call<Edit>(`layers/${write.layer}/${write.route}/`, { ...write.body, key: write.key }, token);
+    const timeout = slowness * (write.route === "edits" ? TIMEOUT_MS : OPERATION_TIMEOUT_MS);
+    const started = Date.now();
+    const body = { ...write.body, key: write.key };
+    const answer = await call<Edit>(`layers/${write.layer}/${write.route}/`, body, token, timeout);
+    if (!("trouble" in answer)) slowness = 1;
+    else if (Date.now() - started >= timeout) slowness *= 2;
     if (!("value" in answer)) return answer;
     signInNeeded.value = false;
     return answer.value.key === write.key ? answer : { trouble: "server" };

@@ -74,6 +74,6 @@ export class Brush implements Tool {
       if (!editor.paint(view, { ...rule.stroke, spans }, TOOL_OF[ink])) rule.unused();
     };
     move([first]);
-    return { move, end, cancel };
+    return { move, end, cancel, eager: true };
   }
 }

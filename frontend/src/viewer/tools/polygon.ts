@@ -26,7 +26,9 @@ export class Polygon implements Tool {
     this.show();
     return {
       move: (pointers) => {
-        piece.push(...pointers.filter((next) => piece.length > 1 || apart(next, pointer) > CLICK_SLACK));
+        for (const next of pointers) {
+          if (apart(next, piece[piece.length - 1]) > (piece.length > 1 ? 1 : CLICK_SLACK)) piece.push(next);
+        }
         this.show();
       },
       end: () => {

@@ -19,6 +19,8 @@ export interface Pointer extends Spot {
 export interface Gesture {
   /** Gets every position since the last call, so that a fast stroke keeps its shape. */
   move?(pointers: Pointer[]): void;
+  /** It wants each position as it happens, not once a frame. */
+  eager?: boolean;
   end?(): void;
   cancel?(): void;
 }

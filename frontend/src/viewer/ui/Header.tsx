@@ -51,6 +51,8 @@ function ReadOnly({ bench }: { bench: Workbench }) {
   const layer = bench.layer.value;
   const mayLabel = bench.can.includes("label");
   const prediction = [layer, bench.overlay.value?.layer].find((other) => other?.kind === "prediction");
+  const copy = bench.layers.value.findLast((other) => other.kind === "labels" && other.copy_of === prediction?.id);
+  const drawn = bench.layers.value.find((other) => other.kind === "labels" && !other.copy_of);
   return (
     <>
       {(layer || !mayLabel) && (
@@ -62,15 +64,21 @@ function ReadOnly({ bench }: { bench: Workbench }) {
         <Button
           variant="primary"
           icon={Copy}
-          tip="Correct this prediction in a new layer. It stays as it is."
-          onClick={() => bench.makeLayer(`${prediction.name.slice(0, 230)}, proofread`, prediction)}
+          tip="Correct this prediction in a label layer. The prediction stays as it is."
+          onClick={() =>
+            copy ? bench.turnTo(copy) : bench.makeLayer(`${prediction.name.slice(0, 230)}, proofread`, prediction)
+          }
         >
-          Proofread a copy
+          {copy ? "Go on proofreading" : "Proofread a copy"}
         </Button>
       )}
       {mayLabel && (
-        <Button variant={prediction ? undefined : "primary"} icon={Brush} onClick={() => bench.makeLayer()}>
-          {prediction ? "Label from scratch" : "Start labelling"}
+        <Button
+          variant={prediction ? undefined : "primary"}
+          icon={Brush}
+          onClick={() => (drawn ? bench.turnTo(drawn) : bench.makeLayer())}
+        >
+          {drawn ? "Show over the labels" : "Start labelling"}
         </Button>
       )}
     </>
