@@ -56,7 +56,7 @@ def tile_cost(stack: Stack, random: np.random.Generator) -> list[Figure]:
     client, across = _Client(stack.owner), stack.size // 512
     times = []
     for _ in range(300):
-        z, (row, column) = random.integers(stack.depth), random.integers(across, size=2)
+        z, (row, column) = int(random.integers(stack.depth)), random.integers(across, size=2)
         image = f"volumes/{stack.volume['id']}/tiles/xy/0/{z}/{row}/{column}/"
         times.append([client.ask(path)[0] for path in ("session/", image, random.choice(_tiles(stack, z)[1]))])
     empty, image_ms, label_ms = np.median(times, axis=0)
@@ -80,7 +80,7 @@ def team(stack: Stack, random: np.random.Generator) -> list[Figure]:
     start = time.perf_counter() + 0.5
 
     def work(client: _Client, own: np.random.Generator) -> None:
-        z, revision, phase = own.integers(stack.depth), 0, own.random()
+        z, revision, phase = int(own.integers(stack.depth)), 0, own.random()
         (label,) = json.loads(client.ask(f"{layer}ids/", {"count": 1})[1])["ids"]
         with ThreadPoolExecutor(_CONNECTIONS) as connections:
             for turn in range(2 * _SECONDS):
@@ -89,7 +89,8 @@ def team(stack: Stack, random: np.random.Generator) -> list[Figure]:
                 images, labels = _tiles(stack, z)
                 tiles.extend(took for took, _ in connections.map(client.ask, images + labels))
                 if turn % 2:
-                    runs = row_runs(brush, (z, *(stack.corner + own.integers(450, size=2))))[:, :4].ravel().tolist()
+                    y, x = (stack.corner + own.integers(450, size=2)).tolist()
+                    runs = row_runs(brush, (z, y, x))[:, :4].ravel().tolist()
                     stroke = {"value": label, "runs": runs, "protect_except": label}
                     took, answer = client.ask(f"{layer}edits/", {"key": str(uuid.uuid4()), "strokes": [stroke]})
                     saves.append(took)
