@@ -33,7 +33,7 @@ function toLabelled(bench: Workbench, direction: number): void {
 }
 
 function layout(title: string, key: string, name: Layout): Action {
-  return { title, keys: [key], run: (bench) => (bench.navigation.layout.value = name) };
+  return { title, keys: [key], run: (bench) => bench.volume.shape[0] > 1 && (bench.navigation.layout.value = name) };
 }
 
 export function newInstance(bench: Workbench): void {

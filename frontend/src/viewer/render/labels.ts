@@ -17,7 +17,8 @@ export interface LabelStyle {
 }
 
 const WHITE = packed([255, 255, 255]);
-/** Hatched dark and light with no hue, it shows on any grey and is like no instance. */
+/** "Not mitochondrion" is hatched in these two, like no instance and no membrane. */
+const AMBER = packed([255, 205, 70]);
 const SLATE = packed([16, 20, 34]);
 /** Outlines are two pixels wide, whatever the zoom. */
 const LINE = 2;
@@ -52,7 +53,7 @@ export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: S
       }
       const stripe = value === NOT_MITOCHONDRION && filled && ((x + y) & 7) < 2;
       let weight = stripe ? rim : inside;
-      let over = stripe && (x + y) & 1 ? WHITE : colour;
+      let over = stripe && (x + y) & 1 ? AMBER : colour;
       const edge =
         data[at - 1] !== value || data[at + 1] !== value || data[at - width] !== value || data[at + width] !== value;
       if (
@@ -63,7 +64,7 @@ export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: S
         data[at + LINE * width] !== value
       ) {
         weight = rim;
-        if (value === NOT_MITOCHONDRION) over = edge ? SLATE : WHITE;
+        if (value === NOT_MITOCHONDRION) over = edge ? SLATE : AMBER;
         else if (edge && selected) over = WHITE;
         else if (dashed && ((x >> 2) + (y >> 2)) & 1) over = SLATE;
       }

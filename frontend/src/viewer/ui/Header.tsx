@@ -32,8 +32,7 @@ export function Header({ bench }: { bench: Workbench }) {
       </div>
       {volume.synthetic && <Badge tip="This volume was generated. It is not a micrograph.">Synthetic</Badge>}
       <hr />
-      {bench.editable.value ? <Editing bench={bench} /> : <ReadOnly bench={bench} />}
-      <span class="grow" />
+      <div class="wb-options">{bench.editable.value ? <Editing bench={bench} /> : <ReadOnly bench={bench} />}</div>
       <SaveState queue={bench.queue} always={bench.editable.value} />
       <IconButton
         icon={PanelRight}

@@ -66,7 +66,7 @@ function Viewer({ volume, layers, can }: Opened) {
       <ToolRail bench={bench} />
       <RegionBanner bench={bench} />
       <Stage bench={bench} />
-      <SliceBar bench={bench} />
+      {volume.shape[0] > 1 && <SliceBar bench={bench} />}
       {bench.panelOpen.value && <SidePanel bench={bench} />}
       <StatusBar bench={bench} />
       {bench.helpOpen.value && <KeysDialog onClose={() => (bench.helpOpen.value = false)} />}
