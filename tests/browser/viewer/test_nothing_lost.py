@@ -24,12 +24,6 @@ def drawn(labels, *strokes):
     return expected
 
 
-def close_unsaved(page):
-    """Close the tab while its saves are still failing."""
-    expect(page.get_by_label("Save state")).to_contain_text("Offline")
-    page.close()
-
-
 def test_work_goes_on_without_a_network_and_is_saved_when_it_returns(page, viewer, labels):
     viewer.drag(*FIRST)
     viewer.saved()
@@ -77,12 +71,13 @@ def test_a_closed_tabs_edits_are_sent_from_any_page_and_only_as_their_author(pag
     page = page_as(author)
     context = page.context
     viewer = lab.painter(page, labels)
-    context.route(SAVES, lambda route: route.abort())
+    # Cut off inside the page: a request that Playwright holds would be let through as the tab closes.
+    page.evaluate("() => { window.fetch = () => Promise.reject(new TypeError()); }")
     viewer.drag(*FIRST)
     viewer.press("e")
     viewer.click(FIRST[0])
-    close_unsaved(page)
-    context.unroute(SAVES)
+    expect(viewer.state).to_have_text("Offline: 2 edits waiting")
+    page.close()
 
     def visit(api):
         context.add_cookies(
