@@ -32,7 +32,7 @@ _REGION_BYTES = 800 << 20
 
 
 def train_cascade(run: Run) -> tuple[Cascade, dict[str, object], tuple[float, float] | None]:
-    """The cascade, facts about its training, and the threshold that validation chose with its Jaccard index."""
+    """The cascade, facts about its training, and its threshold with the validation Jaccard index there."""
     options = run.options
     _check(options)
     cascade = plan_cascade(run)
@@ -138,16 +138,26 @@ class _Trainer:
         return Forest.of_trees(trees, features, patch)
 
     def apply(self, progress: Progress, title: str) -> tuple[float, float] | None:
-        """Run the newest stage over the regions, and give its best threshold and validation Jaccard index."""
-        tally, scored = Tally(), False
+        """Run the newest stage over the regions, and give its threshold and its validation Jaccard index there.
+
+        The threshold is chosen on all the labels, since none is judged by a tree that learned from it. The validation
+        part alone is small, and mostly holds other slices of mitochondria that the trees know.
+        """
+        tally, held_out = Tally(), []
         for (region, evaluation), step in in_turn(self.regions, progress):
             probability = evaluation.probability(Box.of_shape(evaluation.shape), step, f"{title}: predicting")
             evaluation.forget_before(len(self.cascade.stages))
+            for values, training, validation in zip(probability, region.training, region.validation, strict=True):
+                labels = np.maximum(training, validation)
+                tally.add(values, Truth(labels, labels, labels != UNLABELLED))
             valid = region.validation != UNLABELLED
-            inside = region.validation[valid]
-            tally.add(probability[valid], Truth(inside, inside, np.ones(len(inside), bool)))
-            scored |= bool(inside.any())
-        return tally.best() if scored else None
+            held_out.append((probability[valid], region.validation[valid] == 1))
+        threshold, _ = tally.best()
+        probability, inside = map(np.concatenate, zip(*held_out, strict=True))
+        if not inside.any():
+            return None
+        found = probability >= threshold
+        return threshold, np.count_nonzero(found & inside) / np.count_nonzero(found | inside)
 
 
 def _bootstrap(samples: Samples, fold: int, rng: np.random.Generator) -> np.ndarray:

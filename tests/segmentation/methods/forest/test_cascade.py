@@ -209,6 +209,16 @@ def test_each_stage_reports_its_score_and_threads_do_not_change_the_model(stack,
         np.testing.assert_array_equal(again.arrays[name], array)
 
 
+def test_the_threshold_does_not_hang_on_the_small_validation_part(stack):
+    image, labels = stack
+    # Mitochondria that the image does not show, at both ends: alone, they would pull the threshold to its floor.
+    labels = labels.copy()
+    labels[:2, :40], labels[-2:, :40] = 1, 1
+    model = fit(image, labels, stages=1)
+    assert model.summary["validation_jaccard"] < 0.6
+    assert model.instance_options["threshold"] > 0.3
+
+
 def test_labels_beyond_the_memory_budget_are_sampled(stack, monkeypatch):
     monkeypatch.setattr(_training, "_REGION_BYTES", 1)
     example = Example(*stack, voxel_size=CUBIC)
