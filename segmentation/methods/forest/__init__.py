@@ -19,10 +19,10 @@ _OPTIONS = (
         "median_fusion", "Median fusion", True, "A stage sees the median of the last three predictions, not the last."
     ),
     Option("plain_stages", "Plain stages", 3, "How many stages come before the structured ones.", 0, 12),
-    Option("trees", "Trees", 15, "In each forest. More are slower and a little steadier.", 3, 100),
+    Option("trees", "Trees", 12, "In each forest. More are slower and a little steadier.", 3, 100),
     Option("depth", "Tree depth", 50, "The most questions that a tree asks of a voxel.", 1, 100),
-    Option("leaf_size", "Leaf size", 15, "The fewest samples in a leaf.", 1, 1000),
-    Option("samples", "Samples", 60_000, "How many labelled voxels each forest learns from.", 500, 500_000),
+    Option("leaf_size", "Leaf size", 25, "The fewest samples in a leaf.", 1, 1000),
+    Option("samples", "Samples", 120_000, "How many labelled voxels each forest learns from.", 500, 500_000),
     Option(
         "negatives_per_positive", "Background per mitochondrion sample", 1.5, "The balance of the samples.", 0.2, 20
     ),
@@ -31,7 +31,7 @@ _OPTIONS = (
     Option(
         "jitter", "Brightness jitter", 0.08, "Varies the samples' brightness and contrast, to suit other volumes.", 0, 1
     ),
-    Option("tries", "Features tried", 1.0, "At each split, in multiples of the square root of their number.", 0.1, 10),
+    Option("tries", "Features tried", 2.0, "At each split, in multiples of the square root of their number.", 0.1, 10),
     Option(
         "stride",
         "Stride (pixels)",
@@ -77,7 +77,7 @@ _OPTIONS = (
     Option(
         "skip_below",
         "Skip below",
-        0.03,
+        0.06,
         "Later stages pass over places whose mean probability so far is lower. 0 passes over nothing.",
         0,
         0.5,
@@ -91,7 +91,9 @@ _OPTIONS = (
 
 _PAPER = {
     "stages": 0,
-    "median_fusion": True,
+    "trees": 15,
+    "leaf_size": 15,
+    "tries": 1.0,
     "samples": 300_000,
     "steer": False,
     "jitter": 0.0,

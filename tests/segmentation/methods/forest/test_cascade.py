@@ -25,7 +25,7 @@ from tests.data import ROOT
 
 CUBIC = (10.0, 10.0, 10.0)
 SECTIONS = (50.0, 10.0, 10.0)
-SMALL = {"trees": 3, "samples": 1500, "offsets": 2, "stages": 3, "plain_stages": 2}
+SMALL = {"trees": 3, "samples": 1500, "leaf_size": 10, "offsets": 2, "stages": 3, "plain_stages": 2}
 SHAPE = (24, 64, 64)
 
 
