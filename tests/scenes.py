@@ -71,12 +71,14 @@ def contents(api):
         for kind in ("evaluations", "measurements"):
             for pk in each(f"projects/{project}/{kind}/"):
                 read(f"{kind}/{pk}/"), read(f"{kind}/{pk}/instances/")
+        for review in each(f"projects/{project}/reviews/"):
+            read(f"reviews/{review}/candidates/")
         for volume in each(f"projects/{project}/volumes/"):
             tiles = [f"xy/0/{z}/0/0/" for z in range(read(f"volumes/{volume}/")["shape"][0])]
             for tile in tiles:
                 read(f"volumes/{volume}/tiles/{tile}")
             for layer in read(f"volumes/{volume}/layers/"):
-                parts = ["edits/", "instances/", "regions/", "slices/", *(f"tiles/{tile}" for tile in tiles)]
+                parts = ["comments/", "edits/", "instances/", "regions/", "slices/", *(f"tiles/{tile}" for tile in tiles)]
                 for part in parts + [f"probability/{tile}" for tile in tiles if layer["has_probability"]]:
                     read(f"layers/{layer['id']}/{part}")
     return found
