@@ -78,7 +78,14 @@ def contents(api):
             for tile in tiles:
                 read(f"volumes/{volume}/tiles/{tile}")
             for layer in read(f"volumes/{volume}/layers/"):
-                parts = ["comments/", "edits/", "instances/", "regions/", "slices/", *(f"tiles/{tile}" for tile in tiles)]
+                parts = [
+                    "comments/",
+                    "edits/",
+                    "instances/",
+                    "regions/",
+                    "slices/",
+                    *(f"tiles/{tile}" for tile in tiles),
+                ]
                 for part in parts + [f"probability/{tile}" for tile in tiles if layer["has_probability"]]:
                     read(f"layers/{layer['id']}/{part}")
     return found

@@ -1,28 +1,19 @@
 """Reading a layer's voxels, as they are now or as they were at any revision."""
 
-import functools
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any
 
 import numpy as np
-from django.conf import settings
 from django.db.models import QuerySet
 
 from annotations.labels import codec
 from annotations.labels.codec import SIDE, Address
 from annotations.labels.models import Layer, Patch, Tile
+from annotations.volumes.services import open_store
 from segmentation.editing.runs import row_runs
 from segmentation.grid import Box, Triple, triple
-from segmentation.io import Pyramid
 
 _BASE_SHOWS = -2
-
-
-@functools.lru_cache(maxsize=256)
-def open_store(name: str) -> Pyramid:
-    """A pyramid under the data folder. They never change, so their descriptions are kept."""
-    return Pyramid(Path(settings.DATA_DIR, name))
 
 
 def read_values(

@@ -7,8 +7,9 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 
 from annotations.labels.models import Layer
-from annotations.labels.reading import open_store, read_values
+from annotations.labels.reading import read_values
 from annotations.labels.serializers import RevisionSerializer
+from annotations.volumes.services import open_store
 from mitoweb.api import parsed
 from mitoweb.projects.access import Action, ScopedView
 from segmentation.editing.runs import flat_runs

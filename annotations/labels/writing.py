@@ -13,7 +13,7 @@ from annotations.labels import codec
 from annotations.labels.codec import SIDE, Address
 from annotations.labels.instances import Ledger
 from annotations.labels.models import Edit, Kind, Layer, Patch, Tile
-from annotations.labels.reading import open_store
+from annotations.volumes.services import open_store
 from mitoweb.accounts.models import User
 from segmentation.editing.runs import flat_runs
 from segmentation.errors import InputError

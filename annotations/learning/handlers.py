@@ -6,12 +6,13 @@ from dataclasses import asdict, replace
 import numpy as np
 
 from annotations.labels.models import Layer
-from annotations.labels.reading import LayerIds, open_store
+from annotations.labels.reading import LayerIds
 from annotations.learning import meshes, prediction_jobs, reviewing  # noqa: F401  (they register their handlers)
 from annotations.learning.evaluating import model_behind
 from annotations.learning.models import EvaluatedInstance, Evaluation, Measurement, TrainedModel
 from annotations.learning.training import digest_of, record_sources
 from annotations.review.selection import Selection, less_test_regions
+from annotations.volumes.services import open_store
 from mitoweb.jobs.running import Run, handler
 from segmentation.grid import Box
 from segmentation.io import Pyramid

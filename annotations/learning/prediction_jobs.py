@@ -8,10 +8,10 @@ import numpy as np
 from numcodecs import zstd
 
 from annotations.labels.models import Kind
-from annotations.labels.reading import open_store
 from annotations.labels.services import create_layer
 from annotations.learning.models import Prediction, TrainedModel
 from annotations.volumes.models import Volume
+from annotations.volumes.services import open_store
 from mitoweb.jobs import sharing
 from mitoweb.jobs.models import Job
 from mitoweb.jobs.running import Run, handler

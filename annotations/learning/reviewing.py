@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from annotations.labels.models import Kind, Layer
-from annotations.labels.reading import LayerIds, open_store
+from annotations.labels.reading import LayerIds
 from annotations.labels.services import create_layer
 from annotations.learning.models import Candidate, Evaluation, Outcome, PredictionReview, Verdict
 from annotations.learning.verdicts import decide
+from annotations.volumes.services import open_store
 from mitoweb.accounts.models import User
 from mitoweb.jobs.models import Job, Queue
 from mitoweb.jobs.running import Run, handler

@@ -13,7 +13,6 @@ from mitoweb.projects.access import Action, allowed_actions, require
 from mitoweb.projects.models import Project, Role
 from segmentation.errors import InputError
 
-
 _CANDIDATES = 100
 """More than the people who could ask for a region at the same moment."""
 

@@ -80,9 +80,10 @@ def correct_voxel_size(volume: Volume, voxel_size: VoxelSize) -> None:
 
 
 def pyramid_of(volume: Volume) -> Pyramid:
-    return _opened(volume.store)
+    return open_store(volume.store)
 
 
 @functools.lru_cache(maxsize=256)
-def _opened(store: str) -> Pyramid:
-    return Pyramid(Path(settings.DATA_DIR, store))
+def open_store(name: str) -> Pyramid:
+    """A pyramid under the data folder. They never change, so their descriptions are kept."""
+    return Pyramid(Path(settings.DATA_DIR, name))

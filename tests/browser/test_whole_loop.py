@@ -65,8 +65,10 @@ def whole_loop(page_as, server, image, mask, voxel_size, *, minutes, look=lambda
     assert drawn[1, 20, [25, 50, 85]].tolist() == [imported.max() + 1, 0, imported.max() + 1]
     assert viewer.tinted((25, 20))
     page.get_by_role("tab", name="Regions").click()
-    for count, (purpose, first, last) in enumerate([("train", 0, depth * 2 // 3 - 1), ("test", depth * 2 // 3, depth - 1)], 1):
-        press(page, "Whole volume")
+    for count, (purpose, first, last) in enumerate(
+        [("train", 0, depth * 2 // 3 - 1), ("test", depth * 2 // 3, depth - 1)], 1
+    ):
+        press(page, "Several slices…")
         page.get_by_label("First slice").fill(str(first))
         page.get_by_label("Last slice").fill(str(last))
         page.get_by_role("dialog").get_by_label("Use it for").select_option(purpose)
@@ -90,7 +92,9 @@ def whole_loop(page_as, server, image, mask, voxel_size, *, minutes, look=lambda
     press(prediction, "Evaluate")
     press(page.get_by_role("dialog"), "Evaluate")
     for score in ("Dice", "Jaccard", "VOC", "AJI", "PQ", "F1"):
-        expect(page.get_by_role("group", name=re.compile(f"^{score}")).first).to_contain_text(re.compile(r"[01]\.\d{3}"))
+        expect(page.get_by_role("group", name=re.compile(f"^{score}")).first).to_contain_text(
+            re.compile(r"[01]\.\d{3}")
+        )
     look(page, "5-scores")
     path = page.url.split("/", 3)[3].partition("?")[0]
     evaluation = api.get(f"{path}/")
@@ -118,6 +122,9 @@ def whole_loop(page_as, server, image, mask, voxel_size, *, minutes, look=lambda
 
 def test_the_whole_loop_on_generated_data(page_as, server, tmp_path):
     sample = generate((6, 128, 160))
-    image, mask = saved(tmp_path / "stack.tif", tiff(sample.image)), saved(tmp_path / "outlines.tif", tiff(sample.labels))
+    image, mask = (
+        saved(tmp_path / "stack.tif", tiff(sample.image)),
+        saved(tmp_path / "outlines.tif", tiff(sample.labels)),
+    )
     evaluation = whole_loop(page_as, server, image, mask, (20, 10, 10), minutes=0.1)
     assert (evaluation["scored_voxels"], evaluation["trained_voxels"]) == (2 * 128 * 160, 0)

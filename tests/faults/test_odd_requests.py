@@ -60,7 +60,10 @@ def projects(api):
 # Each request is sent with an id of its own project, and with one of another in which the sender is also the owner.
 WITH_AN_ID = {
     "layers/{predictions}/evaluations/ truth": ("layers", lambda pk: {"truth": pk}),
-    "layers/{layers}/hand-out/ assignees": ("annotator", lambda pk: {"box": CORNER, "purpose": "train", "assignees": [pk]}),
+    "layers/{layers}/hand-out/ assignees": (
+        "annotator",
+        lambda pk: {"box": CORNER, "purpose": "train", "assignees": [pk]},
+    ),
     "layers/{layers}/undo/ undoes": ("edit", lambda pk: {"key": str(uuid.uuid4()), "undoes": pk}),
     "models/{models}/predictions/ volumes": ("volumes", lambda pk: {"volumes": [pk]}),
     "predictions/{predictions}/reviews/ labels": ("layers", lambda pk: {"labels": pk}),

@@ -20,7 +20,9 @@ def reviewed_project(api, name):
     ids = whole_project(api, name)
     api.invite(ids["project"], "annotator")
     api.post(f"layers/{ids['layer']}/comments/", {"text": "Is this “one”, or two?", "point": [1, 2, 3]})
-    review = done(api, api.post(f"predictions/{ids['prediction']}/reviews/", {"evaluation": ids["evaluation"]}))["review"]
+    review = done(api, api.post(f"predictions/{ids['prediction']}/reviews/", {"evaluation": ids["evaluation"]}))[
+        "review"
+    ]
     done(api, api.post(f"reviews/{review}/batches/", {"accept_from": 0}))
     return ids
 
@@ -31,7 +33,7 @@ def record(folder):
         api = site.first_account()
         reviewed_project(api, "Another team's")
         ids = reviewed_project(api, "Cortex")
-        forest = {"method": "forest", "options": {"trees": 2, "samples": 500, "offsets": 2, "stages": 2}}
+        forest = {"method": "forest", "options": {"trees": 3, "samples": 500, "offsets": 2, "stages": 2}}
         done(api, api.post(f"projects/{ids['project']}/trainings/", forest | {"layers": [ids["layer"]]}))
         spare = api.post(f"volumes/{ids['volume']}/layers/", {"name": "In the bin"})
         api.call("DELETE", f"layers/{spare['id']}/")

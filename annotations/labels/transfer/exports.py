@@ -11,7 +11,8 @@ import numpy as np
 from django.conf import settings
 
 from annotations.labels.models import Layer
-from annotations.labels.reading import LayerIds, open_store
+from annotations.labels.reading import LayerIds
+from annotations.volumes.services import open_store
 from mitoweb.accounts.models import User
 from mitoweb.jobs import services as jobs
 from mitoweb.jobs.models import Job, Queue

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 from annotations.labels.models import Layer
-from annotations.labels.reading import open_store
 from annotations.labels.services import copy_layer
 from annotations.learning.models import TrainedModel
 from annotations.review.services import create_region
+from annotations.volumes.services import open_store
 from mitoweb.jobs import celery, running, services
 from mitoweb.jobs.models import Job
 from mitoweb.projects.services import create_project
