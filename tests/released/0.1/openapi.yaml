@@ -1,0 +1,9139 @@
+openapi: 3.0.3
+info:
+  title: Mitoweb
+  version: '1'
+  description: Axes are Z, Y, X and sizes are nanometres. An error has `detail`, and
+    may have `fields`.
+paths:
+  /api/v1/account/password/:
+    post:
+      operationId: v1_account_password_create
+      description: Change one's password, which ends one's other sessions.
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PasswordChangeRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/account/tokens/:
+    get:
+      operationId: v1_account_tokens_list
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Token'
+          description: ''
+    post:
+      operationId: v1_account_tokens_create
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TokenRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NewToken'
+          description: ''
+  /api/v1/account/tokens/{id}/:
+    delete:
+      operationId: v1_account_tokens_destroy
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/bin/:
+    get:
+      operationId: v1_bin_list
+      description: What has been deleted in one's projects, newest first.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Deletion'
+          description: ''
+  /api/v1/bin/{id}/:
+    delete:
+      operationId: v1_bin_destroy
+      description: Remove it for good, and free its disk space.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/bin/{id}/restore/:
+    post:
+      operationId: v1_bin_restore_create
+      description: 'Take it out of the bin: what one deleted oneself or, as a reviewer,
+        anything but a project.'
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/comments/{id}/:
+    patch:
+      operationId: v1_comments_partial_update
+      description: Resolve it, or open it again.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedResolutionRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comment'
+          description: ''
+    delete:
+      operationId: v1_comments_destroy
+      description: Remove it with its replies. Others' words can be removed only by
+        a reviewer or an owner.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/comments/{id}/replies/:
+    post:
+      operationId: v1_comments_replies_create
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ReplyRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Reply'
+          description: ''
+  /api/v1/demo/:
+    post:
+      operationId: v1_demo_create
+      description: Make a project, and start the job that fills it with a synthetic
+        volume, its labels and two regions.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/evaluations/{id}/:
+    get:
+      operationId: v1_evaluations_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Evaluation'
+          description: ''
+  /api/v1/evaluations/{id}/instances/:
+    get:
+      operationId: v1_evaluations_instances_list
+      description: A row for each true instance and each predicted one without a match.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: only
+        schema:
+          enum:
+          - matched
+          - missed
+          - 'false'
+          - split
+          - merged
+          type: string
+          x-spec-enum-id: 8960e063c6f7d632
+          minLength: 1
+        description: |-
+          * `matched` - matched
+          * `missed` - missed
+          * `false` - false
+          * `split` - split
+          * `merged` - merged
+      - in: query
+        name: ordering
+        schema:
+          enum:
+          - status
+          - -status
+          - truth_id
+          - -truth_id
+          - prediction_id
+          - -prediction_id
+          - iou
+          - -iou
+          - voxels
+          - -voxels
+          - confidence
+          - -confidence
+          - z
+          - -z
+          type: string
+          x-spec-enum-id: acec6cf79d12cd26
+          minLength: 1
+        description: |-
+          * `status` - status
+          * `-status` - -status
+          * `truth_id` - truth_id
+          * `-truth_id` - -truth_id
+          * `prediction_id` - prediction_id
+          * `-prediction_id` - -prediction_id
+          * `iou` - iou
+          * `-iou` - -iou
+          * `voxels` - voxels
+          * `-voxels` - -voxels
+          * `confidence` - confidence
+          * `-confidence` - -confidence
+          * `z` - z
+          * `-z` - -z
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedEvaluatedInstanceList'
+          description: ''
+  /api/v1/evaluations/{id}/instances/csv/:
+    get:
+      operationId: v1_evaluations_instances_csv_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: only
+        schema:
+          enum:
+          - matched
+          - missed
+          - 'false'
+          - split
+          - merged
+          type: string
+          x-spec-enum-id: 8960e063c6f7d632
+          minLength: 1
+        description: |-
+          * `matched` - matched
+          * `missed` - missed
+          * `false` - false
+          * `split` - split
+          * `merged` - merged
+      - in: query
+        name: ordering
+        schema:
+          enum:
+          - status
+          - -status
+          - truth_id
+          - -truth_id
+          - prediction_id
+          - -prediction_id
+          - iou
+          - -iou
+          - voxels
+          - -voxels
+          - confidence
+          - -confidence
+          - z
+          - -z
+          type: string
+          x-spec-enum-id: acec6cf79d12cd26
+          minLength: 1
+        description: |-
+          * `status` - status
+          * `-status` - -status
+          * `truth_id` - truth_id
+          * `-truth_id` - -truth_id
+          * `prediction_id` - prediction_id
+          * `-prediction_id` - -prediction_id
+          * `iou` - iou
+          * `-iou` - -iou
+          * `voxels` - voxels
+          * `-voxels` - -voxels
+          * `confidence` - confidence
+          * `-confidence` - -confidence
+          * `z` - z
+          * `-z` - -z
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: ''
+  /api/v1/evaluations/{id}/report/:
+    get:
+      operationId: v1_evaluations_report_retrieve
+      description: One HTML file with the scores, their plots and where they came
+        from.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/html:
+              schema:
+                type: string
+          description: ''
+  /api/v1/exports/{id}/:
+    get:
+      operationId: v1_exports_retrieve
+      description: The file that an export job wrote.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/invitations/{id}/:
+    delete:
+      operationId: v1_invitations_destroy
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/invitations/accept/:
+    post:
+      operationId: v1_invitations_accept_create
+      description: Use a link. A new account is signed in.
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AcceptanceRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      - {}
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Accepted'
+          description: ''
+  /api/v1/invitations/preview/:
+    post:
+      operationId: v1_invitations_preview_create
+      description: What a link offers, without using it.
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InvitationSecretRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      - {}
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/InvitationPreview'
+          description: ''
+  /api/v1/jobs/{id}/:
+    get:
+      operationId: v1_jobs_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/jobs/{id}/cancel/:
+    post:
+      operationId: v1_jobs_cancel_create
+      description: Cancel one's own job or, as a reviewer or owner, anyone's.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/jobs/{id}/points/:
+    get:
+      operationId: v1_jobs_points_list
+      description: 'The figures that the job has reported, in order: a training''s
+        loss curve.'
+      parameters:
+      - in: query
+        name: after
+        schema:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+          default: 0
+        description: The last point's id seen.
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Point'
+          description: ''
+  /api/v1/jobs/{id}/retry/:
+    post:
+      operationId: v1_jobs_retry_create
+      description: Run a job that did not succeed again, as a new job. One's own or,
+        as a reviewer or owner, anyone's.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/late-strokes/{id}/:
+    get:
+      operationId: v1_late_strokes_retrieve
+      description: Its `key`, `tool` and `strokes` can be sent to the layer's edits
+        once the region is unfrozen.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/WholeLateStroke'
+          description: ''
+    delete:
+      operationId: v1_late_strokes_destroy
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/layers/{id}/:
+    get:
+      operationId: v1_layers_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Layer'
+          description: ''
+    patch:
+      operationId: v1_layers_partial_update
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedLayerRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Layer'
+          description: ''
+    delete:
+      operationId: v1_layers_destroy
+      description: Put it in the bin, with all that belongs to it.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/layers/{id}/comments/:
+    get:
+      operationId: v1_layers_comments_list
+      description: Oldest first, each with its replies.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Comment'
+          description: ''
+    post:
+      operationId: v1_layers_comments_create
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewCommentRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comment'
+          description: ''
+  /api/v1/layers/{id}/edits/:
+    get:
+      operationId: v1_layers_edits_list
+      description: The history, newest first. Poll it with `after` to learn of colleagues'
+        edits.
+      parameters:
+      - in: query
+        name: after
+        schema:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          default: 0
+        description: Only later revisions.
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedEditList'
+          description: ''
+    post:
+      operationId: v1_layers_edits_create
+      description: Give voxels a value.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PaintRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/evaluations/:
+    post:
+      operationId: v1_layers_evaluations_create
+      description: Score this prediction, or these labels, against a label layer.
+        The job's result has the `evaluation`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewEvaluationRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/layers/{id}/exports/:
+    post:
+      operationId: v1_layers_exports_create
+      description: Start the job that writes the layer to a file. Its result has `file`,
+        `size` and `download`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ExportRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/layers/{id}/hand-out/:
+    post:
+      operationId: v1_layers_hand_out_create
+      description: Make regions for people to label and submit.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/HandOutRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/layers/{id}/ids/:
+    post:
+      operationId: v1_layers_ids_create
+      description: Reserve ids for new instances. Nobody else is given the same ones.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/IdCountRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Ids'
+          description: ''
+  /api/v1/layers/{id}/instances/:
+    get:
+      operationId: v1_layers_instances_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: ordering
+        schema:
+          enum:
+          - id
+          - -id
+          - voxels
+          - -voxels
+          - first_slice
+          - -first_slice
+          - slices
+          - -slices
+          type: string
+          x-spec-enum-id: 663336ea9ed3f946
+          default: id
+          minLength: 1
+        description: |-
+          * `id` - id
+          * `-id` - -id
+          * `voxels` - voxels
+          * `-voxels` - -voxels
+          * `first_slice` - first_slice
+          * `-first_slice` - -first_slice
+          * `slices` - slices
+          * `-slices` - -slices
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedInstanceList'
+          description: ''
+  /api/v1/layers/{id}/instances/{label}/:
+    get:
+      operationId: v1_layers_instances_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: label
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LocatedInstance'
+          description: ''
+  /api/v1/layers/{id}/instances/{label}/mesh/:
+    get:
+      operationId: v1_layers_instances_mesh_retrieve
+      description: 'Little-endian: uint32 counts of vertices and of triangles, float32
+        Z, Y, X in voxels, uint32 triangles.'
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: label
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/layers/{id}/late-strokes/:
+    get:
+      operationId: v1_layers_late_strokes_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/LateStroke'
+          description: ''
+  /api/v1/layers/{id}/measurements/:
+    post:
+      operationId: v1_layers_measurements_create
+      description: Measure the layer's instances as they are now. The job's result
+        has the `measurement`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/layers/{id}/meshes/:
+    post:
+      operationId: v1_layers_meshes_create
+      description: Export a surface for each instance. The job's result has the `download`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MeshExportRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/layers/{id}/operations/copy-slice/:
+    post:
+      operationId: v1_layers_operations_copy_slice_create
+      description: Copy profiles to another slice.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CopySliceRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/delete/:
+    post:
+      operationId: v1_layers_operations_delete_create
+      description: Erase whole instances.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/DeleteRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/fill-holes/:
+    post:
+      operationId: v1_layers_operations_fill_holes_create
+      description: Fill what an instance's outlines enclose.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FillHolesRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/flood-fill/:
+    post:
+      operationId: v1_layers_operations_flood_fill_create
+      description: Fill a connected area of one plane.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FloodFillRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/grow/:
+    post:
+      operationId: v1_layers_operations_grow_create
+      description: Grow an instance into unpainted voxels.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MorphRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/interpolate/:
+    post:
+      operationId: v1_layers_operations_interpolate_create
+      description: Fill the slices between drawn ones.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/OneInstanceRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/merge/:
+    post:
+      operationId: v1_layers_operations_merge_create
+      description: Give several instances one id.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MergeRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/shrink/:
+    post:
+      operationId: v1_layers_operations_shrink_create
+      description: Take a rim off an instance.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MorphRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/smooth/:
+    post:
+      operationId: v1_layers_operations_smooth_create
+      description: Round off an instance's bumps and dents.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MorphRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/split-parts/:
+    post:
+      operationId: v1_layers_operations_split_parts_create
+      description: Give each connected part its own id.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/OneInstanceRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/split-seeds/:
+    post:
+      operationId: v1_layers_operations_split_seeds_create
+      description: Cut an instance at its necks.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/SplitSeedsRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/probability/{plane}/{level}/{index}/{row}/{column}/:
+    get:
+      operationId: v1_layers_probability_retrieve
+      description: 'A prediction''s probabilities, one byte for each pixel: 255 is
+        certain.'
+      parameters:
+      - in: path
+        name: column
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: index
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: level
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: plane
+        schema:
+          type: string
+        required: true
+      - in: path
+        name: row
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/layers/{id}/regions/:
+    get:
+      operationId: v1_layers_regions_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Region'
+          description: ''
+    post:
+      operationId: v1_layers_regions_create
+      description: Mark a region in one step, with no review.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RegionRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/layers/{id}/restore/:
+    post:
+      operationId: v1_layers_restore_create
+      description: Make the layer as it was at a revision. This is a new edit, and
+        can be undone.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RestoreRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/slices/:
+    get:
+      operationId: v1_layers_slices_retrieve
+      description: The slices on which anything is painted.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Slices'
+          description: ''
+  /api/v1/layers/{id}/tiles/{plane}/{level}/{index}/{row}/{column}/:
+    get:
+      operationId: v1_layers_tiles_retrieve
+      description: |-
+        The painted runs of a tile, flattened by rows, as little-endian uint32 (start, length, id).
+
+        Id 0 is "not mitochondrion". The tile holds every edit up to the header `X-Revision`, and perhaps later ones.
+      parameters:
+      - in: path
+        name: column
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: index
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: level
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: plane
+        schema:
+          type: string
+        required: true
+      - in: query
+        name: revision
+        schema:
+          type: integer
+          minimum: 0
+        description: The layer as it was then.
+      - in: path
+        name: row
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/layers/{id}/undo/:
+    post:
+      operationId: v1_layers_undo_create
+      description: Take back one of your edits, on the voxels that nobody has written
+        since. To redo, undo the undo.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/UndoRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/links/{id}/:
+    delete:
+      operationId: v1_links_destroy
+      description: Revoke one's own link or, as a reviewer or owner, anyone's.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/measurements/{id}/:
+    get:
+      operationId: v1_measurements_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Measurement'
+          description: ''
+  /api/v1/measurements/{id}/columns/{name}/:
+    get:
+      operationId: v1_measurements_columns_retrieve
+      description: One column of every instance, for a plot.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: name
+        schema:
+          type: string
+        required: true
+      - in: query
+        name: ordering
+        schema:
+          type: string
+          minLength: 1
+          default: id
+        description: A column's name, after a minus for falling order.
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the volume's edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  type: number
+                  nullable: true
+          description: ''
+  /api/v1/measurements/{id}/instances/:
+    get:
+      operationId: v1_measurements_instances_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: ordering
+        schema:
+          type: string
+          minLength: 1
+          default: id
+        description: A column's name, after a minus for falling order.
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the volume's edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedMeasuredInstanceList'
+          description: ''
+  /api/v1/measurements/{id}/instances/csv/:
+    get:
+      operationId: v1_measurements_instances_csv_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: ordering
+        schema:
+          type: string
+          minLength: 1
+          default: id
+        description: A column's name, after a minus for falling order.
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the volume's edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: ''
+  /api/v1/measurements/{id}/report/:
+    get:
+      operationId: v1_measurements_report_retrieve
+      description: One HTML file with the distributions, their plots and where they
+        came from.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: ordering
+        schema:
+          type: string
+          minLength: 1
+          default: id
+        description: A column's name, after a minus for falling order.
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the volume's edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/html:
+              schema:
+                type: string
+          description: ''
+  /api/v1/members/{id}/:
+    patch:
+      operationId: v1_members_partial_update
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedMemberRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Member'
+          description: ''
+    delete:
+      operationId: v1_members_destroy
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/methods/:
+    get:
+      operationId: v1_methods_list
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Method'
+          description: ''
+  /api/v1/models/{id}/:
+    get:
+      operationId: v1_models_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+          description: ''
+    patch:
+      operationId: v1_models_partial_update
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedModelRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+          description: ''
+  /api/v1/models/{id}/file/:
+    get:
+      operationId: v1_models_file_retrieve
+      description: The model as a file, for another project or for `mitoweb predict`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/models/{id}/predictions/:
+    post:
+      operationId: v1_models_predictions_create
+      description: Start a job for each volume. Its result has the `prediction`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewPredictionsRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/predictions/{id}/:
+    get:
+      operationId: v1_predictions_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Prediction'
+          description: ''
+  /api/v1/predictions/{id}/reviews/:
+    post:
+      operationId: v1_predictions_reviews_create
+      description: 'The job''s result has the `review`: the earlier one, if it is
+        already being reviewed into that layer.'
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewReviewRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/predictions/{id}/variants/:
+    post:
+      operationId: v1_predictions_variants_create
+      description: Make a new prediction with another threshold or smallest size,
+        without running the model again.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/VariantRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/projects/:
+    get:
+      operationId: v1_projects_list
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Project'
+          description: ''
+    post:
+      operationId: v1_projects_create
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ProjectRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Project'
+          description: ''
+  /api/v1/projects/{id}/:
+    get:
+      operationId: v1_projects_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Project'
+          description: ''
+    patch:
+      operationId: v1_projects_partial_update
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedProjectRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Project'
+          description: ''
+    delete:
+      operationId: v1_projects_destroy
+      description: Put it in the bin, with all that belongs to it.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/projects/{id}/comparison/:
+    get:
+      operationId: v1_projects_comparison_retrieve
+      description: Compare the volumes' groups, with the volume as the unit.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: quantity
+        schema:
+          type: string
+          nullable: true
+          minLength: 1
+        description: One of `quantities`.
+      - in: query
+        name: statistic
+        schema:
+          enum:
+          - median
+          - mean
+          type: string
+          x-spec-enum-id: 3f7a95f8f8761765
+          default: median
+          minLength: 1
+        description: |-
+          Over a volume's instances.
+
+          * `median` - median
+          * `mean` - mean
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comparison'
+          description: ''
+  /api/v1/projects/{id}/comparison/csv/:
+    get:
+      operationId: v1_projects_comparison_csv_retrieve
+      description: A row for each volume.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: quantity
+        schema:
+          type: string
+          nullable: true
+          minLength: 1
+        description: One of `quantities`.
+      - in: query
+        name: statistic
+        schema:
+          enum:
+          - median
+          - mean
+          type: string
+          x-spec-enum-id: 3f7a95f8f8761765
+          default: median
+          minLength: 1
+        description: |-
+          Over a volume's instances.
+
+          * `median` - median
+          * `mean` - mean
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the edge.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: ''
+  /api/v1/projects/{id}/dashboard/:
+    get:
+      operationId: v1_projects_dashboard_retrieve
+      description: Progress by state and by person, and recent activity.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dashboard'
+          description: ''
+  /api/v1/projects/{id}/evaluations/:
+    get:
+      operationId: v1_projects_evaluations_list
+      description: The project's evaluations, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: layer
+        schema:
+          type: string
+          format: uuid
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: model
+        schema:
+          type: string
+          format: uuid
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedEvaluationSummaryList'
+          description: ''
+  /api/v1/projects/{id}/evaluations/csv/:
+    get:
+      operationId: v1_projects_evaluations_csv_retrieve
+      description: A row for each evaluation, with every single-number score.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: layer
+        schema:
+          type: string
+          format: uuid
+      - in: query
+        name: model
+        schema:
+          type: string
+          format: uuid
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: ''
+  /api/v1/projects/{id}/first-steps/:
+    get:
+      operationId: v1_projects_first_steps_retrieve
+      description: Which of the steps to a first result have been taken.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FirstSteps'
+          description: ''
+  /api/v1/projects/{id}/invitations/:
+    get:
+      operationId: v1_projects_invitations_list
+      description: The invitations that can still be used.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Invitation'
+          description: ''
+    post:
+      operationId: v1_projects_invitations_create
+      description: Make a link that works once, for seven days.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InvitationRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NewInvitation'
+          description: ''
+  /api/v1/projects/{id}/jobs/:
+    get:
+      operationId: v1_projects_jobs_list
+      description: The project's jobs, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: kind
+        schema:
+          type: string
+          minLength: 1
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: unfinished
+        schema:
+          type: boolean
+          default: false
+        description: Only jobs that wait or run.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedJobList'
+          description: ''
+  /api/v1/projects/{id}/label-sets/:
+    get:
+      operationId: v1_projects_label_sets_list
+      description: The project's label layers, and what each offers for training and
+        testing.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/LabelSet'
+          description: ''
+  /api/v1/projects/{id}/measurements/:
+    get:
+      operationId: v1_projects_measurements_list
+      description: The project's measurements, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedMeasurementList'
+          description: ''
+  /api/v1/projects/{id}/members/:
+    get:
+      operationId: v1_projects_members_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Member'
+          description: ''
+    post:
+      operationId: v1_projects_members_create
+      description: Add someone who has an account.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewMemberRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Member'
+          description: ''
+  /api/v1/projects/{id}/models/:
+    get:
+      operationId: v1_projects_models_list
+      description: The project's models, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Model'
+          description: ''
+    post:
+      operationId: v1_projects_models_create
+      description: Upload a model file.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/ModelUploadRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+          description: ''
+  /api/v1/projects/{id}/predictions/:
+    get:
+      operationId: v1_projects_predictions_list
+      description: The project's predictions, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: layer
+        schema:
+          type: string
+          format: uuid
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: model
+        schema:
+          type: string
+          format: uuid
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedPredictionList'
+          description: ''
+  /api/v1/projects/{id}/regions/:
+    get:
+      operationId: v1_projects_regions_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: query
+        name: assignee
+        schema:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+        description: A user's id.
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: state
+        schema:
+          enum:
+          - marked
+          - open
+          - in_progress
+          - submitted
+          - changes_requested
+          - approved
+          - skipped
+          type: string
+          x-spec-enum-id: 6ab2dcd97c8e6b5d
+          minLength: 1
+        description: |-
+          * `marked` - Marked in one step, and never handed out
+          * `open` - Open
+          * `in_progress` - In Progress
+          * `submitted` - Submitted
+          * `changes_requested` - Changes Requested
+          * `approved` - Approved
+          * `skipped` - Skipped
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedListedRegionList'
+          description: ''
+  /api/v1/projects/{id}/review-policy/:
+    get:
+      operationId: v1_projects_review_policy_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Policy'
+          description: ''
+    put:
+      operationId: v1_projects_review_policy_update
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PolicyRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Policy'
+          description: ''
+  /api/v1/projects/{id}/reviews/:
+    get:
+      operationId: v1_projects_reviews_list
+      description: The project's reviews of predictions, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: layer
+        schema:
+          type: string
+          format: uuid
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: model
+        schema:
+          type: string
+          format: uuid
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedReviewList'
+          description: ''
+  /api/v1/projects/{id}/server-files/:
+    get:
+      operationId: v1_projects_server_files_retrieve
+      description: Look into the server folders that are open to imports. With no
+        path, list those folders.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: path
+        schema:
+          type: string
+          default: ''
+          maxLength: 4000
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ServerListing'
+          description: ''
+  /api/v1/projects/{id}/trainings/:
+    post:
+      operationId: v1_projects_trainings_create
+      description: Train on the labels as they are now. The job's result has the `model`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TrainingRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/projects/{id}/uploads/:
+    post:
+      operationId: v1_projects_uploads_create
+      description: Announce files, or name a place in a server folder. Announcing
+        the same files again resumes their upload.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewUploadRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Upload'
+          description: ''
+  /api/v1/projects/{id}/volumes/:
+    get:
+      operationId: v1_projects_volumes_list
+      description: The project's volumes, oldest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/VolumeSummary'
+          description: ''
+  /api/v1/regions/{id}/:
+    get:
+      operationId: v1_regions_retrieve
+      description: A region that one marked oneself or, for a reviewer or owner, any.
+        Its labels are not touched.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+    patch:
+      operationId: v1_regions_partial_update
+      description: A region that one marked oneself or, for a reviewer or owner, any.
+        Its labels are not touched.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedRegionRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+    delete:
+      operationId: v1_regions_destroy
+      description: A region that one marked oneself or, for a reviewer or owner, any.
+        Its labels are not touched.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/regions/{id}/approve/:
+    post:
+      operationId: v1_regions_approve_create
+      description: Approve its voxels as they are at `revision`. Refused if they have
+        changed since.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ApprovalRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/assign/:
+    post:
+      operationId: v1_regions_assign_create
+      description: Give unfinished work to someone else, or to the pool.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AssignmentRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/events/:
+    get:
+      operationId: v1_regions_events_list
+      description: Every step that has been taken, oldest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Event'
+          description: ''
+  /api/v1/regions/{id}/reopen/:
+    post:
+      operationId: v1_regions_reopen_create
+      description: Put a skipped region into the pool.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/request-changes/:
+    post:
+      operationId: v1_regions_request_changes_create
+      description: Unfreeze it and send it back to its annotator.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/skip/:
+    post:
+      operationId: v1_regions_skip_create
+      description: Give it up, with a reason.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/start/:
+    post:
+      operationId: v1_regions_start_create
+      description: Take up a region of one's own or from the pool.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/submit/:
+    post:
+      operationId: v1_regions_submit_create
+      description: Say that every mitochondrion in it is painted. This freezes it.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/regions/{id}/withdraw/:
+    post:
+      operationId: v1_regions_withdraw_create
+      description: Take a submission back, to go on labelling.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StepRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Region'
+          description: ''
+  /api/v1/reviews/{id}/:
+    get:
+      operationId: v1_reviews_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Review'
+          description: ''
+  /api/v1/reviews/{id}/batches/:
+    post:
+      operationId: v1_reviews_batches_create
+      description: The job's result counts the verdicts that it `changed`, and those
+        that were `refused`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/BatchRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/reviews/{id}/candidates/:
+    get:
+      operationId: v1_reviews_candidates_list
+      description: Filter by `label` to find where a mitochondrion of the label layer
+        came from.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: label
+        schema:
+          type: integer
+          maximum: 4294967296
+          minimum: 1
+          format: int64
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: max_confidence
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: max_iou
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: max_voxels
+        schema:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+      - in: query
+        name: min_confidence
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: min_voxels
+        schema:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: only
+        schema:
+          enum:
+          - matched
+          - missed
+          - 'false'
+          - split
+          - merged
+          type: string
+          x-spec-enum-id: 8960e063c6f7d632
+          minLength: 1
+        description: |-
+          * `matched` - matched
+          * `missed` - missed
+          * `false` - false
+          * `split` - split
+          * `merged` - merged
+      - in: query
+        name: ordering
+        schema:
+          enum:
+          - number
+          - -number
+          - confidence
+          - -confidence
+          - voxels
+          - -voxels
+          - iou
+          - -iou
+          - z
+          - -z
+          type: string
+          x-spec-enum-id: 0f8295da201cbe28
+          default: number
+          minLength: 1
+        description: |-
+          * `number` - number
+          * `-number` - -number
+          * `confidence` - confidence
+          * `-confidence` - -confidence
+          * `voxels` - voxels
+          * `-voxels` - -voxels
+          * `iou` - iou
+          * `-iou` - -iou
+          * `z` - z
+          * `-z` - -z
+      - in: query
+        name: verdict
+        schema:
+          enum:
+          - undecided
+          - accepted
+          - rejected
+          - needs_fixing
+          type: string
+          x-spec-enum-id: f1c40ed4927599e9
+          minLength: 1
+        description: |-
+          * `undecided` - Undecided
+          * `accepted` - Accepted
+          * `rejected` - Rejected
+          * `needs_fixing` - Needs Fixing
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedCandidateList'
+          description: ''
+  /api/v1/reviews/{id}/candidates/{number}/:
+    put:
+      operationId: v1_reviews_candidates_update
+      description: Give a verdict, in place of one's own or, as a reviewer or owner,
+        anyone's.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: number
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/VerdictRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Candidate'
+          description: ''
+  /api/v1/reviews/{id}/candidates/{number}/picture/:
+    get:
+      operationId: v1_reviews_candidates_picture_retrieve
+      description: The candidate in cyan, the true instance that it overlaps in amber,
+        and other predicted ones in lilac.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: number
+        schema:
+          type: integer
+        required: true
+      - in: query
+        name: outlines
+        schema:
+          type: boolean
+          default: true
+      - in: query
+        name: z
+        schema:
+          type: integer
+          minimum: 0
+        description: 'Default: a slice in which it is large.'
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            image/jpeg:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/reviews/{id}/candidates/csv/:
+    get:
+      operationId: v1_reviews_candidates_csv_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: label
+        schema:
+          type: integer
+          maximum: 4294967296
+          minimum: 1
+          format: int64
+      - in: query
+        name: max_confidence
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: max_iou
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: max_voxels
+        schema:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+      - in: query
+        name: min_confidence
+        schema:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+      - in: query
+        name: min_voxels
+        schema:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+      - in: query
+        name: only
+        schema:
+          enum:
+          - matched
+          - missed
+          - 'false'
+          - split
+          - merged
+          type: string
+          x-spec-enum-id: 8960e063c6f7d632
+          minLength: 1
+        description: |-
+          * `matched` - matched
+          * `missed` - missed
+          * `false` - false
+          * `split` - split
+          * `merged` - merged
+      - in: query
+        name: ordering
+        schema:
+          enum:
+          - number
+          - -number
+          - confidence
+          - -confidence
+          - voxels
+          - -voxels
+          - iou
+          - -iou
+          - z
+          - -z
+          type: string
+          x-spec-enum-id: 0f8295da201cbe28
+          default: number
+          minLength: 1
+        description: |-
+          * `number` - number
+          * `-number` - -number
+          * `confidence` - confidence
+          * `-confidence` - -confidence
+          * `voxels` - voxels
+          * `-voxels` - -voxels
+          * `iou` - iou
+          * `-iou` - -iou
+          * `z` - z
+          * `-z` - -z
+      - in: query
+        name: verdict
+        schema:
+          enum:
+          - undecided
+          - accepted
+          - rejected
+          - needs_fixing
+          type: string
+          x-spec-enum-id: f1c40ed4927599e9
+          minLength: 1
+        description: |-
+          * `undecided` - Undecided
+          * `accepted` - Accepted
+          * `rejected` - Rejected
+          * `needs_fixing` - Needs Fixing
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: ''
+  /api/v1/session/:
+    get:
+      operationId: v1_session_retrieve
+      description: Who is signed in. Also sets the cookie `mitoweb_csrf`, which pages
+        send back as `X-CSRFToken`.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      - {}
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Session'
+          description: ''
+    post:
+      operationId: v1_session_create
+      description: Sign in. Only JSON is accepted, which another site's form cannot
+        send.
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/CredentialsRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      - {}
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Session'
+          description: ''
+    delete:
+      operationId: v1_session_destroy
+      description: Sign out.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      - {}
+      responses:
+        '204':
+          description: No response body
+  /api/v1/shared/{secret}/volume.zarr/{key}:
+    get:
+      operationId: v1_shared_volume.zarr_retrieve
+      description: One key of the OME-Zarr store behind a link. A missing chunk holds
+        only zeros.
+      parameters:
+      - in: path
+        name: key
+        schema:
+          type: string
+        required: true
+      - in: path
+        name: secret
+        schema:
+          type: string
+        required: true
+      tags:
+      - v1
+      security:
+      - {}
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/status/:
+    get:
+      operationId: v1_status_retrieve
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Status'
+          description: ''
+  /api/v1/uploads/{id}/:
+    get:
+      operationId: v1_uploads_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Upload'
+          description: ''
+    delete:
+      operationId: v1_uploads_destroy
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/uploads/{id}/files/{number}/:
+    put:
+      operationId: v1_uploads_files_update
+      description: Send part of a file. Sending a part twice does no harm, and one
+        that would leave a hole is not stored.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: number
+        schema:
+          type: integer
+        required: true
+      - in: query
+        name: offset
+        schema:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+          default: 0
+        description: Where the chunk starts.
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/octet-stream:
+            schema:
+              type: string
+              format: binary
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Received'
+          description: ''
+  /api/v1/uploads/{id}/import/:
+    post:
+      operationId: v1_uploads_import_create
+      description: Start the job that makes volumes of the files. Its result lists
+        them as `volumes`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ImportRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/uploads/{id}/import-mask/:
+    post:
+      operationId: v1_uploads_import_mask_create
+      description: Start the job that makes new layers of the files. Its result lists
+        them as `layers`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/MaskImportRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/uploads/{id}/preview/:
+    get:
+      operationId: v1_uploads_preview_retrieve
+      description: What the latest preview job found.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Preview'
+          description: ''
+    post:
+      operationId: v1_uploads_preview_create
+      description: Start a job that looks at the files. If they cannot be used at
+        all, it fails and removes the upload.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PreviewAskRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/users/:
+    get:
+      operationId: v1_users_list
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/User'
+          description: ''
+  /api/v1/users/{id}/password-reset/:
+    post:
+      operationId: v1_users_password_reset_create
+      description: Give a user a random password, shown once. Their sessions end and
+        their tokens are revoked.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NewPassword'
+          description: ''
+  /api/v1/volumes/{id}/:
+    get:
+      operationId: v1_volumes_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Volume'
+          description: ''
+    patch:
+      operationId: v1_volumes_partial_update
+      description: Rename the volume, set its group, or correct its voxel size.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedVolumeRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Volume'
+          description: ''
+    delete:
+      operationId: v1_volumes_destroy
+      description: Put it in the bin, with all that belongs to it.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
+  /api/v1/volumes/{id}/layers/:
+    get:
+      operationId: v1_volumes_layers_list
+      description: The volume's label layers and predictions, oldest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Layer'
+          description: ''
+    post:
+      operationId: v1_volumes_layers_create
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewLayerRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Layer'
+          description: ''
+  /api/v1/volumes/{id}/links/:
+    get:
+      operationId: v1_volumes_links_list
+      description: The volume's read-only links that have not expired.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Link'
+          description: ''
+    post:
+      operationId: v1_volumes_links_create
+      description: Make an address at which the volume and its layers can be read
+        as OME-Zarr, without signing in.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewLinkRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '201':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/NewLink'
+          description: ''
+  /api/v1/volumes/{id}/thumbnail/:
+    get:
+      operationId: v1_volumes_thumbnail_retrieve
+      description: The middle slice, at most 512 pixels wide and high.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            image/jpeg:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/volumes/{id}/tiles/{plane}/{level}/{index}/{row}/{column}/:
+    get:
+      operationId: v1_volumes_tiles_retrieve
+      description: |-
+        Up to 512 x 512 little-endian pixels of the volume's `tile_dtype`, row by row.
+
+        `plane` is xy (rows Y, columns X), xz (rows Z, columns X) or yz (rows Z, columns Y). `index` is the position on
+        the third axis, in full-resolution voxels.
+      parameters:
+      - in: path
+        name: column
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: index
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: level
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: plane
+        schema:
+          type: string
+        required: true
+      - in: path
+        name: row
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
+  /api/v1/work/:
+    get:
+      operationId: v1_work_retrieve
+      description: What waits for you, in all your projects.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Work'
+          description: ''
+  /api/v1/work/next/:
+    post:
+      operationId: v1_work_next_create
+      description: 'The region to label now: requested changes first, then your own,
+        and then one taken from the pool.'
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Next'
+          description: ''
+components:
+  schemas:
+    AcceptanceRequest:
+      type: object
+      properties:
+        secret:
+          type: string
+          minLength: 1
+          description: 'What follows the # in the link.'
+          maxLength: 100
+        account:
+          allOf:
+          - $ref: '#/components/schemas/NewAccountRequest'
+          description: Leave out to join as the user who is signed in.
+      required:
+      - secret
+    Accepted:
+      type: object
+      properties:
+        user:
+          $ref: '#/components/schemas/User'
+        project:
+          type: string
+          format: uuid
+          nullable: true
+      required:
+      - project
+      - user
+    Answer:
+      type: object
+      properties:
+        value:
+          type: string
+        label:
+          type: string
+      required:
+      - label
+      - value
+    ApprovalRequest:
+      type: object
+      properties:
+        note:
+          type: string
+          maxLength: 5000
+        revision:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          description: The layer's revision that you looked at.
+      required:
+      - revision
+    AssignmentRequest:
+      type: object
+      properties:
+        assignee:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          nullable: true
+          description: A user's id, or null for the pool.
+      required:
+      - assignee
+    BatchRequest:
+      type: object
+      properties:
+        accept_from:
+          type: number
+          format: double
+          maximum: 1
+          minimum: 0
+          description: Accept every undecided instance of at least this confidence.
+        undo:
+          type: string
+          format: uuid
+          description: The job of an earlier batch of yours, to take back.
+    Box:
+      type: object
+      properties:
+        start:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X of the first voxel.
+          maxItems: 3
+          minItems: 3
+        stop:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X just past the last voxel.
+          maxItems: 3
+          minItems: 3
+      required:
+      - start
+      - stop
+    BoxRequest:
+      type: object
+      properties:
+        start:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X of the first voxel.
+          maxItems: 3
+          minItems: 3
+        stop:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X just past the last voxel.
+          maxItems: 3
+          minItems: 3
+      required:
+      - start
+      - stop
+    Candidate:
+      type: object
+      properties:
+        number:
+          type: integer
+          readOnly: true
+        prediction_id:
+          type: integer
+          readOnly: true
+          nullable: true
+          description: Null for a missed one.
+        voxels:
+          type: integer
+          readOnly: true
+        confidence:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+        z:
+          type: integer
+          readOnly: true
+        y:
+          type: integer
+          readOnly: true
+        x:
+          type: integer
+          readOnly: true
+        status:
+          enum:
+          - ''
+          - matched
+          - missed
+          - 'false'
+          type: string
+          x-spec-enum-id: 88c55ede9f033298
+          readOnly: true
+          description: "Blank where not scored.\n\n* `` - \n* `matched` - matched\n*
+            `missed` - missed\n* `false` - false"
+        truth_id:
+          type: integer
+          readOnly: true
+          nullable: true
+        iou:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+        split:
+          type: boolean
+          readOnly: true
+        merged:
+          type: boolean
+          readOnly: true
+        verdict:
+          enum:
+          - undecided
+          - accepted
+          - rejected
+          - needs_fixing
+          type: string
+          description: |-
+            * `undecided` - Undecided
+            * `accepted` - Accepted
+            * `rejected` - Rejected
+            * `needs_fixing` - Needs Fixing
+          x-spec-enum-id: f1c40ed4927599e9
+          readOnly: true
+        decided_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+        label:
+          type: integer
+          readOnly: true
+          nullable: true
+          description: Its id in the label layer.
+        written_voxels:
+          type: integer
+          readOnly: true
+          description: Fewer than it has where labels were there.
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          readOnly: true
+        decided_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+      required:
+      - box
+      - confidence
+      - decided_at
+      - decided_by
+      - iou
+      - label
+      - merged
+      - number
+      - prediction_id
+      - split
+      - status
+      - truth_id
+      - verdict
+      - voxels
+      - written_voxels
+      - x
+      - y
+      - z
+    Choice:
+      type: object
+      properties:
+        option:
+          enum:
+          - dataset
+          - channel
+          - time
+          - value
+          - first_slice
+          type: string
+          description: |-
+            * `dataset` - dataset
+            * `channel` - channel
+            * `time` - time
+            * `value` - value
+            * `first_slice` - first_slice
+          x-spec-enum-id: 674f7666cf5af17a
+        question:
+          type: string
+        answers:
+          type: array
+          items:
+            $ref: '#/components/schemas/Answer'
+        chosen:
+          type: string
+          nullable: true
+      required:
+      - answers
+      - chosen
+      - option
+      - question
+    Comment:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        layer:
+          type: string
+          format: uuid
+          readOnly: true
+        text:
+          type: string
+          readOnly: true
+        instance:
+          type: integer
+          readOnly: true
+          nullable: true
+        author:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        point:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          readOnly: true
+          description: Z, Y, X.
+          maxItems: 3
+          minItems: 3
+        resolved_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+        replies:
+          type: array
+          items:
+            $ref: '#/components/schemas/Reply'
+          readOnly: true
+      required:
+      - author
+      - created_at
+      - id
+      - instance
+      - layer
+      - point
+      - replies
+      - resolved_by
+      - text
+    ComparedGroup:
+      type: object
+      properties:
+        name:
+          type: string
+        count:
+          type: integer
+          description: Of volumes.
+        mean:
+          type: number
+          format: double
+        deviation:
+          type: number
+          format: double
+          nullable: true
+      required:
+      - count
+      - deviation
+      - mean
+      - name
+    ComparedVolume:
+      type: object
+      properties:
+        volume:
+          $ref: '#/components/schemas/Named'
+        group:
+          type: string
+        measurement:
+          type: string
+          format: uuid
+          nullable: true
+          description: The volume's newest.
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          nullable: true
+        stale:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        instances:
+          type: integer
+        value:
+          type: number
+          format: double
+          nullable: true
+      required:
+      - group
+      - instances
+      - layer
+      - measurement
+      - stale
+      - value
+      - volume
+    Comparison:
+      type: object
+      properties:
+        quantity:
+          type: string
+          nullable: true
+        quantities:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        per_instance:
+          type: boolean
+          description: Whether `statistic` and `whole_only` apply to the quantity.
+        volumes:
+          type: array
+          items:
+            $ref: '#/components/schemas/ComparedVolume'
+        groups:
+          type: array
+          items:
+            $ref: '#/components/schemas/ComparedGroup'
+        differences:
+          type: array
+          items:
+            $ref: '#/components/schemas/Difference'
+      required:
+      - differences
+      - groups
+      - per_instance
+      - quantities
+      - quantity
+      - volumes
+    CopySliceRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+          nullable: true
+          description: Null copies every instance.
+        from_z:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+        to_z:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+        protect:
+          type: boolean
+          default: true
+          description: Leave other instances on the target slice alone.
+      required:
+      - from_z
+      - key
+      - to_z
+    CredentialsRequest:
+      type: object
+      properties:
+        username:
+          type: string
+          minLength: 1
+          maxLength: 150
+        password:
+          type: string
+          minLength: 1
+          maxLength: 1000
+      required:
+      - password
+      - username
+    Dashboard:
+      type: object
+      properties:
+        regions:
+          type: object
+          additionalProperties:
+            type: integer
+          description: The number in each state.
+        pool:
+          type: integer
+        people:
+          type: array
+          items:
+            $ref: '#/components/schemas/Person'
+        activity:
+          type: array
+          items:
+            $ref: '#/components/schemas/Happening'
+      required:
+      - activity
+      - people
+      - pool
+      - regions
+    DeleteRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        ids:
+          type: array
+          items:
+            type: integer
+            maximum: 4294967295
+            minimum: 1
+            format: int64
+          maxItems: 10000
+      required:
+      - ids
+      - key
+    Deletion:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        kind:
+          type: string
+          readOnly: true
+          description: project, volume or layer.
+        name:
+          type: string
+          readOnly: true
+        target:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        project_name:
+          type: string
+          readOnly: true
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          type: string
+          x-spec-enum-id: 4fdceac96ecf897f
+          readOnly: true
+          description: |-
+            Yours in the project.
+
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+        deleted_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - deleted_by
+      - id
+      - kind
+      - name
+      - project
+      - project_name
+      - role
+      - target
+    Difference:
+      type: object
+      properties:
+        first:
+          type: string
+        second:
+          type: string
+        difference:
+          type: number
+          format: double
+          description: The second's mean less the first's.
+        low:
+          type: number
+          format: double
+          nullable: true
+          description: With `high`, Welch's 95% interval.
+        high:
+          type: number
+          format: double
+          nullable: true
+        p:
+          type: number
+          format: double
+          nullable: true
+          description: Welch's test, adjusted by Holm's method.
+      required:
+      - difference
+      - first
+      - high
+      - low
+      - p
+      - second
+    Edit:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          readOnly: true
+        revision:
+          type: integer
+          readOnly: true
+        action:
+          type: string
+          readOnly: true
+        author:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        voxels:
+          type: integer
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          nullable: true
+          readOnly: true
+          description: Around the voxels that changed; null if none did.
+        new_ids:
+          type: array
+          items:
+            type: integer
+          readOnly: true
+        undoes:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+      required:
+      - action
+      - author
+      - box
+      - created_at
+      - key
+      - new_ids
+      - revision
+      - undoes
+      - voxels
+    EvaluatedInstance:
+      type: object
+      properties:
+        status:
+          enum:
+          - matched
+          - missed
+          - 'false'
+          type: string
+          description: |-
+            * `matched` - Matched
+            * `missed` - Missed
+            * `false` - False
+          x-spec-enum-id: 9ba0ddf11144e7ae
+          readOnly: true
+        truth_id:
+          type: integer
+          readOnly: true
+          nullable: true
+        prediction_id:
+          type: integer
+          readOnly: true
+          nullable: true
+        iou:
+          type: number
+          format: double
+          readOnly: true
+        voxels:
+          type: integer
+          readOnly: true
+        counterpart_voxels:
+          type: integer
+          readOnly: true
+          nullable: true
+        confidence:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+        split:
+          type: boolean
+          readOnly: true
+        merged:
+          type: boolean
+          readOnly: true
+        z:
+          type: integer
+          readOnly: true
+        y:
+          type: integer
+          readOnly: true
+        x:
+          type: integer
+          readOnly: true
+      required:
+      - confidence
+      - counterpart_voxels
+      - iou
+      - merged
+      - prediction_id
+      - split
+      - status
+      - truth_id
+      - voxels
+      - x
+      - y
+      - z
+    Evaluation:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        volume:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          description: What was scored.
+        layer_revision:
+          type: integer
+          readOnly: true
+        truth:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        truth_revision:
+          type: integer
+          readOnly: true
+        model:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          nullable: true
+        scope:
+          enum:
+          - test
+          - complete
+          - shared
+          - volume
+          type: string
+          description: |-
+            * `test` - The complete test regions
+            * `complete` - All complete regions, for training or for testing
+            * `shared` - What both layers have marked complete
+            * `volume` - The whole volume, taking every unpainted voxel as background
+          x-spec-enum-id: 505a4605663d4813
+          readOnly: true
+        scored_voxels:
+          type: integer
+          readOnly: true
+        trained_voxels:
+          type: integer
+          readOnly: true
+          description: The scored voxels that the model is known to have seen.
+        trained_on:
+          enum:
+          - none
+          - some
+          - all
+          - unknown
+          type: string
+          readOnly: true
+          description: How much of the scored part the model had seen.
+        truth_from_prediction:
+          type: boolean
+          readOnly: true
+          description: A model drew some of the truth.
+        stale:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: Why evaluating again could differ; empty if it could not.
+        ground:
+          type: string
+          readOnly: true
+          description: Equal where the same voxels and labels were used.
+        layer_kind:
+          type: string
+          readOnly: true
+        voxel:
+          allOf:
+          - $ref: '#/components/schemas/VoxelScores'
+          readOnly: true
+        instances_3d:
+          allOf:
+          - $ref: '#/components/schemas/InstanceScores'
+          readOnly: true
+        instances_2d:
+          allOf:
+          - $ref: '#/components/schemas/InstanceScores'
+          readOnly: true
+        exclusion_zone:
+          type: array
+          items:
+            $ref: '#/components/schemas/ExclusionScores'
+          readOnly: true
+        by_size:
+          type: array
+          items:
+            $ref: '#/components/schemas/SizeScores'
+          readOnly: true
+        by_slice:
+          type: array
+          items:
+            $ref: '#/components/schemas/SliceScores'
+          readOnly: true
+      required:
+      - by_size
+      - by_slice
+      - created_at
+      - created_by
+      - exclusion_zone
+      - ground
+      - id
+      - instances_2d
+      - instances_3d
+      - layer
+      - layer_kind
+      - layer_revision
+      - model
+      - project
+      - scope
+      - scored_voxels
+      - stale
+      - trained_on
+      - trained_voxels
+      - truth
+      - truth_from_prediction
+      - truth_revision
+      - volume
+      - voxel
+    EvaluationSummary:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        volume:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          description: What was scored.
+        layer_revision:
+          type: integer
+          readOnly: true
+        truth:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        truth_revision:
+          type: integer
+          readOnly: true
+        model:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          nullable: true
+        scope:
+          enum:
+          - test
+          - complete
+          - shared
+          - volume
+          type: string
+          description: |-
+            * `test` - The complete test regions
+            * `complete` - All complete regions, for training or for testing
+            * `shared` - What both layers have marked complete
+            * `volume` - The whole volume, taking every unpainted voxel as background
+          x-spec-enum-id: 505a4605663d4813
+          readOnly: true
+        scored_voxels:
+          type: integer
+          readOnly: true
+        trained_voxels:
+          type: integer
+          readOnly: true
+          description: The scored voxels that the model is known to have seen.
+        trained_on:
+          enum:
+          - none
+          - some
+          - all
+          - unknown
+          type: string
+          readOnly: true
+          description: How much of the scored part the model had seen.
+        truth_from_prediction:
+          type: boolean
+          readOnly: true
+          description: A model drew some of the truth.
+        stale:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: Why evaluating again could differ; empty if it could not.
+        ground:
+          type: string
+          readOnly: true
+          description: Equal where the same voxels and labels were used.
+        layer_kind:
+          type: string
+          readOnly: true
+        voxel:
+          allOf:
+          - $ref: '#/components/schemas/VoxelScores'
+          readOnly: true
+        instances_3d:
+          allOf:
+          - $ref: '#/components/schemas/InstanceScores'
+          readOnly: true
+        instances_2d:
+          allOf:
+          - $ref: '#/components/schemas/InstanceScores'
+          readOnly: true
+      required:
+      - created_at
+      - created_by
+      - ground
+      - id
+      - instances_2d
+      - instances_3d
+      - layer
+      - layer_kind
+      - layer_revision
+      - model
+      - project
+      - scope
+      - scored_voxels
+      - stale
+      - trained_on
+      - trained_voxels
+      - truth
+      - truth_from_prediction
+      - truth_revision
+      - volume
+      - voxel
+    Event:
+      type: object
+      properties:
+        step:
+          type: string
+          readOnly: true
+        actor:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        note:
+          type: string
+          readOnly: true
+        revision:
+          type: integer
+          readOnly: true
+          description: The layer's revision that the step was about.
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - actor
+      - created_at
+      - note
+      - revision
+      - step
+    ExclusionScores:
+      type: object
+      properties:
+        width:
+          type: integer
+        jaccard_2d:
+          type: number
+          format: double
+        jaccard_3d:
+          type: number
+          format: double
+      required:
+      - jaccard_2d
+      - jaccard_3d
+      - width
+    ExportRequest:
+      type: object
+      properties:
+        format:
+          enum:
+          - imagej-tiff
+          - ome-tiff
+          - png
+          - ome-zarr
+          - mrc
+          - hdf5
+          - nifti
+          type: string
+          description: |-
+            * `imagej-tiff` - imagej-tiff
+            * `ome-tiff` - ome-tiff
+            * `png` - png
+            * `ome-zarr` - ome-zarr
+            * `mrc` - mrc
+            * `hdf5` - hdf5
+            * `nifti` - nifti
+          x-spec-enum-id: 2ec016f197085d06
+          default: imagej-tiff
+        content:
+          enum:
+          - ids
+          - mask
+          - probabilities
+          type: string
+          x-spec-enum-id: e7b32dac9b1aa330
+          default: ids
+          description: |-
+            Instance ids, a mask of 0 and 255, or probabilities from 0 to 255.
+
+            * `ids` - ids
+            * `mask` - mask
+            * `probabilities` - probabilities
+    FillHolesRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+        z:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          nullable: true
+          description: One slice, or null for the whole instance.
+      required:
+      - id
+      - key
+    FirstSteps:
+      type: object
+      properties:
+        volume:
+          type: string
+          format: uuid
+          nullable: true
+          description: The volume on which the work is furthest along.
+        labelled:
+          type: boolean
+        has_training_region:
+          type: boolean
+        has_test_region:
+          type: boolean
+        trained:
+          type: boolean
+        predicted:
+          type: boolean
+        evaluated:
+          type: boolean
+      required:
+      - evaluated
+      - has_test_region
+      - has_training_region
+      - labelled
+      - predicted
+      - trained
+      - volume
+    FloodFillRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        value:
+          type: integer
+          maximum: 4294967295
+          minimum: -1
+          format: int64
+          description: An id, 0 to erase, or -1 for "not mitochondrion".
+        plane:
+          enum:
+          - xy
+          - xz
+          - yz
+          type: string
+          description: |-
+            * `xy` - xy
+            * `xz` - xz
+            * `yz` - yz
+          x-spec-enum-id: af4fc22c32a39008
+          default: xy
+        seed:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          maxItems: 3
+          minItems: 3
+      required:
+      - key
+      - seed
+      - value
+    HandOutRequest:
+      type: object
+      properties:
+        box:
+          $ref: '#/components/schemas/BoxRequest'
+        purpose:
+          enum:
+          - train
+          - test
+          type: string
+          description: |-
+            * `train` - Train
+            * `test` - Test
+          x-spec-enum-id: 4308d33cd7d1a5d8
+        piece:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 1
+          description: Cut the box into up to 500 regions no larger than this Z, Y,
+            X.
+          maxItems: 3
+          minItems: 3
+        assignees:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Users' ids. Without any, the pool.
+          maxItems: 500
+        instructions:
+          type: string
+          maxLength: 5000
+      required:
+      - box
+      - purpose
+    Happening:
+      type: object
+      properties:
+        at:
+          type: string
+          format: date-time
+        user:
+          $ref: '#/components/schemas/User'
+        action:
+          type: string
+          description: A region's step, or hand-out, assign, comment or edit.
+        layer:
+          $ref: '#/components/schemas/Place'
+        count:
+          type: integer
+        text:
+          type: string
+        region:
+          type: string
+          format: uuid
+        region_number:
+          type: integer
+        comment:
+          type: string
+          format: uuid
+      required:
+      - action
+      - at
+      - count
+      - layer
+      - text
+      - user
+    Histogram:
+      type: object
+      properties:
+        low:
+          type: number
+          format: double
+          default: 0.0
+        high:
+          type: number
+          format: double
+          default: 255.0
+        counts:
+          type: array
+          items:
+            type: integer
+          description: Equal bins, of a sample.
+    HistogramRequest:
+      type: object
+      properties:
+        low:
+          type: number
+          format: double
+          default: 0.0
+        high:
+          type: number
+          format: double
+          default: 255.0
+        counts:
+          type: array
+          items:
+            type: integer
+          description: Equal bins, of a sample.
+    IdCountRequest:
+      type: object
+      properties:
+        count:
+          type: integer
+          maximum: 1000
+          minimum: 1
+          default: 1
+    Ids:
+      type: object
+      properties:
+        ids:
+          type: array
+          items:
+            type: integer
+      required:
+      - ids
+    ImageSettingsRequest:
+      type: object
+      properties:
+        file:
+          type: string
+          minLength: 1
+          description: As in the preview.
+          maxLength: 2000
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+      required:
+      - file
+    ImportRequest:
+      type: object
+      properties:
+        options:
+          $ref: '#/components/schemas/ReadOptionsRequest'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+        separate:
+          type: boolean
+          default: false
+          description: One volume for each file.
+        images:
+          type: array
+          items:
+            $ref: '#/components/schemas/ImageSettingsRequest'
+          description: 'With `separate`: which files.'
+    Instance:
+      type: object
+      properties:
+        id:
+          type: integer
+          readOnly: true
+        voxels:
+          type: integer
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          readOnly: true
+      required:
+      - box
+      - id
+      - voxels
+    InstanceScores:
+      type: object
+      properties:
+        tp:
+          type: integer
+        fp:
+          type: integer
+        fn:
+          type: integer
+        aji:
+          type: number
+          format: double
+        pq:
+          type: number
+          format: double
+        sq:
+          type: number
+          format: double
+        dq:
+          type: number
+          format: double
+        f1_50:
+          type: number
+          format: double
+        f1_75:
+          type: number
+          format: double
+        precision:
+          type: number
+          format: double
+        recall:
+          type: number
+          format: double
+        box_ap:
+          type: number
+          format: double
+        cover_precision:
+          type: number
+          format: double
+        cover_recall:
+          type: number
+          format: double
+        rand_error:
+          type: number
+          format: double
+        splits:
+          type: integer
+        merges:
+          type: integer
+        by_iou:
+          type: array
+          items:
+            $ref: '#/components/schemas/ThresholdScores'
+      required:
+      - aji
+      - box_ap
+      - by_iou
+      - cover_precision
+      - cover_recall
+      - dq
+      - f1_50
+      - f1_75
+      - fn
+      - fp
+      - merges
+      - pq
+      - precision
+      - rand_error
+      - recall
+      - splits
+      - sq
+      - tp
+    Invitation:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          type: string
+          description: |-
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+          x-spec-enum-id: 4fdceac96ecf897f
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        expires_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - expires_at
+      - id
+      - role
+    InvitationPreview:
+      type: object
+      properties:
+        first_account:
+          type: boolean
+        project_name:
+          type: string
+          nullable: true
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          - null
+          type: string
+          description: |-
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+          x-spec-enum-id: 4fdceac96ecf897f
+          nullable: true
+      required:
+      - first_account
+      - project_name
+      - role
+    InvitationRequest:
+      type: object
+      properties:
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          type: string
+          description: |-
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+          x-spec-enum-id: 4fdceac96ecf897f
+      required:
+      - role
+    InvitationSecretRequest:
+      type: object
+      properties:
+        secret:
+          type: string
+          minLength: 1
+          description: 'What follows the # in the link.'
+          maxLength: 100
+      required:
+      - secret
+    Job:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        kind:
+          type: string
+          readOnly: true
+        title:
+          type: string
+          readOnly: true
+        queue:
+          enum:
+          - gpu
+          - cpu
+          - interactive
+          type: string
+          description: |-
+            * `gpu` - Gpu
+            * `cpu` - Cpu
+            * `interactive` - Interactive
+          x-spec-enum-id: c38eaf8866e6bab5
+          readOnly: true
+        status:
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - errored
+          - cancelled
+          type: string
+          description: |-
+            * `queued` - Queued
+            * `running` - Running
+            * `succeeded` - Succeeded
+            * `failed` - Failed: the input cannot be used
+            * `errored` - Errored: a fault of Mitoweb or of the machine
+            * `cancelled` - Cancelled
+          x-spec-enum-id: 9ee09cca21e83dad
+          readOnly: true
+        progress:
+          type: number
+          format: double
+          readOnly: true
+        message:
+          type: string
+          readOnly: true
+          description: What is going on or, after a failure, its cause.
+        result:
+          type: object
+          additionalProperties: {}
+          readOnly: true
+          description: 'Once it has succeeded: the ids of what it made.'
+        cancel_requested:
+          type: boolean
+          readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        started_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+        finished_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+      required:
+      - cancel_requested
+      - created_at
+      - created_by
+      - finished_at
+      - id
+      - kind
+      - message
+      - progress
+      - project
+      - queue
+      - result
+      - started_at
+      - status
+      - title
+    LabelSet:
+      type: object
+      properties:
+        layer:
+          $ref: '#/components/schemas/Layer'
+        volume:
+          $ref: '#/components/schemas/Named'
+        shape:
+          type: array
+          items:
+            type: integer
+        painted_voxels:
+          type: integer
+        train_regions:
+          type: integer
+          description: Complete ones.
+        test_regions:
+          type: integer
+          description: Complete ones.
+        has_mitochondria:
+          type: boolean
+          description: Outside the test regions.
+        has_background:
+          type: boolean
+          description: A complete training region, or painted background.
+        from_prediction:
+          type: boolean
+          description: It began as a copy of a prediction.
+        approved_only:
+          type: boolean
+          description: The project trains on approved regions alone.
+        suggested:
+          type: boolean
+          description: It trains when a training names no layers.
+      required:
+      - approved_only
+      - from_prediction
+      - has_background
+      - has_mitochondria
+      - layer
+      - painted_voxels
+      - shape
+      - suggested
+      - test_regions
+      - train_regions
+      - volume
+    LateStroke:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        key:
+          type: string
+          format: uuid
+          readOnly: true
+        tool:
+          type: string
+          readOnly: true
+        reason:
+          type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - id
+      - key
+      - reason
+      - tool
+    Layer:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 255
+        volume:
+          type: string
+          format: uuid
+          readOnly: true
+        kind:
+          enum:
+          - labels
+          - prediction
+          type: string
+          x-spec-enum-id: 7cdeaefc2d5af9b4
+          readOnly: true
+          description: |-
+            A prediction is read-only.
+
+            * `labels` - Labels
+            * `prediction` - Prediction
+        copy_of:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+        created_by:
+          type: integer
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        revision:
+          type: integer
+          readOnly: true
+          description: The number of edits so far.
+        instance_count:
+          type: integer
+          readOnly: true
+        has_probability:
+          type: boolean
+          readOnly: true
+        covered_slices:
+          type: array
+          items:
+            type: array
+            items:
+              type: integer
+          readOnly: true
+          nullable: true
+          description: 'Where an imported mask gave only some slices: their ranges
+            [from, to).'
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+      required:
+      - copy_of
+      - covered_slices
+      - created_at
+      - created_by
+      - has_probability
+      - id
+      - instance_count
+      - kind
+      - name
+      - revision
+      - volume
+      - warnings
+    Link:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        volume:
+          type: string
+          format: uuid
+          readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        expires_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - created_by
+      - expires_at
+      - id
+      - volume
+    ListedRegion:
+      type: object
+      description: A region in a list that spans layers.
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        number:
+          type: integer
+          readOnly: true
+          description: What people call it, within its layer.
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Place'
+          readOnly: true
+        project_name:
+          type: string
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          readOnly: true
+        purpose:
+          enum:
+          - train
+          - test
+          type: string
+          description: |-
+            * `train` - Train
+            * `test` - Test
+          x-spec-enum-id: 4308d33cd7d1a5d8
+          readOnly: true
+        complete:
+          type: boolean
+          readOnly: true
+          description: Every mitochondrion in it is painted, so its unpainted voxels
+            are background.
+        state:
+          enum:
+          - marked
+          - open
+          - in_progress
+          - submitted
+          - changes_requested
+          - approved
+          - skipped
+          type: string
+          description: |-
+            * `marked` - Marked in one step, and never handed out
+            * `open` - Open
+            * `in_progress` - In Progress
+            * `submitted` - Submitted
+            * `changes_requested` - Changes Requested
+            * `approved` - Approved
+            * `skipped` - Skipped
+          x-spec-enum-id: 6ab2dcd97c8e6b5d
+          readOnly: true
+        assignee:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+        note:
+          type: string
+          readOnly: true
+          description: What was said with the latest step, such as the changes wanted.
+      required:
+      - assignee
+      - box
+      - complete
+      - id
+      - layer
+      - note
+      - number
+      - project_name
+      - purpose
+      - state
+    LocatedInstance:
+      type: object
+      properties:
+        id:
+          type: integer
+          readOnly: true
+        voxels:
+          type: integer
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          readOnly: true
+        point:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          readOnly: true
+          description: Z, Y, X of a voxel inside it.
+          maxItems: 3
+          minItems: 3
+      required:
+      - box
+      - id
+      - point
+      - voxels
+    MaskFacts:
+      type: object
+      properties:
+        volume:
+          type: string
+          format: uuid
+        volume_name:
+          type: string
+        kind:
+          enum:
+          - binary
+          - instances
+          type: string
+          description: |-
+            * `binary` - binary
+            * `instances` - instances
+          x-spec-enum-id: 668ab830a0dc96c8
+        instances:
+          type: integer
+        foreground_voxels:
+          type: integer
+        mostly_foreground:
+          type: boolean
+          description: It looks inverted, and `invert` was not given.
+        slices:
+          type: integer
+          description: How many slices it covers.
+      required:
+      - foreground_voxels
+      - instances
+      - kind
+      - mostly_foreground
+      - slices
+      - volume
+      - volume_name
+    MaskImportRequest:
+      type: object
+      properties:
+        options:
+          $ref: '#/components/schemas/ReadOptionsRequest'
+        volume:
+          type: string
+          format: uuid
+          description: The files together are one mask, of this volume.
+        masks:
+          type: array
+          items:
+            $ref: '#/components/schemas/MaskPlaceRequest'
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+        kind:
+          enum:
+          - labels
+          - prediction
+          type: string
+          x-spec-enum-id: 7cdeaefc2d5af9b4
+          default: labels
+          description: |-
+            A prediction is read-only.
+
+            * `labels` - Labels
+            * `prediction` - Prediction
+    MaskPlaceRequest:
+      type: object
+      properties:
+        file:
+          type: string
+          minLength: 1
+          description: As in the preview.
+          maxLength: 2000
+        volume:
+          type: string
+          format: uuid
+      required:
+      - file
+      - volume
+    MeasuredInstance:
+      type: object
+      properties:
+        values:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+            nullable: true
+          description: By column.
+      required:
+      - values
+    Measurement:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        volume:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        layer_kind:
+          type: string
+          readOnly: true
+        revision:
+          type: integer
+          readOnly: true
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          readOnly: true
+        unit:
+          enum:
+          - um
+          - px
+          type: string
+          description: |-
+            * `um` - micrometres
+            * `px` - voxel widths
+          x-spec-enum-id: bee1c25da4c5840f
+          readOnly: true
+        columns:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: docs/measurements.md defines them.
+        summary:
+          type: object
+          additionalProperties:
+            type: number
+            format: double
+          readOnly: true
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        stale:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: Why measuring again could differ; empty if it could not.
+      required:
+      - columns
+      - created_at
+      - created_by
+      - id
+      - layer
+      - layer_kind
+      - project
+      - revision
+      - stale
+      - summary
+      - unit
+      - volume
+      - voxel_size_nm
+      - warnings
+    Member:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        user:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          type: string
+          description: |-
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+          x-spec-enum-id: 4fdceac96ecf897f
+      required:
+      - id
+      - role
+      - user
+    MergeRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        ids:
+          type: array
+          items:
+            type: integer
+            maximum: 4294967295
+            minimum: 1
+            format: int64
+          maxItems: 10000
+        into:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+      required:
+      - ids
+      - into
+      - key
+    MeshExportRequest:
+      type: object
+      properties:
+        format:
+          enum:
+          - glb
+          - ply
+          - obj
+          type: string
+          x-spec-enum-id: c5d00ed1125faf05
+          default: glb
+          description: |-
+            PLY and OBJ come as a ZIP of files.
+
+            * `glb` - glb
+            * `ply` - ply
+            * `obj` - obj
+    Method:
+      type: object
+      properties:
+        name:
+          type: string
+        title:
+          type: string
+        guidance:
+          type: string
+        default:
+          type: boolean
+        queue:
+          type: string
+        budgeted:
+          type: boolean
+          description: It trains for a given number of minutes or steps.
+        fine_tunes:
+          type: boolean
+        presets:
+          type: array
+          items:
+            $ref: '#/components/schemas/Preset'
+        options:
+          type: array
+          items:
+            $ref: '#/components/schemas/Option'
+        prediction_options:
+          type: array
+          items:
+            $ref: '#/components/schemas/Option'
+        instance_options:
+          type: array
+          items:
+            $ref: '#/components/schemas/Option'
+      required:
+      - budgeted
+      - default
+      - fine_tunes
+      - guidance
+      - instance_options
+      - name
+      - options
+      - prediction_options
+      - presets
+      - queue
+      - title
+    Model:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 255
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        job:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+          description: The training, for its curve.
+        sources_known:
+          type: boolean
+          readOnly: true
+          description: False if it, or a model that it was fine-tuned from, was trained
+            elsewhere.
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        parent:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          nullable: true
+          description: The model that it was fine-tuned from.
+        sources:
+          type: array
+          items:
+            $ref: '#/components/schemas/TrainingSource'
+          readOnly: true
+        method:
+          type: string
+          readOnly: true
+        preset:
+          type: string
+          readOnly: true
+        seed:
+          type: integer
+          readOnly: true
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          readOnly: true
+          description: The working voxel size.
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          readOnly: true
+        prediction_options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          readOnly: true
+        instance_options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          readOnly: true
+        validation_jaccard:
+          type: number
+          format: double
+          nullable: true
+          readOnly: true
+          description: On a part held out of the training labels.
+        training_seconds:
+          type: number
+          format: double
+          nullable: true
+          readOnly: true
+        software_version:
+          type: string
+          nullable: true
+          readOnly: true
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+      required:
+      - created_at
+      - created_by
+      - id
+      - instance_options
+      - job
+      - method
+      - name
+      - options
+      - parent
+      - prediction_options
+      - preset
+      - project
+      - seed
+      - software_version
+      - sources
+      - sources_known
+      - training_seconds
+      - validation_jaccard
+      - voxel_size_nm
+      - warnings
+    ModelUploadRequest:
+      type: object
+      properties:
+        file:
+          type: string
+          format: binary
+        name:
+          type: string
+          maxLength: 255
+      required:
+      - file
+    MorphRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+        z:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          nullable: true
+          description: One slice, or null for the whole instance.
+        radius:
+          type: number
+          format: double
+          maximum: 50
+          minimum: 0.5
+          default: 1.0
+          description: In pixel widths.
+      required:
+      - id
+      - key
+    Named:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        name:
+          type: string
+      required:
+      - id
+      - name
+    NamedRequest:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        name:
+          type: string
+          minLength: 1
+      required:
+      - id
+      - name
+    NewAccountRequest:
+      type: object
+      properties:
+        username:
+          type: string
+          minLength: 1
+          pattern: ^[\w.@+-]+$
+          maxLength: 150
+        name:
+          type: string
+          maxLength: 150
+        password:
+          type: string
+          minLength: 1
+          maxLength: 1000
+      required:
+      - password
+      - username
+    NewCommentRequest:
+      type: object
+      properties:
+        text:
+          type: string
+          minLength: 1
+          maxLength: 5000
+        point:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X. With an instance it may be left out.
+          maxItems: 3
+          minItems: 3
+        instance:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+      required:
+      - text
+    NewEvaluationRequest:
+      type: object
+      properties:
+        truth:
+          type: string
+          format: uuid
+          description: A label layer of the same volume.
+        scope:
+          enum:
+          - test
+          - complete
+          - shared
+          - volume
+          type: string
+          description: |-
+            * `test` - The complete test regions
+            * `complete` - All complete regions, for training or for testing
+            * `shared` - What both layers have marked complete
+            * `volume` - The whole volume, taking every unpainted voxel as background
+          x-spec-enum-id: 505a4605663d4813
+          default: test
+      required:
+      - truth
+    NewInvitation:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          type: string
+          description: |-
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+          x-spec-enum-id: 4fdceac96ecf897f
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        expires_at:
+          type: string
+          format: date-time
+          readOnly: true
+        path:
+          type: string
+          readOnly: true
+          description: The link, without the site's address. Shown only once.
+      required:
+      - created_at
+      - expires_at
+      - id
+      - path
+      - role
+    NewLayerRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+        copy_of:
+          type: string
+          format: uuid
+          nullable: true
+          description: A prediction or an unedited layer.
+      required:
+      - name
+    NewLink:
+      type: object
+      properties:
+        link:
+          allOf:
+          - $ref: '#/components/schemas/Link'
+          readOnly: true
+        path:
+          type: string
+          readOnly: true
+          description: The store's address on this site. It is shown only once.
+      required:
+      - link
+      - path
+    NewLinkRequest:
+      type: object
+      properties:
+        days:
+          type: integer
+          maximum: 366
+          minimum: 1
+          writeOnly: true
+          default: 30
+    NewMemberRequest:
+      type: object
+      properties:
+        username:
+          type: string
+          minLength: 1
+          maxLength: 150
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          type: string
+          description: |-
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+          x-spec-enum-id: 4fdceac96ecf897f
+      required:
+      - role
+      - username
+    NewPassword:
+      type: object
+      properties:
+        password:
+          type: string
+      required:
+      - password
+    NewPredictionsRequest:
+      type: object
+      properties:
+        volumes:
+          type: array
+          items:
+            type: string
+            format: uuid
+          maxItems: 1000
+          minItems: 1
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: The method's `prediction_options`.
+        instance_options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: 'Default: the model''s own.'
+      required:
+      - volumes
+    NewReviewRequest:
+      type: object
+      properties:
+        labels:
+          type: string
+          format: uuid
+          nullable: true
+          description: 'Default: a new layer.'
+        evaluation:
+          type: string
+          format: uuid
+          nullable: true
+          description: Adds IoU and the kind of error.
+    NewToken:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 100
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        secret:
+          type: string
+          readOnly: true
+          description: Shown only this once.
+      required:
+      - created_at
+      - id
+      - name
+      - secret
+    NewUploadRequest:
+      type: object
+      properties:
+        files:
+          type: array
+          items:
+            $ref: '#/components/schemas/UploadFileRequest'
+        server_path:
+          type: string
+          minLength: 1
+          maxLength: 4000
+    Next:
+      type: object
+      properties:
+        region:
+          allOf:
+          - $ref: '#/components/schemas/ListedRegion'
+          nullable: true
+      required:
+      - region
+    OneInstanceRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+      required:
+      - id
+      - key
+    Option:
+      type: object
+      properties:
+        name:
+          type: string
+        title:
+          type: string
+        help:
+          type: string
+        kind:
+          enum:
+          - boolean
+          - integer
+          - number
+          - text
+          type: string
+          description: |-
+            * `boolean` - boolean
+            * `integer` - integer
+            * `number` - number
+            * `text` - text
+          x-spec-enum-id: caf8edf9f52e0211
+        default:
+          oneOf:
+          - type: boolean
+          - type: number
+          - type: string
+        minimum:
+          type: number
+          format: double
+          nullable: true
+        maximum:
+          type: number
+          format: double
+          nullable: true
+        choices:
+          type: array
+          items:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: Empty if any value in range will do.
+        structural:
+          type: boolean
+          description: Fine-tuning cannot change it.
+      required:
+      - choices
+      - default
+      - help
+      - kind
+      - maximum
+      - minimum
+      - name
+      - structural
+      - title
+    PaginatedCandidateList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Candidate'
+    PaginatedEditList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Edit'
+    PaginatedEvaluatedInstanceList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/EvaluatedInstance'
+    PaginatedEvaluationSummaryList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/EvaluationSummary'
+    PaginatedInstanceList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Instance'
+    PaginatedJobList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Job'
+    PaginatedListedRegionList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/ListedRegion'
+    PaginatedMeasuredInstanceList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/MeasuredInstance'
+    PaginatedMeasurementList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Measurement'
+    PaginatedPredictionList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Prediction'
+    PaginatedReviewList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Review'
+    PaintRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        tool:
+          enum:
+          - paint
+          - brush
+          - eraser
+          - not_mitochondrion
+          - polygon
+          - lasso
+          type: string
+          description: |-
+            * `paint` - paint
+            * `brush` - brush
+            * `eraser` - eraser
+            * `not_mitochondrion` - not_mitochondrion
+            * `polygon` - polygon
+            * `lasso` - lasso
+          x-spec-enum-id: c652d0955c9be0bd
+          default: paint
+        strokes:
+          type: array
+          items:
+            $ref: '#/components/schemas/StrokeRequest'
+      required:
+      - key
+      - strokes
+    PasswordChangeRequest:
+      type: object
+      properties:
+        current:
+          type: string
+          minLength: 1
+          maxLength: 1000
+        new:
+          type: string
+          minLength: 1
+          maxLength: 1000
+      required:
+      - current
+      - new
+    PatchedLayerRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+    PatchedMemberRequest:
+      type: object
+      properties:
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          type: string
+          description: |-
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+          x-spec-enum-id: 4fdceac96ecf897f
+    PatchedModelRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+    PatchedProjectRequest:
+      type: object
+      description: A project as one of its members sees it.
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+        description:
+          type: string
+          maxLength: 5000
+    PatchedRegionRequest:
+      type: object
+      description: A region as one member sees it.
+      properties:
+        box:
+          $ref: '#/components/schemas/BoxRequest'
+        purpose:
+          enum:
+          - train
+          - test
+          type: string
+          description: |-
+            * `train` - Train
+            * `test` - Test
+          x-spec-enum-id: 4308d33cd7d1a5d8
+        complete:
+          type: boolean
+          default: true
+          description: Every mitochondrion in it is painted, so its unpainted voxels
+            are background.
+    PatchedResolutionRequest:
+      type: object
+      properties:
+        resolved:
+          type: boolean
+    PatchedVolumeRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+        group:
+          type: string
+          description: Its experimental group, such as control.
+          maxLength: 100
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+    Person:
+      type: object
+      properties:
+        user:
+          $ref: '#/components/schemas/User'
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          - null
+          type: string
+          x-spec-enum-id: 4fdceac96ecf897f
+          nullable: true
+          description: |-
+            Null for someone who has left.
+
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+        regions:
+          type: object
+          additionalProperties:
+            type: integer
+          description: The number in each state.
+        edits:
+          type: integer
+        last_edit_at:
+          type: string
+          format: date-time
+          nullable: true
+      required:
+      - edits
+      - last_edit_at
+      - regions
+      - role
+      - user
+    Picture:
+      type: object
+      properties:
+        z:
+          type: integer
+        caption:
+          type: string
+        url:
+          type: string
+          description: A data URL.
+      required:
+      - caption
+      - url
+      - z
+    Place:
+      type: object
+      description: A layer, with what it takes to name it and to link to it.
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          readOnly: true
+        volume:
+          type: string
+          format: uuid
+          readOnly: true
+        volume_name:
+          type: string
+          readOnly: true
+      required:
+      - id
+      - name
+      - volume
+      - volume_name
+    Point:
+      type: object
+      properties:
+        id:
+          type: integer
+          readOnly: true
+        figures:
+          type: object
+          additionalProperties:
+            type: number
+            format: double
+          readOnly: true
+      required:
+      - figures
+      - id
+    Policy:
+      type: object
+      properties:
+        approved_only:
+          type: boolean
+          description: Models learn only from approved regions.
+      required:
+      - approved_only
+    PolicyRequest:
+      type: object
+      properties:
+        approved_only:
+          type: boolean
+          description: Models learn only from approved regions.
+      required:
+      - approved_only
+    Prediction:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        volume:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        model:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        method:
+          type: string
+          readOnly: true
+        instance_count:
+          type: integer
+          readOnly: true
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          readOnly: true
+        instance_options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          readOnly: true
+        variant_of:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+          description: The prediction whose maps it shares.
+      required:
+      - created_at
+      - id
+      - instance_count
+      - instance_options
+      - method
+      - model
+      - name
+      - options
+      - variant_of
+      - volume
+      - warnings
+    Preset:
+      type: object
+      properties:
+        name:
+          type: string
+        help:
+          type: string
+        minutes:
+          type: number
+          format: double
+          description: The default budget, or an estimate for a method that takes
+            none.
+        megavoxels_per_second:
+          type: number
+          format: double
+          description: Rough prediction speed on a CPU, in working voxels.
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: Every training option's value under this preset.
+      required:
+      - help
+      - megavoxels_per_second
+      - minutes
+      - name
+      - options
+    Preview:
+      type: object
+      properties:
+        problem:
+          type: string
+          description: Why the files cannot be imported with these options, if so.
+        choices:
+          type: array
+          items:
+            $ref: '#/components/schemas/Choice'
+        layout:
+          type: array
+          items:
+            $ref: '#/components/schemas/StoredAxis'
+        separate:
+          type: boolean
+        separable:
+          type: boolean
+        images:
+          type: array
+          items:
+            $ref: '#/components/schemas/PreviewImage'
+          description: Empty while there is a problem or an open choice.
+      required:
+      - choices
+      - images
+      - layout
+      - problem
+      - separable
+      - separate
+    PreviewAskRequest:
+      type: object
+      properties:
+        options:
+          $ref: '#/components/schemas/ReadOptionsRequest'
+        volume:
+          type: string
+          format: uuid
+          description: Read the files as a mask for this volume.
+        separate:
+          type: boolean
+          description: One volume for each file. Guessed if left out.
+        masks:
+          type: boolean
+          description: Each file is the mask of the volume with a like name.
+    PreviewImage:
+      type: object
+      properties:
+        file:
+          type: string
+        name:
+          type: string
+        problem:
+          type: string
+        format:
+          type: string
+        shape:
+          type: array
+          items:
+            type: integer
+          nullable: true
+        dtype:
+          type: string
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+        warnings:
+          type: array
+          items:
+            type: string
+        pictures:
+          type: array
+          items:
+            $ref: '#/components/schemas/Picture'
+        mask:
+          allOf:
+          - $ref: '#/components/schemas/MaskFacts'
+          nullable: true
+      required:
+      - dtype
+      - file
+      - format
+      - mask
+      - name
+      - pictures
+      - problem
+      - shape
+      - voxel_size_nm
+      - warnings
+    Project:
+      type: object
+      description: A project as one of its members sees it.
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 200
+        description:
+          type: string
+          maxLength: 5000
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        role:
+          enum:
+          - owner
+          - reviewer
+          - annotator
+          - viewer
+          type: string
+          description: |-
+            * `owner` - Owner
+            * `reviewer` - Reviewer
+            * `annotator` - Annotator
+            * `viewer` - Viewer
+          x-spec-enum-id: 4fdceac96ecf897f
+          readOnly: true
+        can:
+          type: array
+          items:
+            enum:
+            - view
+            - label
+            - import
+            - learn
+            - review
+            - manage
+            type: string
+            description: |-
+              * `view` - view
+              * `label` - label
+              * `import` - import
+              * `learn` - learn
+              * `review` - review
+              * `manage` - manage
+            x-spec-enum-id: 0721977ac901f89a
+          readOnly: true
+      required:
+      - can
+      - created_at
+      - id
+      - name
+      - role
+    ProjectRequest:
+      type: object
+      description: A project as one of its members sees it.
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 200
+        description:
+          type: string
+          maxLength: 5000
+      required:
+      - name
+    Queue:
+      type: object
+      properties:
+        name:
+          type: string
+        workers:
+          type: integer
+        running:
+          type: integer
+        waiting:
+          type: integer
+      required:
+      - name
+      - running
+      - waiting
+      - workers
+    ReadOptionsRequest:
+      type: object
+      description: Corrections to how files are understood; the same as the flags
+        of `mitoweb inspect`.
+      properties:
+        dataset:
+          type: string
+          nullable: true
+          minLength: 1
+          maxLength: 2000
+        channel:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+          nullable: true
+        time:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+          nullable: true
+        axes:
+          type: string
+          nullable: true
+          minLength: 1
+          maxLength: 6
+        reverse:
+          type: boolean
+        kind:
+          enum:
+          - binary
+          - instances
+          - null
+          type: string
+          description: |-
+            * `binary` - binary
+            * `instances` - instances
+          x-spec-enum-id: 668ab830a0dc96c8
+          nullable: true
+        invert:
+          type: boolean
+          nullable: true
+        value:
+          type: integer
+          maximum: 9007199254740992
+          minimum: -9007199254740992
+          format: int64
+          nullable: true
+        first_slice:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+          nullable: true
+    Received:
+      type: object
+      properties:
+        received:
+          type: integer
+          description: How much of the file the server has. Go on from there.
+      required:
+      - received
+    Region:
+      type: object
+      description: A region as one member sees it.
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        box:
+          $ref: '#/components/schemas/Box'
+        purpose:
+          enum:
+          - train
+          - test
+          type: string
+          description: |-
+            * `train` - Train
+            * `test` - Test
+          x-spec-enum-id: 4308d33cd7d1a5d8
+        complete:
+          type: boolean
+          default: true
+          description: Every mitochondrion in it is painted, so its unpainted voxels
+            are background.
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        layer:
+          type: string
+          format: uuid
+          readOnly: true
+        number:
+          type: integer
+          readOnly: true
+          description: What people call it, within its layer.
+        state:
+          enum:
+          - marked
+          - open
+          - in_progress
+          - submitted
+          - changes_requested
+          - approved
+          - skipped
+          type: string
+          description: |-
+            * `marked` - Marked in one step, and never handed out
+            * `open` - Open
+            * `in_progress` - In Progress
+            * `submitted` - Submitted
+            * `changes_requested` - Changes Requested
+            * `approved` - Approved
+            * `skipped` - Skipped
+          x-spec-enum-id: 6ab2dcd97c8e6b5d
+          readOnly: true
+        instructions:
+          type: string
+          readOnly: true
+        note:
+          type: string
+          readOnly: true
+          description: What was said with the latest step, such as the changes wanted.
+        changed_since:
+          type: integer
+          readOnly: true
+          nullable: true
+          description: The layer's revision when a reviewer last sent it back or,
+            before that, handed it out.
+        approved_revision:
+          type: integer
+          readOnly: true
+          nullable: true
+        assignee:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+        approved_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+        steps:
+          type: array
+          items:
+            enum:
+            - start
+            - submit
+            - withdraw
+            - skip
+            - approve
+            - request-changes
+            - reopen
+            type: string
+            description: |-
+              * `start` - start
+              * `submit` - submit
+              * `withdraw` - withdraw
+              * `skip` - skip
+              * `approve` - approve
+              * `request-changes` - request-changes
+              * `reopen` - reopen
+            x-spec-enum-id: e52a881fe4b74705
+          readOnly: true
+          description: 'What you can do with it now: the last part of each route.'
+      required:
+      - approved_by
+      - approved_revision
+      - assignee
+      - box
+      - changed_since
+      - created_at
+      - created_by
+      - id
+      - instructions
+      - layer
+      - note
+      - number
+      - purpose
+      - state
+      - steps
+    RegionRequest:
+      type: object
+      description: A region as one member sees it.
+      properties:
+        box:
+          $ref: '#/components/schemas/BoxRequest'
+        purpose:
+          enum:
+          - train
+          - test
+          type: string
+          description: |-
+            * `train` - Train
+            * `test` - Test
+          x-spec-enum-id: 4308d33cd7d1a5d8
+        complete:
+          type: boolean
+          default: true
+          description: Every mitochondrion in it is painted, so its unpainted voxels
+            are background.
+      required:
+      - box
+      - purpose
+    Reply:
+      type: object
+      properties:
+        id:
+          type: integer
+          readOnly: true
+        author:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        text:
+          type: string
+          maxLength: 5000
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - author
+      - created_at
+      - id
+      - text
+    ReplyRequest:
+      type: object
+      properties:
+        text:
+          type: string
+          minLength: 1
+          maxLength: 5000
+      required:
+      - text
+    RestoreRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        revision:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          description: 0 is the layer as it was made.
+      required:
+      - key
+      - revision
+    Review:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        volume:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        prediction:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+        labels:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          readOnly: true
+          description: The layer that the verdicts are written into.
+        evaluation:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+        verdicts:
+          type: object
+          additionalProperties:
+            type: integer
+          readOnly: true
+          description: How many predicted instances have each.
+      required:
+      - created_at
+      - evaluation
+      - id
+      - labels
+      - prediction
+      - project
+      - verdicts
+      - volume
+    ServerEntry:
+      type: object
+      properties:
+        name:
+          type: string
+        folder:
+          type: boolean
+        size:
+          type: integer
+          nullable: true
+      required:
+      - folder
+      - name
+      - size
+    ServerListing:
+      type: object
+      properties:
+        entries:
+          type: array
+          items:
+            $ref: '#/components/schemas/ServerEntry'
+        count:
+          type: integer
+          description: More than are listed, in a very full folder.
+      required:
+      - count
+      - entries
+    Session:
+      type: object
+      properties:
+        user:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          nullable: true
+        administrator:
+          type: boolean
+        needs_first_account:
+          type: boolean
+      required:
+      - administrator
+      - needs_first_account
+      - user
+    SizeScores:
+      type: object
+      properties:
+        min_voxels:
+          type: integer
+        max_voxels:
+          type: integer
+        matched:
+          type: integer
+        missed:
+          type: integer
+        'false':
+          type: integer
+        mean_iou:
+          type: number
+          format: double
+          nullable: true
+      required:
+      - 'false'
+      - matched
+      - max_voxels
+      - mean_iou
+      - min_voxels
+      - missed
+    SliceScores:
+      type: object
+      properties:
+        z:
+          type: integer
+        jaccard:
+          type: number
+          format: double
+        aji:
+          type: number
+          format: double
+        pq:
+          type: number
+          format: double
+        tp:
+          type: integer
+        fp:
+          type: integer
+        fn:
+          type: integer
+      required:
+      - aji
+      - fn
+      - fp
+      - jaccard
+      - pq
+      - tp
+      - z
+    Slices:
+      type: object
+      properties:
+        slices:
+          type: array
+          items:
+            type: integer
+      required:
+      - slices
+    SplitSeedsRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+        seeds:
+          type: array
+          items:
+            type: array
+            items:
+              type: array
+              items:
+                type: integer
+                maximum: 2147483647
+                minimum: 0
+              maxItems: 3
+              minItems: 3
+          description: For each part, its points as Z, Y, X.
+          maxItems: 100
+          minItems: 2
+      required:
+      - id
+      - key
+      - seeds
+    Status:
+      type: object
+      properties:
+        version:
+          type: string
+        database:
+          type: string
+        workers:
+          type: array
+          items:
+            $ref: '#/components/schemas/Worker'
+        queues:
+          type: array
+          items:
+            $ref: '#/components/schemas/Queue'
+        sweeper:
+          type: boolean
+          description: Whether anything is there to recover interrupted jobs.
+        disk_free_bytes:
+          type: integer
+        disk_total_bytes:
+          type: integer
+      required:
+      - database
+      - disk_free_bytes
+      - disk_total_bytes
+      - queues
+      - sweeper
+      - version
+      - workers
+    StepRequest:
+      type: object
+      properties:
+        note:
+          type: string
+          maxLength: 5000
+    StoredAxis:
+      type: object
+      properties:
+        axis:
+          type: string
+        length:
+          type: integer
+      required:
+      - axis
+      - length
+    Stroke:
+      type: object
+      properties:
+        value:
+          type: integer
+          maximum: 4294967295
+          minimum: -1
+          format: int64
+          description: An id, 0 to erase, or -1 for "not mitochondrion".
+        runs:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: 'z, y, x, length, z, y, x, length, ...: runs of voxels along
+            X.'
+        protect_except:
+          type: integer
+          maximum: 4294967295
+          minimum: 0
+          format: int64
+          nullable: true
+          description: Leave every instance but this one as it is; 0 leaves them all.
+      required:
+      - runs
+      - value
+    StrokeRequest:
+      type: object
+      properties:
+        value:
+          type: integer
+          maximum: 4294967295
+          minimum: -1
+          format: int64
+          description: An id, 0 to erase, or -1 for "not mitochondrion".
+        runs:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: 'z, y, x, length, z, y, x, length, ...: runs of voxels along
+            X.'
+        protect_except:
+          type: integer
+          maximum: 4294967295
+          minimum: 0
+          format: int64
+          nullable: true
+          description: Leave every instance but this one as it is; 0 leaves them all.
+      required:
+      - runs
+      - value
+    ThresholdScores:
+      type: object
+      properties:
+        iou:
+          type: number
+          format: double
+        f1:
+          type: number
+          format: double
+        precision:
+          type: number
+          format: double
+        recall:
+          type: number
+          format: double
+        box_ap:
+          type: number
+          format: double
+      required:
+      - box_ap
+      - f1
+      - iou
+      - precision
+      - recall
+    Token:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 100
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - id
+      - name
+    TokenRequest:
+      type: object
+      properties:
+        name:
+          type: string
+          minLength: 1
+          maxLength: 100
+      required:
+      - name
+    TrainingRequest:
+      type: object
+      properties:
+        method:
+          type: string
+          minLength: 1
+          default: unet
+          maxLength: 100
+        preset:
+          type: string
+          minLength: 1
+          default: fast
+          maxLength: 100
+        name:
+          type: string
+          maxLength: 255
+        layers:
+          type: array
+          items:
+            type: string
+            format: uuid
+          description: 'Default: the suggested.'
+        minutes:
+          type: number
+          format: double
+          maximum: 100000
+          minimum: 0.01
+        steps:
+          type: integer
+          maximum: 1000000000
+          minimum: 1
+          description: In place of minutes.
+        seed:
+          type: integer
+          maximum: 4294967295
+          minimum: 0
+          format: int64
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+        start_from:
+          type: string
+          format: uuid
+          nullable: true
+          description: A model to fine-tune.
+    TrainingSource:
+      type: object
+      properties:
+        layer:
+          $ref: '#/components/schemas/Named'
+        volume:
+          $ref: '#/components/schemas/Named'
+        revision:
+          type: integer
+          readOnly: true
+        current_revision:
+          type: integer
+        complete_regions:
+          type: integer
+          readOnly: true
+        inherited:
+          type: boolean
+          readOnly: true
+          description: Learned by a model that this one was fine-tuned from.
+      required:
+      - complete_regions
+      - current_revision
+      - inherited
+      - layer
+      - revision
+      - volume
+    TrainingSourceRequest:
+      type: object
+      properties:
+        layer:
+          $ref: '#/components/schemas/NamedRequest'
+        volume:
+          $ref: '#/components/schemas/NamedRequest'
+        current_revision:
+          type: integer
+      required:
+      - current_revision
+      - layer
+      - volume
+    UndoRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        undoes:
+          type: string
+          format: uuid
+          description: The key of one of your own edits.
+      required:
+      - key
+      - undoes
+    Upload:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          readOnly: true
+        server_path:
+          type: string
+          readOnly: true
+          description: 'In place of files: a place in an allowed server folder.'
+        files:
+          type: array
+          items:
+            $ref: '#/components/schemas/UploadFile'
+          readOnly: true
+        job:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+          description: The last preview or import.
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - files
+      - id
+      - job
+      - name
+      - project
+      - server_path
+    UploadFile:
+      type: object
+      properties:
+        number:
+          type: integer
+          readOnly: true
+        path:
+          type: string
+          description: Relative, with / between folders.
+          maxLength: 1000
+        size:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+        received:
+          type: integer
+          readOnly: true
+      required:
+      - number
+      - path
+      - received
+      - size
+    UploadFileRequest:
+      type: object
+      properties:
+        path:
+          type: string
+          minLength: 1
+          description: Relative, with / between folders.
+          maxLength: 1000
+        size:
+          type: integer
+          maximum: 9007199254740992
+          minimum: 0
+          format: int64
+        modified:
+          type: number
+          format: double
+          writeOnly: true
+          description: The file's date, in any unit. With it, an upload can be resumed.
+      required:
+      - path
+      - size
+    User:
+      type: object
+      properties:
+        id:
+          type: integer
+          readOnly: true
+        username:
+          type: string
+          readOnly: true
+          description: Required. 150 characters or fewer. Letters, digits and @/./+/-/_
+            only.
+        name:
+          type: string
+          readOnly: true
+      required:
+      - id
+      - name
+      - username
+    VariantRequest:
+      type: object
+      properties:
+        instance_options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: Those left out stay as in this prediction.
+        name:
+          type: string
+          maxLength: 255
+      required:
+      - instance_options
+    VerdictRequest:
+      type: object
+      properties:
+        verdict:
+          enum:
+          - undecided
+          - accepted
+          - rejected
+          - needs_fixing
+          type: string
+          description: |-
+            * `undecided` - Undecided
+            * `accepted` - Accepted
+            * `rejected` - Rejected
+            * `needs_fixing` - Needs Fixing
+          x-spec-enum-id: f1c40ed4927599e9
+      required:
+      - verdict
+    Volume:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 255
+        group:
+          type: string
+          description: Its experimental group, such as control.
+          maxLength: 100
+        shape:
+          type: array
+          items:
+            type: integer
+          readOnly: true
+        dtype:
+          type: string
+          readOnly: true
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+        synthetic:
+          type: boolean
+          readOnly: true
+          description: Generated, not taken with a microscope.
+        source:
+          type: string
+          readOnly: true
+          description: The name of the file or folder that it came from.
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        tile_dtype:
+          enum:
+          - uint8
+          - int8
+          - uint16
+          - int16
+          - uint32
+          - int32
+          - float32
+          type: string
+          description: |-
+            * `uint8` - uint8
+            * `int8` - int8
+            * `uint16` - uint16
+            * `int16` - int16
+            * `uint32` - uint32
+            * `int32` - int32
+            * `float32` - float32
+          x-spec-enum-id: 6d9822ffa9b8bb28
+          readOnly: true
+        levels:
+          type: integer
+          readOnly: true
+          description: Level L halves Y and X, L times.
+        contrast:
+          type: array
+          items:
+            type: number
+            format: double
+          readOnly: true
+          description: Black and white.
+        histogram:
+          allOf:
+          - $ref: '#/components/schemas/Histogram'
+          readOnly: true
+      required:
+      - contrast
+      - created_at
+      - dtype
+      - histogram
+      - id
+      - levels
+      - name
+      - project
+      - shape
+      - source
+      - synthetic
+      - tile_dtype
+      - voxel_size_nm
+      - warnings
+    VolumeSummary:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        project:
+          type: string
+          format: uuid
+          readOnly: true
+        name:
+          type: string
+          maxLength: 255
+        group:
+          type: string
+          description: Its experimental group, such as control.
+          maxLength: 100
+        shape:
+          type: array
+          items:
+            type: integer
+          readOnly: true
+        dtype:
+          type: string
+          readOnly: true
+        voxel_size_nm:
+          type: array
+          items:
+            type: number
+            format: double
+            nullable: true
+          description: Z, Y, X; null for a size that is unknown.
+          maxItems: 3
+          minItems: 3
+        synthetic:
+          type: boolean
+          readOnly: true
+          description: Generated, not taken with a microscope.
+        source:
+          type: string
+          readOnly: true
+          description: The name of the file or folder that it came from.
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+      required:
+      - created_at
+      - dtype
+      - id
+      - name
+      - project
+      - shape
+      - source
+      - synthetic
+      - voxel_size_nm
+      - warnings
+    VoxelScores:
+      type: object
+      properties:
+        dice:
+          type: number
+          format: double
+        jaccard:
+          type: number
+          format: double
+        voc:
+          type: number
+          format: double
+        precision:
+          type: number
+          format: double
+        recall:
+          type: number
+          format: double
+        tp:
+          type: integer
+        fp:
+          type: integer
+        fn:
+          type: integer
+        tn:
+          type: integer
+      required:
+      - dice
+      - fn
+      - fp
+      - jaccard
+      - precision
+      - recall
+      - tn
+      - tp
+      - voc
+    WholeLateStroke:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        key:
+          type: string
+          format: uuid
+          readOnly: true
+        tool:
+          type: string
+          readOnly: true
+        reason:
+          type: string
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        strokes:
+          type: array
+          items:
+            $ref: '#/components/schemas/Stroke'
+          readOnly: true
+      required:
+      - created_at
+      - id
+      - key
+      - reason
+      - strokes
+      - tool
+    Work:
+      type: object
+      description: Each list holds the first few of its count.
+      properties:
+        assigned:
+          type: array
+          items:
+            $ref: '#/components/schemas/ListedRegion'
+        assigned_count:
+          type: integer
+        pool_count:
+          type: integer
+        submitted_count:
+          type: integer
+          description: Your own, waiting for a reviewer.
+        to_review:
+          type: array
+          items:
+            $ref: '#/components/schemas/ListedRegion'
+        to_review_count:
+          type: integer
+      required:
+      - assigned
+      - assigned_count
+      - pool_count
+      - submitted_count
+      - to_review
+      - to_review_count
+    Worker:
+      type: object
+      properties:
+        name:
+          type: string
+        queues:
+          type: array
+          items:
+            type: string
+        device:
+          type: string
+          description: 'Where it runs networks: cpu, cuda or mps. Empty until it knows.'
+        busy:
+          type: boolean
+      required:
+      - busy
+      - device
+      - name
+      - queues
+  securitySchemes:
+    session:
+      type: apiKey
+      in: cookie
+      name: mitoweb_session
+    token:
+      type: apiKey
+      in: header
+      name: Authorization
+      description: '`Token <secret>`'
