@@ -15,6 +15,9 @@ from tests.released.test_compatibility import RELEASES
 from tests.scenes import upload
 
 SCHEMA = yaml.safe_load((ROOT / "docs" / "openapi.yaml").read_text())
+_SEEDED = settings(
+    max_examples=6, derandomize=True, deadline=None, phases=[Phase.generate], suppress_health_check=list(HealthCheck)
+)
 CORNER = {"start": [0, 0, 0], "stop": [1, 9, 9]}
 
 
@@ -93,7 +96,7 @@ def test_no_generated_request_is_a_server_error(api, projects):
     assert len(operations) > 100
 
     def try_out(operation):
-        @settings(max_examples=6, derandomize=True, database=None, deadline=None, phases=[Phase.generate], suppress_health_check=list(HealthCheck))  # fmt: skip
+        @_SEEDED
         @given(st.one_of([operation.as_strategy(generation_mode=mode) for mode in GenerationMode]))
         def send(case):
             if (kind := operation.path.split("/")[3]) in ids and "id" in case.path_parameters:
