@@ -157,7 +157,7 @@ class _Trainer:
         if not inside.any():
             return None
         found = probability >= threshold
-        return threshold, np.count_nonzero(found & inside) / np.count_nonzero(found | inside)
+        return threshold, float(np.count_nonzero(found & inside) / np.count_nonzero(found | inside))
 
 
 def _bootstrap(samples: Samples, fold: int, rng: np.random.Generator) -> np.ndarray:
