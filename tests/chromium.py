@@ -7,7 +7,13 @@ _QUIET = ["--disable-background-networking", "--disable-component-update", "--di
 
 
 def on_path():
-    names = (os.environ.get("MITOWEB_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    """The headless shell comes first: it opens a profile in a fraction of the whole browser's time."""
+    names = (
+        os.environ.get("MITOWEB_CHROMIUM", "chromium-headless-shell"),
+        "chromium",
+        "chromium-browser",
+        "google-chrome",
+    )
     return next(filter(None, map(shutil.which, names)), None)
 
 

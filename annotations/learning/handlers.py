@@ -1,6 +1,5 @@
 """The jobs of this app. Only workers import this module, and with it the methods."""
 
-import itertools
 from dataclasses import asdict, replace
 
 import numpy as np
@@ -37,6 +36,7 @@ def train_model(run: Run) -> None:
             boxes=selection.boxes(),
             voxel_size=tuple(voxel_size),
             name=selection.layer.volume.name,
+            volume=selection.layer.volume_id,
         )
         for selection, voxel_size in zip(selections, arguments["voxel_sizes"], strict=True)
     ]
@@ -50,8 +50,6 @@ def train_model(run: Run) -> None:
         provenance={"labels": labels},
         progress=run.progress,
     )
-    if model.summary["validation_jaccard"] is not None:
-        model.summary["warnings"] += _overlap_warnings(selections, examples)
     model.save(run.folder / "model")
     row = TrainedModel(
         project=run.job.project,
@@ -68,18 +66,6 @@ def train_model(run: Run) -> None:
         row.save()
         record_sources(row, selections)
         result["model"] = str(row.pk)
-
-
-def _overlap_warnings(selections: list[Selection], examples: list[Example]) -> list[str]:
-    """Each layer holds out its own validation part, which another layer of its volume may then train on."""
-    pairs = itertools.combinations(zip(selections, examples, strict=True), 2)
-    return [
-        f"“{one.layer.name}” and “{other.layer.name}” label the same part of {one.layer.volume.name}, "
-        "so the validation score may be too high."
-        for (one, first), (other, second) in pairs
-        if one.layer.volume_id == other.layer.volume_id
-        and any(itertools.starmap(Box.intersection, itertools.product(first.boxes or (), second.boxes or ())))
-    ]
 
 
 @handler("evaluate")

@@ -17,11 +17,11 @@ class Channel(filesystem.Channel):
     supports_fanout = False
     get_table = virtual.Channel.get_table
 
-    def _put(self, queue: str, message: Any, **kwargs: Any) -> None:
+    def _put(self, queue: str, payload: Any, **kwargs: Any) -> None:  # type: ignore[override]
         folder = Path(self.data_folder_out)
         folder.mkdir(exist_ok=True)
         aside = folder / f"{time.time_ns()}_{uuid.uuid4()}"
-        aside.write_text(dumps(message))
+        aside.write_text(dumps(payload))
         aside.rename(f"{aside}.{queue}.msg")
 
     def _get(self, queue: str, timeout: float | None = None) -> Any:

@@ -67,6 +67,8 @@ def sweep() -> None:
     processes = presence.alive()
     _nudge_idle(processes)
     _explain_waiting({queue for process in processes for queue in process.queues})
+    if (ended := Piece.objects.exclude(job__status__in=UNFINISHED)).exists():
+        ended.delete()
     # Listed before asking what is unfinished, so that the folder of a job that starts in between is not on the list.
     folders = list(Path(settings.DATA_DIR, "work").glob("*"))
     unfinished = {job.folder for job in Job.objects.filter(status__in=UNFINISHED).only("pk")}

@@ -162,12 +162,6 @@ def test_fine_tuning_keeps_the_structure_and_inherits_the_sources(api, project, 
     assert "not a label layer of this project" in post(api, elsewhere, 400, layers=[layer.pk])["detail"]
 
 
-def test_two_layers_on_the_same_voxels_bring_a_warning(project, owner, layer, train):
-    second = labelled(project, owner, volume=layer.volume, train=LEFT)
-    assert ["may be too high" in warning for warning in train()["warnings"]] == [True]
-    assert train(layers=[second.pk])["warnings"] == []
-
-
 def test_a_project_that_trains_on_approved_regions_says_when_there_is_none(api, project, layer):
     Policy.objects.create(project=project, approved_only=True)
     assert "no training region is approved" in post(api, f"projects/{project.pk}/trainings", 400)["detail"]
