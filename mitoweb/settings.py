@@ -86,6 +86,8 @@ if _database["ENGINE"] == "django.db.backends.sqlite3":
 DATABASES = {"default": _database | {"CONN_MAX_AGE": None, "CONN_HEALTH_CHECKS": True}}
 
 AUTH_USER_MODEL = "accounts.User"
+AUTHENTICATION_BACKENDS = ["mitoweb.accounts.sessions.Backend"]  # Sessions store this name.
+SESSION_ENGINE = "mitoweb.accounts.sessions"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("MinimumLength", "CommonPassword", "NumericPassword")

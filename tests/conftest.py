@@ -17,6 +17,11 @@ def pytest_collection_modifyitems(items):
             item.add_marker("database")
 
 
+@pytest.fixture(scope="session")
+def django_db_modify_db_settings():
+    """Each of pytest-xdist's processes has a database of its own already, under the name that its workers know."""
+
+
 @pytest.fixture
 def owner(db):
     return User.objects.create(username="owner")

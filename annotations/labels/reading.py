@@ -1,5 +1,6 @@
 """Reading a layer's voxels, as they are now or as they were at any revision."""
 
+import functools
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,6 +11,7 @@ from annotations.labels import codec
 from annotations.labels.codec import SIDE, Address
 from annotations.labels.models import Layer, Patch, Tile
 from annotations.volumes.services import open_store
+from mitoweb.prepared import Prepared
 from segmentation.editing.runs import row_runs
 from segmentation.grid import Box, Triple, triple
 
@@ -33,7 +35,7 @@ def read_values(
     step = 1 << level
     (z0, y0, x0), (z1, y1, x1) = box.start, box.stop
     voxels = Box((z0, y0 * step, x0 * step), (z1, (y1 - 1) * step + 1, (x1 - 1) * step + 1))
-    tiles = list(_within(Tile, layer, voxels).values_list("z", "row", "column", "revision", "runs"))
+    tiles = _tiles(layer, voxels)
     # The log only grows, so patches read after the tiles still lead back from them exactly.
     later: dict[tuple[int, int, int], list[Patch]] = {}
     if revision is not None and any(tile[3] > revision for tile in tiles):
@@ -47,11 +49,30 @@ def read_values(
 
 
 def _within(model: type[Tile | Patch], layer: Layer, box: Box) -> QuerySet[Any]:
-    (z0, y0, x0), (z1, y1, x1) = box.start, box.stop
+    return _between(model, box.shape[0] == 1, layer.pk, *_bounds(box))
+
+
+def _tiles(layer: Layer, box: Box) -> list[tuple[Any, ...]]:
+    """(z, row, column, revision, runs)"""
+    return _tile_query(box.shape[0] == 1).tuples(layer.pk, *_bounds(box))
+
+
+@functools.cache
+def _tile_query(one_slice: bool) -> Prepared:
+    columns = ("z", "row", "column", "revision", "runs")
+    return Prepared(7, lambda *places: _between(Tile, one_slice, *places).values_list(*columns))
+
+
+def _bounds(box: Box) -> list[int]:
+    """The first and the last slice, row and column of the tiles that a box touches."""
+    sides = zip(box.start, box.stop, (1, SIDE, SIDE), strict=True)
+    return [int(edge) // side for start, stop, side in sides for edge in (start, stop - 1)]
+
+
+def _between(model: type[Tile | Patch], one_slice: bool, layer_id: Any, *bounds: Any) -> QuerySet[Any]:
     # Naming the one slice lets the database use the rest of its index.
-    slices = {"z": z0} if z1 - z0 == 1 else {"z__range": (z0, z1 - 1)}
-    rows, columns = (y0 // SIDE, (y1 - 1) // SIDE), (x0 // SIDE, (x1 - 1) // SIDE)
-    return model.objects.filter(layer_id=layer.pk, row__range=rows, column__range=columns, **slices)
+    slices = {"z": bounds[0]} if one_slice else {"z__range": bounds[:2]}
+    return model.objects.filter(layer_id=layer_id, row__range=bounds[2:4], column__range=bounds[4:], **slices)
 
 
 def _samples(number: int, start: int, stop: int, step: int) -> tuple[slice, slice]:

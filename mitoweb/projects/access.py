@@ -1,5 +1,6 @@
 """Who may do what. Every route to a project's contents goes through `fetch`, nearly always by way of `ScopedView`."""
 
+import functools
 from enum import StrEnum
 from typing import Any, ClassVar, Generic, TypeVar
 from uuid import UUID
@@ -13,6 +14,7 @@ from rest_framework.response import Response
 from mitoweb.accounts.authentication import user_of
 from mitoweb.accounts.models import User
 from mitoweb.api import parsed
+from mitoweb.prepared import Prepared
 from mitoweb.projects.models import Resource, Role
 
 R = TypeVar("R", bound=Resource)
@@ -52,15 +54,37 @@ def require(role: str, action: Action) -> None:
 
 
 def fetch(user: User, model: type[R], pk: UUID, action: Action, *, related: tuple[str, ...] = ()) -> tuple[R, str]:
-    """An object and the user's role in its project, in one query. To an outsider the object does not exist."""
-    members = "members" if model.project_path == "pk" else f"{model.project_path}__members"
-    rows: models.QuerySet[Any] = model._default_manager.filter(pk=pk, **{f"{members}__user": user})
-    rows = rows.annotate(user_role=models.F(f"{members}__role"))
-    found: Any = next(iter((rows.select_related(*related) if related else rows).order_by()), None)
+    """An object, with its ``related`` ones, and the user's role in its project. To an outsider it does not exist."""
+    found = _as_member(model).first(pk, user.pk)
     if found is None:
         raise NotFound(f"There is no such {model._meta.verbose_name} in your projects.")
     require(found.user_role, action)
+    for path in related:
+        functools.reduce(_follow, path.split("__"), found)
     return found, found.user_role
+
+
+def _follow(row: Any, name: str) -> Any:
+    """The object that a foreign key names, which ``row`` then keeps."""
+    field = row and row._meta.get_field(name)
+    if field and not field.is_cached(row):
+        pk = getattr(row, field.attname)
+        field.set_cached_value(row, pk and _by_id(field.related_model).first(pk))
+    return row and getattr(row, name)
+
+
+@functools.cache
+def _as_member(model: type[Resource]) -> Prepared:
+    members = "members" if model.project_path == "pk" else f"{model.project_path}__members"
+    role = models.F(f"{members}__role")
+    return Prepared(
+        2, lambda pk, user: model.objects.filter(pk=pk, **{f"{members}__user": user}).annotate(user_role=role)
+    )
+
+
+@functools.cache
+def _by_id(model: type[models.Model]) -> Prepared:
+    return Prepared(1, lambda pk: model._base_manager.filter(pk=pk))
 
 
 class ScopedView(GenericAPIView[Any], Generic[R]):

@@ -1,6 +1,6 @@
 """The web server: gunicorn, on a listening socket that the supervisor hands over as its one argument."""
 
-import os
+import gc
 import sys
 from typing import Any
 
@@ -16,7 +16,7 @@ class _Server(BaseApplication):
         options = {
             "bind": f"fd://{sys.argv[1]}",
             "worker_class": "gthread",
-            "workers": min(max(os.cpu_count() or 1, 2), 4),
+            "workers": 4,  # Even on fewer cores: a connection stays with its process, and two fill up unevenly.
             "threads": 4,
             "preload_app": True,
             "keepalive": 30,
@@ -32,6 +32,7 @@ class _Server(BaseApplication):
     def load(self) -> Any:
         application = get_wsgi_application()
         get_resolver().check()  # Imports every view before forking, so that no first request waits for it.
+        gc.freeze()  # Or the collector stops a request now and then, to walk through all that was imported.
         return application
 
 

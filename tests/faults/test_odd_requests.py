@@ -49,8 +49,9 @@ def projects(api):
     found = []
     for project in api.get("projects/"):
         ids = {"projects": project["id"]}
-        for kind in ("volumes", "models", "predictions", "evaluations", "measurements", "reviews", "members", "jobs"):
+        for kind in ("volumes", "predictions", "evaluations", "measurements", "reviews", "members", "jobs"):
             ids[kind] = first(f"projects/{project['id']}/{kind}/")["id"]
+        ids["models"] = next(m["id"] for m in api.get(f"projects/{project['id']}/models/") if m["method"] == "unet")
         ids["layers"] = first(f"volumes/{ids['volumes']}/layers/")["id"]
         for kind in ("regions", "comments"):
             ids[kind] = first(f"layers/{ids['layers']}/{kind}/")["id"]

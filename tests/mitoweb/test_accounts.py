@@ -1,6 +1,7 @@
 from datetime import timedelta
 
 import pytest
+from django.contrib.sessions.models import Session
 from django.utils import timezone
 from rest_framework.test import APIClient
 
@@ -98,3 +99,12 @@ def test_only_the_administrator_resets_a_password(api, owner, ada):
     password = api.post(url).json()["password"]
     assert (session.get("/api/v1/projects/").status_code, ada.tokens.count()) == (401, 0)
     assert [sign_in(session, password=each).status_code for each in (PASSWORD, password)] == [400, 200]
+
+
+def test_a_session_ends_when_it_expires_or_its_user_is_disabled(ada):
+    client = APIClient()
+    for rows, change in ((Session.objects, {"expire_date": timezone.now()}), (User.objects, {"is_active": False})):
+        sign_in(client)
+        assert client.get("/api/v1/projects/").status_code == 200
+        rows.update(**change)
+        assert client.get("/api/v1/projects/").status_code == 401

@@ -96,7 +96,7 @@ def test_a_stored_site_and_its_models_open_whole(release, tmp_path):
         api.post("session/", {"username": "owner", "password": PASSWORD})
         assert differences(json.loads((release / "contents.json").read_text()), contents(api)) == []
 
-    [volume], models = site.data_dir.glob("volumes/*"), [Model.load(path) for path in site.data_dir.glob("models/*")]
+    volume, models = min(site.data_dir.glob("volumes/*")), list(map(Model.load, site.data_dir.glob("models/*")))
     assert len(models) >= 2
     for model in models:
         prediction = Prediction(model, Pyramid(volume).levels[0], voxel_size=(20, 10, 10))

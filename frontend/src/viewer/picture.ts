@@ -107,11 +107,9 @@ export class Picture {
       effect(() => {
         const views = navigation.views();
         const visible = views.flatMap((view) => wishesFor(full.value, view, volume.shape));
-        if (this.map.value) visible.push(...wishesFor(plain.value, this.map.value, volume.shape));
-        this.cache.want(
-          visible,
-          wishesAhead(full.value, views, volume.shape, navigation.plane.value, navigation.heading),
-        );
+        const map = this.map.value ? wishesFor(plain.value, this.map.value, volume.shape) : [];
+        const ahead = wishesAhead(full.value, views, volume.shape, navigation.plane.value, navigation.heading);
+        this.cache.want(visible, [...map, ...ahead]);
       }),
     ];
   }

@@ -8,6 +8,8 @@ export const CACHE_BYTES = 256 * 2 ** 20;
 const CONNECTIONS = 4;
 /** Aborting closes the connection, which costs more than letting a quick request finish. */
 const ABORT_AFTER_MS = 250;
+/** Loading ahead waits for the frame that shows what is already here, which it would otherwise slow. */
+const AHEAD_AFTER_MS = 30;
 const TIMEOUT_MS = 30_000;
 const RETRY_MS = 1500;
 /** Charged for each entry, so that empty label tiles cannot pile up without limit. */
@@ -77,7 +79,8 @@ export class TileCache {
     for (const [key, { since, control }] of this.loading) {
       if (!this.wanted.has(key) && performance.now() - since > ABORT_AFTER_MS) control.abort();
     }
-    this.pump();
+    if (visible.some(({ source, address }) => !this.isCurrent(source.urlOf(address)))) this.pump();
+    else setTimeout(() => this.pump(), AHEAD_AFTER_MS);
   }
 
   /** Reload the source's outdated tiles that are wanted, and drop the others. */
@@ -113,11 +116,14 @@ export class TileCache {
     this.stale.delete(key);
   }
 
+  private isCurrent(key: string): boolean {
+    return this.entries.has(key) && !this.stale.has(key);
+  }
+
   private pump(): void {
     for (const [key, wish] of this.wanted) {
       if (this.loading.size >= CONNECTIONS) return;
-      const current = this.entries.has(key) && !this.stale.has(key);
-      if (!current && !this.loading.has(key) && !this.resting.has(key)) void this.load(key, wish);
+      if (!this.isCurrent(key) && !this.loading.has(key) && !this.resting.has(key)) void this.load(key, wish);
     }
   }
 
