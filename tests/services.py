@@ -27,8 +27,11 @@ def free_port():
 
 
 class Postgres:
+    def __init__(self, place="/tmp"):
+        self._place = place
+
     def __enter__(self):
-        self.folder, self.port = Path(tempfile.mkdtemp(prefix="mitoweb-postgres-", dir="/tmp")), free_port()
+        self.folder, self.port = Path(tempfile.mkdtemp(prefix="mitoweb-postgres-", dir=self._place)), free_port()
         self.url = f"postgres://mitoweb@127.0.0.1:{self.port}/postgres"
         self._user = "postgres" if os.geteuid() == 0 else None  # It refuses to run as root.
         if self._user:

@@ -57,12 +57,13 @@ class Laptop(Server):
 class Compose(Server):
     """The commands and settings of docker-compose.yml, with only the addresses changed."""
 
-    def __init__(self, folder):
+    def __init__(self, folder, database_place="/tmp"):
         super().__init__(folder, env=_IMPATIENT)
-        self.background, self._stack = {}, ExitStack()
+        self.background, self._stack, self.database = {}, ExitStack(), Postgres(database_place)
 
     def __enter__(self):
-        self.database, self.broker = self._stack.enter_context(Postgres()), self._stack.enter_context(Redis())
+        self._stack.enter_context(self.database)
+        self.broker = self._stack.enter_context(Redis())
         addresses = {
             "database:5432/mitoweb": f"127.0.0.1:{self.database.port}/postgres",
             "broker:6379": f"127.0.0.1:{self.broker.port}",

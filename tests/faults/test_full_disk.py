@@ -1,23 +1,26 @@
 import os
 import subprocess
+import tempfile
 from contextlib import suppress
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from tests import services
+from tests.faults.sites import Compose
 from tests.files import tiff
 from tests.processes import Server
 from tests.scenes import contents, done, labelled_project, stroke, upload
 
 
 @pytest.fixture
-def small_disk(tmp_path):
-    disk = tmp_path / "data"
-    disk.mkdir()
-    if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=600m", "tmpfs", disk], capture_output=True).returncode:
-        pytest.skip("this user cannot mount a small file system")
-    yield disk
-    subprocess.run(["umount", "--lazy", disk], check=True)
+def small_disk():
+    with tempfile.TemporaryDirectory(dir="/tmp") as disk:  # Where PostgreSQL's user can reach it.
+        if subprocess.run(["mount", "-t", "tmpfs", "-o", "size=700m", "tmpfs", disk], capture_output=True).returncode:
+            pytest.skip("this user cannot mount a small file system")
+        yield Path(disk)
+        subprocess.run(["umount", "--lazy", disk], check=True)
 
 
 def fill(path):
@@ -26,8 +29,11 @@ def fill(path):
         os.posix_fallocate(file.fileno(), 0, room.f_bavail * room.f_frsize)
 
 
-def test_a_full_disk_is_named_and_damages_nothing(tmp_path, small_disk):
-    with Server(tmp_path) as site:
+@pytest.mark.parametrize("compose", [False, True])
+def test_a_full_disk_is_named_and_damages_nothing(small_disk, compose):
+    if compose and not services.installed():
+        pytest.skip("the PostgreSQL and Redis servers are not installed")
+    with Compose(small_disk, small_disk) if compose else Server(small_disk) as site:
         api = site.first_account()
         ids = labelled_project(api)
         waiting, before = upload(api, ids["project"], tiff(np.ones((4, 600, 600), np.uint8))), contents(api)

@@ -1,3 +1,4 @@
+import json
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 
@@ -74,6 +75,22 @@ def test_a_bad_stroke_refuses_the_whole_edit(api, layer, stroke, cause):
     assert cause in send(api, layer, "edits", 400, strokes=[{"value": 1, "runs": [0, 0, 0, 5]}, stroke])["detail"]
     assert layer.revision == 0
     assert not stored(layer).any()
+
+
+def test_a_damaged_payload_is_applied_whole_or_refused(api, layer):
+    rng, statuses = np.random.default_rng(0), set()
+    for _ in range(150):
+        stroke = {"value": 3, "runs": [1, 20, 250, 12, 2, 299, 0, 600], "protect_except": 3}
+        text = bytearray(json.dumps({"key": str(uuid.UUID(bytes=rng.bytes(16))), "strokes": [stroke]}).encode())
+        place = rng.integers(len(text))
+        text[place : place + rng.integers(3)] = rng.choice([b"-", b"9" * 30, b"7", b"e9", b"[", b"null", b"\xff", b""])
+        before = layer.revision
+        status = api.post(f"/api/v1/layers/{layer.pk}/edits/", bytes(text), content_type="application/json").status_code
+        layer.refresh_from_db()
+        assert (status, layer.revision - before) in ((200, 1), (400, 0)), text
+        statuses.add(status)
+    assert statuses == {200, 400}
+    assert_tables_match(layer, stored(layer))
 
 
 def test_a_fault_midway_leaves_nothing(api, layer, monkeypatch):
