@@ -4,10 +4,15 @@ import atexit
 import os
 import shutil
 import tempfile
+from urllib.parse import urlsplit
 
 if "MITOWEB_TEST_WORKER" not in os.environ:
     os.environ["MITOWEB_DATA_DIR"] = tempfile.mkdtemp(prefix="mitoweb-tests-")
     atexit.register(shutil.rmtree, os.environ["MITOWEB_DATA_DIR"], ignore_errors=True)
+
+if os.environ.get("CELERY_BROKER_URL"):  # A Redis database for each test process, or they take each other's messages.
+    _number = os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw")
+    os.environ["CELERY_BROKER_URL"] = urlsplit(os.environ["CELERY_BROKER_URL"])._replace(path=f"/{_number}").geturl()
 
 from mitoweb.settings import *  # noqa: F403
 from mitoweb.settings import DATA_DIR, DATABASES, INSTALLED_APPS
