@@ -20,7 +20,7 @@ _FAILURES_ALLOWED = 10
 _INVITATION_GONE = "This link has been used or has expired. Ask for a new one."
 
 
-def _digest(secret: str) -> str:
+def digest_of(secret: str) -> str:
     # The secrets are 256 random bits, so a slow hash would add nothing.
     return hashlib.sha256(secret.encode()).hexdigest()
 
@@ -84,18 +84,18 @@ def check_credentials(*, username: str, password: str, address: str) -> User:
 
 def create_token(user: User, name: str) -> tuple[Token, str]:
     secret = secrets.token_urlsafe(32)
-    return Token.objects.create(user=user, name=name, digest=_digest(secret)), secret
+    return Token.objects.create(user=user, name=name, digest=digest_of(secret)), secret
 
 
 def find_token(secret: str) -> Token | None:
-    return Token.objects.select_related("user").filter(digest=_digest(secret), user__is_active=True).first()
+    return Token.objects.select_related("user").filter(digest=digest_of(secret), user__is_active=True).first()
 
 
 def create_invitation(created_by: User | None) -> tuple[Invitation, str]:
     """An invitation and the path of its link. One that nobody made is for the first account."""
     secret = secrets.token_urlsafe(32)
     invitation = Invitation.objects.create(
-        digest=_digest(secret),
+        digest=digest_of(secret),
         first_account=created_by is None,
         created_by=created_by,
         expires_at=timezone.now() + _INVITATION_LIFE,
@@ -112,7 +112,7 @@ def invite_first_account() -> str | None:
 
 
 def find_invitation(secret: str) -> Invitation:
-    invitation = Invitation.objects.filter(digest=_digest(secret), expires_at__gt=timezone.now()).first()
+    invitation = Invitation.objects.filter(digest=digest_of(secret), expires_at__gt=timezone.now()).first()
     if invitation is None:
         raise InputError(_INVITATION_GONE)
     return invitation

@@ -3,7 +3,6 @@
 The image's chunks are its stored files. A layer's are made when asked for, so they show the labels as they are now.
 """
 
-import hashlib
 import re
 import secrets
 from datetime import timedelta
@@ -19,6 +18,7 @@ from annotations.labels.models import Layer
 from annotations.labels.reading import read_values
 from annotations.volumes.models import Link, Volume
 from mitoweb.accounts.models import User
+from mitoweb.accounts.services import digest_of
 from segmentation.grid import Box, triple
 from segmentation.io import level_shapes
 from segmentation.io.chunked import describe, pack
@@ -33,19 +33,15 @@ Content = dict[str, Any] | bytes | Path | None
 def create(volume: Volume, user: User, *, days: int) -> tuple[Link, str]:
     """A link and the path of its store, which cannot be shown again."""
     secret, expires_at = secrets.token_urlsafe(24), timezone.now() + timedelta(days=days)
-    link = Link.objects.create(volume=volume, created_by=user, digest=_digest(secret), expires_at=expires_at)
+    link = Link.objects.create(volume=volume, created_by=user, digest=digest_of(secret), expires_at=expires_at)
     return link, f"/api/v1/shared/{secret}/volume.zarr"
 
 
 def find(secret: str) -> Volume | None:
     """A link works until it expires or is revoked, and only while its maker belongs to the project."""
-    links = Link.objects.filter(digest=_digest(secret), expires_at__gt=timezone.now(), created_by__is_active=True)
+    links = Link.objects.filter(digest=digest_of(secret), expires_at__gt=timezone.now(), created_by__is_active=True)
     link = links.filter(volume__project__members__user=F("created_by")).select_related("volume").first()
     return link.volume if link else None
-
-
-def _digest(secret: str) -> str:
-    return hashlib.sha256(secret.encode()).hexdigest()
 
 
 def content(volume: Volume, key: str) -> Content:
