@@ -22,12 +22,15 @@ from mitoweb.accounts.models import User
 from mitoweb.jobs import services as jobs
 from mitoweb.jobs.models import UNFINISHED, Job, Queue
 from mitoweb.jobs.running import Run
+from mitoweb.outages import disk_is_full
+from mitoweb.projects.access import Action, require
 from mitoweb.projects.models import Project
 from segmentation.errors import InputError
 from segmentation.io.archives import relative_path
-from segmentation.io.limits import bytes_text, check_disk, check_limit
+from segmentation.io.limits import NoRoomError, bytes_text, check_disk, check_limit
 
 PREVIEW = "preview"
+_GONE = "The uploaded files are no longer there. Upload them again."
 _ABANDONED_AFTER = timedelta(days=3)
 _SMALL_BYTES = 500 * 10**6
 _PIECE = 2**20
@@ -130,6 +133,18 @@ def submit(upload: Upload, user: User, *, kind: str, title: str, arguments: dict
     return job
 
 
+def submit_again(job: Job, user: User, role: str) -> Job:
+    """Retry a job of an upload through `submit`, so that the upload knows of the new one."""
+    require(role, Action.IMPORT)
+    upload = Upload.objects.filter(pk=job.arguments["upload"]).first()
+    if upload is None:
+        raise InputError(_GONE)
+    return submit(upload, user, kind=job.kind, title=job.title, arguments=job.arguments)
+
+
+jobs.RETRIERS |= {PREVIEW: submit_again, "import": submit_again}
+
+
 def _is_importing(upload: Upload) -> bool:
     return upload.job is not None and upload.job.kind != PREVIEW and upload.job.status in UNFINISHED
 
@@ -173,14 +188,15 @@ def consumed(run: Run) -> Iterator[tuple[Upload, Path]]:
     """For a job: its upload and the file or folder to open. If the files prove unusable, they are removed."""
     upload = Upload.objects.filter(pk=run.arguments["upload"]).first()
     if upload is None:
-        raise InputError("The uploaded files are no longer there. Upload them again.")
+        raise InputError(_GONE)
     try:
         if upload.server_path:
             yield upload, server_files.locate_for_reading(upload.server_path)
         else:
             yield upload, upload.folder / os.path.commonpath(list(upload.files.values_list("path", flat=True)))
     except InputError as error:
-        if Upload.objects.filter(pk=upload.pk, job=run.job).exists():
+        machine_at_fault = isinstance(error, NoRoomError) or disk_is_full(error)
+        if not machine_at_fault and Upload.objects.filter(pk=upload.pk, job=run.job).exists():
             discard(upload)
         raise InputError(for_pages(str(error))) from error
 

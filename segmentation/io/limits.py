@@ -46,10 +46,14 @@ def check_piece(name: str, size: int) -> None:
     check_limit("MAX_PIECE_BYTES", size, f"{name}: it is compressed in pieces of {bytes_text(size)}")
 
 
+class NoRoomError(InputError):
+    """The input is sound, but the disk has no room for it now."""
+
+
 def check_disk(name: str, folder: Path, needed: int) -> None:
     free = max(shutil.disk_usage(folder).free - limit("MIN_FREE_BYTES"), 0)
     if needed > free:
-        raise InputError(
+        raise NoRoomError(
             f"{name}: this needs {bytes_text(needed)} of disk, and only {bytes_text(free)} can be spared. "
             "Free some space and try again."
         )

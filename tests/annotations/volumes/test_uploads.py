@@ -148,6 +148,24 @@ def test_an_upload_is_imported_once(api, project):
     assert api.delete(url).status_code == 400
 
 
+def test_an_import_with_no_room_keeps_its_upload_and_can_be_retried_once(api, project, monkeypatch):
+    url = uploaded(api, project, {"a.tif": tiff(noise(9, 9))})
+    job = api.post(url + "import/", {}).json()["id"]
+    with monkeypatch.context() as patch:
+        patch.setenv("MITOWEB_MIN_FREE_BYTES", str(10**18))
+        patch.setattr(running, "close_old_connections", lambda: None)  # It would end this test's transaction.
+        patch.setattr(running, "_HEARTBEAT_SECONDS", 600)
+        running.execute(job)
+    assert "Free some space" in Job.objects.get(pk=job).message
+
+    project.members.update(role="annotator")
+    assert api.post(f"/api/v1/jobs/{job}/retry/").status_code == 403
+    project.members.update(role="owner")
+    again = api.post(f"/api/v1/jobs/{job}/retry/").json()["id"]
+    assert str(Upload.objects.get().job_id) == again
+    assert "already being imported" in api.post(f"/api/v1/jobs/{job}/retry/").json()["detail"]
+
+
 @pytest.fixture
 def scope(tmp_path, monkeypatch):
     """An allowed server folder, with links that stay inside it and links that lead out."""
