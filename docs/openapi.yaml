@@ -2236,6 +2236,38 @@ paths:
               schema:
                 $ref: '#/components/schemas/Job'
           description: ''
+  /api/v1/predictions/{id}/uncertain-places/:
+    get:
+      operationId: v1_predictions_uncertain_places_list
+      description: Up to 200 places outside the test regions where the model is least
+        sure, the least first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: labels
+        schema:
+          type: string
+          format: uuid
+        description: Leave out this label layer's complete regions.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/UncertainPlace'
+          description: ''
   /api/v1/predictions/{id}/variants/:
     post:
       operationId: v1_predictions_variants_create
@@ -2738,6 +2770,56 @@ paths:
                 items:
                   $ref: '#/components/schemas/LabelSet'
           description: ''
+  /api/v1/projects/{id}/learning-plan/:
+    get:
+      operationId: v1_projects_learning_plan_retrieve
+      description: How the project's rounds are run, and its current model.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LearningPlan'
+          description: ''
+    patch:
+      operationId: v1_projects_learning_plan_partial_update
+      description: A round that is running keeps the settings that it began with.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedLearningPlanRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LearningPlan'
+          description: ''
   /api/v1/projects/{id}/measurements/:
     get:
       operationId: v1_projects_measurements_list
@@ -3105,6 +3187,61 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/PaginatedReviewList'
+          description: ''
+  /api/v1/projects/{id}/rounds/:
+    get:
+      operationId: projects_rounds_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RoundList'
+          description: ''
+    post:
+      operationId: v1_projects_rounds_create
+      description: Start a round by the project's plan. If one is running, that one
+        is the answer, with status 200.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Round'
+          description: ''
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Round'
           description: ''
   /api/v1/projects/{id}/server-files/:
     get:
@@ -3943,6 +4080,55 @@ paths:
             text/csv:
               schema:
                 type: string
+          description: ''
+  /api/v1/rounds/{id}/:
+    get:
+      operationId: v1_rounds_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Round'
+          description: ''
+  /api/v1/rounds/{id}/cancel/:
+    post:
+      operationId: v1_rounds_cancel_create
+      description: Stop its jobs. The current model stays, and nothing is handed out.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Round'
           description: ''
   /api/v1/session/:
     get:
@@ -6298,6 +6484,91 @@ components:
       - revision
       - volume
       - warnings
+    LearningPlan:
+      type: object
+      properties:
+        current_model:
+          type: string
+          format: uuid
+          nullable: true
+          description: Rounds go on from it. Set it to go back to an earlier one.
+        automatic:
+          type: boolean
+          description: The next round starts when the regions are finished.
+        method:
+          type: string
+          maxLength: 100
+        minutes:
+          type: number
+          format: double
+          maximum: 100000
+          minimum: 0.01
+          description: The training budget of a network, in each round.
+        steps:
+          type: integer
+          maximum: 1000000000
+          minimum: 1
+          nullable: true
+          description: A repeatable budget, in place of the minutes.
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: The method's training options.
+        fine_tune:
+          type: boolean
+          description: Go on from the current model, where the method can.
+        strategy:
+          enum:
+          - uncertain
+          - varied
+          - random
+          type: string
+          description: |-
+            * `uncertain` - uncertain
+            * `varied` - varied
+            * `random` - random
+          x-spec-enum-id: 5f90886977bf83e8
+        count:
+          type: integer
+          maximum: 50
+          minimum: 1
+          description: Regions that a round suggests.
+        side_nm:
+          type: number
+          format: double
+          maximum: 10000000
+          minimum: 1
+          description: Their width. An unknown pixel size counts as 10 nm.
+        volumes:
+          type: array
+          items:
+            type: string
+            format: uuid
+          description: 'Where to look for regions. Empty: in every volume.'
+          maxItems: 10000
+        assignees:
+          type: array
+          items:
+            type: integer
+          description: 'Users'' ids. Empty: the regions go to the pool.'
+          maxItems: 500
+      required:
+      - assignees
+      - automatic
+      - count
+      - current_model
+      - fine_tune
+      - method
+      - minutes
+      - options
+      - side_nm
+      - steps
+      - strategy
+      - volumes
     Link:
       type: object
       properties:
@@ -7550,6 +7821,79 @@ components:
           type: string
           minLength: 1
           maxLength: 255
+    PatchedLearningPlanRequest:
+      type: object
+      properties:
+        current_model:
+          type: string
+          format: uuid
+          nullable: true
+          description: Rounds go on from it. Set it to go back to an earlier one.
+        automatic:
+          type: boolean
+          description: The next round starts when the regions are finished.
+        method:
+          type: string
+          minLength: 1
+          maxLength: 100
+        minutes:
+          type: number
+          format: double
+          maximum: 100000
+          minimum: 0.01
+          description: The training budget of a network, in each round.
+        steps:
+          type: integer
+          maximum: 1000000000
+          minimum: 1
+          nullable: true
+          description: A repeatable budget, in place of the minutes.
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: The method's training options.
+        fine_tune:
+          type: boolean
+          description: Go on from the current model, where the method can.
+        strategy:
+          enum:
+          - uncertain
+          - varied
+          - random
+          type: string
+          description: |-
+            * `uncertain` - uncertain
+            * `varied` - varied
+            * `random` - random
+          x-spec-enum-id: 5f90886977bf83e8
+        count:
+          type: integer
+          maximum: 50
+          minimum: 1
+          description: Regions that a round suggests.
+        side_nm:
+          type: number
+          format: double
+          maximum: 10000000
+          minimum: 1
+          description: Their width. An unknown pixel size counts as 10 nm.
+        volumes:
+          type: array
+          items:
+            type: string
+            format: uuid
+          description: 'Where to look for regions. Empty: in every volume.'
+          maxItems: 10000
+        assignees:
+          type: array
+          items:
+            type: integer
+          description: 'Users'' ids. Empty: the regions go to the pool.'
+          maxItems: 500
     PatchedMemberRequest:
       type: object
       properties:
@@ -8165,6 +8509,10 @@ components:
           - $ref: '#/components/schemas/User'
           readOnly: true
           nullable: true
+        prefilled:
+          type: boolean
+          readOnly: true
+          description: It was handed out with a prediction to correct.
         steps:
           type: array
           items:
@@ -8201,6 +8549,7 @@ components:
       - layer
       - note
       - number
+      - prefilled
       - purpose
       - state
       - steps
@@ -8322,6 +8671,191 @@ components:
       - project
       - verdicts
       - volume
+    Round:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        number:
+          type: integer
+          readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        finished_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+        status:
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - errored
+          - cancelled
+          type: string
+          description: |-
+            * `queued` - Queued
+            * `running` - Running
+            * `succeeded` - Succeeded
+            * `failed` - Failed: the input cannot be used
+            * `errored` - Errored: a fault of Mitoweb or of the machine
+            * `cancelled` - Cancelled
+          x-spec-enum-id: 9ee09cca21e83dad
+          readOnly: true
+        stage:
+          enum:
+          - training
+          - predicting
+          - scoring
+          - suggesting
+          type: string
+          description: |-
+            * `training` - Training
+            * `predicting` - Predicting
+            * `scoring` - Scoring
+            * `suggesting` - Suggesting
+          x-spec-enum-id: c3c3a10e6daa4f9d
+          readOnly: true
+        jobs:
+          type: array
+          items:
+            $ref: '#/components/schemas/Job'
+          readOnly: true
+          description: Those of its latest stage.
+        message:
+          type: string
+          readOnly: true
+          description: Why it failed.
+        method:
+          type: string
+          readOnly: true
+        strategy:
+          enum:
+          - uncertain
+          - varied
+          - random
+          type: string
+          description: |-
+            * `uncertain` - uncertain
+            * `varied` - varied
+            * `random` - random
+          x-spec-enum-id: 5f90886977bf83e8
+          readOnly: true
+        labelling_seconds:
+          type: number
+          format: double
+          readOnly: true
+          description: Spent on the labels that it trained on, in all.
+        labelled_voxels:
+          type: integer
+          readOnly: true
+        labelled_um2:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+          description: Their area, summed over slices. Null for an unknown size.
+        model:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          nullable: true
+          readOnly: true
+        trained:
+          type: boolean
+          readOnly: true
+          description: It trained its model, and did not just use the current one.
+        validation_jaccard:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+        earlier_validation_jaccard:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+          description: Of the model that was current, on the same.
+        promoted:
+          type: boolean
+          readOnly: true
+          description: Its model became the current one.
+        predictions:
+          type: array
+          items:
+            $ref: '#/components/schemas/Place'
+          readOnly: true
+        test_score:
+          allOf:
+          - $ref: '#/components/schemas/TestScore'
+          readOnly: true
+          nullable: true
+        regions:
+          type: array
+          items:
+            $ref: '#/components/schemas/SuggestedRegion'
+          readOnly: true
+        exhausted:
+          type: boolean
+          readOnly: true
+          description: Nothing was left to suggest.
+      required:
+      - created_at
+      - created_by
+      - earlier_validation_jaccard
+      - exhausted
+      - finished_at
+      - id
+      - jobs
+      - labelled_um2
+      - labelled_voxels
+      - labelling_seconds
+      - message
+      - method
+      - model
+      - number
+      - predictions
+      - promoted
+      - regions
+      - stage
+      - status
+      - strategy
+      - test_score
+      - trained
+      - validation_jaccard
+    RoundList:
+      type: object
+      properties:
+        rounds:
+          type: array
+          items:
+            $ref: '#/components/schemas/Round'
+          description: Oldest first.
+        curve:
+          type: array
+          items:
+            type: integer
+          description: The numbers of the rounds that were scored on the same labels.
+        levelled_off:
+          type: boolean
+          description: More labels have stopped raising the test score.
+        has_test_region:
+          type: boolean
+          description: A complete one.
+      required:
+      - curve
+      - has_test_region
+      - levelled_off
+      - rounds
     ServerEntry:
       type: object
       properties:
@@ -8555,6 +9089,94 @@ components:
       required:
       - runs
       - value
+    SuggestedRegion:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        number:
+          type: integer
+          readOnly: true
+          description: What people call it, within its layer.
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Place'
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          readOnly: true
+        state:
+          enum:
+          - marked
+          - open
+          - in_progress
+          - submitted
+          - changes_requested
+          - approved
+          - skipped
+          type: string
+          description: |-
+            * `marked` - Marked in one step, and never handed out
+            * `open` - Open
+            * `in_progress` - In Progress
+            * `submitted` - Submitted
+            * `changes_requested` - Changes Requested
+            * `approved` - Approved
+            * `skipped` - Skipped
+          x-spec-enum-id: 6ab2dcd97c8e6b5d
+          readOnly: true
+        assignee:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+        reason:
+          type: string
+          readOnly: true
+      required:
+      - assignee
+      - box
+      - id
+      - layer
+      - number
+      - reason
+      - state
+    TestScore:
+      type: object
+      properties:
+        jaccard:
+          type: number
+          format: double
+          nullable: true
+          description: Pooled over all complete test regions.
+        evaluations:
+          type: array
+          items:
+            type: string
+            format: uuid
+        trained_on:
+          enum:
+          - none
+          - some
+          - all
+          - unknown
+          type: string
+          description: |-
+            * `none` - none
+            * `some` - some
+            * `all` - all
+            * `unknown` - unknown
+          x-spec-enum-id: 63c2d4c18fdfa415
+        truth_from_prediction:
+          type: boolean
+      required:
+      - evaluations
+      - jaccard
+      - trained_on
+      - truth_from_prediction
     ThresholdScores:
       type: object
       properties:
@@ -8694,6 +9316,27 @@ components:
       - current_revision
       - layer
       - volume
+    UncertainPlace:
+      type: object
+      properties:
+        point:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          maxItems: 3
+          minItems: 3
+        box:
+          $ref: '#/components/schemas/Box'
+        uncertainty:
+          type: number
+          format: double
+          description: 'From 0 to 1: the mean entropy, with thin rims discounted.'
+      required:
+      - box
+      - point
+      - uncertainty
     UndoRequest:
       type: object
       properties:

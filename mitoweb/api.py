@@ -1,6 +1,7 @@
 """Conventions that every API route shares: errors, paging and content negotiation."""
 
 import logging
+import math
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -10,7 +11,7 @@ from rest_framework.pagination import LimitOffsetPagination
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.serializers import BaseSerializer
+from rest_framework.serializers import BaseSerializer, FloatField
 
 from mitoweb.outages import DATABASE_AWAY, DISK_FULL, database_is_away, disk_is_full
 from segmentation.errors import InputError
@@ -38,6 +39,16 @@ class LenientNegotiation(DefaultContentNegotiation):
         if len(offered) == 1:
             return offered[0], offered[0].media_type
         return super().select_renderer(request, offered, format_suffix)
+
+
+class FiniteFloatField(FloatField):
+    """NaN is neither below a minimum nor above a maximum, so those alone would let it through."""
+
+    def to_internal_value(self, data: Any) -> float:
+        number = super().to_internal_value(data)
+        if not math.isfinite(number):
+            self.fail("invalid")
+        return number
 
 
 def parsed(serializer: type[BaseSerializer[Any]], data: Any, **options: Any) -> Any:

@@ -72,6 +72,9 @@ class Box:
         """Where this box lies in an array that holds ``outer``."""
         return Box(triple(np.subtract(self.start, outer.start)), triple(np.subtract(self.stop, outer.start))).slices
 
+    def holds(self, point: Sequence[int]) -> bool:
+        return all(a <= at < b for a, at, b in zip(self.start, point, self.stop, strict=True))
+
     def intersection(self, other: Box) -> Box | None:
         box = Box(triple(map(max, self.start, other.start)), triple(map(min, self.stop, other.stop)))
         return box if min(box.shape) > 0 else None

@@ -9,7 +9,7 @@ import numpy as np
 
 from annotations.labels import codec
 from annotations.labels.codec import Address
-from annotations.labels.models import Layer, Patch
+from annotations.labels.models import PREFILL, Layer, Patch
 from annotations.labels.writing import Painter, Plan
 from mitoweb.accounts.models import User
 from segmentation.editing.runs import spread
@@ -42,23 +42,31 @@ def restore(layer: Layer, revision: int) -> Plan:
         raise InputError(f"There is no revision {revision}: the latest is {layer.revision}.")
 
     def painters() -> Iterator[tuple[Address, Painter]]:
+        guesses = [0, *prefills(layer)]
         since = Patch.objects.filter(layer=layer, revision__gt=revision).order_by("z", "row", "column", "-revision")
         for z in sorted(set(since.values_list("z", flat=True))):
             for address, patches in itertools.groupby(since.filter(z=z), _address):
-                yield address, partial(_roll_back, list(patches))
+                yield address, partial(_roll_back, list(patches), guesses)
 
     return Plan("restore", painters())
 
 
-def _roll_back(newest_first: list[Patch], values: np.ndarray, writers: np.ndarray, revision: int) -> None:
+def prefills(layer: Layer) -> list[int]:
+    """The revisions that wrote a model's guesses."""
+    return list(layer.edits.filter(action=PREFILL).values_list("revision", flat=True))
+
+
+def _roll_back(
+    newest_first: list[Patch], guesses: list[int], values: np.ndarray, writers: np.ndarray, revision: int
+) -> None:
     now, writers_then = values.copy(), writers.copy()
     for patch in newest_first:
         runs = codec.unpack(patch.runs, codec.PATCH_COLUMNS)
         codec.draw(runs, 2, values)
         codec.draw(runs, 3, writers_then)
     writers[(values != now) | (writers == 0)] = revision
-    # Where the base showed it shows again, or a model's guess would come back as someone's drawing.
-    writers[writers_then == 0] = 0
+    # Where the base or a prefill showed it shows again, or a model's guess would come back as someone's drawing.
+    np.copyto(writers, writers_then, where=np.isin(writers_then, guesses))
 
 
 def _address(patch: Patch) -> Address:

@@ -8,6 +8,8 @@ from segmentation.grid import Box
 NOT_MITOCHONDRION = -1
 """The value of a voxel that someone painted as background. 0 is unpainted, and an id is above 0."""
 MAX_ID = 2**32 - 1
+PREFILL = "prefill"
+"""The action of an edit that wrote a model's guess for someone to correct. Until they do, it is nobody's label."""
 
 
 class Boxed(models.Model):

@@ -16,6 +16,7 @@ from segmentation.editing.runs import row_runs
 from segmentation.grid import Box, Triple, triple
 
 _BASE_SHOWS = -2
+_VALUE, _WRITER = 2, 3  # Their columns, in a tile and, as they were before, in a patch.
 
 
 def read_values(
@@ -30,6 +31,15 @@ def read_values(
         values = np.asarray(open_store(layer.base).levels[level][box.slices]).astype(np.int64)
     else:
         values = np.zeros(box.shape, np.int64)
+    return _with_edits(values, _VALUE, layer, box, level, revision)
+
+
+def read_writers(layer: Layer, box: Box, *, revision: int | None = None) -> np.ndarray:
+    """For each voxel the revision whose work it shows, or 0 where the base does."""
+    return _with_edits(np.zeros(box.shape, np.int64), _WRITER, layer, box, 0, revision)
+
+
+def _with_edits(values: np.ndarray, field: int, layer: Layer, box: Box, level: int, revision: int | None) -> np.ndarray:
     if revision == 0:
         return values
     step = 1 << level
@@ -43,7 +53,7 @@ def read_values(
             later.setdefault((patch.z, patch.row, patch.column), []).append(patch)
     for z, row, column, _, blob in tiles:
         (ys, rows), (xs, columns) = _samples(row, y0, y1, step), _samples(column, x0, x1, step)
-        shown = _sample(codec.unpack(blob, codec.TILE_COLUMNS), later.get((z, row, column), []), ys, xs)
+        shown = _sample(codec.unpack(blob, codec.TILE_COLUMNS), field, later.get((z, row, column), []), ys, xs)
         np.copyto(values[z - z0, rows, columns], shown, where=shown != _BASE_SHOWS)
     return values
 
@@ -82,18 +92,18 @@ def _samples(number: int, start: int, stop: int, step: int) -> tuple[slice, slic
     return slice(low * step - number * SIDE, high * step - number * SIDE, step), slice(low - start, high - start)
 
 
-def _sample(runs: np.ndarray, rollback: list[Patch], ys: slice, xs: slice) -> np.ndarray:
+def _sample(runs: np.ndarray, field: int, rollback: list[Patch], ys: slice, xs: slice) -> np.ndarray:
     rows, columns = np.arange(*ys.indices(SIDE)), np.arange(*xs.indices(SIDE))
     if len(runs) and not rollback and len(rows) * len(columns) <= 4096:  # Few voxels: look them up in the runs.
         wanted = rows[:, None] * SIDE + columns
-        start, length, value, _ = np.moveaxis(runs[np.searchsorted(runs[:, 0], wanted, side="right") - 1], -1, 0)
-        return np.where((start <= wanted) & (wanted < start + length), value, _BASE_SHOWS)
+        run = np.moveaxis(runs[np.searchsorted(runs[:, 0], wanted, side="right") - 1], -1, 0)
+        return np.where((run[0] <= wanted) & (wanted < run[0] + run[1]), run[field], _BASE_SHOWS)
     flat = np.full(SIDE * SIDE, _BASE_SHOWS, np.int64)
-    codec.draw(runs, 2, flat)
+    codec.draw(runs, field, flat)
     for patch in rollback:
         before = codec.unpack(patch.runs, codec.PATCH_COLUMNS).copy()
-        before[before[:, 3] == 0, 2] = _BASE_SHOWS
-        codec.draw(before, 2, flat)
+        before[before[:, _WRITER] == 0, field] = _BASE_SHOWS
+        codec.draw(before, field, flat)
     return flat.reshape(SIDE, SIDE)[ys, xs]
 
 

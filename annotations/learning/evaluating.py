@@ -1,18 +1,19 @@
 """Starting evaluations, and what a reader must know before trusting one."""
 
 import hashlib
+import itertools
 import uuid
 from typing import Literal
 
-from annotations.labels.models import Edit, Kind, Layer
+from annotations.labels.models import PREFILL, Edit, Kind, Layer
 from annotations.learning.models import Candidate, Evaluation, Scope, TrainedModel, Verdict
 from annotations.review.models import Purpose
-from annotations.review.selection import Selection, complete_boxes
+from annotations.review.selection import Selection, boxes_from_json, complete_boxes
 from mitoweb.accounts.models import User
 from mitoweb.jobs.models import Job, Queue
 from mitoweb.jobs.services import submit
 from segmentation.errors import InputError
-from segmentation.grid import Box, triple
+from segmentation.grid import Box
 
 TrainedOn = Literal["none", "some", "all", "unknown"]
 
@@ -78,11 +79,9 @@ def truth_from_prediction(evaluation: Evaluation) -> bool:
         review__labels=evaluation.truth, verdict=Verdict.ACCEPTED, edit__revision__lte=evaluation.truth_revision
     )
     scored = _scored_boxes(evaluation)
-    return evaluation.truth.base_is_predicted or any(
-        candidate.box.intersection(box)
-        for candidate in accepted.filter(written_voxels__gt=0).iterator()
-        for box in scored
-    )
+    prefills = evaluation.truth.edits.filter(action=PREFILL, revision__lte=evaluation.truth_revision, voxels__gt=0)
+    drawn = itertools.chain(accepted.filter(written_voxels__gt=0).iterator(), prefills.iterator())
+    return evaluation.truth.base_is_predicted or any(row.box.intersection(box) for row in drawn for box in scored)
 
 
 def ground(evaluation: Evaluation) -> str:
@@ -92,7 +91,7 @@ def ground(evaluation: Evaluation) -> str:
 
 
 def _scored_boxes(evaluation: Evaluation) -> set[Box]:
-    return {Box(triple(start), triple(stop)) for start, stop in evaluation.selection["complete"]}
+    return set(boxes_from_json(evaluation.selection["complete"]))
 
 
 def stale_reasons(evaluation: Evaluation) -> list[str]:

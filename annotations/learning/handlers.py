@@ -6,66 +6,17 @@ import numpy as np
 
 from annotations.labels.models import Layer
 from annotations.labels.reading import LayerIds
-from annotations.learning import meshes, prediction_jobs, reviewing  # noqa: F401  (they register their handlers)
+from annotations.learning import meshes, prediction_jobs, reviewing, training_job  # noqa: F401  (they have handlers)
 from annotations.learning.evaluating import model_behind
 from annotations.learning.models import EvaluatedInstance, Evaluation, Measurement, TrainedModel
-from annotations.learning.training import digest_of, record_sources
-from annotations.review.selection import Selection, less_test_regions
+from annotations.learning.rounds import suggesting  # noqa: F401
+from annotations.review.selection import Selection
 from annotations.volumes.services import open_store
 from mitoweb.jobs.running import Run, handler
 from segmentation.grid import Box
-from segmentation.io import Pyramid
-from segmentation.methods.model import ENDING
 from segmentation.metrics import evaluate
 from segmentation.morphometry import measure
 from segmentation.progress import Progress, part
-from segmentation.training import Example, train
-
-
-@handler("train")
-def train_model(run: Run) -> None:
-    arguments = run.arguments
-    selections = [less_test_regions(Selection.from_json(stored)) for stored in arguments["selections"]]
-    parent = TrainedModel.objects.get(pk=arguments["start_from"]) if arguments["start_from"] else None
-    run.progress(0, "Reading the labels")
-    examples = [
-        Example(
-            Pyramid(selection.layer.volume.path).levels[0],
-            selection.labels,
-            valid=selection,
-            boxes=selection.boxes(),
-            voxel_size=tuple(voxel_size),
-            name=selection.layer.volume.name,
-            volume=selection.layer.volume_id,
-        )
-        for selection, voxel_size in zip(selections, arguments["voxel_sizes"], strict=True)
-    ]
-    labels = [{"layer": str(s.layer.pk), "name": s.layer.name, "revision": s.revision} for s in selections]
-    model = train(
-        arguments["method"],
-        examples,
-        **arguments["settings"],
-        checkpoints=run.checkpoints,
-        start_from=parent.load() if parent else None,
-        provenance={"labels": labels},
-        progress=run.progress,
-    )
-    model.save(run.folder / "model")
-    row = TrainedModel(
-        project=run.job.project,
-        created_by=run.job.created_by,
-        name=arguments["name"],
-        digest=digest_of(run.folder / "model"),
-        description=model.describe(),
-        job=run.job,
-        parent=parent,
-        sources_known=parent is None or parent.sources_known,
-    )
-    with run.finishing() as result:
-        row.file = run.keep(run.folder / "model", f"models/{row.pk}{ENDING}")
-        row.save()
-        record_sources(row, selections)
-        result["model"] = str(row.pk)
 
 
 @handler("evaluate")

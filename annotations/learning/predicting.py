@@ -1,19 +1,23 @@
-"""Starting predictions."""
+"""Starting predictions, and where they are in doubt."""
 
 import uuid
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 
 from annotations.learning.models import Prediction, TrainedModel
 from annotations.learning.training import refuse_files
+from annotations.review.models import Purpose, Region
 from mitoweb.accounts.models import User
 from mitoweb.jobs.models import Job, Queue
 from mitoweb.jobs.services import submit
 from segmentation.errors import InputError
+from segmentation.grid import Box, triple
 from segmentation.methods.options import INSTANCE_OPTIONS, resolve
 from segmentation.methods.registry import get_method
+from segmentation.selection import Place
 
 
 @transaction.atomic
@@ -65,3 +69,14 @@ def start_variant(prediction: Prediction, user: User, *, instance_options: Mappi
         queue=Queue.CPU,
         arguments={"prediction": str(prediction.pk), "name": name, "instance_options": values},
     )
+
+
+def uncertain_places(prediction: Prediction, *, labels: uuid.UUID | None = None) -> list[Place]:
+    """Those outside the volume's test regions, and outside the complete regions of the layer ``labels``."""
+    regions = Region.everything.filter(layer__volume=prediction.layer.volume_id)
+    closed = [region.box for region in regions.filter(Q(purpose=Purpose.TEST) | Q(layer=labels, complete=True))]
+    places = [
+        Place(Box(triple(row["box"]["start"]), triple(row["box"]["stop"])), triple(row["point"]), row["uncertainty"])
+        for row in prediction.uncertain_places
+    ]
+    return [place for place in places if not any(box.holds(place.point) for box in closed)]

@@ -2,6 +2,7 @@
 
 import uuid
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,7 @@ from segmentation.instances import find_instances
 from segmentation.io import Pyramid, scratch_array, write_pyramid
 from segmentation.methods.model import Model
 from segmentation.progress import Progress, part
+from segmentation.selection import Pool, uncertain_places
 
 
 def _cut_up(job: Job) -> tuple[Model, predicting.Prediction, sharing.Work]:
@@ -61,11 +63,13 @@ def predict_volume(run: Run) -> None:
     for number, (name, values) in enumerate(maps.items()):
         report = part(run.progress, 0.7 + 0.05 * number / len(maps), 0.7 + 0.05 * (number + 1) / len(maps))
         write_pyramid(run.folder / f"map-{name}", values, voxel_size=voxel_size, labels=False, progress=report)
-    found = _store_instances(run, model, maps, volume, part(run.progress, 0.75, 1))
+    found = _store_instances(run, model, maps, volume, part(run.progress, 0.75, 0.97))
+    pool = Pool(Pyramid(volume.path).levels[0], voxel_size, Pyramid(run.folder / "map-probability").levels[0])
+    places = [asdict(place) for place in uncertain_places(pool, progress=part(run.progress, 0.97, 1))]
     with run.finishing() as result:
         folder = f"predictions/{uuid.uuid4()}"
         stores = {name: run.keep(run.folder / f"map-{name}", f"{folder}-{name}.zarr") for name in maps}
-        prediction = Prediction(model=row, maps=stores, options=arguments["options"])
+        prediction = Prediction(model=row, maps=stores, options=arguments["options"], uncertain_places=places)
         result |= _publish(run, prediction, volume, found, blocks.warnings)
 
 
@@ -77,6 +81,7 @@ def make_variant(run: Run) -> None:
     found = _store_instances(run, source.model.load(), maps, volume, run.progress)
     with run.finishing() as result:
         variant = Prediction(model=source.model, maps=source.maps, options=source.options, variant_of=source)
+        variant.uncertain_places = source.uncertain_places
         result |= _publish(run, variant, volume, found, source.layer.warnings)
 
 

@@ -16,13 +16,14 @@ from django.db.models import Sum
 from annotations.labels.models import Kind, Layer
 from annotations.learning.models import TrainedModel, TrainingSource
 from annotations.review.models import Purpose
-from annotations.review.selection import Selection, for_training
+from annotations.review.selection import Selection, boxes_as_json, for_training
 from mitoweb import data_folder
 from mitoweb.accounts.models import User
 from mitoweb.jobs.models import Job
 from mitoweb.jobs.services import submit
 from mitoweb.projects.models import Project
 from segmentation.errors import InputError
+from segmentation.grid import Box
 from segmentation.methods.model import ENDING, Model
 from segmentation.methods.options import Option
 from segmentation.methods.registry import get_method
@@ -104,8 +105,14 @@ def start_training(
     seed: int = 0,
     options: Mapping[str, Any] | None = None,
     start_from: TrainedModel | None = None,
+    comparable: bool = False,
+    rival: TrainedModel | None = None,
 ) -> Job:
-    """Queue a training on the labels and regions as they are now. Without ``layers``, the suggested ones train."""
+    """Queue a training on the labels and regions as they are now. Without ``layers``, the suggested ones train.
+
+    A ``comparable`` one validates on labels that ``rival``, if there is one, has not learned from. Its result also has
+    the scores of both models on those, and the amount of labels.
+    """
     chosen = get_method(method)
     refuse_files(chosen.options, options or {})
     earlier = start_from.load() if start_from else None
@@ -122,6 +129,8 @@ def start_training(
         "start_from": start_from and str(start_from.pk),
         "settings": {"preset": preset, "minutes": minutes, "steps": steps, "seed": seed, "options": options},
     }
+    if comparable:
+        arguments["rival"] = rival and str(rival.pk)
     return submit(project, user, kind="train", title=f"Train {name}", queue=chosen.queue, arguments=arguments)
 
 
@@ -160,14 +169,15 @@ def digest_of(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def record_sources(model: TrainedModel, selections: Iterable[Selection]) -> None:
-    """Note what a new model learned from, and all that its parent did."""
-    for selection in selections:
+def record_sources(model: TrainedModel, selections: Iterable[tuple[Selection, Sequence[Box]]]) -> None:
+    """Note what a new model learned from, with the boxes that it held out, and all that its parent did."""
+    for selection, held_out in selections:
         model.sources.create(
             layer=selection.layer,
             volume=selection.layer.volume,
             revision=selection.revision,
             selection=selection.as_json(),
+            held_out=boxes_as_json(held_out),
         )
     if model.parent:
         _copy_sources(model.parent, model, inherited=True)

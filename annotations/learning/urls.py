@@ -8,6 +8,7 @@ from annotations.learning.api import (
     outputs,
     predictions,
     reviews,
+    rounds,
     trained_models,
 )
 
@@ -22,6 +23,11 @@ urlpatterns = [
     path("projects/<uuid:pk>/predictions/", predictions.PredictionsView.as_view()),
     path("predictions/<uuid:pk>/", predictions.PredictionView.as_view()),
     path("predictions/<uuid:pk>/variants/", predictions.VariantsView.as_view()),
+    path("predictions/<uuid:pk>/uncertain-places/", predictions.UncertainPlacesView.as_view()),
+    path("projects/<uuid:pk>/learning-plan/", rounds.PlanView.as_view()),
+    path("projects/<uuid:pk>/rounds/", rounds.RoundsView.as_view()),
+    path("rounds/<uuid:pk>/", rounds.RoundView.as_view()),
+    path("rounds/<uuid:pk>/cancel/", rounds.CancelRoundView.as_view()),
     path("layers/<uuid:pk>/evaluations/", evaluations.EvaluateView.as_view()),
     path("projects/<uuid:pk>/evaluations/", evaluations.EvaluationsView.as_view()),
     path("projects/<uuid:pk>/evaluations/csv/", evaluations.EvaluationsCsvView.as_view()),

@@ -1,6 +1,6 @@
 from django.db import models
 
-from annotations.labels.models import Boxed, Layer
+from annotations.labels.models import Boxed, Edit, Layer
 from mitoweb.accounts.models import User
 from mitoweb.projects.models import Project, Resource
 
@@ -48,6 +48,9 @@ class Region(Resource, Boxed):
     frozen_revision = models.PositiveIntegerField(null=True, help_text="Its voxels have not changed since this one.")
     approved_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+")
     approved_revision = models.PositiveIntegerField(null=True)
+    prefill = models.ForeignKey(
+        Edit, models.SET_NULL, null=True, related_name="+", help_text="The prediction that it was handed out with."
+    )
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["layer", "number"], name="one_region_for_a_number")]

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 from uuid import UUID
 
 import numpy as np
 
+from annotations.labels.history import prefills
 from annotations.labels.models import Layer
-from annotations.labels.reading import LayerIds, edited_addresses, read_values
+from annotations.labels.reading import LayerIds, edited_addresses, read_values, read_writers
 from annotations.review.models import Policy, Purpose, Region, State
 from segmentation.grid import Box, Triple, triple
 
@@ -35,17 +37,15 @@ class Selection:
         return {
             "layer": str(self.layer.pk),
             "revision": self.revision,
-            "complete": [[list(box.start), list(box.stop)] for box in self.complete],
+            "complete": boxes_as_json(self.complete),
             "painted": self.painted,
-            "excluded": [[list(box.start), list(box.stop)] for box in self.excluded],
+            "excluded": boxes_as_json(self.excluded),
         }
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "Selection":
         """For what the server itself stored: the layer's id is not checked against any project."""
-        complete, excluded = (
-            tuple(Box(triple(a), triple(b)) for a, b in data[key]) for key in ("complete", "excluded")
-        )
+        complete, excluded = boxes_from_json(data["complete"]), boxes_from_json(data["excluded"])
         layer = Layer.everything.select_related("volume").get(pk=data["layer"])
         return cls(layer, data["revision"], complete, data["painted"], excluded)
 
@@ -65,8 +65,15 @@ class Selection:
         box = Box.of_slices(key, self.shape)
         valid, barred = _covered(box, self.complete), _covered(box, self.excluded)
         if self.painted and not (valid | barred).all():
-            valid |= read_values(self.layer, box, revision=self.revision, base=not self.layer.base_is_predicted) != 0
+            painted = read_values(self.layer, box, revision=self.revision, base=not self.layer.base_is_predicted) != 0
+            if self._prefills and painted.any():
+                painted &= ~np.isin(read_writers(self.layer, box, revision=self.revision), self._prefills)
+            valid |= painted
         return valid & ~barred
+
+    @cached_property
+    def _prefills(self) -> list[int]:
+        return prefills(self.layer)
 
     def boxes(self) -> list[Box]:
         """Boxes outside which nothing counts, so that a large volume with few labels is not scanned. They may overlap.
@@ -95,6 +102,14 @@ class Selection:
                 first, last = np.add(corner, [span[0] for span in spans]), np.add(corner, [span[-1] for span in spans])
                 found.append(Box(triple(first), triple(last + 1)))
         return found
+
+
+def boxes_as_json(boxes: Iterable[Box]) -> list[list[list[int]]]:
+    return [[list(box.start), list(box.stop)] for box in boxes]
+
+
+def boxes_from_json(data: Iterable[Any]) -> tuple[Box, ...]:
+    return tuple(Box(triple(start), triple(stop)) for start, stop in data)
 
 
 def _covered(box: Box, boxes: Iterable[Box]) -> np.ndarray:

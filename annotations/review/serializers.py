@@ -24,6 +24,7 @@ class RegionSerializer(serializers.ModelSerializer[Region]):
     created_by = UserSerializer(read_only=True)
     assignee = UserSerializer(read_only=True, allow_null=True)
     approved_by = UserSerializer(read_only=True, allow_null=True)
+    prefilled = serializers.SerializerMethodField(help_text="It was handed out with a prediction to correct.")
     steps = serializers.SerializerMethodField(help_text="What you can do with it now: the last part of each route.")
 
     class Meta:
@@ -31,8 +32,11 @@ class RegionSerializer(serializers.ModelSerializer[Region]):
         read_only_fields = ["layer", "number", "state", "instructions", "note", "changed_since", "approved_revision"]
         fields = [
             "id", "box", "purpose", "complete", "created_by", "created_at", *read_only_fields, "assignee",
-            "approved_by", "steps",
+            "approved_by", "prefilled", "steps",
         ]  # fmt: skip
+
+    def get_prefilled(self, region: Region) -> bool:
+        return region.prefill_id is not None
 
     @extend_schema_field(serializers.ListField(child=serializers.ChoiceField(list(workflow.STEPS))))
     def get_steps(self, region: Region) -> list[str]:

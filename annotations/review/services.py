@@ -4,12 +4,14 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from uuid import UUID
+from uuid import UUID, uuid4
 
 from django.db import transaction
 from django.db.models import Max
 
+from annotations.labels import history
 from annotations.labels.models import Kind, Layer
+from annotations.labels.writing import record
 from annotations.review.models import FROZEN, TO_LABEL, Event, Region, State
 from mitoweb.accounts.models import User
 from mitoweb.projects.access import Action, allowed_actions
@@ -58,6 +60,20 @@ def change_region(
         region.complete = complete
     region.purpose = purpose or region.purpose
     region.save()
+
+
+def remove_region(region: Region, user: User) -> None:
+    """Call inside `locked`. What people painted in it stays."""
+    if not region.complete:
+        take_back_prefill(region, user)
+    region.delete()
+
+
+def take_back_prefill(region: Region, user: User) -> None:
+    """Erase what is left of a model's guess that nobody is going to correct."""
+    if guess := region.prefill:
+        record(region.layer, user, uuid4(), lambda: history.undo(region.layer, guess.author, guess.key))
+        region.prefill = None
 
 
 @transaction.atomic

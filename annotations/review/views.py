@@ -71,7 +71,7 @@ class RegionView(ScopedView[Region]):
 
     def delete(self, request: Request, **url: object) -> Response:
         with services.locked(self.target):
-            self._own().delete()
+            services.remove_region(self._own(), self.user)
         return Response(status=204)
 
     def _own(self) -> Region:

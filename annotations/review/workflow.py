@@ -7,7 +7,7 @@ from rest_framework.exceptions import PermissionDenied
 
 from annotations.labels.models import Edit
 from annotations.review.models import FROZEN, TO_LABEL, Event, Region, State
-from annotations.review.services import check_free, labeller, locked
+from annotations.review.services import check_free, labeller, locked, take_back_prefill
 from mitoweb.accounts.models import User
 from mitoweb.projects.access import Action, allowed_actions, require
 from mitoweb.projects.models import Project, Role
@@ -89,6 +89,8 @@ def take_step(region: Region, user: User, role: str, name: str, *, note: str = "
             region.assignee = None
         elif not step.by_reviewer:
             region.assignee = user
+        if name == "skip":
+            take_back_prefill(region, user)
         region.complete = step.target in FROZEN
         if region.state not in FROZEN or step.target not in FROZEN:
             region.frozen_revision = latest if step.target in FROZEN else None

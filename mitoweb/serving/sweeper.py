@@ -1,4 +1,4 @@
-"""The site's regular chores: recovering jobs, and clearing away what has expired."""
+"""The site's regular chores: recovering jobs, moving rounds on, and clearing away what has expired."""
 
 import logging
 import time
@@ -27,12 +27,19 @@ class Sweeper:
             # After the machine slept or the database was away, give the workers a moment to show that they live.
             if time.time() - self._last_contact < 5 * SWEEP_SECONDS:
                 jobs.sweep()
+            self.tend_rounds()
             if time.monotonic() > self._next_clearing:
                 self._next_clearing = time.monotonic() + _CLEAR_SECONDS
                 self.clear_expired()
             self._last_contact = time.time()
         except (Error, OSError) as error:
             logger.warning("The jobs could not be swept: %s", error)
+
+    @staticmethod
+    def tend_rounds() -> None:
+        from annotations.learning.rounds import chain  # It loads the numerical libraries, which would slow the start.
+
+        chain.tend()
 
     @staticmethod
     def clear_expired() -> None:

@@ -33,6 +33,8 @@ class Example:
     name: str = ""
     volume: Hashable = None
     """Equal for examples that label the same image, so that what one holds out is not learned from another."""
+    held_out: Sequence[Box] | None = None
+    """The valid voxels in these validate, and are not learned from. If no example gives any, training chooses."""
 
     def __post_init__(self) -> None:
         for title, array in (("labels are", self.labels), ("validity mask is", self.valid)):
@@ -40,6 +42,10 @@ class Example:
                 found, wanted = (" x ".join(map(str, each.shape)) for each in (array, self.image))
                 place = f"{self.name}: the" if self.name else "The"
                 raise InputError(f"{place} {title} {found} voxels, but the image is {wanted}.")
+
+    @property
+    def identity(self) -> Hashable:
+        return id(self.image) if self.volume is None else self.volume
 
 
 class Truth(NamedTuple):
@@ -52,7 +58,7 @@ class Truth(NamedTuple):
     valid: np.ndarray
 
 
-class _BoxIndex:
+class BoxIndex:
     """Finds the boxes near a place at once, since scattered painting makes many thousands."""
 
     def __init__(self, boxes: Sequence[Box]) -> None:
@@ -72,8 +78,9 @@ class WorkingExample:
     boxes: tuple[Box, ...]
     """They hold every valid voxel, do not overlap, and are at most 32 x 512 x 512 each."""
     _source: Example
-    _source_boxes: _BoxIndex
+    _source_boxes: BoxIndex
     _factors: Factors
+    _barred: BoxIndex | None = None
 
     @classmethod
     def of(cls, example: Example, factors: Factors) -> WorkingExample:
@@ -86,19 +93,27 @@ class WorkingExample:
             for piece in scaled_box(box, factors, image.shape).blocks(_CELL):
                 key = tuple(edge // size for edge, size in zip(piece.start, _CELL, strict=True))
                 cells[key] = piece.union(cells.get(key, piece))
-        return cls(image, tuple(cells[key] for key in sorted(cells)), example, _BoxIndex(inside), factors)
+        return cls(image, tuple(cells[key] for key in sorted(cells)), example, BoxIndex(inside), factors)
 
     @property
     def volume(self) -> Hashable:
-        source = self._source
-        return id(source.image) if source.volume is None else source.volume, self.image.shape
+        return self._source.identity, self.image.shape
+
+    @property
+    def held_out(self) -> list[Box]:
+        return [scaled_box(box, self._factors, self.image.shape) for box in self._source.held_out or ()]
 
     @cached_property
-    def _own_boxes(self) -> _BoxIndex:
-        return _BoxIndex(self.boxes)
+    def _own_boxes(self) -> BoxIndex:
+        return BoxIndex(self.boxes)
 
     def limited_to(self, boxes: Sequence[Box]) -> WorkingExample:
         return replace(self, boxes=tuple(boxes))
+
+    def split(self, held: Sequence[Box]) -> tuple[WorkingExample, WorkingExample]:
+        """What is known outside some boxes, and what is known inside them."""
+        inside = dict.fromkeys(part for box in held for part in self._own_boxes.parts_in(box))
+        return replace(self, _barred=BoxIndex(held)), self.limited_to(list(inside))
 
     def truth(self, box: Box) -> Truth:
         """The box may reach outside the volume, where nothing is valid."""
@@ -107,6 +122,9 @@ class WorkingExample:
             for piece in pieces(own, self._factors):
                 for whole, values in zip(truth, self._resampled(piece), strict=True):
                     whole[piece.within(box)] = values
+        for barred in self._barred.parts_in(box) if self._barred else ():
+            for whole in truth:
+                whole[barred.within(box)] = 0
         return truth
 
     def _resampled(self, box: Box) -> Truth:

@@ -68,6 +68,7 @@ def train(
         warnings.append(f"{chosen.name} trains until it is done; it takes no budget in minutes or steps.")
     if checkpoints:
         recipe = [method, values, minutes, steps, seed, voxel_size, [survey.digest for survey in surveys]]
+        recipe += [str(example.held_out) for example in examples if example.held_out]
         checkpoints = _own_folder(checkpoints, [*recipe, start_from and start_from.describe()])
     implementation = chosen.load()
     seconds = None

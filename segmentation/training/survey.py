@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from segmentation.errors import InputError
 from segmentation.grid import Box, triple
-from segmentation.progress import Progress
+from segmentation.progress import Progress, silent
 from segmentation.training.examples import WorkingExample
 
 _MIN_VALIDATION_VOXELS = 50  # Of each class. Fewer say nothing of a threshold.
@@ -62,6 +63,8 @@ class Survey:
 
 def hold_out(surveys: Sequence[Survey], share: float) -> tuple[list[WorkingExample], list[WorkingExample]]:
     """The training and the validation parts. All examples of one volume are cut at the same plane."""
+    if any(survey.example.held_out for survey in surveys):
+        return _as_given([survey.example for survey in surveys])
     volumes: dict[Hashable, list[Survey]] = {}
     for survey in surveys:
         volumes.setdefault(survey.example.volume, []).append(survey)
@@ -71,6 +74,17 @@ def hold_out(surveys: Sequence[Survey], share: float) -> tuple[list[WorkingExamp
         training += [survey.within(sides[0]) if sides else survey.example for survey in group]
         validation += [survey.within(sides[1]) for survey in group if sides]
     return [part for part in training if part.boxes], [part for part in validation if part.boxes]
+
+
+def _as_given(examples: Sequence[WorkingExample]) -> tuple[list[WorkingExample], list[WorkingExample]]:
+    held: dict[Hashable, list[Box]] = {}
+    for example in examples:
+        held.setdefault(example.volume, []).extend(example.held_out)
+    sides = [example.split(held[example.volume]) for example in examples]
+    kept = [Survey.of(outside, silent) for outside, _ in sides]
+    if not (any(survey.foreground for survey in kept) and any(survey.background for survey in kept)):
+        raise InputError("Without the labels that are held out, either mitochondrion or background is missing.")
+    return [survey.example for survey in kept if survey.example.boxes], [inside for _, inside in sides if inside.boxes]
 
 
 def _cut(profiles: Sequence[np.ndarray], share: float) -> tuple[Box, Box] | None:

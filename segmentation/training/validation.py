@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import ndimage
 
 from segmentation.grid import Box
 from segmentation.methods.interface import Predictor
@@ -11,6 +12,7 @@ from segmentation.training.examples import Truth, WorkingExample
 
 _MAX_VOXELS = 1 << 23
 _MIN_VOXELS = 1 << 17
+_DENSE = 0.25
 
 
 def chance_gap(foreground_voxels: float) -> float:
@@ -47,10 +49,28 @@ def validation_boxes(
 ) -> list[tuple[WorkingExample, Box]]:
     """The examples' boxes, or an even sample of them where they hold more than ``most_voxels``."""
     boxes = [(example, box) for example in examples for box in example.boxes]
+    if sum(box.size for _, box in boxes) > most_voxels:
+        examples = [
+            example.limited_to([b for box in example.boxes for b in _tight(example, box)]) for example in examples
+        ]
+        boxes = [(example, box) for example in examples for box in example.boxes]
     if sum(box.size for _, box in boxes) <= most_voxels:
         return boxes
     pieces = _shuffled_pieces(examples, most_voxels)
     return pieces[: max(1, int(np.searchsorted(np.cumsum([box.size for _, box in pieces]), most_voxels)))]
+
+
+def _tight(example: WorkingExample, box: Box) -> list[Box]:
+    """A box around scattered labels is mostly empty, and so would be a sample of it. Then take it slice by slice."""
+    valid = example.truth(box).valid
+    if valid.mean() >= _DENSE:
+        return [box]
+    z0, y0, x0 = box.start
+    return [
+        Box((z0 + z, y0 + rows.start, x0 + columns.start), (z0 + z + 1, y0 + rows.stop, x0 + columns.stop))
+        for z, plane in enumerate(valid)
+        for rows, columns in ndimage.find_objects(plane.view(np.uint8))
+    ]
 
 
 def _shuffled_pieces(examples: Sequence[WorkingExample], most_voxels: int) -> list[tuple[WorkingExample, Box]]:

@@ -38,6 +38,7 @@ RULES = {
     "reviewer": """
         POST layers/*/hand-out, POST regions/*/assign, POST regions/*/approve, POST regions/*/request-changes,
         POST regions/*/reopen, PUT projects/*/review-policy,
+        PATCH projects/*/learning-plan, POST projects/*/rounds, POST rounds/*/cancel,
         PATCH volumes/*, DELETE volumes/*, POST projects/*/uploads, GET projects/*/server-files,
         GET uploads/*, DELETE uploads/*, PUT uploads/*/files/*, GET uploads/*/preview, POST uploads/*/preview,
         POST uploads/*/import, POST uploads/*/import-mask""",

@@ -5,6 +5,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from annotations.labels.serializers import BoxSerializer, point_field
 from annotations.learning import predicting
 from annotations.learning.api.fields import (
     NamedSerializer,
@@ -18,6 +19,7 @@ from mitoweb.api import Paged, parsed
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
+from segmentation.selection import Place
 
 
 class PredictionSerializer(serializers.ModelSerializer[Prediction]):
@@ -50,6 +52,16 @@ class VariantSerializer(serializers.Serializer[None]):
     name = serializers.CharField(required=False, allow_blank=True, max_length=255)
 
 
+class PlaceFilterSerializer(serializers.Serializer[None]):
+    labels = serializers.UUIDField(required=False, help_text="Leave out this label layer's complete regions.")
+
+
+class UncertainPlaceSerializer(serializers.Serializer[Place]):
+    point = point_field()
+    box = BoxSerializer()
+    uncertainty = serializers.FloatField(help_text="From 0 to 1: the mean entropy, with thin rims discounted.")
+
+
 class PredictionsView(ScopedView[Project]):
     scope = Project
     needs = {"GET": Action.VIEW}
@@ -61,7 +73,7 @@ class PredictionsView(ScopedView[Project]):
         rows = filtered(Prediction.objects.filter(model__project=self.target), request).select_related(
             "model", "layer__volume"
         )
-        page = self.paginate_queryset(rows)
+        page = self.paginate_queryset(rows.defer("uncertain_places"))
         return self.get_paginated_response(PredictionSerializer(page, many=True).data)
 
 
@@ -84,6 +96,18 @@ class PredictionView(ScopedView[Prediction]):
 
     def get(self, request: Request, **url: object) -> Response:
         return Response(PredictionSerializer(self.target).data)
+
+
+class UncertainPlacesView(ScopedView[Prediction]):
+    scope = Prediction
+    needs = {"GET": Action.VIEW}
+    related = ("layer",)
+
+    @extend_schema(parameters=[PlaceFilterSerializer], responses=UncertainPlaceSerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        """Up to 200 places outside the test regions where the model is least sure, the least first."""
+        places = predicting.uncertain_places(self.target, **parsed(PlaceFilterSerializer, request.query_params))
+        return Response(UncertainPlaceSerializer(places, many=True).data)
 
 
 class VariantsView(ScopedView[Prediction]):

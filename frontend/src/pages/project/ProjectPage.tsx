@@ -1,11 +1,22 @@
 import "../pages.css";
 
-import { Boxes, BrainCircuit, ChartColumn, ClipboardList, ListChecks, Pencil, Trash2, Users } from "lucide-preact";
+import {
+  Boxes,
+  BrainCircuit,
+  ChartColumn,
+  ClipboardList,
+  ListChecks,
+  Pencil,
+  Repeat,
+  Trash2,
+  Users,
+} from "lucide-preact";
 import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
 import { api, call, type Project, useProject } from "../../api";
 import { ModelsTab, ResultsTab } from "../../learning";
+import { RoundsTab } from "../../rounds/RoundsTab";
 import { Await, Badge, Menu, Page, Tabs } from "../../ui";
 import { WorkTab } from "../../work/WorkTab";
 import { useActivity } from "../activity";
@@ -33,6 +44,7 @@ function Overview({ project, tab, onChanged }: { project: Project; tab?: string;
   const tabs = [
     { id: "volumes", title: "Volumes", icon: Boxes },
     { id: "work", title: "Work", icon: ClipboardList },
+    { id: "rounds", title: "Rounds", icon: Repeat },
     { id: "models", title: "Models", icon: BrainCircuit },
     { id: "results", title: "Results", icon: ChartColumn },
     { id: "members", title: "Members", icon: Users },
@@ -63,6 +75,7 @@ function Overview({ project, tab, onChanged }: { project: Project; tab?: string;
       />
       {current === "volumes" && <VolumesTab project={project} activity={activity} />}
       {current === "work" && <WorkTab project={project} />}
+      {current === "rounds" && <RoundsTab project={project} />}
       {current === "models" && <ModelsTab projectId={project.id} />}
       {current === "results" && <ResultsTab projectId={project.id} />}
       {current === "members" && <MembersTab project={project} onOwnRoleChanged={onChanged} />}

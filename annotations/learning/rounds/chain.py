@@ -1,0 +1,218 @@
+"""A round's way through its stages.
+
+Each stage submits jobs and ends. The sweeper calls `tend`, which looks at those jobs' rows and begins the next stage in
+one transaction. So nothing is held in memory or in the broker, and a restart at any moment loses nothing.
+"""
+
+import logging
+from collections.abc import Sequence
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.db import Error, transaction
+from django.db.models import Max
+from django.utils import timezone
+
+from annotations.learning import predicting, training
+from annotations.learning.models import LearningPlan, Round, Stage, TrainedModel
+from annotations.learning.rounds import plans, scoring
+from annotations.learning.rounds.effort import labelling_seconds
+from annotations.review.models import TO_LABEL, Purpose, Region, State
+from annotations.review.selection import approved_only
+from mitoweb.accounts.models import User
+from mitoweb.jobs import services as jobs
+from mitoweb.jobs.models import UNFINISHED, Job, Queue, Status
+from mitoweb.projects.access import Action, allowed_actions
+from mitoweb.projects.models import Project
+from segmentation.errors import InputError
+from segmentation.methods.registry import get_method
+
+logger = logging.getLogger(__name__)
+
+
+@transaction.atomic
+def start_round(project: Project, user: User) -> tuple[Round, bool]:
+    """The running round, and whether this call started it."""
+    plans.lock(project.pk)
+    if running := project.rounds.filter(status=Status.RUNNING).first():
+        return running, False
+    if not project.volumes.exists():
+        raise InputError("This project has no images yet. Import a volume first.")
+    plan = plans.plan_of(project)
+    round_ = _new_round(plan, user)
+    usable = [each for each in training.label_sets(project) if each.suggested]
+    if any(each.has_mitochondria for each in usable) and any(each.has_background for each in usable):
+        round_.labelling_seconds = labelling_seconds([each.layer for each in usable])
+        _enter(round_, Stage.TRAINING, [_start_training(round_, plan)])
+    elif plan.current_model:
+        round_.model = plan.current_model
+        _predict(round_)
+    else:
+        _suggest(round_)
+    return round_, True
+
+
+@transaction.atomic
+def cancel_round(round_: Round) -> None:
+    """What its jobs have made so far stays. The current model does not change, and nothing is handed out."""
+    plans.lock(round_.project_id)
+    round_.refresh_from_db()
+    if round_.status == Status.RUNNING:
+        _end(round_, Status.CANCELLED)
+
+
+def tend() -> None:
+    """Move on each round whose jobs have ended, and start those that are due."""
+    for round_ in Round.objects.filter(status=Status.RUNNING):
+        if _stage_is_over(round_):
+            _advance(round_)
+    for plan in LearningPlan.objects.filter(automatic=True, project__binned=None).select_related("project"):
+        if _due(plan.project):
+            _start_by_itself(plan.project)
+
+
+def _new_round(plan: LearningPlan, user: User) -> Round:
+    number = Round.everything.filter(project=plan.project).aggregate(last=Max("number", default=0))["last"] + 1
+    settings = {name: getattr(plan, name) for name in plans.SETTINGS}
+    return Round.objects.create(project=plan.project, number=number, created_by=user, settings=settings)
+
+
+def _start_training(round_: Round, plan: LearningPlan) -> Job:
+    method, current = get_method(plan.method), plan.current_model
+    return training.start_training(
+        round_.project,
+        round_.created_by,
+        method=plan.method,
+        name=str(round_),
+        minutes=plan.minutes if method.budgeted and not plan.steps else None,
+        steps=plan.steps if method.budgeted else None,
+        seed=round_.number,
+        options=plan.options,
+        start_from=current if current and plan.fine_tune and _can_go_on(current, plan) else None,
+        comparable=True,
+        rival=current,
+    )
+
+
+def _can_go_on(model: TrainedModel, plan: LearningPlan) -> bool:
+    method, had = get_method(plan.method), model.description["options"]
+    if model.description["method"] != plan.method or not method.fine_tunes:
+        return False
+    wanted = method.resolve("fast", plan.options)
+    return all(had.get(o.name) == wanted[o.name] for o in method.options if o.structural and o.name in plan.options)
+
+
+def _enter(round_: Round, stage: Stage, started: Sequence[Job]) -> None:
+    round_.stage = stage
+    round_.save()
+    round_.jobs.set(started)
+
+
+def _end(round_: Round, status: str, message: str = "") -> None:
+    round_.status, round_.message, round_.finished_at = status, message, timezone.now()
+    round_.save(update_fields=["status", "message", "finished_at"])
+    for job in round_.jobs.filter(status__in=UNFINISHED):
+        jobs.cancel(job)
+
+
+def _stage_is_over(round_: Round) -> bool:
+    statuses = set(round_.jobs.values_list("status", flat=True)) - {Status.SUCCEEDED}
+    return not statuses or not statuses <= set(UNFINISHED)
+
+
+@transaction.atomic
+def _advance(round_: Round) -> None:
+    plans.lock(round_.project_id)
+    round_.refresh_from_db()
+    if round_.status != Status.RUNNING or not _stage_is_over(round_):
+        return
+    ended = list(round_.jobs.exclude(status__in=UNFINISHED).order_by("finished_at"))
+    if stopped := next((job for job in ended if job.status != Status.SUCCEEDED), None):
+        _end(round_, stopped.status, stopped.message and f"{stopped.title}: {stopped.message}")
+        return
+    try:
+        with transaction.atomic():
+            _next_stage(round_, ended)
+    except Error:
+        raise
+    except Exception as error:  # One round's fault must not stop the sweeper, nor be met again every two seconds.
+        _end(round_, *_cause(round_, error))
+
+
+def _cause(round_: Round, error: Exception) -> tuple[Status, str]:
+    if isinstance(error, InputError):
+        return Status.FAILED, str(error)
+    if isinstance(error, ObjectDoesNotExist):
+        return Status.FAILED, "Something that this round needs has been deleted."
+    logger.error("Round %s errored", round_.pk, exc_info=error)
+    return Status.ERRORED, "Mitoweb hit a fault of its own. The server's log has the details."
+
+
+def _next_stage(round_: Round, ended: list[Job]) -> None:
+    if round_.stage == Stage.TRAINING:
+        result = ended[0].result
+        round_.model, round_.trained = TrainedModel.objects.get(pk=result["model"]), True
+        for name in ("validation_jaccard", "earlier_validation_jaccard", "labelled_voxels", "labelled_um2"):
+            setattr(round_, name, result[name])
+        _predict(round_)
+    elif round_.stage == Stage.PREDICTING:
+        round_.predictions.set([job.result["layer"] for job in ended])
+        if evaluations := scoring.start_scoring(round_):
+            _enter(round_, Stage.SCORING, evaluations)
+        else:
+            _suggest(round_)
+    else:
+        scoring.record_scores(round_)
+        _suggest(round_)
+
+
+def _predict(round_: Round) -> None:
+    assert round_.model
+    volumes, chosen = round_.project.volumes.order_by("created_at"), round_.settings["volumes"]
+    tested = Region.objects.filter(layer__volume__in=volumes, purpose=Purpose.TEST).values_list(
+        "layer__volume", flat=True
+    )
+    needed = [*(volumes.filter(pk__in=chosen) if chosen else volumes).values_list("pk", flat=True), *tested]
+    _enter(round_, Stage.PREDICTING, predicting.start_predictions(round_.model, round_.created_by, volumes=needed))
+
+
+def _suggest(round_: Round) -> None:
+    """The last job. It ends the round itself, in the transaction that hands out the regions."""
+    model, volumes = round_.model, round_.project.volumes.order_by("created_at")
+    chosen = volumes.filter(pk__in=round_.settings["volumes"]) if round_.settings["volumes"] else volumes
+    arguments = {
+        "round": str(round_.pk),
+        "model": model and str(model.pk),
+        "volumes": list(map(str, chosen.values_list("pk", flat=True))),
+        "predictions": list(map(str, round_.predictions.values_list("pk", flat=True))),
+    }
+    queue = get_method(model.description["method"]).queue if model else Queue.CPU
+    title = f"Choose the regions of round {round_.number}"
+    job = jobs.submit(round_.project, round_.created_by, kind="suggest", title=title, queue=queue, arguments=arguments)
+    _enter(round_, Stage.SUGGESTING, [job])
+
+
+def _due(project: Project) -> Round | None:
+    """The latest round, if all its regions are done with and at least one of them gave labels."""
+    last = project.rounds.order_by("number").last()
+    if last is None or last.status != Status.SUCCEEDED:
+        return None
+    waiting = (*TO_LABEL, State.SUBMITTED) if approved_only(project.pk) else TO_LABEL
+    states = set(last.regions.values_list("state", flat=True))
+    return last if states - {State.SKIPPED} and states.isdisjoint(waiting) else None
+
+
+@transaction.atomic
+def _start_by_itself(project: Project) -> None:
+    plans.lock(project.pk)
+    if not (last := _due(project)):
+        return
+    try:
+        member = project.members.filter(user=last.created_by).first()
+        if member is None or Action.REVIEW not in allowed_actions(member.role):
+            raise InputError("Whoever started the last round may no longer start one. Start the next yourself.")
+        start_round(project, last.created_by)
+    except Error:
+        raise
+    except Exception as error:  # As a failed round it is seen, and is not tried again.
+        failed = _new_round(plans.plan_of(project), last.created_by)
+        _end(failed, *_cause(failed, error))

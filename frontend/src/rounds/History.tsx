@@ -1,0 +1,106 @@
+import { formatScore, viewerLink } from "../learning/data";
+import { Badge, Button, formatDuration, Section, Table } from "../ui";
+import { describeArea, type Round, type RoundList } from "./data";
+
+const ENDINGS: Partial<Record<Round["status"], string>> = {
+  running: "Running",
+  failed: "Failed",
+  errored: "Failed",
+  cancelled: "Cancelled",
+};
+
+function outcome(round: Round): string {
+  const { status, trained, model, promoted, validation_jaccard: own, earlier_validation_jaccard: earlier } = round;
+  if (status !== "succeeded") return ENDINGS[status]!;
+  if (!trained) return model ? "Used the current model as it was" : "Nothing to train on yet";
+  if (own === null || earlier === null) return promoted ? "The first model" : "Not taken: no new labels to compare on";
+  const scores = `${formatScore(own)} against ${formatScore(earlier)}`;
+  return `${promoted ? "Taken" : "Not taken"}: ${scores}`;
+}
+
+function TestScore({ round, comparable }: { round: Round; comparable: boolean }) {
+  const score = round.test_score;
+  if (!score) return "–";
+  const marks = [
+    score.trained_on === "unknown" && ["Training unknown", "The model may have seen the test regions."],
+    ["some", "all"].includes(score.trained_on) && ["Trained on", "The model has seen test voxels: this is too high."],
+    score.truth_from_prediction && ["Truth from a prediction", "A model drew some of the test labels."],
+    !comparable && round.trained && ["Older test labels", "Its prediction is gone, so it could not be scored again."],
+  ];
+  return (
+    <span class="learn-badges">
+      {marks.map(
+        (mark) =>
+          mark && (
+            <Badge key={mark[0]} tone="warning" tip={mark[1]}>
+              {mark[0]}
+            </Badge>
+          ),
+      )}
+      {score.evaluations.length === 1 ? (
+        <a href={`/evaluations/${score.evaluations[0]}`}>{formatScore(score.jaccard)}</a>
+      ) : (
+        formatScore(score.jaccard)
+      )}
+    </span>
+  );
+}
+
+interface Props {
+  list: RoundList;
+  current: string | null;
+  onChoose?: (modelId: string) => unknown;
+}
+
+export function History({ list, current, onChoose }: Props) {
+  const name = ({ number, model, trained }: Round) => (
+    <span class="rounds-nowrap">
+      {model && trained ? <a href={`/models/${model.id}`}>Round {number}</a> : `Round ${number}`}{" "}
+      {trained && model?.id === current && <Badge tone="success">Current model</Badge>}
+    </span>
+  );
+  const actions = ({ model, trained, predictions: [first] }: Round) => (
+    <span class="rounds-nowrap">
+      {first && <a href={viewerLink(first.volume, { overlay: first.id, map: "uncertainty" })}>See its doubts</a>}{" "}
+      {onChoose && trained && model && model.id !== current && (
+        <Button small tip="Later rounds go on from this model" onClick={() => onChoose(model.id)}>
+          Make current
+        </Button>
+      )}
+    </span>
+  );
+  return (
+    <Section title="All rounds">
+      <Table
+        label="All rounds"
+        rows={list.rounds.toReversed()}
+        rowKey={({ id }) => id}
+        columns={[
+          { title: "Round", cell: name },
+          { title: "Labelled", align: "right", cell: (round) => (round.trained ? describeArea(round) : "–") },
+          {
+            title: "Labelling time",
+            align: "right",
+            cell: (round) => (round.trained ? formatDuration(round.labelling_seconds) : "–"),
+          },
+          {
+            title: "Test Jaccard",
+            align: "right",
+            cell: (round) => (
+              <TestScore
+                round={round}
+                comparable={list.curve.includes(round.number) || round.test_score?.jaccard === null}
+              />
+            ),
+          },
+          {
+            title: "Its model",
+            tip: "A new model becomes the current one if it is no worse than that, on validation labels that neither has learned from.",
+            cell: (round) => <span data-tip={round.message || undefined}>{outcome(round)}</span>,
+          },
+          { title: "Actions", align: "right", untitled: true, cell: actions },
+        ]}
+      />
+    </Section>
+  );
+}

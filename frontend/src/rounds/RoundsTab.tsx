@@ -1,0 +1,125 @@
+import "./rounds.css";
+
+import { Play, Repeat, Settings } from "lucide-preact";
+import { useState } from "preact/hooks";
+
+import { api, call, type Project, useLoad } from "../api";
+import { byId, fetchModels, type Model } from "../learning/data";
+import { Await, Button, Checkbox, Empty, formatCount, Notice, Section, toastError } from "../ui";
+import { isToLabel } from "../work/states";
+import { Curves } from "./Curves";
+import { changePlan, fetchPlan, fetchRounds, type Plan, type RoundList } from "./data";
+import { History } from "./History";
+import { PlanDialog } from "./PlanDialog";
+import { RunningRound } from "./RunningRound";
+import { Suggestions } from "./Suggestions";
+import { TestRegionDialog } from "./TestRegionDialog";
+
+const RUNNING_MS = 1000;
+const IDLE_MS = 5000;
+
+export function RoundsTab({ project }: { project: Project }) {
+  const loaded = useLoad(
+    async () => {
+      const list = await fetchRounds(project.id);
+      const [plan, models] = await Promise.all([fetchPlan(project.id), fetchModels(project.id)]);
+      return { list, plan, models };
+    },
+    [project.id],
+    ({ list }) => (list.rounds.at(-1)?.status === "running" ? RUNNING_MS : IDLE_MS),
+  );
+  return <Await loaded={loaded}>{(data) => <Rounds project={project} {...data} reload={loaded.reload} />}</Await>;
+}
+
+interface Props {
+  project: Project;
+  list: RoundList;
+  plan: Plan;
+  models: Model[];
+  reload: () => void;
+}
+
+function Rounds({ project, list, plan, models, reload }: Props) {
+  const [dialog, setDialog] = useState<"plan" | "test">();
+  const close = () => setDialog(undefined);
+  const mayRun = project.can.includes("review");
+  const latest = list.rounds.at(-1);
+  const running = latest?.status === "running";
+  const waiting = list.rounds.flatMap(({ regions }) => regions).filter(isToLabel);
+  const current = models.find(({ id }) => id === plan.current_model);
+  const change = (changes: Partial<Plan>) => changePlan(project.id, changes).then(reload);
+  const start = () => call(api.POST("/api/v1/projects/{id}/rounds/", byId(project.id))).then(reload);
+
+  const actions = mayRun && (
+    <>
+      <Button icon={Settings} onClick={() => setDialog("plan")}>
+        Settings
+      </Button>
+      <Button
+        variant={waiting.length ? undefined : "primary"}
+        icon={Play}
+        disabled={running}
+        tip={
+          waiting.length ? `It would train without the ${formatCount(waiting.length, "unfinished region")}.` : undefined
+        }
+        onClick={start}
+      >
+        Start a round
+      </Button>
+    </>
+  );
+  const dialogs = (
+    <>
+      {dialog === "plan" && <PlanDialog projectId={project.id} plan={plan} onSaved={reload} onClose={close} />}
+      {dialog === "test" && <TestRegionDialog projectId={project.id} onClose={close} />}
+    </>
+  );
+  if (!latest)
+    return (
+      <>
+        <Empty icon={Repeat} title="Label only what the model needs" actions={actions}>
+          A round trains on your labels, predicts, and picks a few small regions from which the model would learn most.
+          You correct its prediction there, and the next round does better. With no labels yet, the first round picks
+          varied regions to begin with.{!mayRun && " An owner or a reviewer can start one."}
+        </Empty>
+        {dialogs}
+      </>
+    );
+
+  const hint = current ? (
+    <>
+      The current model is <a href={`/models/${current.id}`}>{current.name}</a>.
+    </>
+  ) : (
+    "There is no current model yet."
+  );
+  return (
+    <>
+      <Section title={`Round ${latest.number}`} hint={hint} actions={actions}>
+        {running && <RunningRound round={latest} mayCancel={mayRun} onChanged={reload} />}
+        {latest.message && <Notice tone="error">{latest.message}</Notice>}
+        {latest.status === "cancelled" && <Notice>This round was cancelled. The current model has not changed.</Notice>}
+        {latest.exhausted && (
+          <Notice tone="success">
+            <strong>Nothing is left to suggest.</strong> Every place where a region of this size fits is finished,
+            handed out or kept for testing. To go on, import more images or choose smaller regions.
+          </Notice>
+        )}
+        <Suggestions rounds={list.rounds} mayLabel={project.can.includes("label")} />
+        <Checkbox
+          label="Start the next round as soon as these regions are finished"
+          value={plan.automatic}
+          disabled={!mayRun}
+          onChange={(automatic) => void change({ automatic }).catch(toastError)}
+        />
+      </Section>
+      <Curves list={list} onMakeTestRegion={mayRun ? () => setDialog("test") : undefined} />
+      <History
+        list={list}
+        current={plan.current_model}
+        onChoose={mayRun ? (id) => change({ current_model: id }) : undefined}
+      />
+      {dialogs}
+    </>
+  );
+}

@@ -1,0 +1,57 @@
+import { ArrowRight } from "lucide-preact";
+
+import { user } from "../api";
+import { formatCount, LinkButton, Table } from "../ui";
+import { isToLabel, placeLink, StateBadge } from "../work/states";
+import type { Round } from "./data";
+
+type Suggested = Round["regions"][number];
+
+const link = ({ layer, id }: Suggested) => placeLink(layer, { region: id });
+
+/** The regions of the newest round that made any, and whatever is still open from before. */
+export function Suggestions({ rounds, mayLabel }: { rounds: Round[]; mayLabel: boolean }) {
+  const newest = rounds.findLast(({ status }) => status === "succeeded");
+  const regions = rounds.flatMap((round) =>
+    round === newest && rounds.at(-1)?.status !== "running" ? round.regions : round.regions.filter(isToLabel),
+  );
+  if (!regions.length) return null;
+  const open = regions.filter(isToLabel);
+  const next = open.find(({ assignee }) => !assignee || assignee.id === user.value?.id);
+  return (
+    <>
+      <div class="row">
+        <p class="grow">
+          {open.length
+            ? `${formatCount(open.length, "region")} to label. In each, paint or correct every mitochondrion, and submit it.`
+            : "All these regions are finished. The next round will learn from them."}
+        </p>
+        {mayLabel && next && (
+          <LinkButton variant="primary" icon={ArrowRight} href={link(next)}>
+            Label the next
+          </LinkButton>
+        )}
+      </div>
+      <Table
+        label="Suggested regions"
+        rows={regions}
+        rowKey={({ id }) => id}
+        rowHref={link}
+        columns={[
+          {
+            title: "Region",
+            cell: (region) => (
+              <a class="rounds-nowrap" href={link(region)}>
+                Region {region.number}
+              </a>
+            ),
+          },
+          { title: "Where", cell: ({ layer, box }) => `${layer.volume_name}, slice ${box.start[0]}` },
+          { title: "Why", cell: ({ reason }) => reason },
+          { title: "Who", cell: ({ assignee }) => assignee?.name ?? <span class="muted">Anyone</span> },
+          { title: "State", cell: ({ state }) => <StateBadge state={state} /> },
+        ]}
+      />
+    </>
+  );
+}

@@ -1,0 +1,65 @@
+"""Two measures of a model's doubt: the entropy of its probabilities, and its disagreement with itself."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy import ndimage, special
+
+from segmentation.grid import Box, Readable, triple
+from segmentation.methods.model import Model
+from segmentation.prediction import Prediction
+from segmentation.prediction.resampling import Lazy
+from segmentation.prediction.working import NOMINAL_NM
+from segmentation.progress import Progress, steps
+from segmentation.selection._windows import Pool
+
+_LEVELS = np.arange(256) / 255
+ENTROPY = ((special.entr(_LEVELS) + special.entr(1 - _LEVELS)) / np.log(2)).astype(np.float32)
+"""In bits, for each level of a stored probability."""
+
+_RIM_PIXELS = 5
+_RIM_WEIGHT = 0.25
+_MIRRORS = ((1,), (2,))
+
+
+def doubt(pool: Pool, sheet: Box) -> tuple[np.ndarray, np.ndarray]:
+    """The entropy in a part of one slice at about 10 nm, and the steps in Y and X between its pixels.
+
+    Every outline has a thin rim of doubt, however right it is. That counts for less than a doubtful patch.
+    """
+    assert pool.probability is not None
+    step = np.maximum(np.rint(np.divide(NOMINAL_NM, pool.spacing[1:])), 1).astype(int)
+    entropy = ENTROPY[np.asarray(pool.probability[sheet.slices])[0, :: step[0], :: step[1]]]
+    return _RIM_WEIGHT * entropy + (1 - _RIM_WEIGHT) * ndimage.grey_opening(entropy, _RIM_PIXELS), step
+
+
+def mean_doubt(pool: Pool, sheet: Box, edges: np.ndarray) -> np.ndarray:
+    """A `Scorer`."""
+    values, step = doubt(pool, sheet)
+    sums = np.pad(values.cumsum(axis=0, dtype=np.float64).cumsum(axis=1), ((1, 0), (1, 0)))
+    (top, left), (bottom, right) = np.moveaxis(-((sheet.start[1:] - edges[:, :, 1:]) // step), 0, -1)
+    total = sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
+    return np.asarray(total.clip(0) / np.maximum((bottom - top) * (right - left), 1))
+
+
+def disagreement(model: Model, pool: Pool, boxes: Sequence[Box], progress: Progress) -> list[float]:
+    """The share of each box that changes class when the model sees the image mirrored, along Y or along X."""
+    assert pool.probability is not None
+    level, shape = model.instance_options["threshold"] * 255, pool.image.shape
+    votes = [[np.asarray(pool.probability[box.slices]) >= level] for box in boxes]
+    for axes, report in zip(_MIRRORS, steps(progress, len(_MIRRORS)), strict=True):
+        prediction = Prediction(model, _mirrored(pool.image, axes), voxel_size=pool.voxel_size)
+        for box, own, step in zip(boxes, votes, steps(report, len(boxes)), strict=True):
+            step(0, "Asking the model again, on the mirrored image")
+            own.append(np.flip(prediction.compute(_mirror(box, axes, shape), step)["probability"], axes) >= level)
+    return [float(np.mean(np.any(own, axis=0) != np.all(own, axis=0))) for own in votes]
+
+
+def _mirrored(image: Readable, axes: tuple[int, ...]) -> Lazy:
+    return Lazy(image.shape, image.dtype, lambda box: np.flip(image[_mirror(box, axes, image.shape).slices], axes))
+
+
+def _mirror(box: Box, axes: tuple[int, ...], shape: Sequence[int]) -> Box:
+    flipped = np.isin(range(3), axes)
+    start = np.where(flipped, np.subtract(shape, box.stop), box.start)
+    return Box(triple(start), triple(start + box.shape))

@@ -1,0 +1,135 @@
+"""The squares of single slices that could be offered, and how near each is to what is labelled."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, VoxelSize, triple
+from segmentation.prediction.intensity import Intensity
+from segmentation.prediction.working import Spacing, nominal_size
+from segmentation.progress import Progress
+
+_SIDES = (16, 1024)
+_STARTS_PER_SIDE = 4
+_SHEET = 2048
+_SCANNED_VOXELS = 1 << 28
+_ENOUGH_WINDOWS = 2000
+_MOST_WINDOWS = 300_000
+_ALIKE_NM = 150.0  # Slices this far apart have lost about two thirds of their likeness.
+
+
+@dataclass(frozen=True)
+class Pool:
+    """One volume from which regions may be chosen. Nothing in it tells what any voxel is labelled."""
+
+    image: Readable
+    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE
+    probability: Readable | None = None
+    """A prediction of the whole volume: uint8, with 255 for certain."""
+    taken: Sequence[Box] = ()
+    """Finished, handed out or kept for testing. No suggestion shares a voxel with these."""
+
+    @cached_property
+    def spacing(self) -> Spacing:
+        return nominal_size(self.voxel_size)
+
+    @cached_property
+    def intensity(self) -> Intensity:
+        return Intensity.measure(self.image)
+
+    def without_padding(self, box: Box) -> Box | None:
+        """The box less any blank rows and columns; None if little is left of it, or some padding is."""
+        blank = self.intensity.blank(self.image, box)
+        if blank is None:
+            return box
+        spans = [np.flatnonzero(~blank.all(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
+        if not len(spans[0]):
+            return None
+        first, last = np.add(box.start, [span[0] for span in spans]), np.add(box.start, [span[-1] for span in spans])
+        tissue = Box(triple(first), triple(last + 1))
+        return tissue if 4 * tissue.size >= box.size and not blank[tissue.within(box)].any() else None
+
+
+@dataclass(frozen=True)
+class Windows:
+    """Candidates, one to a row."""
+
+    pools: Sequence[Pool]
+    pool: np.ndarray
+    edges: np.ndarray
+    """N x 2 x 3: start and stop."""
+    score: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.pool)
+
+    def box(self, row: int) -> Box:
+        return Box(triple(self.edges[row, 0]), triple(self.edges[row, 1]))
+
+    def novelty(self, pool: int, box: Box) -> np.ndarray:
+        """How little each window repeats a box: 0 if they share a voxel, near 0 on the next slice, 1 far away."""
+        result, own = np.ones(len(self)), self.pool == pool
+        result[own] = _novelty(self.edges[own], box, self.pools[pool].spacing[0])
+        return result
+
+
+def _novelty(edges: np.ndarray, box: Box, thickness_nm: float) -> np.ndarray:
+    shared = np.minimum(edges[:, 1], box.stop) - np.maximum(edges[:, 0], box.start)
+    cover = (shared[:, 1:].clip(0) / (edges[:, 1, 1:] - edges[:, 0, 1:])).prod(axis=1)
+    slices_apart = 1 - shared[:, 0]
+    likeness = np.sqrt(cover) * np.exp(-np.maximum(slices_apart, 1) * thickness_nm / _ALIKE_NM)
+    return np.where((shared > 0).all(axis=1), 0.0, np.maximum(1 - likeness, 1e-3))
+
+
+Scorer = Callable[[Pool, Box, np.ndarray], np.ndarray]
+"""From a part of one slice, and the edges of windows in it, to a score for each."""
+
+
+def scan(
+    pools: Sequence[Pool], side_nm: float, scorer: Scorer | None, rng: np.random.Generator, progress: Progress
+) -> tuple[Windows, np.ndarray]:
+    """The free windows, and the novelty of each beside all that is taken. Of a large pool, a random sample."""
+    sheets = [(number, sheet) for number, pool in enumerate(pools) for sheet in _sheets(Box.of_shape(pool.image.shape))]
+    total = min(sum(sheet.size for _, sheet in sheets), _SCANNED_VOXELS)
+    taken = [np.array([(box.start, box.stop) for box in pool.taken], np.int64).reshape(-1, 2, 3) for pool in pools]
+    parts = [(np.empty(0, np.intp), np.empty((0, 2, 3), np.int64), np.empty(0), np.empty(0))]
+    voxels = found = 0
+    for index in rng.permutation(len(sheets)):
+        if found >= _MOST_WINDOWS or (voxels >= _SCANNED_VOXELS and found >= _ENOUGH_WINDOWS):
+            break
+        progress(min(voxels / total, 1), "Looking through the slices")
+        number, sheet = sheets[index]
+        pool, edges = pools[number], _edges(sheet, pools[number].spacing, side_nm)
+        novelty, thickness = np.ones(len(edges)), pool.spacing[0]
+        reach = (math.ceil(4 * _ALIKE_NM / thickness), 0, 0)
+        near = (taken[number][:, 0] - reach < sheet.stop) & (taken[number][:, 1] + reach > sheet.start)
+        for k in np.flatnonzero(near.all(axis=1)):
+            novelty *= _novelty(edges, pool.taken[k], thickness)
+        edges, novelty = edges[novelty > 0], novelty[novelty > 0]
+        if len(edges):
+            score = scorer(pool, sheet, edges) if scorer else np.ones(len(edges))
+            parts.append((np.full(len(edges), number), edges, score, novelty))
+            voxels, found = voxels + sheet.size, found + len(edges)
+    numbers, edges, score, novelty = (np.concatenate(column) for column in zip(*parts, strict=True))
+    return Windows(pools, numbers, edges, score), novelty
+
+
+def _sheets(whole: Box) -> Iterator[Box]:
+    rows, columns = (np.linspace(0, size, -(-size // _SHEET) + 1).astype(int) for size in whole.shape[1:])
+    for z, row, column in np.ndindex(whole.shape[0], len(rows) - 1, len(columns) - 1):
+        yield Box(triple((z, rows[row], columns[column])), triple((z + 1, rows[row + 1], columns[column + 1])))
+
+
+def _edges(sheet: Box, spacing: Spacing, side_nm: float) -> np.ndarray:
+    shape = np.minimum(sheet.shape, [1, *np.clip(np.rint(np.divide(side_nm, spacing[1:])), *_SIDES)]).astype(int)
+    starts = [
+        start + np.linspace(0, length - side, math.ceil(_STARTS_PER_SIDE * (length - side) / side) + 1).astype(int)
+        for start, length, side in zip(sheet.start, sheet.shape, shape, strict=True)
+    ]
+    corners = np.stack(np.meshgrid(*starts, indexing="ij"), axis=-1).reshape(-1, 3)
+    return np.stack([corners, corners + shape], axis=1)
