@@ -32,9 +32,8 @@ def start_export(layer: Layer, user: User, *, file_format: str) -> Job:
 def export(run: Run) -> None:
     layer = Layer.objects.select_related("volume").get(pk=run.arguments["layer"])
     volume, file_format = layer.volume, run.arguments["format"]
-    meshes = instance_meshes(
-        LayerIds(layer, run.arguments["revision"]), voxel_size=volume.voxel_size, progress=run.progress
-    )
+    ids = LayerIds(layer, run.arguments["revision"])
+    meshes = instance_meshes(ids, voxel_size=volume.voxel_size, scratch=run.folder, progress=run.progress)
     unit = "um" if all(volume.voxel_size) else "voxels"
     path = run.folder / file_name(
         f"{volume.name} {layer.name}", f" {unit}.{'glb' if file_format == 'glb' else file_format + '.zip'}"

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components, dijkstra
 
 from segmentation.morphometry._crofton import HALF_NEIGHBOURHOOD
-from segmentation.morphometry._runs import Floats, Ints, Runs
+from segmentation.morphometry._runs import BATCH, Floats, Ints, Runs
 
 _CELLS_PER_RADIUS = 4
 _MOST_CELLS = 300_000
@@ -41,23 +41,30 @@ class _Cells:
         return csr_array((self.distance[chosen], other[chosen].astype(np.int32), rows.astype(np.int32)), (count, count))
 
 
-def _cells(runs: Runs, spacing: Floats, radius: float, flat: bool) -> _Cells:
-    used = spacing[1:] if flat else spacing
-    side = max(radius / _CELLS_PER_RADIUS, (runs.voxels * used.prod() / _MOST_CELLS) ** (1 / len(used)))
-    factor = np.maximum(side // spacing, 1).astype(np.int64)
-    start = runs.start - runs.low
-    first, stop = start[:, 2] // factor[2], start[:, 2] + runs.length
+def _cut(start: Ints, length: Ints, factor: Ints, strides: Ints) -> tuple[Ints, Floats]:
+    """Cut runs at the cells' borders. For each piece: its cell, then its voxels and the sums of their Z, Y and X."""
+    first, stop = start[:, 2] // factor[2], start[:, 2] + length
     pieces = (stop - 1) // factor[2] - first + 1
     run = np.repeat(np.arange(len(pieces)), pieces)
     column = first[run] + np.arange(len(run)) - (np.cumsum(pieces) - pieces)[run]
     left, right = np.maximum(column * factor[2], start[run, 2]), np.minimum((column + 1) * factor[2], stop[run])
+    sums = np.array([np.ones(len(run)), start[run, 0], start[run, 1], (left + right - 1) / 2]) * (right - left)
+    return (start[:, :2] // factor[:2] @ strides[:2])[run] + column, sums
 
-    _, height, width = (runs.high - runs.low) // factor + 2
+
+def _cells(runs: Runs, spacing: Floats, radius: float, flat: bool) -> _Cells:
+    used = spacing[1:] if flat else spacing
+    side = max(radius / _CELLS_PER_RADIUS, (runs.voxels * used.prod() / _MOST_CELLS) ** (1 / len(used)))
+    factor = np.maximum(side // spacing, 1).astype(np.int64)
+    low = runs.low
+    _, height, width = (runs.high - low) // factor + 2
     strides = np.array([height * width, width, 1])
-    keys, cell = np.unique((start[:, :2] // factor[:2] @ strides[:2])[run] + column, return_inverse=True)
-    voxels = np.bincount(cell, right - left).astype(float)
-    centres = (start[run, 0], start[run, 1], (left + right - 1) / 2)
-    position = np.column_stack([np.bincount(cell, axis * (right - left)) / voxels for axis in centres]) * spacing
+    keys, sums = np.zeros(0, np.int64), np.zeros((4, 0))
+    for at in range(0, len(runs.length), BATCH):
+        more_keys, more = _cut(runs.start[at : at + BATCH] - low, runs.length[at : at + BATCH], factor, strides)
+        keys, cell = np.unique(np.concatenate([keys, more_keys]), return_inverse=True)
+        sums = np.array([np.bincount(cell, row) for row in np.hstack([sums, more])])
+    voxels, position = sums[0], (sums[1:] / sums[0]).T * spacing
 
     steps = HALF_NEIGHBOURHOOD[: 4 if flat else 13]
     wanted = keys[:, None] + steps @ strides

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
@@ -36,9 +37,16 @@ class Measurements:
 
 
 def measure(
-    labels: Readable, *, voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE, progress: Progress = silent
+    labels: Readable,
+    *,
+    voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
+    scratch: Path | None = None,
+    progress: Progress = silent,
 ) -> Measurements:
-    """Measure every id of a (Z, Y, X) label volume. One that is a single slice deep gets the 2D measurements."""
+    """Measure every id of a (Z, Y, X) label volume. One that is a single slice deep gets the 2D measurements.
+
+    A temporary file is kept under ``scratch``, by default the system's temporary folder.
+    """
     if len(labels.shape) != 3 or labels.dtype.kind not in "biu":
         raise InputError("Measuring needs whole-number instance ids on three axes: Z, Y, X.")
     flat = labels.shape[0] == 1
@@ -48,18 +56,18 @@ def measure(
     columns = f"id voxels {_FLAT if flat else _SOLID + ' centroid_z_{u}'} {_PLACE}".format(u=unit).split()
     border = Crofton(spacing, flat=flat)
 
-    count, instances = read_instances(labels, part(progress, 0, 0.3))
     rows, centroids, voxels = [], [], 0
-    for done, (instance, runs) in enumerate(instances):
-        progress(0.3 + 0.7 * done / count, "Measuring instances")
-        centroid, covariance = runs.moments()
-        covariance = covariance * np.outer(spacing, spacing)
-        shape = (_flat_shape if flat else _solid_shape)(runs, spacing, border(runs), covariance)
-        centroids.append(centroid * spacing)
-        voxels += runs.voxels
-        at_edge = bool(((runs.low == 0) | (runs.high == labels.shape))[int(flat) :].any())
-        place = [*centroids[-1][int(flat) :].tolist(), None, at_edge, *runs.inside()]
-        rows.append(dict(zip(columns, [instance, runs.voxels, *shape, *place], strict=True)))
+    with read_instances(labels, part(progress, 0, 0.3), scratch) as (count, instances):
+        for done, (instance, runs) in enumerate(instances):
+            progress(0.3 + 0.7 * done / count, "Measuring instances")
+            centroid, covariance = runs.moments()
+            covariance = covariance * np.outer(spacing, spacing)
+            shape = (_flat_shape if flat else _solid_shape)(runs, spacing, border(runs), covariance)
+            centroids.append(centroid * spacing)
+            voxels += runs.voxels
+            at_edge = bool(((runs.low == 0) | (runs.high == labels.shape))[int(flat) :].any())
+            place = [*centroids[-1][int(flat) :].tolist(), None, at_edge, *runs.inside()]
+            rows.append(dict(zip(columns, [instance, runs.voxels, *shape, *place], strict=True)))
     if count > 1:
         for row, distance in zip(rows, KDTree(centroids).query(centroids, k=2)[0][:, 1].tolist(), strict=True):
             row[f"nearest_neighbour_{unit}"] = distance

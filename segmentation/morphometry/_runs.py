@@ -1,7 +1,12 @@
 """Instances as runs of voxels along X, so that one costs what it holds and not what its bounding box does."""
 
+import itertools
+import tempfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +18,10 @@ from segmentation.streaming import read_blocks
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
+
+BATCH = 1 << 17
+"""How many runs are worked on at once."""
+_RUN_BYTES = 16
 
 
 @dataclass(frozen=True)
@@ -60,16 +69,53 @@ class Runs:
         ends = np.column_stack([first, first + self.length]).ravel()
         so_far = np.cumsum(self.length)
         before = np.column_stack([so_far - self.length, so_far]).ravel()
-        covered = np.interp(ends + (shifts @ strides)[:, None], ends, before)
-        return (covered[:, 1::2] - covered[:, ::2]).sum(axis=1)
+        ends, before, shared = ends.astype(float), before.astype(float), np.zeros(len(shifts))
+        for at in range(0, len(ends), 2 * BATCH):
+            covered = np.interp(ends[at : at + 2 * BATCH] + (shifts @ strides)[:, None], ends, before)
+            shared += (covered[:, 1::2] - covered[:, ::2]).sum(axis=1)
+        return shared
 
 
-def read_instances(labels: Readable, progress: Progress) -> tuple[int, Iterator[tuple[int, Runs]]]:
-    """Read the volume once. Returns the number of instances, and each id with its runs."""
-    blocks = read_blocks(labels, progress, "Finding instances")
-    # Rows of id, z, y, x and length.
-    table = np.hstack([np.roll(row_runs(block, box.start), 1, axis=1).T.astype(np.uint32) for box, block in blocks])
-    table = table[:, np.lexsort(table[3::-1])]
-    ids, firsts = np.unique(table[0], return_index=True)
-    parts = (part.astype(np.int64) for part in np.split(table[1:], firsts[1:], axis=1))
-    return len(ids), ((int(id_), Runs(part[:3].T, part[3])) for id_, part in zip(ids, parts, strict=False))
+@contextmanager
+def read_instances(
+    labels: Readable, progress: Progress, scratch: Path | None = None
+) -> Iterator[tuple[int, Iterator[tuple[int, Runs]]]]:
+    """Read the volume once. Gives the number of instances, and each id with its runs.
+
+    Meanwhile the runs wait in a file under ``scratch``, so only one instance's are in memory at a time.
+    """
+    with tempfile.SpooledTemporaryFile(BATCH * _RUN_BYTES, dir=scratch and str(scratch)) as file:
+        pieces = np.concatenate([_put_aside(runs, file) for runs in _batches(labels, progress)])
+        pieces = pieces[np.argsort(pieces[:, 0], kind="stable")]
+        ids, firsts = np.unique(pieces[:, 0], return_index=True)
+        spans = itertools.pairwise([*firsts.tolist(), len(pieces)])
+        yield len(ids), ((int(pieces[first, 0]), _fetch(pieces[first:stop], file)) for first, stop in spans)
+
+
+def _batches(labels: Readable, progress: Progress) -> Iterator[Ints]:
+    """Rows of z, y, x, length and id."""
+    waiting = np.zeros((0, 5), np.int64)
+    for box, block in read_blocks(labels, progress, "Finding instances"):
+        waiting = np.concatenate([waiting, row_runs(block, box.start)])
+        if len(waiting) >= BATCH:
+            yield waiting
+            waiting = np.zeros((0, 5), np.int64)
+    yield waiting
+
+
+def _put_aside(runs: Ints, file: IO[bytes]) -> Ints:
+    """Write runs id by id. Returns a row for each id: itself, and the offset and size of its piece of the file."""
+    ids, counts = np.unique(runs[:, 4], return_counts=True)
+    offsets = file.tell() + (np.cumsum(counts) - counts) * _RUN_BYTES
+    file.write(runs[np.argsort(runs[:, 4], kind="stable"), :4].astype(np.uint32).tobytes())
+    return np.column_stack([ids, offsets, counts * _RUN_BYTES])
+
+
+def _fetch(pieces: Ints, file: IO[bytes]) -> Runs:
+    data = bytearray()
+    for _, offset, size in pieces.tolist():
+        file.seek(offset)
+        data += file.read(size)
+    table = np.frombuffer(data, np.uint32).reshape(-1, 4).T
+    ordered = np.ascontiguousarray(table[:, np.lexsort(table[2::-1])], np.int64)
+    return Runs(ordered[:3].T, ordered[3])

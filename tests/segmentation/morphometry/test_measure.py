@@ -1,4 +1,5 @@
 import csv
+import tracemalloc
 from math import pi, sqrt
 
 import numpy as np
@@ -10,7 +11,7 @@ from skimage.measure import regionprops
 
 from mitoweb.cli import main
 from segmentation import streaming
-from segmentation.morphometry import measure
+from segmentation.morphometry import _centreline, _runs, measure
 from tests.segmentation.morphometry.shapes import arc, line, tube
 
 any_grid = pytest.mark.parametrize("voxel_size", [(20, 20, 20), (10, 20, 20), (50, 12, 12)])
@@ -102,6 +103,34 @@ def test_scattered_ids_agree_with_scikit_image_across_blocks(monkeypatch):
         assert [row[f"centroid_{axis}_px"] for axis in "zyx"] == approx(region.centroid)
         assert (row["surface_px2"], row["ovality"]) == approx((unbroken["surface_px2"], unbroken["ovality"]))
         assert labels[row["z"], row["y"], row["x"]] == row["id"]
+
+
+def test_small_batches_give_the_same_table(monkeypatch, tmp_path):
+    fork = tube([line(end) for end in arc(600, 357)[::40]], 110, (30, 30, 30), 1)
+    labels = np.concatenate([fork * np.uint32(9), fork * np.uint32(4)], axis=2)
+    whole = measure(labels).rows
+    monkeypatch.setattr(streaming, "reading_block", lambda array: (2, 16, labels.shape[2]))
+    for module in _runs, _centreline:
+        monkeypatch.setattr(module, "BATCH", 50)
+    assert measure(labels, scratch=tmp_path).rows == [approx(row) for row in whole]
+    assert not any(tmp_path.iterdir())
+
+
+def test_memory_does_not_follow_the_volume(monkeypatch):
+    monkeypatch.setattr(streaming, "BLOCK_VOXELS", 1 << 14)
+    monkeypatch.setattr(_runs, "BATCH", 1 << 11)
+
+    def peak(count):
+        labels = np.arange(1, count + 1, dtype=np.uint8).repeat(64 * 64 * 2).reshape(-1, 64, 2)
+        tracemalloc.start()
+        try:
+            with _runs.read_instances(labels, lambda *report: None) as (_, instances):
+                assert sum(runs.voxels for _, runs in instances) == labels.size
+            return tracemalloc.get_traced_memory()[1]
+        finally:
+            tracemalloc.stop()
+
+    assert peak(40) < 1.5 * peak(4)
 
 
 def test_the_command_never_puts_voxel_units_under_a_micrometre_heading(tmp_path):
