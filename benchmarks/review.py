@@ -12,9 +12,9 @@ from playwright.sync_api import sync_playwright
 from tests import chromium, scenes
 from tests.processes import Server
 
-# Ends with the frame after the one in which another, decoded picture is in the page.
+# Ends with the frame after the one in which another, decoded picture is on show.
 _WATCH = """() => {
-    const picture = () => document.querySelector(".review-pictures > img");
+    const picture = () => document.querySelector(".review-pictures:not([inert]) > img");
     const frame = () => new Promise(requestAnimationFrame);
     window.times = [];
     addEventListener("keydown", async ({ timeStamp }) => {

@@ -1,36 +1,34 @@
+import { computed } from "@preact/signals";
 import { ChevronLeft, ChevronRight } from "lucide-preact";
+import { useMemo } from "preact/hooks";
 
 import { IconButton } from "../../ui";
 import type { Session } from "./session";
-import { pictureOf, VERDICTS } from "./verdicts";
+import { type Candidate, nameOf, pictureOf, VERDICTS } from "./verdicts";
 
 const SHOWN = 20;
 
+interface Props {
+  reviewId: string;
+  session: Session;
+}
+
 /** The page of thumbnails that holds the current candidate. */
-export function Gallery({ reviewId, session }: { reviewId: string; session: Session }) {
+export function Gallery({ reviewId, session }: Props) {
   const [rows, index] = [session.rows.value ?? [], session.index.value];
   const first = Math.floor(Math.max(0, Math.min(index, rows.length - 1)) / SHOWN) * SHOWN;
+  const page = (start: number, stop: number) => (
+    <div key={start} class="review-gallery" role="group" aria-label="Gallery" inert={start !== first}>
+      {rows.slice(start, stop).map((row) => (
+        <Thumbnail key={row.number} {...{ reviewId, session, row }} />
+      ))}
+    </div>
+  );
+  // Each step adds a thumbnail to the next page, unseen, so that it is whole and drawn by the time it is turned to.
+  const pages = [page(first, first + SHOWN), page(first + SHOWN, index + SHOWN + 1)];
   return (
     <>
-      <div class="review-gallery" role="group" aria-label="Gallery">
-        {rows.slice(first, first + SHOWN).map((row, offset) => {
-          const { title, icon: Icon, tone } = VERDICTS[row.verdict];
-          const name = row.prediction_id === null ? `Missed ${row.truth_id}` : `Predicted ${row.prediction_id}`;
-          return (
-            <button
-              key={row.number}
-              type="button"
-              aria-label={`${name}: ${title}`}
-              aria-current={first + offset === index}
-              onClick={() => session.goTo(row.number)}
-            >
-              <img src={pictureOf(reviewId, row)} alt="" fetchPriority="low" />
-              <span>{row.confidence?.toFixed(2) ?? "missed"}</span>
-              {tone && <Icon size={22} class={tone} />}
-            </button>
-          );
-        })}
-      </div>
+      <div class="review-pile">{pages}</div>
       {rows.length > SHOWN && (
         <div class="actions">
           <IconButton
@@ -48,5 +46,23 @@ export function Gallery({ reviewId, session }: { reviewId: string; session: Sess
         </div>
       )}
     </>
+  );
+}
+
+/** A component that reads a signal is rendered again only when that, or one of its props, changes. */
+function Thumbnail({ reviewId, session, row }: Props & { row: Candidate }) {
+  const { title, icon: Icon, tone } = VERDICTS[row.verdict];
+  const current = useMemo(() => computed(() => session.current.value?.number === row.number), [session]);
+  return (
+    <button
+      type="button"
+      aria-label={`${nameOf(row)}: ${title}`}
+      aria-current={current.value}
+      onClick={() => session.goTo(row.number)}
+    >
+      <img src={pictureOf(reviewId, row)} alt="" fetchPriority="low" decoding="async" />
+      <span>{row.confidence?.toFixed(2) ?? "missed"}</span>
+      {tone && <Icon size={22} class={tone} />}
+    </button>
   );
 }

@@ -31,6 +31,9 @@ const SHOWN = { "": "All", ...Object.fromEntries(Object.entries(VERDICTS).map(([
 const CONFIDENCES = { "": "Any", "0.9": "Up to 0.9", "0.8": "Up to 0.8", "0.7": "Up to 0.7", "0.6": "Up to 0.6" };
 const SIZES = { "": "Any", "100": "From 100 voxels", "1000": "From 1,000 voxels", "10000": "From 10,000 voxels" };
 
+/** The candidate at which each review was left. */
+const places = new Map<string, number>();
+
 export function ReviewPage({ reviewId }: { reviewId: string }) {
   const loaded = useLoad(() => call(api.GET("/api/v1/reviews/{id}/", byId(reviewId))), [reviewId]);
   return <Await loaded={loaded}>{(review) => <Desk review={review} recount={loaded.reload} />}</Await>;
@@ -44,7 +47,6 @@ function Desk({ review, recount }: { review: Review; recount: () => void }) {
     ordering: "confidence",
     verdict: "undecided",
   });
-  const [place, setPlace] = useKept(`place ${id}`, 0);
   const [round, setRound] = useState(0);
   const [acceptingAll, setAcceptingAll] = useState(false);
   const query = Object.fromEntries(Object.entries(choices).filter(([, value]) => value));
@@ -62,19 +64,23 @@ function Desk({ review, recount }: { review: Review; recount: () => void }) {
     return new Session({ list, judge }, query.verdict as Verdict | undefined, toastError);
   }, [search, round]);
   const loaded = useLoad(async () => {
+    const place = places.get(id) ?? 0;
     await session.loadMore();
     session.goTo(place);
     return session;
   }, [session]);
 
-  const [saving, number] = [session.saving.value > 0, session.current.value?.number];
-  useEffect(() => void (number && setPlace(number)), [number]);
+  // Not read while rendering, or every key would render the whole page.
+  useEffect(() => session.current.subscribe((row) => row && places.set(id, row.number)), [session]);
   useEffect(() => {
-    if (!saving) return recount();
-    const stay = (event: Event) => event.preventDefault();
+    const stay = (event: Event) => session.saving.peek() && event.preventDefault();
     addEventListener("beforeunload", stay);
-    return () => removeEventListener("beforeunload", stay);
-  }, [saving]);
+    const stop = session.saving.subscribe((count) => count || recount());
+    return () => {
+      removeEventListener("beforeunload", stay);
+      stop();
+    };
+  }, [session]);
 
   const choice = (label: string, name: string, titles: Record<string, string>) => (
     <SelectField
@@ -84,7 +90,7 @@ function Desk({ review, recount }: { review: Review; recount: () => void }) {
         .sort(([one], [other]) => Number(other === "") - Number(one === ""))
         .map(([value, label]) => ({ value, label }))}
       onChange={(value) => {
-        setPlace(0);
+        places.delete(id);
         setChoices({ ...choices, [name]: value });
         // Or the next verdict's key would choose another option.
         (document.activeElement as HTMLElement).blur();

@@ -5,10 +5,9 @@ import { useLocation } from "preact-iso";
 import type { Schemas } from "../../api";
 import { Badge, Button, Empty, formatCount, formatNumber, IconButton, toastError } from "../../ui";
 import { viewerLink, zoomFor } from "../data";
+import { Pictures } from "./Pictures";
 import type { Session } from "./session";
-import { type Candidate, pictureOf, slicesOf, type Verdict, VERDICTS } from "./verdicts";
-
-const LOADED_AHEAD = 3;
+import { type Candidate, nameOf, type Verdict, VERDICTS } from "./verdicts";
 
 interface Props {
   review: Schemas["Review"];
@@ -62,14 +61,6 @@ export function Stage({ review, session, canJudge }: Props) {
     v: () => void open(false),
   });
 
-  const ahead = useRef<HTMLImageElement[]>([]);
-  useEffect(() => {
-    const coming = rows.slice(index + 1, index + 1 + LOADED_AHEAD);
-    const sources = coming.flatMap((next) =>
-      [next.z, ...slicesOf(next)].map((z) => pictureOf(review.id, next, z, outlines)),
-    );
-    ahead.current = sources.map((src) => Object.assign(new Image(), { src }));
-  }, [row?.number, outlines]);
   const nearEnd = session.beyond.value > 0 && index > rows.length - 30;
   useEffect(() => void (nearEnd && session.loadMore().catch(toastError)), [nearEnd]);
 
@@ -104,31 +95,22 @@ export function Stage({ review, session, canJudge }: Props) {
     );
   }
   const predicted = row.prediction_id !== null;
-  const name = predicted ? `Predicted ${row.prediction_id}` : `Missed: labelled ${row.truth_id}`;
   return (
     <section class="card stack tight" aria-label="Current instance">
       <div class="row">
-        <h2>{name}</h2>
+        <h2>{nameOf(row)}</h2>
         <Standing row={row} />
         <span class="grow" />
         <small>
           {formatNumber(index + 1)} of {formatNumber(rows.length + session.beyond.value)}
         </small>
       </div>
-      <div class="review-pictures">
-        <img key={row.number} src={pictureOf(review.id, row, z, outlines)} alt={`${name}, slice ${z}`} />
-        {slicesOf(row).map((each) => (
-          <button
-            key={`${row.number} ${each}`}
-            type="button"
-            aria-label={`Slice ${each}`}
-            onClick={() => setSlice({ number: row.number, z: each })}
-          >
-            <img src={pictureOf(review.id, row, each, outlines)} alt="" />
-            <span>{each}</span>
-          </button>
-        ))}
-      </div>
+      <Pictures
+        {...{ rows, index, outlines }}
+        reviewId={review.id}
+        z={z!}
+        onSlice={(z) => setSlice({ number: row.number, z })}
+      />
       {canJudge && (
         <div class="columns">
           <Button icon={Check} disabled={!predicted} onClick={() => judge("accepted")}>

@@ -12,6 +12,10 @@ export const VERDICTS = {
   needs_fixing: { title: "Needs fixing", icon: Wrench, tone: "warning" },
 } as const;
 
+export function nameOf({ prediction_id, truth_id }: Candidate): string {
+  return prediction_id === null ? `Missed: labelled ${truth_id}` : `Predicted ${prediction_id}`;
+}
+
 /** Slices spread through the candidate, to show beside the one in which it is largest. */
 export function slicesOf({ box: { start, stop } }: Candidate): number[] {
   const depth = stop[0] - start[0];

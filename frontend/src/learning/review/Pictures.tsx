@@ -1,0 +1,46 @@
+import { useEffect, useState } from "preact/hooks";
+
+import { type Candidate, nameOf, pictureOf, slicesOf } from "./verdicts";
+
+const BEHIND = 1;
+const AHEAD = 3;
+
+interface Props {
+  reviewId: string;
+  rows: readonly Candidate[];
+  index: number;
+  /** The slice shown of the current candidate. */
+  z: number;
+  outlines: boolean;
+  onSlice: (z: number) => void;
+}
+
+/**
+ * The current candidate's pictures, on a pile with those of its neighbours. These are transparent but already drawn,
+ * so a key has nothing to load, decode or scale.
+ */
+export function Pictures({ reviewId, rows, index, z, outlines, onSlice }: Props) {
+  // It follows `index` after the frame, which the pile's new pictures therefore do not hold up.
+  const [middle, setMiddle] = useState<number>();
+  useEffect(() => setMiddle(index), [index]);
+  const near = middle === undefined ? [] : rows.slice(Math.max(middle - BEHIND, 0), middle + AHEAD + 1);
+  const current = rows[index];
+  return (
+    <div class="review-pile">
+      {(near.includes(current) ? near : [...near, current]).map((row) => {
+        const shown = row === current ? z : row.z;
+        return (
+          <div key={row.number} class="review-pictures" inert={row !== current}>
+            <img src={pictureOf(reviewId, row, shown, outlines)} alt={`${nameOf(row)}, slice ${shown}`} />
+            {slicesOf(row).map((each) => (
+              <button key={each} type="button" aria-label={`Slice ${each}`} onClick={() => onSlice(each)}>
+                <img src={pictureOf(reviewId, row, each, outlines)} alt="" />
+                <span>{each}</span>
+              </button>
+            ))}
+          </div>
+        );
+      })}
+    </div>
+  );
+}
