@@ -77,14 +77,14 @@ _OPTIONS = (
     Option(
         "skip_below",
         "Skip below",
-        0.06,
+        0.1,
         "Later stages pass over places whose mean probability so far is lower. 0 passes over nothing.",
         0,
         0.5,
     ),
     Option("appearance", "Appearance features", True, "Intensity, its statistics and its gradient."),
     Option("lpp", "Local patch patterns", True, "Means and comparisons of sub-regions around the voxel."),
-    Option("texture", "Texture features", True, "Edges, spots and lines at two scales, whatever their direction."),
+    Option("texture", "Texture features", True, "Edges, spots, lines and enclosing outlines, in any direction."),
     Option("lbp", "Local binary patterns", False, "For comparison with local patch patterns."),
     Option("haar", "Haar features", False, "For comparison with local patch patterns."),
 )

@@ -106,6 +106,8 @@ class Evaluation:
     Asked for a box, it works out from the last stage to the first which points each needs (the halo widens by one
     stage's reach each time), and computes those that it does not still hold. So neighbouring boxes share their halos,
     and the result is the same however the volume is cut.
+
+    With ``crop``, boxes count from the corner of that part of the lattice. Its maps still see the image beyond it.
     """
 
     def __init__(
@@ -114,9 +116,11 @@ class Evaluation:
         image: Readable,
         maps: Mapping[str, set[str]],
         folds: Callable[[Box], np.ndarray] | None = None,
+        crop: Box | None = None,
     ) -> None:
         self.cascade, self.image = cascade, image
-        self.shape = cascade.lattice.shape(image.shape)
+        self._crop = crop or Box.of_shape(cascade.lattice.shape(image.shape))
+        self.shape = self._crop.shape
         self._folds = folds or (lambda box: np.full(box.shape, FOLDS, np.int8))
         self._maps = {view: {name: Patchwork(self.shape) for name in sorted(names)} for view, names in maps.items()}
         self._predictions: dict[tuple[Chain, int], Patchwork] = defaultdict(lambda: Patchwork(self.shape))
@@ -146,7 +150,8 @@ class Evaluation:
         maker = MapMaker(self.cascade.lattice, view, self.cascade.appearance_window, frozenset(stores))
         # A view's maps are written and dropped together, so one of them speaks for all.
         missing = next(iter(stores.values())).missing(boxes)
-        voxels = (maker.read(self.image, box) for box in missing)
+        corner = np.array(self._crop.start)
+        voxels = (maker.read(self.image, Box(triple(corner + box.start), triple(corner + box.stop))) for box in missing)
         for box, maps in zip(missing, in_threads(maker.compute, voxels, len(missing), progress, message), strict=True):
             for name, values in maps.items():
                 stores[name][box.slices] = values

@@ -7,11 +7,15 @@ import numpy as np
 from segmentation.grid import Box, Readable, Triple, triple
 from segmentation.prediction.working import read_padded
 
+from ._enclosure import RADII, REACH, enclosures
 from ._lattice import VIEWS, Lattice
-from ._windows import FIXED_POINT, window_mean, window_statistics
+from ._windows import FIXED_POINT, to_bytes, window_mean, window_statistics
 
 STATISTICS = ("median", "variance", "skew", "kurtosis")
-TEXTURES = tuple(f"{scale}_{name}" for scale in ("fine", "coarse") for name in ("edges", "curvature", "blobs", "lines"))
+TEXTURES = (
+    *(f"{scale}_{name}" for scale in ("fine", "coarse") for name in ("edges", "curvature", "blobs", "lines")),
+    *RADII,
+)
 MAPS = ("history", "intensity", "gradient_magnitude", *STATISTICS, *TEXTURES)
 """Model files refer to a map by its place here: only append."""
 
@@ -49,13 +53,17 @@ class MapMaker:
         return np.array([round(slices_per_pixel - 0.2), 1, 1]) * self._looks
 
     @property
+    def _enclosure_margin(self) -> np.ndarray:
+        return self._fine * (REACH * np.array(self.lattice.stride) + 2) * (not self.names.isdisjoint(RADII))
+
+    @property
     def _margin(self) -> np.ndarray:
-        return np.maximum(self._border * self.lattice.stride + self._cell, 4 * self._fine)
+        return np.max([self._border * self.lattice.stride + self._cell, 4 * self._fine, self._enclosure_margin], axis=0)
 
     def read(self, image: Readable, box: Box) -> np.ndarray:
         """What ``compute`` needs for ``box`` of the lattice, from an image of standard scores."""
         scores = read_padded(image, self.lattice.voxels(box), triple(self._margin))
-        return _bytes(scores * np.float32(GREYS_PER_DEVIATION) + np.float32(128))
+        return to_bytes(scores * np.float32(GREYS_PER_DEVIATION) + np.float32(128))
 
     def compute(self, voxels: np.ndarray) -> dict[str, np.ndarray]:
         stride, border = self.lattice.stride, self._border
@@ -65,22 +73,26 @@ class MapMaker:
             intensity = ((means + FIXED_POINT // 2) // FIXED_POINT).astype(np.uint8)
         maps = {"intensity": _trim(intensity, border)}
         if "gradient_magnitude" in self.names:
-            slopes = _Derivatives(_trim(intensity, border - self._looks), self._looks, (1, 1, 1))
-            maps["gradient_magnitude"] = _bytes(slopes.gradient_magnitude())
+            derivatives = _Derivatives(_trim(intensity, border - self._looks), self._looks, (1, 1, 1))
+            maps["gradient_magnitude"] = to_bytes(derivatives.gradient_magnitude())
         if not self.names.isdisjoint(STATISTICS):
             radius = np.array(self.lattice.radius(self.window, self.view))
             values = np.ascontiguousarray(_trim(intensity, border - radius))
             median, variance, skew, kurtosis = window_statistics(values, radius)
             # Trees see only the order of a feature's values, so any rising curve may fit them into a byte.
-            maps["median"] = _bytes(median)
-            maps["variance"] = _bytes(4 * np.sqrt(np.maximum(variance, 0)))
-            maps["skew"] = _bytes(128 + 128 * skew / (1 + np.abs(skew)))
-            maps["kurtosis"] = _bytes(128 + 128 * kurtosis / (1 + np.abs(kurtosis)))
+            maps["median"] = to_bytes(median)
+            maps["variance"] = to_bytes(4 * np.sqrt(np.maximum(variance, 0)))
+            maps["skew"] = to_bytes(128 + 128 * skew / (1 + np.abs(skew)))
+            maps["kurtosis"] = to_bytes(128 + 128 * kurtosis / (1 + np.abs(kurtosis)))
         for scale, step in (("fine", self._fine), ("coarse", 2 * self._fine)):
             if any(name.startswith(scale) for name in self.names):
                 smooth = window_mean(_trim(voxels, self._margin - 2 * step), triple(step))
                 for name, texture in _Derivatives(smooth, step, stride).textures().items():
                     maps[f"{scale}_{name}"] = texture
+        if self._enclosure_margin.any():
+            smooth = window_mean(_trim(voxels, self._margin - self._enclosure_margin), triple(self._fine))
+            slopes = _Derivatives(smooth, self._fine, stride).gradient()
+            maps |= enclosures([slope / FIXED_POINT for slope in slopes], self._fine)
         return {name: maps[name] for name in self.names}
 
 
@@ -95,8 +107,11 @@ class _Derivatives:
         box = Box(triple(self._step + move), triple(self._values.shape - self._step + move))
         return _sample(self._values[box.slices], self._stride).astype(np.float32)
 
+    def gradient(self) -> list[np.ndarray]:
+        return [(self._at(move) - self._at(-move)) / 2 for move in self._moves]
+
     def gradient_magnitude(self) -> np.ndarray:
-        return np.sqrt(sum((self._at(move) - self._at(-move)) ** 2 for move in self._moves)) / 2
+        return np.sqrt(sum(slope**2 for slope in self.gradient()))
 
     def textures(self) -> dict[str, np.ndarray]:
         """Measures that do not change under rotation, from the gradient and the Hessian of fixed-point values."""
@@ -111,12 +126,12 @@ class _Derivatives:
         norm = np.sqrt(squares) + 1
         gain = np.float32(3 / FIXED_POINT)
         return {
-            "edges": _bytes(2 * gain * self.gradient_magnitude()),
-            "curvature": _bytes(gain * norm),
+            "edges": to_bytes(2 * gain * self.gradient_magnitude()),
+            "curvature": to_bytes(gain * norm),
             # Twice the sum of the eigenvalues' pairwise products: positive in spots, zero on membranes.
-            "blobs": _bytes(128 + gain * (trace**2 - squares) / norm),
+            "blobs": to_bytes(128 + gain * (trace**2 - squares) / norm),
             # Positive where thin structures are dark, negative where they are bright.
-            "lines": _bytes(128 + gain * trace * np.abs(trace) / norm),
+            "lines": to_bytes(128 + gain * trace * np.abs(trace) / norm),
         }
 
 
@@ -126,7 +141,3 @@ def _trim(values: np.ndarray, border: np.ndarray) -> np.ndarray:
 
 def _sample(values: np.ndarray, stride: Triple) -> np.ndarray:
     return values[:: stride[0], :: stride[1], :: stride[2]]
-
-
-def _bytes(values: np.ndarray) -> np.ndarray:
-    return np.clip(np.rint(values), 0, 255).astype(np.uint8)

@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from segmentation.grid import Box, Readable, Triple, triple
-from segmentation.prediction.resampling import Lazy
 from segmentation.progress import Progress
 from segmentation.training.examples import WorkingExample
 
@@ -23,9 +22,10 @@ _CELLS_PER_FOLD = 3
 
 @dataclass
 class Region:
-    """A crop of one image. All but the image is on the lattice."""
+    """A crop of one image's lattice."""
 
     image: Readable
+    crop: Box
     training: np.ndarray
     """int8: 1, 0 or unlabelled."""
     validation: np.ndarray
@@ -75,7 +75,7 @@ def cut_regions(
         seen |= classes
         used += 1
         _merge(groups, piece.box.grown(context, lattice.shape(example.image.shape)), [piece])
-    regions = [_region(crop, pieces, lattice) for crop, pieces in groups]
+    regions = [_region(crop, pieces) for crop, pieces in groups]
     return regions, used / len(boxes)
 
 
@@ -96,19 +96,13 @@ def _merge(groups: list[tuple[Box, list[_Piece]]], crop: Box, pieces: list[_Piec
     return groups.append((crop, pieces))
 
 
-def _region(crop: Box, pieces: list[_Piece], lattice: Lattice) -> Region:
+def _region(crop: Box, pieces: list[_Piece]) -> Region:
     labels = np.full((2, *crop.shape), UNLABELLED, np.int8)
     for piece in pieces:
         np.copyto(labels[int(piece.held_out)][piece.box.within(crop)], piece.labels, where=piece.labels != UNLABELLED)
     # A cell that the split runs through would be in both parts.
     labels[1][labels[0] != UNLABELLED] = UNLABELLED
-    image, origin = pieces[0].image, np.multiply(crop.start, lattice.stride)
-    shape = triple(np.minimum(np.multiply(crop.stop, lattice.stride), image.shape) - origin)
-
-    def read(box: Box) -> np.ndarray:
-        return np.asarray(image[Box(triple(origin + box.start), triple(origin + box.stop)).slices])
-
-    return Region(Lazy(shape, image.dtype, read), labels[0], labels[1], np.zeros(crop.shape[1:], np.int8))
+    return Region(pieces[0].image, crop, labels[0], labels[1], np.zeros(crop.shape[1:], np.int8))
 
 
 def assign_folds(regions: Sequence[Region], lattice: Lattice, rng: np.random.Generator) -> None:

@@ -10,6 +10,7 @@ from segmentation.grid import Box, Triple
 from segmentation.progress import Progress, part
 
 from ._cascade import Evaluation
+from ._enclosure import RADII
 from ._features import KIND, MAP
 from ._forest import patch_offsets
 from ._kernels import RING, VALUE, feature_values
@@ -121,7 +122,7 @@ def _jitter(values: np.ndarray, features: np.ndarray, spread: float, rng: np.ran
     gain = np.exp(rng.normal(0, spread / 2, values.shape[1])).astype(np.float32)
     for row, (kind, index) in zip(values, features[:, [KIND, MAP]], strict=True):
         name = MAPS[index]
-        if kind == RING or name in ("history", "skew", "kurtosis"):
+        if kind == RING or name in ("history", "skew", "kurtosis", *RADII):
             continue
         brightness = kind == VALUE and name in ("intensity", "median")
         zero = 128 * FIXED_POINT if brightness or (kind == VALUE and name.endswith(("blobs", "lines"))) else 0

@@ -54,7 +54,7 @@ def train_cascade(run: Run) -> tuple[Cascade, dict[str, object], tuple[float, fl
         progress=part(run.progress, 0, 0.02),
     )
     maps = dict.fromkeys(views, names)
-    pairs = [(region, Evaluation(cascade, region.image, maps, region.folds)) for region in regions]
+    pairs = [(region, Evaluation(cascade, region.image, maps, region.folds, region.crop)) for region in regions]
     for (_, evaluation), step in in_turn(pairs, part(run.progress, 0.02, 0.06)):
         for view, inner in in_turn(views, step):
             evaluation.make_maps(view, [Box.of_shape(evaluation.shape)], inner, "Computing features")

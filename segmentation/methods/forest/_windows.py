@@ -15,6 +15,10 @@ FIXED_POINT = 128
 """Box means are int16 in 128ths of a grey level, which keeps the order of the sums of boxes up to 5 x 5 x 5."""
 
 
+def to_bytes(values: np.ndarray) -> np.ndarray:
+    return np.clip(np.rint(values), 0, 255).astype(np.uint8)
+
+
 @kernel
 def integral_image(values: np.ndarray) -> np.ndarray:
     """Sums of everything before each corner. They wrap at 32 bits, which leaves the sum of any one box right."""

@@ -14,6 +14,7 @@ from scipy import ndimage
 from segmentation.errors import InputError
 from segmentation.grid import Box
 from segmentation.methods.forest import METHOD, _patchwork, _training, implementation
+from segmentation.methods.forest._cascade import Evaluation
 from segmentation.methods.forest._planning import apparent_thickness
 from segmentation.methods.forest._running import in_threads
 from segmentation.methods.model import Model
@@ -102,6 +103,18 @@ def test_blocks_give_exactly_what_the_whole_volume_gives(stack, options, monkeyp
         predictor = implementation.predictor(model, {})
         for box in boxes[1::2] if held < 1 << 30 else boxes[::-1]:
             np.testing.assert_array_equal(predictor(image, box, silent)["probability"], whole[box.slices])
+
+
+def test_the_maps_of_a_training_crop_see_the_image_beyond_it(model):
+    cascade = implementation._restored(model)
+    image = np.random.default_rng(0).normal(size=SHAPE).astype(np.float32)
+    crop = Box((2, 9, 20), (7, 15, 32))
+    whole, part = (Evaluation(cascade, image, cascade.maps_used(), crop=box) for box in (None, crop))
+    for evaluation in (whole, part):
+        evaluation.make_maps("3d", [Box.of_shape(evaluation.shape)], silent, "")
+    assert "far_enclosure" in part.inputs("3d", 0)
+    for name, values in part.inputs("3d", 0).items():
+        np.testing.assert_array_equal(values[Box.of_shape(crop.shape).slices], whole.inputs("3d", 0)[name][crop.slices])
 
 
 def test_what_is_held_between_blocks_is_bounded():

@@ -8,6 +8,8 @@ from scipy import ndimage, stats
 
 from segmentation.grid import Box
 from segmentation.methods.forest import _features as table
+from segmentation.methods.forest._enclosure import RADII
+from segmentation.methods.forest._forest import _MOST_CHANNELS
 from segmentation.methods.forest._kernels import DIFFERENCE, RING, VALUE, feature_values
 from segmentation.methods.forest._lattice import UNLABELLED, Lattice
 from segmentation.methods.forest._maps import MAPS, STATISTICS, TEXTURES, MapMaker
@@ -42,8 +44,9 @@ def read(features, maps=None):
     return means.read(features, means.points(POSITIONS))
 
 
-def draw(view="3d", families=("lpp",), history=True):
+def draw(view="3d", families=("lpp",), history=True, **changes):
     options = {"window": 11, "appearance_window": 11, "sub_regions": (3, 5), "offsets": 8, "spread": np.ones(3)}
+    options |= changes
     rng = np.random.default_rng(1)
     return table.draw_features(rng, lattice=EVERY_VOXEL, view=view, families=families, history=history, **options)
 
@@ -130,6 +133,44 @@ def test_textures_follow_the_eigenvalues_of_the_hessian():
                 assert maps[f"{scale}_{name}"][tuple(point)] == pytest.approx(np.clip(value, 0, 255), abs=0.8)
 
 
+@pytest.mark.parametrize(
+    ("lattice", "view", "axes"),
+    [
+        (Lattice((2, 2, 2), 1.0), "3d", [0, 1, 2]),
+        (Lattice((1, 2, 2), 0.2), "3d", [1, 2]),
+        (EVERY_VOXEL, "xz", [0, 2]),
+        (Lattice((1, 3, 3), 0.3), "yz", [1]),
+    ],
+)
+def test_enclosure_is_how_much_the_edges_on_a_ring_face_its_centre(lattice, view, axes):
+    maps = image_maps(IMAGE, RADII, lattice, view)
+    padded = np.pad(IMAGE.astype(float), 36, "reflect")
+    smooth = ndimage.uniform_filter(padded, 3, axes=axes)
+    slopes = np.stack([np.gradient(smooth, axis=axis) for axis in axes], axis=-1)
+    cell = np.array(list(itertools.product((-1, 0, 1), repeat=len(axes))))
+    spokes = np.array([step / np.linalg.norm(step) for step in cell if step.any()])
+    if len(axes) == 2:
+        spokes = np.array([(np.sin(angle), np.cos(angle)) for angle in np.radians(range(0, 360, 30))]).round(9)
+    for point, (name, radius) in itertools.product(POSITIONS // lattice.stride, RADII.items()):
+        facing = []
+        for spoke, near in itertools.product(spokes, cell):
+            place = point.copy()
+            place[axes] += np.rint(radius * spoke).astype(int) + near
+            slope = slopes[tuple(36 + place * lattice.stride)]
+            facing.append(((slope @ spoke) ** 2 - slope @ slope / len(axes)) / (slope @ slope + 12))
+        assert maps[name][tuple(point)] == pytest.approx(np.clip(128 + 800 * np.mean(facing), 0, 255), abs=1)
+
+
+@pytest.mark.parametrize("contrast", [-80, 80])
+def test_a_disc_is_enclosed_and_a_band_as_wide_is_less_so(contrast):
+    y, x = np.mgrid[-20:21, -20:21]
+    disc, band, flat = (
+        int(image_maps((128 + contrast * inside)[None], RADII, view="xy")["middle_enclosure"][0, 20, 20])
+        for inside in (np.hypot(y, x) <= 5, np.abs(y) <= 5, np.zeros_like(y))
+    )
+    assert disc > band > flat == 128
+
+
 def test_every_pattern_is_drawn_at_both_sizes_on_the_image_and_the_history():
     features = draw()
     for name, radius in itertools.product(("intensity", "history"), (1, 2)):
@@ -138,6 +179,12 @@ def test_every_pattern_is_drawn_at_both_sizes_on_the_image_and_the_history():
         assert found == {(DIFFERENCE, False), (RING, True), (DIFFERENCE, True), (VALUE, False)}
     assert (table.offset_reach(features) + features[:, table.RADIUS]).max() == 5
     assert MAPS.index("history") not in draw(history=False)[:, table.MAP]
+
+
+def test_the_most_box_sizes_that_the_options_allow_are_not_taken_for_damage():
+    families = ("appearance", "lpp", "lbp", "haar", "texture")
+    features = draw(families=families, sub_regions=(1, 3, 5, 11), appearance_window=15)
+    assert len(np.unique(features[:, table.CHANNEL], axis=0)) <= _MOST_CHANNELS
 
 
 def test_haar_boxes_share_a_face_and_pattern_pairs_do_not():
