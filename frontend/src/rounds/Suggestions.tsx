@@ -1,7 +1,9 @@
 import { ArrowRight } from "lucide-preact";
+import { useLocation } from "preact-iso";
 
-import { user } from "../api";
-import { formatCount, LinkButton, Table } from "../ui";
+import { api, call, user } from "../api";
+import { byId } from "../learning/data";
+import { Button, formatCount, Table } from "../ui";
 import { isToLabel, placeLink, StateBadge } from "../work/states";
 import type { Round } from "./data";
 
@@ -11,6 +13,11 @@ const link = ({ layer, id }: Suggested) => placeLink(layer, { region: id });
 
 /** The regions of the newest round that made any, and whatever is still open from before. */
 export function Suggestions({ rounds, mayLabel }: { rounds: Round[]; mayLabel: boolean }) {
+  const { route } = useLocation();
+  const take = async (region: Suggested) => {
+    if (region.state === "open") await call(api.POST("/api/v1/regions/{id}/start/", { ...byId(region.id), body: {} }));
+    route(link(region));
+  };
   const newest = rounds.findLast(({ status }) => status === "succeeded");
   const regions = rounds.flatMap((round) =>
     round === newest && rounds.at(-1)?.status !== "running" ? round.regions : round.regions.filter(isToLabel),
@@ -27,9 +34,9 @@ export function Suggestions({ rounds, mayLabel }: { rounds: Round[]; mayLabel: b
             : "All these regions are finished. The next round will learn from them."}
         </p>
         {mayLabel && next && (
-          <LinkButton variant="primary" icon={ArrowRight} href={link(next)}>
+          <Button variant="primary" icon={ArrowRight} onClick={() => take(next)}>
             Label the next
-          </LinkButton>
+          </Button>
         )}
       </div>
       <Table

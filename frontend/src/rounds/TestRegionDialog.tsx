@@ -44,7 +44,7 @@ async function lookInto(volume: Volume) {
   const layers = await call(api.GET("/api/v1/volumes/{id}/layers/", byId(volume.id)));
   const drawn = layers.filter(({ kind, copy_of, covered_slices }) => kind === "labels" && !copy_of && !covered_slices);
   const layer = drawn.toSorted((a, b) => b.revision - a.revision).at(0);
-  if (!layer) return { layer, used: [], unfinished: undefined };
+  if (!layer) return { layer, used: [] as number[], unfinished: undefined };
   const painted = call(api.GET("/api/v1/layers/{id}/slices/", byId(layer.id)));
   const [{ slices }, regions] = await Promise.all([painted, listRegions(layer.id)]);
   const covered = regions.flatMap(({ box }) =>
