@@ -13,9 +13,9 @@ from rest_framework.response import Response
 from annotations.labels import instances, serializers, services
 from annotations.labels.models import MAX_ID, Instance, Layer
 from annotations.labels.serializers import InstanceSerializer, LayerSerializer, LocatedInstanceSerializer
+from annotations.labels.writing import GUARDS
 from annotations.volumes.models import Volume
 from mitoweb.api import Paged, parsed
-from mitoweb.projects import bin
 from mitoweb.projects.access import Action, ScopedView
 from segmentation.errors import InputError
 
@@ -61,9 +61,9 @@ class LayerView(ScopedView[Layer]):
 
     def delete(self, request: Request, **url: object) -> Response:
         """Put it in the bin, with all that belongs to it."""
-        self.require_own(self.target.created_by_id)
-        bin.put(self.target, self.target.volume.project, self.user)
-        return Response(status=204)
+        layer = self.target
+        shared = any(guard.frozen(layer) for guard in GUARDS) or layer.edits.exclude(author=self.user).exists()
+        return self.bin_target(layer.volume.project, shared=shared)
 
 
 class IdsView(ScopedView[Layer]):

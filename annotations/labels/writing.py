@@ -50,6 +50,8 @@ class Guard(Protocol):
 
 
 GUARDS: list[Guard] = []
+FOLLOWERS: list[Callable[[Layer, Edit], None]] = []
+"""What the apps above do about each new edit, inside its transaction."""
 
 
 def record(layer: Layer, author: User, key: UUID, make_plan: Callable[[], Plan]) -> Edit:
@@ -84,6 +86,8 @@ def record(layer: Layer, author: User, key: UUID, make_plan: Callable[[], Plan])
         edit.undoes, edit.new_ids = plan.undoes, plan.new_ids
         edit.voxels, edit.box = ledger.voxels, ledger.box or edit.box
         edit.save()
+        for follow in FOLLOWERS:
+            follow(locked, edit)
     layer.revision, layer.instance_count = locked.revision, locked.instance_count
     return edit
 

@@ -3,9 +3,10 @@
 import hashlib
 import itertools
 import uuid
+from collections.abc import Iterator
 from typing import Literal
 
-from annotations.labels.models import PREFILL, Edit, Kind, Layer
+from annotations.labels.models import PREFILL, Edit, Instance, Kind, Layer
 from annotations.learning.models import Candidate, Evaluation, Scope, TrainedModel, Verdict
 from annotations.review.models import Purpose
 from annotations.review.selection import Selection, boxes_from_json, complete_boxes
@@ -80,8 +81,17 @@ def truth_from_prediction(evaluation: Evaluation) -> bool:
     )
     scored = _scored_boxes(evaluation)
     prefills = evaluation.truth.edits.filter(action=PREFILL, revision__lte=evaluation.truth_revision, voxels__gt=0)
-    drawn = itertools.chain(accepted.filter(written_voxels__gt=0).iterator(), prefills.iterator())
+    drawn = itertools.chain(
+        accepted.filter(written_voxels__gt=0).iterator(), prefills.iterator(), _accepted_without_review(evaluation)
+    )
     return evaluation.truth.base_is_predicted or any(row.box.intersection(box) for row in drawn for box in scored)
+
+
+def _accepted_without_review(evaluation: Evaluation) -> Iterator[Instance]:
+    """The truth's instances that a verdict made, as its history tells even when the review has been removed."""
+    verdicts = evaluation.truth.edits.filter(action="accept", revision__lte=evaluation.truth_revision)
+    if made := {label for ids in verdicts.values_list("new_ids", flat=True) for label in ids}:
+        yield from (row for row in evaluation.truth.instances.filter(voxels__gt=0).iterator() if row.label in made)
 
 
 def ground(evaluation: Evaluation) -> str:

@@ -78,7 +78,7 @@ def _count_trained(model: TrainedModel, scored: Selection, region: Box, progress
 def measure_layer(run: Run) -> None:
     layer = Layer.objects.select_related("volume").get(pk=run.arguments["layer"])
     revision, voxel_size = run.arguments["revision"], run.arguments["voxel_size"]
-    table = measure(LayerIds(layer, revision), voxel_size=tuple(voxel_size), progress=run.progress)
+    table = measure(LayerIds(layer, revision), voxel_size=tuple(voxel_size), scratch=run.folder, progress=run.progress)
     np.save(run.folder / "table.npy", np.array([[row[name] for row in table.rows] for name in table.columns], float))
     measurement = Measurement(
         created_by=run.job.created_by,

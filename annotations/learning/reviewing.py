@@ -26,12 +26,15 @@ def start_review(
     prediction: Layer, user: User, *, labels: uuid.UUID | None = None, evaluation: uuid.UUID | None = None
 ) -> Job:
     """Without ``labels`` the verdicts go into a new layer. An ``evaluation`` adds each instance's kind of error."""
+    if prediction.kind != Kind.PREDICTION:
+        raise InputError(f"“{prediction.name}” is a label layer, and only a prediction can be reviewed in this way.")
     if labels:
         target = prediction.volume.layers.filter(pk=labels, kind=Kind.LABELS).first()
         if target is None:
             raise InputError("The verdicts must go into a label layer of the same volume.")
         if target.base_is_predicted:
             raise InputError(f"“{target.name}” is a copy of a prediction, and holds its instances already.")
+        _refuse_if_binned(prediction, target)
     if evaluation and not prediction.evaluations.filter(pk=evaluation).exists():
         raise InputError("The evaluation is not one of this prediction's.")
     if not prediction.instance_count and not evaluation:
@@ -40,6 +43,14 @@ def start_review(
     arguments = {name: pk and str(pk) for name, pk in ids.items()}
     title = f"Prepare the review of {prediction.name}"
     return submit(prediction.volume.project, user, kind="review", title=title, queue=Queue.CPU, arguments=arguments)
+
+
+def _refuse_if_binned(prediction: Layer, labels: Layer) -> None:
+    if PredictionReview.everything.filter(prediction=prediction, labels=labels).exclude(binned=None).exists():
+        raise InputError(
+            f"An earlier review of this prediction into “{labels.name}” is in the bin. "
+            "Restore that, or choose another layer."
+        )
 
 
 @handler("review")
@@ -51,7 +62,7 @@ def prepare(run: Run) -> None:
     rows = evaluate(
         LayerIds(prediction),
         np.broadcast_to(np.uint8(0), prediction.volume.shape),
-        probabilities=open_store(prediction.probability).levels[0],
+        probabilities=open_store(prediction.probability).levels[0] if prediction.probability else None,
         progress=lambda fraction, message="", **figures: run.progress(fraction, "Listing the instances"),
     ).per_instance
     boxes = {row.label: row.box for row in prediction.instances.iterator()}
@@ -63,6 +74,7 @@ def prepare(run: Run) -> None:
     with run.finishing() as result:
         if arguments["labels"]:
             labels = Layer.objects.select_for_update().get(pk=arguments["labels"])
+            _refuse_if_binned(prediction, labels)
         else:
             labels = create_layer(prediction.volume, user, name=f"Reviewed {prediction.name}")
         review, new = PredictionReview.objects.get_or_create(

@@ -7,7 +7,6 @@ import numpy as np
 from django.db import transaction
 from django.utils import timezone
 
-from annotations.labels import history
 from annotations.labels.instances import reserve_ids
 from annotations.labels.models import NOT_MITOCHONDRION, Layer
 from annotations.labels.reading import instance_runs, read_values
@@ -15,19 +14,18 @@ from annotations.labels.strokes import Stroke, only, paint
 from annotations.labels.writing import record
 from annotations.learning.evaluating import all_complete
 from annotations.learning.models import Candidate, Verdict
+from annotations.learning.verdict_edits import ACTIONS, key_for, take_back
 from mitoweb.accounts.models import User
 from segmentation.editing.runs import spread
 from segmentation.errors import InputError
 from segmentation.grid import Box
-
-_WRITING = {Verdict.ACCEPTED.value: "accept", Verdict.REJECTED.value: "reject"}
 
 
 def decide(candidate: Candidate, user: User, verdict: str, *, batch: uuid.UUID | None = None) -> Candidate:
     """Replace the verdict that ``candidate`` shows, and what it wrote. Giving the same one again changes nothing."""
     review = candidate.review
     runs = None
-    if verdict in _WRITING:
+    if verdict in ACTIONS:
         if candidate.prediction_id is None:
             raise InputError("The model missed this one, so there is nothing to accept or reject. Paint it instead.")
         runs = instance_runs(review.prediction, candidate.prediction_id, candidate.box)
@@ -39,7 +37,7 @@ def decide(candidate: Candidate, user: User, verdict: str, *, batch: uuid.UUID |
         if (current.verdict, current.decided_by_id) != (candidate.verdict, candidate.decided_by_id):
             raise InputError("Someone else has just given this one another verdict.")
         if earlier := current.edit:
-            record(labels, user, uuid.uuid4(), lambda: history.undo(labels, earlier.author, earlier.key))
+            record(labels, user, uuid.uuid4(), lambda: take_back(labels, earlier))
         current.verdict, current.edit, current.label, current.written_voxels = verdict, None, None, 0
         given = (None, None, None) if verdict == Verdict.UNDECIDED else (user, timezone.now(), batch)
         current.decided_by, current.decided_at, current.batch = given
@@ -63,8 +61,8 @@ def _write(candidate: Candidate, labels: Layer, user: User, runs: np.ndarray) ->
         value = NOT_MITOCHONDRION
     elif value is None:
         (value,) = new_ids = reserve_ids(labels, 1)
-    plan = paint(_WRITING[candidate.verdict], [Stroke(value, runs, only(0))], labels.volume.shape, new_ids=new_ids)
-    candidate.edit = record(labels, user, uuid.uuid4(), lambda: plan)
+    plan = paint(ACTIONS[candidate.verdict], [Stroke(value, runs, only(0))], labels.volume.shape, new_ids=new_ids)
+    candidate.edit = record(labels, user, key_for(candidate, labels.revision + 1), lambda: plan)
     candidate.written_voxels = candidate.edit.voxels
     if new_ids and candidate.written_voxels:
         candidate.label = value

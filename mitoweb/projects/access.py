@@ -15,7 +15,8 @@ from mitoweb.accounts.authentication import user_of
 from mitoweb.accounts.models import User
 from mitoweb.api import parsed
 from mitoweb.prepared import Prepared
-from mitoweb.projects.models import Resource, Role
+from mitoweb.projects import bin
+from mitoweb.projects.models import Project, Resource, Role
 
 R = TypeVar("R", bound=Resource)
 
@@ -113,6 +114,16 @@ class ScopedView(GenericAPIView[Any], Generic[R]):
         """What is someone else's needs a reviewer or an owner."""
         if user_id != self.user.pk:
             require(self.role, Action.REVIEW)
+
+    def bin_target(self, project: Project, *, shared: bool = False) -> Response:
+        """Put the target in the bin. What is ``shared``, or holds others' work, needs a reviewer or an owner."""
+        if Action.REVIEW not in _ALLOWED[self.role] and (shared or bin.holds_work_of_others(self.target, self.user)):
+            raise PermissionDenied(
+                f"“{self.target}” holds other people's work, or work that has gone to review. "
+                "Only a reviewer or an owner can delete it."
+            )
+        bin.put(self.target, project, self.user)
+        return Response(status=204)
 
     def patch_target(self, request: Request) -> Response:
         """Change plain fields of the target. Only those are written, so a counter that moved meanwhile is kept."""

@@ -14,6 +14,16 @@ from mitoweb.accounts.models import Invitation, User
 from mitoweb.projects.models import Deletion, Project, Resource
 from segmentation.errors import InputError
 
+BELONGINGS: dict[type[Resource], list[tuple[type[Resource], str]]] = {}
+"""What goes with a kind of thing though no foreign key cascades to it, and the lookup that leads back."""
+
+
+def holds_work_of_others(thing: Resource, user: User) -> bool:
+    """Whether someone else made it, or anything that would go to the bin with it."""
+    going = _with_dependants(type(thing).everything.filter(pk=thing.pk))
+    made = (rows for rows in going if hasattr(rows.model, "created_by"))
+    return any(rows.filter(~models.Q(created_by=user), binned=None).exists() for rows in made)
+
 
 @transaction.atomic
 def put(thing: Resource, project: Project, user: User) -> Deletion:
@@ -51,7 +61,8 @@ def remove_for_good(deletion: Deletion) -> None:
                 if not Deletion.objects.filter(pk=deletion.pk).exists():
                     raise InputError(f"“{deletion.name}” is not in the bin any more.")
                 before = _files(deletion)
-                _target(deletion).delete()
+                for rows in (*_belongings(_target(deletion)), _target(deletion)):
+                    rows.delete()
                 for each in Deletion.objects.filter(project=deletion.project_id):
                     if not _target(each).exists():
                         each.delete()
@@ -63,7 +74,7 @@ def remove_for_good(deletion: Deletion) -> None:
     except models.RestrictedError:
         raise InputError(
             f"A model learned from “{deletion.name}”, and its scores are checked against that. "
-            "The layer stays in the bin until its volume or project is removed."
+            "The layer stays in the bin until that model, or the layer's volume or project, is removed."
         ) from None
 
 
@@ -76,9 +87,15 @@ def _target(deletion: Deletion) -> models.QuerySet[Resource]:
     return model.everything.filter(pk=deletion.target)
 
 
+def _belongings(rows: models.QuerySet[Resource]) -> list[models.QuerySet[Resource]]:
+    return [model.everything.filter(**{f"{path}__in": rows}) for model, path in BELONGINGS.get(rows.model, ())]
+
+
 def _with_dependants(rows: models.QuerySet[Resource]) -> Iterator[models.QuerySet[Resource]]:
     """These rows, and the resources that removing them would remove."""
     yield rows
+    for belonging in _belongings(rows):
+        yield from _with_dependants(belonging)
     for model in _resources():
         for field in model._meta.concrete_fields:
             cascades = (

@@ -1,3 +1,4 @@
+from django.apps import apps
 from django.db.models import F
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
@@ -13,7 +14,9 @@ from mitoweb.projects.models import Deletion, Role
 
 
 class DeletionSerializer(serializers.ModelSerializer[Deletion]):
-    kind = serializers.SerializerMethodField(help_text="project, volume or layer.")
+    kind = serializers.SerializerMethodField(
+        help_text="project, volume, layer, model, evaluation, measurement or review."
+    )
     project_name = serializers.CharField(source="project.name", read_only=True)
     role = serializers.ChoiceField(Role.choices, source="user_role", read_only=True, help_text="Yours in the project.")
     deleted_by = UserSerializer(read_only=True)
@@ -24,7 +27,7 @@ class DeletionSerializer(serializers.ModelSerializer[Deletion]):
         read_only_fields = fields
 
     def get_kind(self, deletion: Deletion) -> str:
-        return deletion.model.partition(".")[2]
+        return str(apps.get_model(deletion.model)._meta.verbose_name)
 
 
 class BinView(APIView):

@@ -6,12 +6,15 @@ from annotations.labels.models import Layer, Patch
 from annotations.labels.services import copy_layer
 from annotations.learning.models import TrainedModel
 from annotations.learning.training import record_sources
+from annotations.review.models import Region
 from annotations.review.selection import for_training
+from annotations.review.services import create_region, hand_out
 from mitoweb import data_folder
 from mitoweb.jobs.models import Job
 from mitoweb.projects.models import Project
+from segmentation.grid import Box
 from tests.annotations.learning.lab import LEFT, labelled
-from tests.layers import paint, send, stored
+from tests.layers import make_layer, paint, send, stored
 
 
 @pytest.fixture
@@ -70,7 +73,7 @@ def test_removing_for_good_frees_only_files_that_nothing_else_needs(api, owner, 
 @pytest.mark.parametrize("kind", ["projects", "volumes"])
 def test_a_layer_that_a_model_learned_from_goes_only_with_its_volume(api, owner, project, layer, kind):
     model = TrainedModel.objects.create(project=project, created_by=owner, name="Net", description={})
-    record_sources(model, [for_training(layer)])
+    record_sources(model, [(for_training(layer), [])])
     inner = delete(api, f"layers/{layer.pk}")
     assert "A model learned from" in delete(api, f"bin/{inner}", 400)
     outer = delete(api, f"{kind}/{project.pk if kind == 'projects' else layer.volume_id}")
@@ -85,3 +88,20 @@ def test_what_a_job_is_using_cannot_be_deleted(api, owner, project, layer):
     for path in (f"layers/{layer.pk}", f"volumes/{layer.volume_id}", f"projects/{project.pk}"):
         assert "The job “Measure” is using" in delete(api, path, 400)
     assert api.get("/api/v1/bin/").json() == []
+
+
+@pytest.mark.parametrize("stake", [None, "submitted", "approved", "handed out", "painted"])
+def test_an_annotator_deletes_a_layer_only_while_it_is_theirs_alone(api, client_as, project, stake):
+    annotator = client_as("annotator")
+    layer = make_layer(project, annotator.user)
+    paint(annotator, layer, 1, np.s_[0, :5, :5])
+    region = create_region(layer, annotator.user, box=Box((0, 0, 0), (1, 9, 9)), purpose="train")
+    if stake in ("submitted", "approved"):
+        Region.objects.filter(pk=region.pk).update(state=stake)
+    elif stake == "handed out":
+        hand_out(layer, api.user, box=Box((1, 0, 0), (2, 9, 9)), purpose="train")
+    elif stake == "painted":
+        paint(api, layer, 2, np.s_[3, :5, :5])
+    if stake:
+        assert "Only a reviewer or an owner" in delete(annotator, f"layers/{layer.pk}", 403)
+    delete(client_as("reviewer") if stake else annotator, f"layers/{layer.pk}")

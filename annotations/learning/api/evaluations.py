@@ -164,11 +164,16 @@ class _OneEvaluation(ScopedView[Evaluation]):
 
 
 class EvaluationView(_OneEvaluation):
+    needs = {"GET": Action.VIEW, "DELETE": Action.LEARN}
     related = _RELATED
     serializer_class = EvaluationSerializer
 
     def get(self, request: Request, **url: object) -> Response:
         return Response(EvaluationSerializer(self.target).data)
+
+    def delete(self, request: Request, **url: object) -> Response:
+        """Put it in the bin."""
+        return self.bin_target(self.target.layer.volume.project)
 
 
 class EvaluatedInstancesView(_OneEvaluation):

@@ -86,10 +86,15 @@ class _OneMeasurement(ScopedView[Measurement]):
 
 
 class MeasurementView(_OneMeasurement):
+    needs = {"GET": Action.VIEW, "DELETE": Action.LEARN}
     serializer_class = MeasurementSerializer
 
     def get(self, request: Request, **url: object) -> Response:
         return Response(MeasurementSerializer(self.target).data)
+
+    def delete(self, request: Request, **url: object) -> Response:
+        """Put it in the bin."""
+        return self.bin_target(self.target.layer.volume.project)
 
 
 class MeasuredInstancesView(_OneMeasurement):

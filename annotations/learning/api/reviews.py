@@ -10,15 +10,16 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from annotations.labels.models import Layer
 from annotations.labels.serializers import BoxSerializer
 from annotations.learning import reviewing
 from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer, filtered
 from annotations.learning.downloads import csv_response
-from annotations.learning.models import Candidate, Outcome, Prediction, PredictionReview, Verdict
+from annotations.learning.models import Candidate, Outcome, PredictionReview, Verdict
 from annotations.learning.pictures import picture
 from annotations.learning.verdicts import decide
 from mitoweb.accounts.serializers import UserSerializer
-from mitoweb.api import Paged, parsed
+from mitoweb.api import FiniteFloatField, Paged, parsed
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
@@ -31,14 +32,21 @@ _COLUMNS = [
 
 class ReviewSerializer(serializers.ModelSerializer[PredictionReview]):
     project = serializers.UUIDField(source="prediction.volume.project_id", read_only=True)
+    created_by = UserSerializer(read_only=True)
     volume = NamedSerializer(source="prediction.volume", read_only=True)
     prediction = NamedSerializer(read_only=True)
     labels = NamedSerializer(read_only=True, help_text="The layer that the verdicts are written into.")
+    has_confidence = serializers.BooleanField(
+        source="prediction.probability", read_only=True, help_text="False for a prediction from another program."
+    )
     verdicts = serializers.SerializerMethodField(help_text="How many predicted instances have each.")
 
     class Meta:
         model = PredictionReview
-        fields = ["id", "project", "created_at", "volume", "prediction", "labels", "evaluation", "verdicts"]
+        fields = [
+            "id", "project", "created_at", "created_by", "volume", "prediction", "labels", "evaluation",
+            "has_confidence", "verdicts",
+        ]  # fmt: skip
         read_only_fields = fields
 
     def get_verdicts(self, review: PredictionReview) -> dict[str, int]:
@@ -67,11 +75,7 @@ class VerdictSerializer(serializers.Serializer[None]):
 
 
 def _confidence(**options: Any) -> serializers.FloatField:
-    def is_number(value: float) -> None:
-        if value != value:
-            raise serializers.ValidationError("A valid number is required.")
-
-    return serializers.FloatField(required=False, min_value=0, max_value=1, validators=[is_number], **options)
+    return FiniteFloatField(required=False, min_value=0, max_value=1, **options)
 
 
 class CandidateFilterSerializer(serializers.Serializer[None]):
@@ -98,14 +102,14 @@ class PictureAskSerializer(serializers.Serializer[None]):
     outlines = serializers.BooleanField(default=True)
 
 
-class StartReviewView(ScopedView[Prediction]):
-    scope = Prediction
+class StartReviewView(ScopedView[Layer]):
+    scope = Layer  # A prediction that another program made has only a layer.
     needs = {"POST": Action.LABEL}
 
     @extend_schema(request=NewReviewSerializer, responses={202: JobSerializer})
     def post(self, request: Request, **url: object) -> Response:
         """The job's result has the `review`: the earlier one, if it is already being reviewed into that layer."""
-        job = reviewing.start_review(self.target.layer, self.user, **parsed(NewReviewSerializer, request.data))
+        job = reviewing.start_review(self.target, self.user, **parsed(NewReviewSerializer, request.data))
         return Response(JobSerializer(job).data, status=202)
 
 
@@ -119,7 +123,7 @@ class ReviewsView(ScopedView[Project]):
         """The project's reviews of predictions, newest first."""
         rows = PredictionReview.objects.filter(prediction__volume__project=self.target)
         rows = filtered(rows, request, layer="prediction", model="prediction__prediction__model")
-        page = self.paginate_queryset(rows.select_related("prediction__volume", "labels"))
+        page = self.paginate_queryset(rows.select_related("prediction__volume", "labels", "created_by"))
         return self.get_paginated_response(ReviewSerializer(page, many=True).data)
 
 
@@ -147,10 +151,16 @@ class _OneReview(ScopedView[PredictionReview]):
 
 
 class ReviewView(_OneReview):
+    needs = {"GET": Action.VIEW, "DELETE": Action.LABEL}
     serializer_class = ReviewSerializer
 
     def get(self, request: Request, **url: object) -> Response:
         return Response(ReviewSerializer(self.target).data)
+
+    def delete(self, request: Request, **url: object) -> Response:
+        """Put it in the bin. The labels that it wrote stay."""
+        others = self.target.candidates.exclude(decided_by=None).exclude(decided_by=self.user)
+        return self.bin_target(self.target.prediction.volume.project, shared=others.exists())
 
 
 class BatchesView(_OneReview):

@@ -16,7 +16,7 @@ from annotations.learning.api.fields import NamedSerializer, values_field, voxel
 from annotations.learning.downloads import file_name
 from annotations.learning.models import TrainedModel, TrainingSource
 from mitoweb.accounts.serializers import UserSerializer
-from mitoweb.api import parsed
+from mitoweb.api import FiniteFloatField, parsed
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
@@ -44,16 +44,11 @@ class TrainingSerializer(serializers.Serializer[None]):
     preset = serializers.CharField(default="fast", max_length=100)
     name = serializers.CharField(required=False, allow_blank=True, max_length=255)
     layers = serializers.ListField(child=serializers.UUIDField(), required=False, help_text="Default: the suggested.")
-    minutes = serializers.FloatField(required=False, min_value=0.01, max_value=100_000)
+    minutes = FiniteFloatField(required=False, min_value=0.01, max_value=100_000)
     steps = serializers.IntegerField(required=False, min_value=1, max_value=10**9, help_text="In place of minutes.")
     seed = serializers.IntegerField(required=False, min_value=0, max_value=2**32 - 1)
     options = values_field(required=False)
     start_from = serializers.UUIDField(required=False, allow_null=True, help_text="A model to fine-tune.")
-
-    def validate_minutes(self, minutes: float) -> float:
-        if minutes != minutes:
-            raise serializers.ValidationError("A valid number is required.")
-        return minutes
 
 
 class TrainingSourceSerializer(serializers.ModelSerializer[TrainingSource]):
@@ -101,6 +96,10 @@ class ModelSerializer(serializers.ModelSerializer[TrainedModel]):
             "voxel_size_nm", "options", "prediction_options", "instance_options", "validation_jaccard",
             "training_seconds", "software_version", "warnings",
         ]  # fmt: skip
+
+    def to_representation(self, instance: TrainedModel) -> dict[str, Any]:
+        hidden = {"parent": None} if instance.parent and instance.parent.binned else {}
+        return super().to_representation(instance) | hidden
 
     def get_validation_jaccard(self, model: TrainedModel) -> float | None:
         return _recorded(model, "summary", "validation_jaccard", float | int)
@@ -170,7 +169,7 @@ class ModelsView(ScopedView[Project]):
 
 class ModelView(ScopedView[TrainedModel]):
     scope = TrainedModel
-    needs = {"GET": Action.VIEW, "PATCH": Action.LEARN}
+    needs = {"GET": Action.VIEW, "PATCH": Action.LEARN, "DELETE": Action.LEARN}
     serializer_class = ModelSerializer
 
     def get(self, request: Request, **url: object) -> Response:
@@ -178,6 +177,10 @@ class ModelView(ScopedView[TrainedModel]):
 
     def patch(self, request: Request, **url: object) -> Response:
         return self.patch_target(request)
+
+    def delete(self, request: Request, **url: object) -> Response:
+        """Put it in the bin, with its predictions and evaluations. Labels that came from those stay."""
+        return self.bin_target(self.target.project)
 
 
 class ModelFileView(ScopedView[TrainedModel]):

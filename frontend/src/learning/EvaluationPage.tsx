@@ -9,6 +9,7 @@ import { Await, Button, formatCount, formatNumber, LinkButton, Notice, Page, Sec
 import { CaveatNotices } from "./caveats";
 import { Chart } from "./Chart";
 import { byId, type Evaluation, formatScore, projectCrumbs, viewerLink } from "./data";
+import { DeleteButton } from "./DeleteButton";
 import { EvaluateDialog } from "./EvaluateDialog";
 import { EvaluatedInstances } from "./EvaluatedInstances";
 import { ReviewDialog } from "./review/ReviewDialog";
@@ -26,6 +27,7 @@ function Report({ evaluation }: { evaluation: Evaluation }) {
   const [reviewing, setReviewing] = useState(false);
   const link = (view: Record<string, number | null | undefined>) =>
     viewerLink(volume.id, { layer: truth.id, overlay: layer.id, compare: 1, ...view });
+  const title = `${model ? "Evaluation" : "Agreement"} of ${layer.name}`;
   const hint = (
     <>
       Against “{truth.name}” at revision {evaluation.truth_revision}, on{" "}
@@ -35,6 +37,7 @@ function Report({ evaluation }: { evaluation: Evaluation }) {
   );
   const actions = (
     <>
+      <DeleteButton kind="evaluation" thing={evaluation} name={title} project={project} />
       {project?.can.includes("learn") && (
         <Button icon={RefreshCw} onClick={() => setRepeating(true)}>
           Evaluate again
@@ -58,12 +61,7 @@ function Report({ evaluation }: { evaluation: Evaluation }) {
     ...(model ? [{ title: model.name, href: `/models/${model.id}` }] : []),
   ];
   return (
-    <Page
-      title={`${model ? "Evaluation" : "Agreement"} of ${layer.name}`}
-      hint={hint}
-      crumbs={crumbs}
-      actions={actions}
-    >
+    <Page title={title} hint={hint} crumbs={crumbs} actions={actions}>
       <CaveatNotices evaluation={evaluation} />
       {!slices.length && (
         <Notice tone="warning">

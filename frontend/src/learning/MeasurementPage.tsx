@@ -24,6 +24,7 @@ import {
 } from "../ui";
 import { Chart } from "./Chart";
 import { byId, type Measurement, projectCrumbs, viewerLink, zoomFor } from "./data";
+import { DeleteButton } from "./DeleteButton";
 import { MeasureDialog } from "./MeasureDialog";
 import { MeshDialog } from "./MeshDialog";
 import { Pager, Revisited, useKept, usePaged } from "./paging";
@@ -49,6 +50,7 @@ function Report({ measurement }: { measurement: Measurement }) {
   const [wholeOnly, setWholeOnly] = useKept(`whole ${measurement.id}`, false);
   const [repeating, setRepeating] = useState(false);
   const [meshing, setMeshing] = useState(false);
+  const title = `Measurements of ${layer.name}`;
   const hint = (
     <>
       On <a href={`/volumes/${volume.id}`}>{volume.name}</a>
@@ -58,6 +60,7 @@ function Report({ measurement }: { measurement: Measurement }) {
   );
   const actions = (
     <>
+      <DeleteButton kind="measurement" thing={measurement} name={title} project={project} />
       {project?.can.includes("learn") && (
         <Button icon={RefreshCw} onClick={() => setRepeating(true)}>
           Measure again
@@ -93,12 +96,7 @@ function Report({ measurement }: { measurement: Measurement }) {
         ] as const,
     );
   return (
-    <Page
-      title={`Measurements of ${layer.name}`}
-      hint={hint}
-      crumbs={projectCrumbs(project, "results")}
-      actions={actions}
-    >
+    <Page title={title} hint={hint} crumbs={projectCrumbs(project, "results")} actions={actions}>
       {[...stale.map((reason) => `Out of date. ${reason}`), ...warnings].map((text) => (
         <Notice key={text} tone="warning">
           {text}

@@ -21,6 +21,7 @@ import {
   When,
 } from "../ui";
 import { byId, fetchMethods, formatScore, type Method, type Model, projectCrumbs, viewerLink } from "./data";
+import { DeleteButton } from "./DeleteButton";
 import { Evaluations } from "./Evaluations";
 import { PredictDialog } from "./PredictDialog";
 import { Predictions } from "./Predictions";
@@ -62,6 +63,7 @@ function Details(props: { model: Model; project: Project; method: Method; onRena
   const actions = (
     <>
       {canLearn && <IconButton icon={Pencil} label="Rename" onClick={() => setNewName(model.name)} />}
+      <DeleteButton kind="model" thing={model} name={model.name} project={project} />
       <LinkButton download icon={Download} href={`/api/v1/models/${model.id}/file/`}>
         Download
       </LinkButton>

@@ -4,7 +4,7 @@ import { useRef, useState } from "preact/hooks";
 import { type Project, refusal, send, useAction, useLoad, useProject } from "../api";
 import { RunningJobs, useActivity, useFresh } from "../pages/activity";
 import { Await, Badge, Button, Empty, LinkButton, Notice, Section, Table, toast, When } from "../ui";
-import { fetchMethods, fetchModels, formatScore, methodTitle, type Model } from "./data";
+import { fetchCurrentModel, fetchMethods, fetchModels, formatScore, methodTitle, type Model } from "./data";
 import { PredictDialog } from "./PredictDialog";
 import { Predictions } from "./Predictions";
 
@@ -15,6 +15,7 @@ export function ModelsTab({ projectId }: { projectId: string }) {
 function Models({ project }: { project: Project }) {
   const activity = useActivity(project.id);
   const models = useFresh(activity, () => fetchModels(project.id));
+  const current = useFresh(activity, () => fetchCurrentModel(project.id)).data;
   const methods = useLoad(fetchMethods, []).data;
   const [predicting, setPredicting] = useState<Model | null>(null);
   const chooser = useRef<HTMLInputElement>(null);
@@ -46,7 +47,12 @@ function Models({ project }: { project: Project }) {
   );
   const name = (model: Model) => (
     <>
-      <a href={`/models/${model.id}`}>{model.name}</a> {!model.job && <Badge>Uploaded</Badge>}
+      <a href={`/models/${model.id}`}>{model.name}</a> {!model.job && <Badge>Uploaded</Badge>}{" "}
+      {model.id === current && (
+        <Badge tone="info" tip="Rounds go on from it, and Predict offers it first.">
+          Current
+        </Badge>
+      )}
     </>
   );
   const predict = (model: Model) =>

@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 
 import { api, call, type Schemas, useLoad } from "../api";
 import { Await, Button, Checkbox, Dialog, Empty, formatDuration, FormDialog, LinkButton, SelectField } from "../ui";
-import { byId, fetchMethods, fetchModels, type Method, type Model } from "./data";
+import { byId, fetchCurrentModel, fetchMethods, fetchModels, type Method, type Model } from "./data";
 import { Advanced, type Changes, OptionFields, valuesOf } from "./OptionFields";
 
 type Volume = Schemas["VolumeSummary"];
@@ -20,8 +20,13 @@ export function PredictDialog(props: Props) {
   const { projectId, onClose } = props;
   const loaded = useLoad(async () => {
     const listed = call(api.GET("/api/v1/projects/{id}/volumes/", byId(projectId)));
-    const [methods, models, volumes] = await Promise.all([fetchMethods(), fetchModels(projectId), listed]);
-    return { methods, models, volumes };
+    const [methods, models, volumes, current] = await Promise.all([
+      fetchMethods(),
+      fetchModels(projectId),
+      listed,
+      fetchCurrentModel(projectId),
+    ]);
+    return { methods, models, volumes, modelId: props.modelId ?? current ?? undefined };
   }, []);
   if (loaded.data?.models.length) return <PredictForm {...props} {...loaded.data} />;
   const action = <LinkButton href={`/projects/${projectId}/train`}>Train a model</LinkButton>;

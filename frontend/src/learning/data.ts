@@ -14,6 +14,9 @@ export const byId = (id: string) => ({ params: { path: { id } } });
 
 export const fetchMethods = () => call(api.GET("/api/v1/methods/"));
 export const fetchModels = (projectId: string) => call(api.GET("/api/v1/projects/{id}/models/", byId(projectId)));
+/** The model that the project's rounds go on from, if it has one. */
+export const fetchCurrentModel = async (projectId: string) =>
+  (await call(api.GET("/api/v1/projects/{id}/learning-plan/", byId(projectId)))).current_model;
 export const fetchLabelSets = (projectId: string) =>
   call(api.GET("/api/v1/projects/{id}/label-sets/", byId(projectId)));
 

@@ -14,7 +14,8 @@ function mayRestore({ role, kind, deleted_by }: Deletion): boolean {
 /** Removes all that it can, and then tells what it could not. */
 async function removeForGood(entries: Deletion[]): Promise<void> {
   const refusals = new Set<string>();
-  for (const { id } of entries) {
+  // Models first, since a layer cannot go before a model that learned from it.
+  for (const { id } of entries.toSorted((a, b) => Number(b.kind === "model") - Number(a.kind === "model"))) {
     try {
       await call(api.DELETE("/api/v1/bin/{id}/", { params: { path: { id } } }));
     } catch (error) {
@@ -53,7 +54,8 @@ export function BinPage() {
     { title: "Name", cell: ({ name }) => <strong>{name}</strong> },
     {
       title: "What",
-      cell: ({ kind, project_name }) => (kind === "project" ? "A project" : `A ${kind} of ${project_name}`),
+      cell: ({ kind, project_name }) =>
+        kind === "project" ? "A project" : `${kind === "evaluation" ? "An" : "A"} ${kind} of ${project_name}`,
     },
     { title: "Deleted by", cell: ({ deleted_by }) => deleted_by.name },
     { title: "When", cell: ({ created_at }) => <When time={created_at} /> },
@@ -77,7 +79,7 @@ export function BinPage() {
             <Table label="Bin" columns={columns} rows={rows} rowKey={({ id }) => id} />
           ) : (
             <Empty icon={Trash2} title="The bin is empty">
-              Projects, volumes and layers that are deleted wait here, and can be restored.
+              Projects, volumes, layers, models and results that are deleted wait here, and can be restored.
             </Empty>
           )
         }
@@ -96,7 +98,9 @@ export function BinPage() {
               .replace("t", "T")}
             .
           </p>
-          <Notice tone="warning">All their labels and history go too. This cannot be undone.</Notice>
+          <Notice tone="warning">
+            All that belongs to them goes too: a layer's history, a model's predictions. This cannot be undone.
+          </Notice>
         </FormDialog>
       )}
     </Page>

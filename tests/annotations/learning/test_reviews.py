@@ -16,7 +16,7 @@ from segmentation.grid import Box
 from segmentation.io import write_pyramid
 from tests.annotations.learning import lab
 from tests.annotations.learning.lab import get, post, table
-from tests.layers import assert_tables_match, make_layer, paint, stored
+from tests.layers import assert_tables_match, make_layer, paint, send, stored
 
 IDS = np.zeros(lab.IMAGE.shape, np.uint32)
 FIRST, SECOND, THIRD = np.s_[1:5, 10:20, 10:30], np.s_[2:4, 30:40, 70:80], np.s_[6:, 50:55, 100:105]
@@ -32,6 +32,7 @@ def prediction(project, owner):
         project, owner, base=IDS, volume=lab.make_volume(project), kind=Kind.PREDICTION, probability=store
     )
     described = {"method": "unet", "preset": "fast", "seed": 0, "voxel_size": [10] * 3, "options": {}, "provenance": {}}
+    described |= {"summary": {}, "prediction_options": {}, "instance_options": {}}
     model = TrainedModel.objects.create(project=project, created_by=owner, name="Planted", description=described)
     Prediction.objects.create(pk=layer.pk, layer=layer, model=model, maps={}, options={}, instance_options={})
     return layer
@@ -182,3 +183,99 @@ def test_reviewing_into_the_same_layer_again_goes_on_with_the_earlier_review(
     assert Layer.objects.get(pk=fresh["labels"]["id"]).name == "Reviewed Labels"
     for unfit in prediction, copy_layer(prediction, owner, name="Copy"):
         post(api, f"predictions/{prediction.pk}/reviews", 400, labels=unfit.pk)
+
+
+def test_verdicts_follow_the_labels_through_undo_restore_and_deleting(api, labels, review, judge):
+    def rows():
+        return get(api, f"reviews/{review['id']}/candidates")["results"]
+
+    def verdicts():
+        return "".join(row["verdict"][0] for row in rows())
+
+    label = judge(1, "accepted")["label"]
+    judge(2, "rejected")
+    judge(3, "needs_fixing")
+    given = [row | {"decided_at": None} for row in rows()]
+
+    undo = send(api, labels, "undo", undoes=labels.edits.get(action="reject").key)
+    assert verdicts() == "aun"
+    send(api, labels, "undo", undoes=undo["key"])
+    assert verdicts() == "arn"
+    send(api, labels, "restore", revision=0)
+    assert (verdicts(), rows()[0]["label"], rows()[0]["decided_by"]) == ("uun", None, None)
+    send(api, labels, "restore", revision=2)
+    assert [row | {"decided_at": None} for row in rows()] == given
+
+    deleting = send(api, labels, "operations/delete", ids=[label])
+    assert verdicts() == "urn"
+    send(api, labels, "undo", undoes=deleting["key"])
+    assert verdicts() == "arn"
+
+    # These voxels were last written by the restore, and must go all the same.
+    judge(1, "rejected")
+    assert np.array_equal(stored(labels), -1 * np.isin(IDS, [1, 2]))
+    send(api, labels, "restore", revision=1)
+    assert (verdicts(), rows()[0]["label"]) == ("aun", label)
+
+
+def test_correcting_keeps_a_verdict_and_ones_own_drawing_does_not_bring_one_back(api, labels, review, judge):
+    def verdict():
+        return get(api, f"reviews/{review['id']}/candidates")["results"][0]["verdict"]
+
+    judge(1, "accepted")
+    paint(api, labels, 0, np.s_[1:4])
+    paint(api, labels, 90, np.s_[4, 10:20, 10:30])
+    assert verdict() == "accepted"
+
+    judge(1, "rejected")
+    judge(1, "undecided")
+    undo = send(api, labels, "undo", undoes=paint(api, labels, -1, FIRST)["key"])
+    send(api, labels, "undo", undoes=undo["key"])
+    assert verdict() == "undecided"
+
+
+def test_results_go_to_the_bin_one_by_one_and_a_model_takes_its_own_along(
+    api, client_as, owner, project, prediction, labels, review, judge, made
+):
+    def exist():
+        return {kind for kind, pk in ids.items() if api.get(f"/api/v1/{kind}s/{pk}/").status_code == 200}
+
+    def binned(kind):
+        assert client_as("annotator").delete(f"/api/v1/{kind}s/{ids[kind]}/").status_code == 403
+        assert api.delete(f"/api/v1/{kind}s/{ids[kind]}/").status_code == 204
+        (entry,) = get(api, "bin")
+        assert entry["kind"] == kind
+        return entry["id"]
+
+    judge(1, "accepted")
+    create_region(labels, owner, box=lab.LEFT, purpose="test")
+    ids = {"model": prediction.prediction.model_id, "layer": prediction.pk, "review": review["id"]}
+    ids["evaluation"] = made("evaluation", f"layers/{prediction.pk}/evaluations", truth=labels.pk)["id"]
+    ids["measurement"] = made("measurement", f"layers/{prediction.pk}/measurements")["id"]
+    for kind in ("evaluation", "measurement", "review"):
+        entry = binned(kind)
+        assert exist() == set(ids) - {kind} and get(api, f"projects/{project.pk}/{kind}s")["count"] == 0
+        if kind == "review":
+            assert "in the bin" in post(api, f"predictions/{prediction.pk}/reviews", 400, labels=labels.pk)["detail"]
+        assert api.post(f"/api/v1/bin/{entry}/restore/").status_code == 204
+
+    entry = binned("model")
+    assert not exist()
+    assert api.post(f"/api/v1/bin/{entry}/restore/").status_code == 204
+    assert exist() == set(ids)
+
+    assert api.delete(f"/api/v1/bin/{binned('model')}/").status_code == 204
+    assert (list(Layer.everything.all()), TrainedModel.everything.count()) == ([labels], 0)
+    assert not (settings.DATA_DIR / prediction.base).exists()
+    assert np.array_equal(stored(labels) > 0, IDS == 1)
+    other = lab.labelled(project, owner, IDS, labels.volume)
+    assert made("evaluation", f"layers/{other.pk}/evaluations", truth=labels.pk)["truth_from_prediction"]
+
+
+def test_a_prediction_from_another_program_is_reviewed_without_confidences(api, project, owner, labels, made):
+    imported = make_layer(project, owner, base=IDS, volume=labels.volume, kind=Kind.PREDICTION)
+    path = f"reviews/{made('review', f'predictions/{imported.pk}/reviews', labels=labels.pk)['id']}/candidates"
+    assert [row["confidence"] for row in get(api, path, ordering="confidence")["results"]] == [None] * 3
+    api.put(f"/api/v1/{path}/2/", {"verdict": "accepted"})
+    assert np.array_equal(stored(labels) > 0, IDS == 2)
+    assert "only a prediction" in post(api, f"predictions/{labels.pk}/reviews", 400)["detail"]

@@ -61,7 +61,7 @@ function Thumbnail({ reviewId, session, row }: Props & { row: Candidate }) {
       onClick={() => session.goTo(row.number)}
     >
       <img src={pictureOf(reviewId, row)} alt="" fetchPriority="low" decoding="async" />
-      <span>{row.confidence?.toFixed(2) ?? "missed"}</span>
+      <span>{row.prediction_id === null ? "missed" : (row.confidence?.toFixed(2) ?? `#${row.prediction_id}`)}</span>
       {tone && <Icon size={22} class={tone} />}
     </button>
   );

@@ -8,6 +8,7 @@ import { api, call, type Schemas, useLoad, useProject } from "../../api";
 import type { paths } from "../../api/schema";
 import { Await, Button, formatNumber, LinkButton, Page, SelectField, toastError } from "../../ui";
 import { byId, projectCrumbs, viewerLink } from "../data";
+import { DeleteButton } from "../DeleteButton";
 import { useKept } from "../paging";
 import { AcceptAllDialog } from "./AcceptAllDialog";
 import { Gallery } from "./Gallery";
@@ -18,14 +19,13 @@ import { type Verdict, VERDICTS } from "./verdicts";
 type Review = Schemas["Review"];
 type Query = NonNullable<paths["/api/v1/reviews/{id}/candidates/"]["get"]["parameters"]["query"]>;
 
+const BY_CONFIDENCE = { confidence: "Least confident first", "-confidence": "Most confident first" };
 const ORDERS = {
-  confidence: "Least confident first",
-  "-confidence": "Most confident first",
   "-voxels": "Largest first",
   voxels: "Smallest first",
   z: "By slice",
 };
-const SCORED_ORDERS = { ...ORDERS, iou: "Lowest IoU first", "-iou": "Highest IoU first" };
+const BY_IOU = { iou: "Lowest IoU first", "-iou": "Highest IoU first" };
 const OUTCOMES = { "": "Any", false: "False", missed: "Missed", split: "Split", merged: "Merged", matched: "Matched" };
 const SHOWN = { "": "All", ...Object.fromEntries(Object.entries(VERDICTS).map(([name, { title }]) => [name, title])) };
 const CONFIDENCES = { "": "Any", "0.9": "Up to 0.9", "0.8": "Up to 0.8", "0.7": "Up to 0.7", "0.6": "Up to 0.6" };
@@ -44,7 +44,7 @@ function Desk({ review, recount }: { review: Review; recount: () => void }) {
   const project = useProject(review.project).data;
   const canJudge = !!project?.can.includes("label");
   const [choices, setChoices] = useKept<Record<string, string>>(`review ${id}`, {
-    ordering: "confidence",
+    ordering: review.has_confidence ? "confidence" : "-voxels",
     verdict: "undecided",
   });
   const [round, setRound] = useState(0);
@@ -109,10 +109,11 @@ function Desk({ review, recount }: { review: Review; recount: () => void }) {
   );
   const actions = (
     <>
+      <DeleteButton kind="review" thing={review} name={`Review of ${prediction.name}`} project={project} />
       <LinkButton download icon={Download} href={`/api/v1/reviews/${id}/candidates/csv/`}>
         CSV
       </LinkButton>
-      {canJudge && (
+      {canJudge && review.has_confidence && (
         <Button icon={CheckCheck} onClick={() => setAcceptingAll(true)}>
           Accept all above…
         </Button>
@@ -135,9 +136,13 @@ function Desk({ review, recount }: { review: Review; recount: () => void }) {
         <div class="stack">
           <div class="learn-grid review-filters">
             {choice("Show", "verdict", SHOWN)}
-            {choice("Order", "ordering", review.evaluation ? SCORED_ORDERS : ORDERS)}
+            {choice("Order", "ordering", {
+              ...(review.has_confidence && BY_CONFIDENCE),
+              ...ORDERS,
+              ...(review.evaluation ? BY_IOU : {}),
+            })}
             {review.evaluation && choice("Outcome", "only", OUTCOMES)}
-            {choice("Confidence", "max_confidence", CONFIDENCES)}
+            {review.has_confidence && choice("Confidence", "max_confidence", CONFIDENCES)}
             {choice("Size", "min_voxels", SIZES)}
           </div>
           <Gallery reviewId={id} session={session} />

@@ -47,7 +47,11 @@ export function LayerTable({ label, layers, ...context }: Context & { label: str
         layer.revision === 0 &&
         layer.instance_count > 0 && { label: "Proofread a copy", icon: PenLine, onSelect: start("copy") },
       learns &&
-        predicted && { label: "Change threshold and size", icon: SlidersHorizontal, onSelect: start("threshold") },
+        layer.has_probability && {
+          label: "Change threshold and size",
+          icon: SlidersHorizontal,
+          onSelect: start("threshold"),
+        },
       learns &&
         !predicted &&
         layers.length > 1 && { label: "Compare with other labels", icon: Target, onSelect: start("evaluate") },
