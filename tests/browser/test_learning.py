@@ -1,13 +1,9 @@
-"""Training, predicting, scoring, reviewing and measuring, as a user does them."""
+"""Training, predicting and scoring, as a user does them."""
 
-import csv
-
-import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from tests import scenes
-from tests.workbench import Labels
 
 
 @pytest.fixture(scope="module")
@@ -112,7 +108,7 @@ def test_the_threshold_is_previewed_and_makes_a_new_prediction(page, server, sce
     assert (newest["variant_of"], newest["instance_options"]["threshold"]) == (prediction["id"], 0.9)
 
 
-def test_a_model_is_downloaded_uploaded_and_used(page, server, scene, prediction):
+def test_a_model_is_downloaded_uploaded_used_and_deleted(page, server, scene, prediction):
     page.goto(f"/models/{prediction['model']}")
     content = downloaded(page, page.get_by_role("link", name="Download").click).read_bytes()
     page.goto(f"/projects/{scene['project']}/models")
@@ -123,44 +119,8 @@ def test_a_model_is_downloaded_uploaded_and_used(page, server, scene, prediction
     in_dialog(page, "Predict")
     expect(page.get_by_role("table", name="Predictions")).to_contain_text("<b>Gift")
 
-
-def test_an_annotator_reviews_by_keys_a_reviewer_exports_and_the_owner_groups(page_as, server, scene, prediction):
-    api = server.owner
-    page = page_as(api.invite(scene["project"], "annotator"))
-    page.goto(f"/models/{prediction['model']}")
-    press(page.get_by_role("table", name="Predictions").get_by_role("row").last, "Review")
-    in_dialog(page, "Start reviewing")
-    page.get_by_label("Order").select_option("-voxels")
-    path = page.url.split("/", 3)[3]
-    candidates = api.get(f"{path}/candidates/?ordering=-voxels&min_confidence=0")["results"]
-    expect(page.get_by_role("heading", name=f"Predicted {candidates[0]['prediction_id']}", exact=True)).to_be_visible()
-    expect(page.get_by_role("button", name="Accept A", exact=True)).to_be_enabled()
-    for key in "aruf":
-        page.keyboard.press(key)
-    expect(page.get_by_label("Verdicts")).to_contain_text("1 accepted · 0 rejected · 1 needs fixing")
-
-    volume, layer = api.get(f"volumes/{scene['volume']}/"), api.get(f"{path}/")["labels"]["id"]
-    predicted = Labels(api, volume, prediction["id"]).stored()
-    assert np.array_equal(Labels(api, volume, layer).stored() != 0, predicted == candidates[0]["prediction_id"])
-
-    press(page, "Accept all above…")
-    page.get_by_label("Least confidence").fill(str(sorted(row["confidence"] for row in candidates[2:])[-2]))
-    in_dialog(page, "Accept 2 instances")
-    in_dialog(page, "Done")
-    expect(page.get_by_label("Verdicts")).to_contain_text("3 accepted")
-
-    measurement = scenes.done(api, api.post(f"layers/{layer}/measurements/"))["measurement"]
-    page = page_as(api.invite(scene["project"], "reviewer"))
-    page.goto(f"/measurements/{measurement}")
-    expect(page.get_by_role("table", name="Instances").get_by_role("row")).to_have_count(4)
-    table = downloaded(page, page.get_by_role("link", name="CSV").click).read_text("utf-8-sig")
-    assert int(next(csv.DictReader(table.splitlines()))["voxels"]) == candidates[0]["voxels"]
-    press(page, "Meshes")
-    assert downloaded(page, lambda: in_dialog(page, "Export")).read_bytes()[:4] == b"glTF"
-
-    page = page_as(api)
-    page.goto(f"/projects/{scene['project']}/results")
-    page.get_by_role("link", name="Compare groups").click()
-    page.get_by_label("Group of").fill("control")
-    page.keyboard.press("Tab")
-    expect(page.get_by_role("figure")).to_contain_text("n = 1")
+    page.get_by_role("table", name="Models").get_by_role("link", name="<b>Gift").click()
+    press(page, "Delete this model")
+    in_dialog(page, "Move to the bin")
+    expect(page.get_by_role("table", name="Models")).to_contain_text("Rough")
+    expect(page.get_by_role("table", name="Predictions")).not_to_contain_text("<b>Gift")

@@ -1,16 +1,22 @@
+import csv
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.scenes import stroke
-from tests.seeding import add_volume, seeded
+from tests.seeding import add_prediction, add_volume, seeded
 from tests.workbench import Labels, Viewer
 
 SHAPE = (2, 100, 200)
+PREDICTED = np.zeros(SHAPE, np.uint32)
+for number, left in enumerate((10, 120, 135, 150, 165, 180), 1):
+    PREDICTED[:, 85:95, left : left + 10] = number
 
 
 def _make(project):
-    return add_volume(project, "Stack", np.full(SHAPE, 120, np.uint8), (50, 10, 10)).pk
+    volume = add_volume(project, "Stack", np.full(SHAPE, 120, np.uint8), (50, 10, 10))
+    add_prediction(volume, PREDICTED, np.array([0, 250, 230, 210, 190, 170, 140])[PREDICTED])
+    return volume.pk
 
 
 @pytest.fixture(scope="module")
@@ -40,8 +46,13 @@ def paint_and_submit(viewer, *places):
     press(viewer.page, "Submit")
 
 
-def test_work_is_handed_out_labelled_sent_back_and_approved(page, page_as, server, volume):
-    annotator, reviewer = (server.owner.invite(volume["project"], role) for role in ("annotator", "reviewer"))
+def downloaded(page, act):
+    with page.expect_download() as download:
+        act()
+    return download.value.path()
+
+
+def hand_out(page, volume, annotator):
     page.goto(f"/projects/{volume['project']}/work")
     press(page, "Hand out work")
     page.get_by_label("Pixels across").fill("100")
@@ -49,9 +60,9 @@ def test_work_is_handed_out_labelled_sent_back_and_approved(page, page_as, serve
     page.get_by_label("Instructions").fill("Include the outer membrane")
     press(page, "Hand out 2 regions")
     expect(page.get_by_text("0 of 2 regions approved")).to_be_visible()
-    labels = Labels(server.owner, volume, server.owner.get(f"volumes/{volume['id']}/layers/")[0]["id"])
 
-    working = page_as(annotator)
+
+def label_and_submit(working, volume, labels):
     working.goto("/")
     press(working, "Next region")
     viewer = arrived(working, volume, "In progress")
@@ -65,7 +76,8 @@ def test_work_is_handed_out_labelled_sent_back_and_approved(page, page_as, serve
     over_the_border = labels.stored() != first
     assert over_the_border[:, :, 100:].any() and not over_the_border[:, :, :100].any()
 
-    judging = page_as(reviewer)
+
+def request_changes(judging, volume):
     judging.goto("/")
     judging.get_by_role("link", name="Review next").click()
     judge = arrived(judging, volume, "Submitted")
@@ -79,6 +91,8 @@ def test_work_is_handed_out_labelled_sent_back_and_approved(page, page_as, serve
     press(judging, "Request changes")
     expect(judging.get_by_role("button", name="Review next")).to_be_visible()
 
+
+def make_the_changes(working, volume):
     working.goto("/")
     press(working, "Next region")
     viewer = arrived(working, volume, "See the comment")
@@ -96,6 +110,8 @@ def test_work_is_handed_out_labelled_sent_back_and_approved(page, page_as, serve
     working.get_by_label("Why?").fill("A fold")
     press(working, "Skip")
 
+
+def approve(judging, volume, reviewer):
     judging.reload()
     judge = arrived(judging, volume, "Submitted")
     press(judging, "Changes")
@@ -104,6 +120,64 @@ def test_work_is_handed_out_labelled_sent_back_and_approved(page, page_as, serve
     assert judge.tinted((60, 70)) and not judge.tinted((30, 20))
     press(judging, "Approve")
     expect(judging.get_by_text(f"approved by {reviewer.user['name']} at revision 3")).to_be_visible()
+
+
+def review_the_prediction(page, volume, labels, layer_name):
+    page.goto(f"/volumes/{volume['id']}")
+    press(page, "Review")
+    page.get_by_label("Write into").select_option(label=layer_name)
+    press(page, "Start reviewing")
+    page.get_by_label("Order").select_option("-confidence")
+    expect(page.get_by_role("heading", name="Predicted 1", exact=True)).to_be_visible()
+    expect(page.get_by_role("button", name="Accept A", exact=True)).to_be_enabled()
+    by_hand = labels.stored()
+    for key in "aaaurf":
+        page.keyboard.press(key)
+    expect(page.get_by_label("Verdicts")).to_contain_text("2 accepted · 1 rejected · 1 needs fixing")
+    expect(page.locator(".review-pictures:not([inert]) > img")).to_have_attribute("alt", "Predicted 5, slice 0")
+    press(page, "Accept all above…")
+    page.get_by_label("Least confidence").fill("0.6")
+    press(page, "Accept 1 instance")
+    press(page, "Done")
+    expect(page.get_by_label("Verdicts")).to_contain_text("1 undecided · 3 accepted")
+
+    # The first lies in the approved region, where the annotator's word stands.
+    now, written = labels.stored(), np.isin(PREDICTED, [2, 3, 5])
+    assert np.array_equal(now[~written], by_hand[~written])
+    assert np.array_equal(np.sign(now[written]), np.where(PREDICTED[written] == 3, -1, 1))
+
+
+def export(page, volume, labels, layer_name, reviewer):
+    page.goto(f"/volumes/{volume['id']}")
+    press(page, f"More for {layer_name}")
+    page.get_by_role("menuitem", name="Measure").click()
+    press(page, "Measure")
+    page.wait_for_url("**/measurements/*")
+    table = downloaded(page, page.get_by_role("link", name="CSV").click).read_text("utf-8-sig")
+    stored = labels.stored()
+    sizes = {int(row["id"]): int(row["voxels"]) for row in csv.DictReader(table.splitlines())}
+    assert sizes == dict(zip(*np.unique(stored[stored > 0], return_counts=True), strict=True))
+    report = downloaded(page, page.get_by_role("link", name="Report").click).read_text()
+    assert all(f"{step} by {reviewer.user['name']}" in report for step in ("approved", "accepted"))
+    press(page, "Meshes")
+    assert downloaded(page, lambda: press(page, "Export")).read_bytes()[:4] == b"glTF"
+
+    page.goto(f"/projects/{volume['project']}/groups")
+    page.get_by_label("Group of").fill("control")
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("figure")).to_contain_text("n = 1")
+
+
+def test_a_team_goes_from_handing_out_work_to_exported_measurements(page, page_as, server, volume):
+    annotator, reviewer = (server.owner.invite(volume["project"], role) for role in ("annotator", "reviewer"))
+    working, judging = page_as(annotator), page_as(reviewer)
+    hand_out(page, volume, annotator)
+    layer = server.owner.get(f"volumes/{volume['id']}/layers/")[1]
+    labels = Labels(server.owner, volume, layer["id"])
+    label_and_submit(working, volume, labels)
+    request_changes(judging, volume)
+    make_the_changes(working, volume)
+    approve(judging, volume, reviewer)
 
     page.reload()
     expect(page.get_by_role("list", name="Regions by state").get_by_role("listitem")).to_have_text(
@@ -114,18 +188,28 @@ def test_work_is_handed_out_labelled_sent_back_and_approved(page, page_as, serve
         page.get_by_label("Models learn from").select_option("approved")
     assert server.owner.get(f"projects/{volume['project']}/review-policy/") == {"approved_only": True}
 
+    review_the_prediction(judging, volume, labels, layer["name"])
+    export(page, volume, labels, layer["name"], reviewer)
 
-def test_a_stroke_that_came_too_late_is_shown_to_its_author_and_can_be_applied(page, server, volume, tolerated):
+
+def test_a_stroke_that_came_too_late_is_shown_once_and_can_be_applied(page, server, volume, tolerated):
     tolerated.append(r"400 .*edits")
     labels = Labels(server.owner, volume)
     box = {"start": [0, 0, 0], "stop": [2, 100, 100]}
     [region] = server.owner.post(f"layers/{labels.id}/hand-out/", {"box": box, "purpose": "train"})
-    server.owner.post(f"regions/{region['id']}/submit/", {})
-    late = stroke(5, *(number for y in range(30, 40) for number in (1, y, 20, 10)))
-    assert server.owner.request("POST", f"layers/{labels.id}/edits/", json=late).status_code == 400
+    viewer = Viewer(page, volume, layer=labels.id, region=region["id"], x=50, y=50, z=1, zoom=4)
 
-    viewer = Viewer(page, volume, layer=labels.id, region=region["id"], x=50, y=50, z=0, zoom=4)
+    def submitted_meanwhile(route):
+        server.owner.post(f"regions/{region['id']}/submit/", {})
+        route.continue_()
+
+    page.route("**/edits/", submitted_meanwhile, times=1)
+    viewer.press("b")
+    viewer.has_ids()
+    viewer.drag((20, 35), (30, 35))
     press(page, "See them")
+    expect(page.get_by_role("list", name="Late strokes").get_by_role("listitem")).to_have_count(1)
+    viewer.saved()  # It is not listed as refused as well.
     press(page, "Show the stroke")
     viewer.loaded(index=1)
     viewer.follow_address()
@@ -136,4 +220,4 @@ def test_a_stroke_that_came_too_late_is_shown_to_its_author_and_can_be_applied(p
     expect(page.get_by_role("button", name="Submit…")).to_be_visible()
     press(page, "Apply it now")
     expect(page.get_by_role("list", name="Late strokes")).to_have_count(0)
-    assert np.count_nonzero(labels.stored() == 5) == 100
+    assert labels.stored()[1, 35, 20:30].all() and labels.actions() == ["brush"]

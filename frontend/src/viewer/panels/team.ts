@@ -6,6 +6,7 @@ import { api, call, type Schemas } from "../../api";
 import { listRegions, PURPOSES, type Region } from "../../regions";
 import { isFrozen, STATES } from "../../work/states";
 import type { Bench, ShownRegion } from "../bench";
+import { currentQueue } from "../saving";
 import type { Box, Layer, Point } from "../types";
 
 export type Comment = Schemas["Comment"];
@@ -147,6 +148,13 @@ export function watchTeam(bench: Bench): () => void {
             },
       );
     }),
+    // A stroke that the server has kept is listed as late, and so not among the refused as well.
+    effect(() => {
+      const queue = currentQueue.value;
+      const late = new Set(team.lateStrokes.rows.value?.map(({ key }) => key));
+      queue?.refused.value.filter(({ key }) => late.has(key)).forEach((write) => queue.discard(write));
+    }),
+    computed(() => currentQueue.value?.refused.value.at(-1)?.key).subscribe((key) => key && refresh()),
     ...followLink(bench, team),
   ];
   return () => stops.forEach((stop) => stop());
