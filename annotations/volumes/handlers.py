@@ -1,5 +1,7 @@
 """The jobs that preview and import uploaded files."""
 
+from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +12,7 @@ from annotations.volumes.previews import Previewer
 from mitoweb.jobs.running import Run, handler
 from segmentation.io import ReadOptions, open_image, separate_images
 from segmentation.io.limits import check_disk
+from segmentation.io.reading import one_of_many
 from segmentation.progress import Progress, part, steps
 
 
@@ -26,17 +29,18 @@ def preview(run: Run) -> None:
             found = previewer.of_images(arguments.get("separate"))
     with run.finishing() as result:
         Upload.objects.filter(pk=upload.pk, job=run.job).update(preview=found)
-        result["upload"] = str(upload.pk)
+        result.update(upload=str(upload.pk), faulty=found["faulty"])
 
 
 @handler("import")
 def import_volumes(run: Run) -> None:
     """All of the upload's volumes are made, or none."""
+    options = ReadOptions(**run.arguments["options"])
     with uploads.consumed(run) as (upload, path):
         if not run.arguments["separate"]:
-            volumes = [_prepare(run, path, upload.name, run.arguments, run.progress)]
+            volumes = [_prepare(run, path, upload.name, options, run.arguments, run.progress)]
         else:
-            volumes = _prepare_each(run, path, upload.name)
+            volumes = _prepare_each(run, path, upload.name, options)
     with run.finishing() as result:
         for volume in volumes:
             services.keep_volume(run, volume)
@@ -46,18 +50,23 @@ def import_volumes(run: Run) -> None:
             result["volume"] = str(volumes[0].pk)
 
 
-def _prepare_each(run: Run, path: Path, name: str) -> list[Volume]:
-    volumes = []
+def _prepare_each(run: Run, path: Path, name: str, options: ReadOptions) -> list[Volume]:
+    volumes, of_each = [], replace(options, leave_out=())
     with separate_images(path, name=name, scratch=run.folder, progress=part(run.progress, 0, 0.1)) as files:
         wanted = run.arguments.get("images") or [{"file": key} for key in files]
+        wanted = uploads.not_left_out(wanted, options)
         for image, progress in zip(wanted, steps(part(run.progress, 0.1, 1), len(wanted)), strict=True):
             settings = {"voxel_size_nm": run.arguments.get("voxel_size_nm"), **image}
-            volumes.append(_prepare(run, files[image["file"]], files[image["file"]].name, settings, progress))
+            file = files[image["file"]]
+            with one_of_many(image["file"]) if len(wanted) > 1 else nullcontext():
+                volumes.append(_prepare(run, file, file.name, of_each, settings, progress))
     return volumes
 
 
-def _prepare(run: Run, path: Path, name: str, settings: dict[str, Any], progress: Progress) -> Volume:
-    options, given = ReadOptions(**run.arguments["options"]), settings.get("voxel_size_nm")
+def _prepare(
+    run: Run, path: Path, name: str, options: ReadOptions, settings: dict[str, Any], progress: Progress
+) -> Volume:
+    given = settings.get("voxel_size_nm")
     with open_image(
         path, voxel_size=given and tuple(given), options=options, name=name, scratch=run.folder,
         progress=part(progress, 0, 0.05),

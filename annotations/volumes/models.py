@@ -89,6 +89,7 @@ class UploadFile(models.Model):
     number = models.PositiveIntegerField()
     path = models.TextField()
     size = models.PositiveBigIntegerField()
+    modified = models.FloatField(null=True, help_text="Its date on the sender's side, in any unit.")
 
     class Meta:
         ordering = ["number"]

@@ -3,7 +3,7 @@
 import base64
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -27,6 +27,7 @@ from segmentation.io import (
     separate_images,
 )
 from segmentation.io.display import contrast_of, picture, small_slice
+from segmentation.io.limits import MachineError
 from segmentation.io.masks import LIKE_A_MICROGRAPH
 from segmentation.progress import Progress, part, steps
 
@@ -35,7 +36,9 @@ _MOST_BATCH_PICTURES = 100
 _SLICES_SEARCHED = 12
 
 Preview = dict[str, Any]
-_EMPTY: Preview = {"problem": "", "choices": [], "layout": [], "separate": False, "separable": False, "images": []}
+_EMPTY: Preview = {
+    "problem": "", "faulty": [], "choices": [], "layout": [], "separate": False, "separable": False, "images": [],
+}  # fmt: skip
 
 
 def open_mask(
@@ -77,7 +80,7 @@ class Previewer:
 
         def look(key: str, file: Path, side: int, progress: Progress) -> Preview:
             volume = finder.find(key)
-            with open_mask(file, key, volume, self.options, self.scratch, progress) as mask:
+            with open_mask(file, key, volume, replace(self.options, leave_out=()), self.scratch, progress) as mask:
                 if LIKE_A_MICROGRAPH in mask.warnings:
                     raise InputError(f"{key}: it looks like a micrograph, not a mask.")
                 return _mask(mask, key, volume, side)
@@ -113,10 +116,12 @@ class Previewer:
         return self._of_each(look)
 
     def _refused(self, error: InputError) -> Preview:
-        if not isinstance(error, Mendable) and self.options == ReadOptions():
+        if isinstance(error, Mendable):
+            problem = "" if isinstance(error, ChoiceNeeded) else for_pages(str(error))
+            return _EMPTY | _settings(error) | {"problem": problem, "faulty": list(error.faulty)}
+        if isinstance(error, MachineError) or self.options == ReadOptions():
             raise error
-        problem = "" if isinstance(error, ChoiceNeeded) else for_pages(str(error))
-        return _EMPTY | (_settings(error) if isinstance(error, Mendable) else {}) | {"problem": problem}
+        return _EMPTY | {"problem": for_pages(str(error))}
 
     def _of_each(self, look: Callable[[str, Path, int, Progress], Preview]) -> Preview:
         images: list[Preview] = []
@@ -127,6 +132,8 @@ class Previewer:
             ):
                 progress(0, "Looking at the files")
                 try:
+                    if key in self.options.leave_out:
+                        raise InputError(f"{key}: left out, as asked.")
                     images.append(look(key, file, _BATCH_SIDE if len(images) < _MOST_BATCH_PICTURES else 0, progress))
                 except InputError as error:
                     problem = for_pages(str(error)).replace("Choose one.", "Import it by itself, to choose one.")

@@ -4,6 +4,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from annotations.volumes.models import TILE_DTYPES, Upload, UploadFile, Volume
+from mitoweb.api import FiniteFloatField
 from segmentation.io import level_shapes
 
 _SMALLEST_NM, _LARGEST_NM = 1e-6, 1e9
@@ -73,7 +74,7 @@ class VolumeSerializer(VolumeSummarySerializer):
 class UploadFileSerializer(serializers.ModelSerializer[UploadFile]):
     path = serializers.CharField(max_length=1000, trim_whitespace=False, help_text="Relative, with / between folders.")
     size = serializers.IntegerField(min_value=0, max_value=2**53)
-    modified = serializers.FloatField(
+    modified = FiniteFloatField(
         write_only=True, required=False, help_text="The file's date, in any unit. With it, an upload can be resumed."
     )
     received = serializers.IntegerField(read_only=True)
@@ -123,6 +124,11 @@ class ReadOptionsSerializer(serializers.Serializer[None]):
     time = _index()
     axes = serializers.CharField(required=False, allow_null=True, max_length=6)
     reverse = serializers.BooleanField(required=False)
+    leave_out = serializers.ListField(
+        child=serializers.CharField(max_length=2000, trim_whitespace=False),
+        required=False,
+        help_text="Files to pass over, such as those that a preview or a failed job's result lists as `faulty`.",
+    )
     kind = serializers.ChoiceField(["binary", "instances"], required=False, allow_null=True)
     invert = serializers.BooleanField(required=False, allow_null=True)
     value = serializers.IntegerField(required=False, allow_null=True, min_value=-(2**53), max_value=2**53)
@@ -202,6 +208,7 @@ class PreviewImageSerializer(serializers.Serializer[None]):
 
 class PreviewSerializer(serializers.Serializer[None]):
     problem = serializers.CharField(help_text="Why the files cannot be imported with these options, if so.")
+    faulty = serializers.ListField(child=serializers.CharField(), help_text="The files that cause the problem.")
     choices = ChoiceSerializer(many=True)
     layout = StoredAxisSerializer(many=True)
     separate = serializers.BooleanField()

@@ -9,7 +9,10 @@ from typing import Any
 
 from django.conf import settings
 from natsort import natsorted, ns
+from rest_framework.exceptions import PermissionDenied
 
+from mitoweb.accounts.models import User
+from mitoweb.accounts.services import find_user
 from segmentation.errors import InputError
 from segmentation.io.archives import relative_path
 from segmentation.io.folders import is_litter
@@ -25,6 +28,19 @@ def allowed_folders() -> dict[str, Path]:
         name = folder.name or "root"
         folders[f"{name} ({len(folders) + 1})" if name in folders else name] = folder
     return folders
+
+
+def are_open_to(user: User) -> bool:
+    """Everyone with an account can make a project and import into it, so only MITOWEB_IMPORT_USERS keeps anyone out."""
+    names = [name.strip() for name in os.environ.get("MITOWEB_IMPORT_USERS", "").split(",") if name.strip()]
+    return not names or user.is_superuser or user in map(find_user, names)
+
+
+def require_open_to(user: User) -> None:
+    if not are_open_to(user):
+        raise PermissionDenied(
+            "The server's folders are not open to you. An administrator can add your name to MITOWEB_IMPORT_USERS."
+        )
 
 
 def _is_open(path: Path, root: Path) -> bool:
@@ -63,12 +79,13 @@ def locate_for_reading(shown: str) -> Path:
     return path
 
 
-def listing(shown: str) -> dict[str, Any]:
-    """The subfolders and image files of a folder; for "", the allowed folders."""
+def listing(shown: str, user: User) -> dict[str, Any]:
+    """The subfolders and image files of a folder; for "", the folders that are open to this user."""
     entries: list[dict[str, Any]]
     if not shown:
-        entries = [{"name": name, "folder": True, "size": None} for name in allowed_folders()]
+        entries = [{"name": name, "folder": True, "size": None} for name in allowed_folders() if are_open_to(user)]
         return {"entries": entries, "count": len(entries)}
+    require_open_to(user)
     path, root = _located(shown)
     if not path.is_dir():
         raise InputError(f"{shown}: this is not a folder.")

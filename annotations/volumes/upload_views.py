@@ -43,7 +43,8 @@ class ServerFilesView(ScopedView[Project]):
     @extend_schema(parameters=[serializers.ServerPathSerializer], responses=serializers.ServerListingSerializer)
     def get(self, request: Request, **url: object) -> Response:
         """Look into the server folders that are open to imports. With no path, list those folders."""
-        return Response(server_files.listing(parsed(serializers.ServerPathSerializer, request.query_params)["path"]))
+        path = parsed(serializers.ServerPathSerializer, request.query_params)["path"]
+        return Response(server_files.listing(path, self.user))
 
 
 class UploadScopedView(ScopedView[Upload]):

@@ -7,7 +7,7 @@ import os
 import re
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -22,12 +22,12 @@ from mitoweb.accounts.models import User
 from mitoweb.jobs import services as jobs
 from mitoweb.jobs.models import UNFINISHED, Job, Queue
 from mitoweb.jobs.running import Run
-from mitoweb.outages import disk_is_full
 from mitoweb.projects.access import Action, require
 from mitoweb.projects.models import Project
 from segmentation.errors import InputError
+from segmentation.io import Mendable, ReadOptions
 from segmentation.io.archives import relative_path
-from segmentation.io.limits import NoRoomError, bytes_text, check_disk, check_limit
+from segmentation.io.limits import MachineError, bytes_text, check_disk, check_limit
 
 PREVIEW = "preview"
 _GONE = "The uploaded files are no longer there. Upload them again."
@@ -37,7 +37,10 @@ _PIECE = 2**20
 
 
 def start(project: Project, user: User, files: Sequence[dict[str, Any]]) -> Upload:
-    """Announce files. If this user was already sending the same ones, by name, size and date, that upload goes on."""
+    """Announce files. If this user was already sending the same ones, by name, size and date, that upload goes on.
+
+    If they are an upload that has been looked at but for a few, such as a slice that was faulty, only those are needed.
+    """
     clear_abandoned()
     check_limit("MAX_FILES", len(files), f"There are {len(files):,} files")
     paths = _checked_paths([file["path"] for file in files])
@@ -46,27 +49,58 @@ def start(project: Project, user: User, files: Sequence[dict[str, Any]]) -> Uplo
     described = json.dumps([(file["path"], file["size"], file.get("modified")) for file in files])
     # Without dates, two different files of one name and size could be spliced together.
     fingerprint = hashlib.sha256(described.encode()).hexdigest() if all("modified" in file for file in files) else ""
-    if fingerprint:
-        for earlier in project.uploads.filter(created_by=user, fingerprint=fingerprint):
-            if not _is_importing(earlier) and earlier.folder.is_dir():
-                return earlier
-    check_disk(name, settings.DATA_DIR, total)
+    upload = Upload(project=project, created_by=user, name=name, fingerprint=fingerprint)
+    rows = [
+        UploadFile(upload=upload, number=number, path=str(path), size=file["size"], modified=file.get("modified"))
+        for number, (path, file) in enumerate(zip(paths, files, strict=True))
+    ]
     with transaction.atomic():
-        upload = Upload.objects.create(project=project, created_by=user, name=name, fingerprint=fingerprint)
-        rows = [
-            UploadFile(upload=upload, number=number, path=str(path), size=file["size"])
-            for number, (path, file) in enumerate(zip(paths, files, strict=True))
-        ]
+        own = project.uploads.filter(created_by=user).exclude(fingerprint="").select_for_update().defer("preview")
+        idle = [one for one in own.order_by("-created_at") if not _is_importing(one) and one.folder.is_dir()]
+        for earlier in idle:
+            if earlier.fingerprint == fingerprint and not _suspects(earlier):
+                return earlier
+        known = next(filter(None, (_unchanged(earlier, rows) for earlier in idle if earlier.job)), [])
+        check_disk(name, settings.DATA_DIR, total - sum(file.size for file in known))
+        upload.save()
         UploadFile.objects.bulk_create(rows, batch_size=2000)
         upload.folder.mkdir(parents=True)
+        if known:
+            transaction.on_commit(lambda: _move(known, upload))
+            abandon(known[0].upload)
     for empty in (row.location for row in rows if row.size == 0):
         empty.parent.mkdir(parents=True, exist_ok=True)
         empty.touch()
     return upload
 
 
+def _suspects(upload: Upload) -> set[str]:
+    """The names of files that were found faulty. A sound copy of one may well have the same size and date."""
+    if upload.job is None:
+        return set()
+    named = [*upload.job.result.get("faulty", ()), *upload.job.arguments["options"].get("leave_out", ())]
+    return {name.rpartition("/")[2] for name in named}
+
+
+def _unchanged(earlier: Upload, announced: list[UploadFile]) -> list[UploadFile]:
+    """The files of an earlier upload that need not be sent again, if it is much the same set."""
+    wanted, suspects = {(row.path, row.size, row.modified) for row in announced}, _suspects(earlier)
+    files = list(earlier.files.all())
+    same = [file for file in files if file.modified is not None and (file.path, file.size, file.modified) in wanted]
+    sound = [file for file in same if file.path.rpartition("/")[2] not in suspects]
+    return sound if 2 * len(same) >= len(files) else []
+
+
+def _move(files: list[UploadFile], upload: Upload) -> None:
+    for file in files:
+        (upload.folder / file.path).parent.mkdir(parents=True, exist_ok=True)
+        with suppress(FileNotFoundError):  # Then it is sent again.
+            file.location.rename(upload.folder / file.path)
+
+
 def start_on_server(project: Project, user: User, shown: str) -> Upload:
     clear_abandoned()
+    server_files.require_open_to(user)
     name = server_files.locate(shown).name
     return Upload.objects.create(project=project, created_by=user, name=name[:255], server_path=shown)
 
@@ -115,6 +149,8 @@ def receive(file: UploadFile, offset: int, length: int, body: IO[bytes]) -> int:
 
 def submit(upload: Upload, user: User, *, kind: str, title: str, arguments: dict[str, Any]) -> Job:
     """Start a preview or an import of a complete upload. An earlier preview gives way to it."""
+    if upload.server_path:
+        server_files.require_open_to(user)
     files = list(upload.files.all())
     if unfinished := next((file for file in files if file.received < file.size), None):
         raise InputError(f"{unfinished.path}: only {unfinished.received:,} of {unfinished.size:,} bytes have arrived.")
@@ -185,7 +221,10 @@ def clear_abandoned() -> None:
 
 @contextmanager
 def consumed(run: Run) -> Iterator[tuple[Upload, Path]]:
-    """For a job: its upload and the file or folder to open. If the files prove unusable, they are removed."""
+    """For a job: its upload and the file or folder to open. Files that nothing can make usable are removed.
+
+    Otherwise the failed job's result names the `upload`, and any files in it that are `faulty`.
+    """
     upload = Upload.objects.filter(pk=run.arguments["upload"]).first()
     if upload is None:
         raise InputError(_GONE)
@@ -195,10 +234,19 @@ def consumed(run: Run) -> Iterator[tuple[Upload, Path]]:
         else:
             yield upload, upload.folder / os.path.commonpath(list(upload.files.values_list("path", flat=True)))
     except InputError as error:
-        machine_at_fault = isinstance(error, NoRoomError) or disk_is_full(error)
-        if not machine_at_fault and Upload.objects.filter(pk=upload.pk, job=run.job).exists():
+        if isinstance(error, MachineError | Mendable):
+            faulty = list(error.faulty) if isinstance(error, Mendable) else []
+            Job.objects.filter(pk=run.job.pk).update(result={"upload": str(upload.pk), "faulty": faulty})
+        elif Upload.objects.filter(pk=upload.pk, job=run.job).exists():
             discard(upload)
         raise InputError(for_pages(str(error))) from error
+
+
+def not_left_out(wanted: list[dict[str, Any]], options: ReadOptions) -> list[dict[str, Any]]:
+    """Of a batch whose entries each name a ``file``."""
+    if kept := [entry for entry in wanted if entry["file"] not in options.leave_out]:
+        return kept
+    raise Mendable("Every file has been left out.")
 
 
 def for_pages(message: str) -> str:

@@ -19,6 +19,7 @@ _FLAGS = [
     click.option("--time", type=click.IntRange(0), metavar="N", help="Which time point, counted from 0."),
     click.option("--axes", metavar="ORDER", help="What the stored axes are, slowest first, such as XYZ or ZCYX."),
     click.option("--reverse", is_flag=True, help="Take the slices last to first."),
+    click.option("--leave-out", multiple=True, metavar="FILE", help="A slice of a folder or ZIP to pass over."),
     click.option("--kind", type=click.Choice(["binary", "instances"]), help="How to read a mask's values."),
     click.option("--invert/--no-invert", default=None, help="Whether a binary mask's dark part is the foreground."),
     click.option("--value", type=int, metavar="N", help="The one value of a mask that is mitochondria."),

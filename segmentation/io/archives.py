@@ -11,7 +11,7 @@ from typing import IO
 from segmentation.errors import InputError
 from segmentation.io.folders import is_litter
 from segmentation.io.limits import bytes_text, check_disk, check_limit
-from segmentation.io.stored import cut_off, damage_named
+from segmentation.io.stored import cut_off, damage_named, watched
 from segmentation.progress import Progress
 
 _PIECE = 8 * 2**20
@@ -28,9 +28,9 @@ def relative_path(text: str) -> PurePosixPath | None:
 
 
 def unzip(path: Path, name: str, folder: Path, progress: Progress) -> None:
-    if not zipfile.is_zipfile(path):
-        raise cut_off(name, "the list of files at its end is missing")
-    with damage_named(name):
+    with damage_named(name), watched(path) as file:
+        if not zipfile.is_zipfile(file):
+            raise cut_off(name, "the list of files at its end is missing")
         archive = zipfile.ZipFile(path)
     with archive:
         entries = [entry for entry in archive.infolist() if not entry.filename.endswith(("/", "\\"))]

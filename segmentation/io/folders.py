@@ -13,7 +13,7 @@ from natsort import natsorted
 from segmentation.errors import InputError
 from segmentation.io.formats import by_ending, is_zarr
 from segmentation.io.limits import check_limit
-from segmentation.io.reading import Reading
+from segmentation.io.reading import Mendable, Reading
 
 _LITTER = {"thumbs.db", "desktop.ini", "__macosx", "@eadir", "$recycle.bin"}
 _ZARR_METADATA = {".zarray", ".zgroup", ".zattrs", ".zmetadata"}
@@ -83,6 +83,12 @@ def choose_series(folder: Path, name: str, reading: Reading) -> Series:
     if strays := _strays(files):
         reading.warn(f"Passed over, since they are not named like the slices: {listing(sorted(map(shown, strays)))}.")
         files = [file for file in files if file not in strays]
+    if unwanted := set(reading.options.leave_out):
+        if unknown := unwanted - set(map(shown, files)):
+            raise Mendable(f"{name}: it has no slice called {listing(sorted(unknown))} to leave out.")
+        if not (files := [file for file in files if shown(file) not in unwanted]):
+            raise Mendable(f"{name}: every slice has been left out.")
+        reading.warn(f"Left out, as asked: {listing(natsorted(unwanted))}.")
     numbers = _slice_numbers(files)
     if numbers is None:
         if len(files) > 1:

@@ -46,14 +46,14 @@ def check_piece(name: str, size: int) -> None:
     check_limit("MAX_PIECE_BYTES", size, f"{name}: it is compressed in pieces of {bytes_text(size)}")
 
 
-class NoRoomError(InputError):
-    """The input is sound, but the disk has no room for it now."""
+class MachineError(InputError):
+    """The input may well be sound, but the machine cannot take it now: it lacks disk or memory, or a read failed."""
 
 
 def check_disk(name: str, folder: Path, needed: int) -> None:
     free = max(shutil.disk_usage(folder).free - limit("MIN_FREE_BYTES"), 0)
     if needed > free:
-        raise NoRoomError(
+        raise MachineError(
             f"{name}: this needs {bytes_text(needed)} of disk, and only {bytes_text(free)} can be spared. "
             "Free some space and try again."
         )

@@ -4,7 +4,7 @@ import os
 import tempfile
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,11 +14,11 @@ from segmentation.errors import InputError
 from segmentation.grid import Box, VoxelSize
 from segmentation.io import archives, folders, formats
 from segmentation.io.arrange import Arranged, arrange
-from segmentation.io.limits import check_shape, shape_text
+from segmentation.io.limits import MachineError, check_shape, shape_text
 from segmentation.io.masks import interpret
 from segmentation.io.pixels import grey_values, mask_values
 from segmentation.io.placement import place
-from segmentation.io.reading import Mendable, NotOneStack, Reading, ReadOptions
+from segmentation.io.reading import Mendable, NotOneStack, Reading, ReadOptions, one_of_many
 from segmentation.io.source import LabelSource, Source
 from segmentation.io.stored import LazyArray
 from segmentation.io.units import doubts
@@ -135,8 +135,10 @@ def _open(
 ) -> tuple[Source, list[Arranged]]:
     name = name or path.name or str(path)
     if not path.exists():
-        raise InputError(f"{name if name != path.name else path}: there is no such file or folder.")
+        raise MachineError(f"{name if name != path.name else path}: there is no such file or folder.")
     found = _find(path, name, reading, _DEEPEST_ARCHIVE)
+    if reading.options.leave_out:
+        raise Mendable(f"{name}: it is not a folder or ZIP of slices, so no file can be left out of it.")
     parts, first = found.parts, found.parts[0]
     reading.layout = first.layout if len(parts) == 1 else ()
     if reading.labels:
@@ -144,7 +146,7 @@ def _open(
         arrays = [mask_values(one, reading, by_colour=by_colour) for one in parts]
     else:
         arrays = [grey_values(one, reading) for one in parts]
-    array = arrays[0] if len(arrays) == 1 else _stacked(name, parts, arrays, reading)
+    array = arrays[0] if len(arrays) == 1 else _stacked(name, found, arrays, reading)
 
     step = -1 if reading.options.reverse else 1
     if voxel_size is None:
@@ -202,29 +204,54 @@ def _find_slices(folder: Path, name: str, reading: Reading, archive_depth: int) 
     series = folders.choose_series(folder, name, reading)
     if any(choice.option == "dataset" for choice in reading.choices):
         reading.options = replace(reading.options, dataset=None)  # It named the set, not something within its files.
+    if reading.options.leave_out:
+        reading.options = replace(reading.options, leave_out=())  # Likewise.
     if len(series.files) == 1:
         return _find(series.files[0], folders.shown(series.files[0]), reading, archive_depth)
-    parts: list[Arranged] = []
-    faults: list[InputError] = []
+    slices: dict[str, Arranged] = {}
+    faults: dict[str, str] = {}
+    stacks = 0
     reading.slice_by_slice = True
     for number, file in enumerate(series.files):
         if archive_depth == _DEEPEST_ARCHIVE:
             reading.progress(number / len(series.files), "Checking slices")
+        shown = folders.shown(file)
         try:
-            found = _find(file, folders.shown(file), reading, min(archive_depth, 1)).parts
-        except Mendable:
+            found = _find(file, shown, reading, min(archive_depth, 1)).parts
+        except (Mendable, MachineError):
             raise
         except InputError as fault:
-            faults.append(fault)
+            faults[shown] = str(fault)
             continue
         if (depth := sum(one.shape[0] for one in found)) > 1:
-            message = f"{folders.shown(file)}: it is a stack of {depth} slices, so it cannot be one slice of {name}."
-            raise NotOneStack(message, unrelated=True)
-        parts += found
+            faults[shown] = f"{shown}: it is a stack of {depth} slices, so it cannot be one slice of {name}."
+            stacks += 1
+        else:
+            slices[shown] = found[0]
+    parts = list(slices.values())
+    if not parts and not stacks:
+        raise InputError(_first_of(faults))
+    unrelated = _are_unrelated(parts) or stacks >= len(parts)
+    if parts:
+        faults |= _odd_sizes(slices, name)
     if faults:
-        message = str(faults[0]) + (f" Another {len(faults) - 1} of the files are faulty too." if faults[1:] else "")
-        raise NotOneStack(message, unrelated=True) if _are_unrelated(parts) else InputError(message)
+        raise NotOneStack(_first_of(faults), unrelated=unrelated, faulty=list(faults))
     return _Found(parts, series)
+
+
+def _first_of(faults: dict[str, str]) -> str:
+    first, *others = faults
+    return faults[first] + (f" Also at fault: {folders.listing(others)}." if others else "")
+
+
+def _odd_sizes(slices: dict[str, Arranged], name: str) -> dict[str, str]:
+    usual = Counter(one.shape for one in slices.values()).most_common(1)[0][0]
+    return {
+        file: f"{file}: this slice has {shape_text(one.shape[1:])} pixels, and so differs in size from the "
+        f"{shape_text(usual[1:])} of the others in {name}."
+        for file, one in slices.items()
+        if one.shape != usual
+    }
 
 
 def _are_unrelated(parts: list[Arranged]) -> bool:
@@ -233,16 +260,9 @@ def _are_unrelated(parts: list[Arranged]) -> bool:
     return len(counts) > 1 and max(counts.values()) * 2 <= len(parts)
 
 
-def _stacked(name: str, parts: list[Arranged], arrays: list[LazyArray], reading: Reading) -> LazyArray:
-    usual = Counter(one.shape for one in parts).most_common(1)[0][0]
-    if odd := [one for one in parts if one.shape != usual]:
-        also = f" So do {folders.listing([one.stored.name for one in odd[1:]])}." if len(odd) > 1 else ""
-        raise NotOneStack(
-            f"{odd[0].stored.name}: this slice has {shape_text(odd[0].shape[1:])} pixels, and so differs in size from "
-            f"the {shape_text(usual[1:])} of the others in {name}.{also}",
-            unrelated=_are_unrelated(parts),
-        )
-    shape = (len(parts), *usual[1:])
+def _stacked(name: str, found: _Found, arrays: list[LazyArray], reading: Reading) -> LazyArray:
+    parts = found.parts
+    shape = (len(parts), *parts[0].shape[1:])
     check_shape(name, shape)
     dtypes = Counter(array.dtype for array in arrays)
     dtype = np.result_type(*dtypes)
@@ -255,8 +275,9 @@ def _stacked(name: str, parts: list[Arranged], arrays: list[LazyArray], reading:
 
     def read(box: Box) -> np.ndarray:
         out = np.empty(box.shape, dtype)
-        for at, array in enumerate(arrays[box.slices[0]]):
-            out[at] = array[(slice(0, 1), *box.slices[1:])][0]
+        for at, z in enumerate(range(box.start[0], box.stop[0])):
+            with one_of_many(folders.shown(found.series.files[z])) if found.series else nullcontext():
+                out[at] = arrays[z][(slice(0, 1), *box.slices[1:])][0]
         return out
 
     return LazyArray(shape, dtype, read)

@@ -3,8 +3,8 @@
 import tempfile
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -12,6 +12,7 @@ from typing import Literal
 import numpy as np
 
 from segmentation.errors import InputError
+from segmentation.io.limits import MachineError
 from segmentation.progress import Progress
 
 _CACHE_BYTES = 64 * 2**20
@@ -29,6 +30,8 @@ class ReadOptions:
     """What the stored axes are, slowest first, from Z, Y, X, C (channel), T (time) and S (colour)."""
     reverse: bool = False
     """Take the slices last to first."""
+    leave_out: Sequence[str] = ()
+    """Files of a folder or ZIP to pass over, by name."""
     kind: Literal["binary", "instances"] | None = None
     invert: bool | None = None
     """Whether the dark part of a binary mask is the foreground."""
@@ -49,8 +52,10 @@ class Choice:
 
 
 class Mendable(InputError):
-    """The files are sound, and other `ReadOptions`, or opening them one by one, may make them usable."""
+    """Other `ReadOptions`, or opening the files one by one, may make them usable."""
 
+    faulty: Sequence[str] = ()
+    """The few files that are to blame, as `ReadOptions.leave_out` names them."""
     choices: Sequence[Choice] = ()
     """Those met before the error."""
     layout: tuple[tuple[str, int], ...] = ()
@@ -64,10 +69,24 @@ class ChoiceNeeded(Mendable):
 class NotOneStack(Mendable):
     """A folder's files cannot be the slices of one volume, though each may be a volume of its own."""
 
-    def __init__(self, message: str, *, unrelated: bool) -> None:
+    def __init__(self, message: str, *, unrelated: bool, faulty: Sequence[str] = ()) -> None:
         super().__init__(message)
+        self.faulty = faulty
         self.unrelated = unrelated
         """False if they look like one stack with a few faulty slices."""
+
+
+@contextmanager
+def one_of_many(file: str) -> Iterator[None]:
+    """A fault of this file need not cost the user the others."""
+    try:
+        yield
+    except (MachineError, Mendable):
+        raise
+    except InputError as error:
+        fault = Mendable(str(error))
+        fault.faulty = [file]
+        raise fault from error
 
 
 class Reading:

@@ -1,26 +1,33 @@
 """Pixels as a file stores them, and lazy arrays over them."""
 
 import errno
+import io
 import itertools
 import math
+import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import DTypeLike
 
 from segmentation.errors import InputError
 from segmentation.grid import Box, Triple, triple
-from segmentation.io.limits import bytes_text
+from segmentation.io.limits import MachineError, bytes_text
 
 Read = Callable[[tuple[slice, ...]], np.ndarray]
 """Takes one slice, with start and stop inside the array, for each stored axis."""
 
 IDS_MARK = "mitoweb instance ids"
 """Written into exported labels, so that a file with a single id is not taken for a binary mask."""
+
+# What a damaged file can bring about, by an impossible offset or by names in an archive that clash.
+_FROM_DAMAGE = {
+    None, errno.EINVAL, errno.EOVERFLOW, errno.EFBIG, errno.EEXIST, errno.EISDIR, errno.ENOTDIR, errno.ENAMETOOLONG,
+}  # fmt: skip
 
 
 @dataclass(kw_only=True)
@@ -72,18 +79,64 @@ def mapped(array: Any, dtype: DTypeLike, change: Callable[[np.ndarray], np.ndarr
 
 @contextmanager
 def damage_named(name: str) -> Iterator[None]:
-    """Decoders fail on a damaged file with exceptions of every kind; all of them mean the same to the user."""
+    """Decoders fail on a damaged file with exceptions of every kind. All that are not the machine's mean the same."""
     try:
         yield
     except InputError:
         raise
     except Exception as error:
-        if isinstance(error, OSError) and error.errno == errno.ENOSPC:
-            raise
-        if isinstance(error, PermissionError | FileNotFoundError):
-            raise InputError(f"{name}: it cannot be opened ({error.strerror}).") from error
+        if trouble := _machine_trouble(error):
+            raise MachineError(f"{name}: {trouble}") from error
         detail = " ".join(str(error).split())[:160] or type(error).__name__
         raise InputError(f"{name}: the file is damaged or cut off ({detail}). Copy or export it again.") from error
+
+
+def _machine_trouble(error: BaseException | None) -> str | None:
+    """Libraries often raise an error of their own while they handle the system's."""
+    while error is not None:
+        if isinstance(error, MemoryError):
+            return "the machine ran out of memory while reading it. Try again when more is free."
+        if isinstance(error, OSError) and error.errno not in _FROM_DAMAGE:
+            reason = os.strerror(error.errno or 0)
+            if isinstance(error, PermissionError | FileNotFoundError):
+                return f"it cannot be opened ({reason})."
+            return f"the machine failed while reading it ({reason}). The file itself may be sound: try again."
+        error = error.__cause__ or error.__context__
+    return None
+
+
+class _Watched(io.RawIOBase):
+    def __init__(self, file: io.FileIO) -> None:
+        self._file, self.name = file, os.fspath(file.name)  # type: ignore[arg-type]
+        self.failure: OSError | None = None
+
+    def readinto(self, buffer: Any) -> int | None:
+        try:
+            return self._file.readinto(buffer)
+        except OSError as error:
+            self.failure = error
+            raise
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        return self._file.seek(offset, whence)
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+
+@contextmanager
+def watched(path: Path) -> Iterator[IO[bytes]]:
+    """A file for a library that takes a failed read for damage and carries on. That failure is raised in the end."""
+    with path.open("rb", buffering=0) as file:
+        raw = _Watched(file)
+        try:
+            yield io.BufferedReader(raw)
+        finally:
+            if raw.failure:
+                raise raw.failure
 
 
 def cut_off(name: str, detail: str) -> InputError:

@@ -115,6 +115,27 @@ def test_a_cut_off_file_is_explained_and_micrographs_come_in_as_a_batch(page, se
     masks = {"b_mask.png": png(np.eye(20, 50, dtype=bool)), "c_mask.png": png(np.eye(9, dtype=bool))}
     page.get_by_label("Folder to import").set_input_files(saved(tmp_path / "masks", masks))
     page.get_by_text("Masks of volumes here").click()
+    page.get_by_label("Is every mitochondrion painted").select_option("train")
     page.get_by_role("button", name="Import 2 masks").click()
     expect(page.get_by_text("2 masks imported")).to_be_visible()
-    assert [len(server.owner.get(f"volumes/{one['id']}/layers/")) for one in volumes] == [0, 1, 1]
+    sets = server.owner.get(f"projects/{project}/label-sets/")
+    assert [(each["volume"]["name"], each["train_regions"]) for each in sets] == [("b", 1), ("c", 1)]
+
+
+def test_one_faulty_slice_is_replaced_and_another_left_out(page, server, project, tmp_path):
+    sound = png(noise(90, 90), "JPEG")
+    folder = saved(tmp_path / "stack", {f"s{z}.jpg": sound for z in range(5)} | {"s1.jpg": sound[:2000], "s3.jpg": b""})
+    page.get_by_label("Folder to import").set_input_files(folder)
+    expect(page.get_by_role("alert")).to_contain_text("s3.jpg: the file is empty")
+    page.get_by_role("button", name="Replace it").click()
+    saved(folder / "s3.jpg", sound)
+    sent = []
+    page.on("request", lambda request: request.method == "PUT" and sent.append(request.url))
+    page.get_by_label("Folder to import").set_input_files(folder)
+
+    page.get_by_label("Pixel width, X (nm)").fill("7")
+    page.get_by_role("button", name="Import", exact=True).click()
+    page.get_by_role("button", name="Leave out s1.jpg").click()
+    expect(page.get_by_text("90 × 90 pixels, 4 slices")).to_be_visible()
+    (volume,) = confirm(page, server, project)
+    assert (volume["shape"][0], volume["voxel_size_nm"][2], len(sent)) == (4, 7, 1)

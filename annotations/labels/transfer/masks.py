@@ -1,7 +1,10 @@
 """A mask always becomes a new layer, so importing one cannot harm labels that exist."""
 
+import itertools
 import uuid
 from collections.abc import Callable
+from contextlib import nullcontext
+from dataclasses import replace
 from pathlib import Path
 
 from annotations.labels.models import Layer
@@ -12,36 +15,46 @@ from annotations.volumes.naming import volume_name
 from mitoweb.jobs.running import Run
 from segmentation.editing.census import survey
 from segmentation.io import Pyramid, ReadOptions, separate_images, write_pyramid
+from segmentation.io.reading import one_of_many
 from segmentation.progress import Progress, part, steps
 
 KIND = "import-mask"
+WHEN_COMPLETE: list[Callable[[Layer, str], None]] = []
+"""What marks a new layer as complete for a purpose. Regions belong to an app above this one, which adds it."""
 
 
 def import_mask(run: Run) -> None:
     """One mask onto ``volume``, or each of ``masks`` onto its own. All the layers are made, or none."""
-    arguments = run.arguments
+    arguments, options = run.arguments, ReadOptions(**run.arguments["options"])
     with uploads.consumed(run) as (upload, path):
         if "masks" not in arguments:
-            makers = [_prepare(run, path, upload.name, arguments["volume"], run.progress)]
+            makers = [_prepare(run, path, upload.name, arguments["volume"], options, run.progress)]
         else:
-            makers, wanted = [], arguments["masks"]
+            makers, wanted = [], uploads.not_left_out(arguments["masks"], options)
+            of_each = replace(options, leave_out=())
             with separate_images(
                 path, name=upload.name, scratch=run.folder, progress=part(run.progress, 0, 0.1)
             ) as files:
                 for mask, progress in zip(wanted, steps(part(run.progress, 0.1, 1), len(wanted)), strict=True):
-                    makers.append(_prepare(run, files[mask["file"]], mask["file"], mask["volume"], progress))
+                    name, file = mask["file"], files[mask["file"]]
+                    with one_of_many(name) if len(wanted) > 1 else nullcontext():
+                        makers.append(_prepare(run, file, name, mask["volume"], of_each, progress))
     with run.finishing() as result:
         layers = [make() for make in makers]
+        if purpose := arguments.get("complete"):
+            for layer, mark in itertools.product(layers, WHEN_COMPLETE):
+                mark(layer, purpose)
         uploads.discard(upload)
         result["layers"] = [str(layer.pk) for layer in layers]
         if len(layers) == 1:
             result.update(layer=str(layers[0].pk), volume=str(layers[0].volume_id))
 
 
-def _prepare(run: Run, path: Path, name: str, volume_id: str, progress: Progress) -> Callable[[], Layer]:
+def _prepare(
+    run: Run, path: Path, name: str, volume_id: str, options: ReadOptions, progress: Progress
+) -> Callable[[], Layer]:
     """Do the slow work for one mask, and return what makes its layer inside ``run.finishing()``."""
     volume, store = Volume.objects.get(pk=volume_id), run.folder / f"{uuid.uuid4()}.zarr"
-    options = ReadOptions(**run.arguments["options"])
     with previews.open_mask(path, name, volume, options, run.folder, part(progress, 0, 0.55)) as mask:
         write_pyramid(store, mask.array, voxel_size=volume.voxel_size, labels=True, progress=part(progress, 0.55, 0.8))
     found = survey(Pyramid(store).levels[0], part(progress, 0.8, 1))

@@ -19,10 +19,18 @@ class MaskImportSerializer(ReadRequestSerializer):
     masks = serializers.ListField(child=MaskPlaceSerializer(), required=False, allow_empty=False)
     name = serializers.CharField(required=False, max_length=255)
     kind = serializers.ChoiceField(Kind.choices, default=Kind.LABELS, help_text="A prediction is read-only.")
+    complete = serializers.ChoiceField(
+        ["train", "test"],
+        required=False,
+        allow_null=True,
+        help_text="Every mitochondrion is painted on the masks' slices: mark those complete, for this purpose.",
+    )
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if ("volume" in attrs) == ("masks" in attrs):
             raise serializers.ValidationError("Give either a volume, or masks with a volume for each.")
+        if attrs.get("complete") and attrs["kind"] != Kind.LABELS:
+            raise serializers.ValidationError("Only labels can be marked complete, and not a prediction.")
         return attrs
 
 

@@ -5,7 +5,16 @@ import { Await, Checkbox, Dialog, formatCount, SelectField, TextField, toast } f
 import { type Intake, intakeFor } from "./intake";
 import { IntakeSteps } from "./IntakeSteps";
 import { type Options, usePreview } from "./preview";
-import { Choices, isUndecided, Orientation, Polarity, Review, Understood } from "./Review";
+import {
+  Choices,
+  CompleteField,
+  type Completeness,
+  isUndecided,
+  Orientation,
+  Polarity,
+  Review,
+  Understood,
+} from "./Review";
 import type { Upload } from "./uploader";
 
 interface Props {
@@ -52,6 +61,7 @@ function MaskReview({ intake, upload, volumeId }: { intake: Intake; upload: Uplo
   const [options, setOptions] = useState<Options>({});
   const [name, setName] = useState<string>();
   const [predicted, setPredicted] = useState(false);
+  const [complete, setComplete] = useState<Completeness>();
   const looking = usePreview(intake, upload, { volume: volumeId, options });
   const { preview } = looking;
   const image = preview?.images[0];
@@ -64,12 +74,18 @@ function MaskReview({ intake, upload, volumeId }: { intake: Intake; upload: Uplo
       options,
       name: name ?? image!.name,
       kind: predicted ? "prediction" : "labels",
+      complete: predicted ? null : complete,
     } as const;
     return call(api.POST("/api/v1/uploads/{id}/import-mask/", { params: { path: { id: upload.id } }, body }));
   };
   const found = mask && `${formatCount(mask.instances, "object")}, ${formatCount(mask.foreground_voxels, "voxel")}`;
   return (
-    <Review {...{ intake, upload, looking, start }} submitLabel="Import" ready={!!mask && !undecided}>
+    <Review
+      {...{ intake, upload, looking, start, options }}
+      onChange={setOptions}
+      submitLabel="Import"
+      ready={!!mask && !undecided}
+    >
       {image && <Understood image={image} facts={{ Found: found }} />}
       {preview && <Choices preview={preview} options={options} onChange={setOptions} />}
       {preview && (mask || preview.problem) && !onePicked && (
@@ -93,6 +109,7 @@ function MaskReview({ intake, upload, volumeId }: { intake: Intake; upload: Uplo
             value={predicted}
             onChange={setPredicted}
           />
+          {!predicted && <CompleteField value={complete} onChange={setComplete} />}
         </>
       )}
     </Review>

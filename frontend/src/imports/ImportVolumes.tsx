@@ -6,7 +6,16 @@ import { Batch, MaskBatch, type SizeEdits } from "./Batch";
 import { type Intake, intakeFor } from "./intake";
 import { IntakeSteps } from "./IntakeSteps";
 import { type Options, type Question, usePreview } from "./preview";
-import { Choices, isUndecided, Orientation, Polarity, Review, Understood } from "./Review";
+import {
+  Choices,
+  CompleteField,
+  type Completeness,
+  isUndecided,
+  Orientation,
+  Polarity,
+  Review,
+  Understood,
+} from "./Review";
 import type { Upload } from "./uploader";
 import { parseSizes, sizeTexts } from "./voxelSize";
 import { VoxelSizeFields } from "./VoxelSizeFields";
@@ -39,6 +48,7 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
   const [question, setQuestion] = useState<Question>({});
   const [name, setName] = useState<string>();
   const [edits, setEdits] = useState<SizeEdits>({});
+  const [complete, setComplete] = useState<Completeness>();
   const looking = usePreview(intake, upload, question);
   const { preview } = looking;
   const options = question.options ?? {};
@@ -52,7 +62,7 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
   const params = { path: { id: upload.id } };
   const startMasks = () => {
     const masks = usable.map(({ file, mask }) => ({ file, volume: mask!.volume }));
-    return call(api.POST("/api/v1/uploads/{id}/import-mask/", { params, body: { masks, options } }));
+    return call(api.POST("/api/v1/uploads/{id}/import-mask/", { params, body: { masks, options, complete } }));
   };
   const startVolumes = () => {
     const body: Schemas["ImportRequest"] = image
@@ -69,7 +79,7 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
     : "Import";
   return (
     <div class="card">
-      <Review {...{ intake, upload, looking, start, submitLabel, ready }}>
+      <Review {...{ intake, upload, looking, start, submitLabel, ready, options }} onChange={correct}>
         {(preview?.separable || question.separate !== undefined || question.masks) && (
           <Segmented
             label="What the files are"
@@ -99,6 +109,7 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
         {preview && usable.some(({ mask }) => mask?.kind === "binary") && (
           <Polarity preview={preview} options={options} onChange={correct} />
         )}
+        {masks && <CompleteField value={complete} onChange={setComplete} />}
       </Review>
     </div>
   );

@@ -6,7 +6,7 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import type { Job } from "../api";
 import { Button, formatBytes, JobProgress, Notice, Progress } from "../ui";
 import { DropZone } from "./DropZone";
-import type { Intake, Step } from "./intake";
+import { type Intake, keptItsUpload, type Step } from "./intake";
 import type { Upload } from "./uploader";
 
 interface Props {
@@ -37,16 +37,28 @@ function CurrentStep({ intake, title, hint, review, onImported }: Props) {
   const step = intake.step.value;
   // Whoever comes back to an import that ended meanwhile wants to start another, not to hear of that one.
   const [earlier] = useState(step);
+  const reviewed = useRef<Upload | undefined>(undefined);
   if (step.name === "sending") return <SendingStep step={step} onCancel={() => intake.discard()} />;
-  if (step.name === "reviewing") return <div key={step.upload.id}>{review(step.upload)}</div>;
-  if (step.name === "importing") {
+  if (step.name === "reviewing") reviewed.current = step.upload;
+  if (step.name === "reviewing" || step.name === "importing") {
+    const { upload } = step;
     const ended = (job: Job) => {
-      // Only bad input removes the upload. After a fault of the machine, or a cancel, it can be imported again.
-      if (job.status === "cancelled") intake.step.value = { name: "reviewing", upload: step.upload };
+      const failure = job.status === "cancelled" ? undefined : job;
+      if (keptItsUpload(job)) intake.step.value = { name: "reviewing", upload, failure };
       else intake.reset(job.status === "succeeded" ? undefined : job.message);
       if (job.status === "succeeded" && step !== earlier) onImported(job);
     };
-    return <JobProgress jobId={step.job.id} onEnd={ended} />;
+    // The form stays behind the job, so that what was typed is still there if that fails.
+    return (
+      <>
+        {reviewed.current === upload && (
+          <div key={upload.id} hidden={step.name === "importing"}>
+            {review(upload)}
+          </div>
+        )}
+        {step.name === "importing" && <JobProgress jobId={step.job.id} onEnd={ended} />}
+      </>
+    );
   }
   return (
     <div class="stack">

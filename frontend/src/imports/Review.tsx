@@ -16,11 +16,26 @@ interface ReviewProps {
   ready: boolean;
   submitLabel: string;
   start: () => Promise<Job>;
+  options: Options;
+  onChange: (options: Options) => void;
   children: ComponentChildren;
 }
 
-export function Review({ intake, upload, looking, ready, submitLabel, start, children }: ReviewProps) {
+export function Review(props: ReviewProps) {
+  const { intake, upload, looking, ready, submitLabel, start, options, onChange, children } = props;
   const { busy, job, error, preview } = looking;
+  const step = intake.step.value;
+  const failure = step.name === "reviewing" ? step.failure : undefined;
+  const problem = error || preview?.problem || failure?.message;
+  const faulty = (preview?.problem ? preview.faulty : (failure?.result.faulty as string[] | undefined)) ?? [];
+  const leaveOut = () => {
+    intake.step.value = { name: "reviewing", upload };
+    onChange({ ...options, leave_out: [...(options.leave_out ?? []), ...faulty] });
+  };
+  const chooseAgain = () =>
+    intake.reset(
+      `Replace ${faulty.slice(0, 20).join(", ")} on your computer, then choose all the files again. The sound ones are not sent twice.`,
+    );
   const submit = async () => {
     intake.step.value = { name: "importing", upload, job: await start() };
   };
@@ -36,7 +51,20 @@ export function Review({ intake, upload, looking, ready, submitLabel, start, chi
         {busy && <small>{job?.message || "Looking at the files"}</small>}
       </div>
       {busy && <Progress label="Preview" value={job?.progress || undefined} />}
-      {(error || preview?.problem) && <Notice tone="error">{error || preview?.problem}</Notice>}
+      {problem && <Notice tone="error">{problem}</Notice>}
+      {!busy && (error || faulty.length > 0) && (
+        <div class="row wrap">
+          {(error || upload.server_path) && <Button onClick={looking.again}>Look again</Button>}
+          {!error && (
+            <Button onClick={leaveOut}>
+              Leave out {faulty.length > 1 ? `these ${faulty.length} files` : faulty[0]}
+            </Button>
+          )}
+          {!error && upload.files.length > 1 && (
+            <Button onClick={chooseAgain}>Replace {faulty.length > 1 ? "them" : "it"}</Button>
+          )}
+        </div>
+      )}
       {children}
     </Form>
   );
@@ -121,6 +149,26 @@ export function Polarity({ preview, options, onChange }: CorrectionProps) {
       value={undecided ? "" : options.invert ? "black" : "white"}
       options={undecided ? [NO_ANSWER, ...PARTS] : PARTS}
       onChange={(part) => onChange({ ...options, invert: part === "black" })}
+    />
+  );
+}
+
+export type Completeness = Schemas["MaskImportRequest"]["complete"];
+
+const COMPLETENESS = [
+  { value: "", label: "No, or I will mark complete regions later" },
+  { value: "train", label: "Yes: mark it complete for training" },
+  { value: "test", label: "Yes: mark it complete for testing" },
+] as const;
+
+export function CompleteField({ value, onChange }: { value: Completeness; onChange: (value: Completeness) => void }) {
+  return (
+    <SelectField
+      label="Is every mitochondrion painted, on the slices that have a mask?"
+      hint="Only where labels are complete does the rest count as background, for training and for scores."
+      value={value ?? ""}
+      options={COMPLETENESS}
+      onChange={(purpose) => onChange(purpose || null)}
     />
   );
 }

@@ -9,8 +9,13 @@ import { sendFiles, type Sending, type Upload } from "./uploader";
 export type Step =
   | { name: "choosing"; error?: string }
   | { name: "sending"; upload?: Upload; sending?: Sending }
-  | { name: "reviewing"; upload: Upload }
+  | { name: "reviewing"; upload: Upload; failure?: Job }
   | { name: "importing"; upload: Upload; job: Job };
+
+/** Only files that nothing can make usable are removed when their job ends badly. */
+export function keptItsUpload({ status, result }: Job): boolean {
+  return status !== "succeeded" && (status !== "failed" || "upload" in result);
+}
 
 export class Intake {
   readonly step = signal<Step>({ name: "choosing" });

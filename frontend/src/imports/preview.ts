@@ -3,7 +3,7 @@
 import { useEffect, useState } from "preact/hooks";
 
 import { api, call, isUnfinished, type Job, messageOf, type Schemas } from "../api";
-import type { Intake } from "./intake";
+import { type Intake, keptItsUpload } from "./intake";
 import type { Upload } from "./uploader";
 
 export type Preview = Schemas["Preview"];
@@ -17,14 +17,16 @@ export interface Looking {
   busy: boolean;
   job?: Job;
   error?: string;
+  again: () => void;
 }
 
 const FIRST_POLL_MS = 100;
 const SLOWEST_POLL_MS = 1000;
 
 export function usePreview(intake: Intake, upload: Upload, question: Question): Looking {
-  const asked = JSON.stringify(question);
-  const [state, setState] = useState<Omit<Looking, "busy"> & { answered?: string }>({});
+  const [round, setRound] = useState(0);
+  const asked = JSON.stringify([question, round]);
+  const [state, setState] = useState<Omit<Looking, "busy" | "again"> & { answered?: string }>({});
   useEffect(() => {
     const abort = new AbortController();
     const { signal } = abort;
@@ -36,7 +38,7 @@ export function usePreview(intake: Intake, upload: Upload, question: Question): 
         await new Promise((resolve) => setTimeout(resolve, pause));
         job = await call(api.GET("/api/v1/jobs/{id}/", { params: { path: { id: job.id } }, signal }));
       }
-      if (job.status === "failed") return intake.reset(job.message);
+      if (job.status === "failed" && !keptItsUpload(job)) return intake.reset(job.message);
       if (job.status !== "succeeded") throw new Error(job.message || "The preview was cancelled.");
       const preview = await call(api.GET("/api/v1/uploads/{id}/preview/", { params, signal }));
       setState({ preview, answered: asked });
@@ -44,5 +46,5 @@ export function usePreview(intake: Intake, upload: Upload, question: Question): 
     look().catch((error) => signal.aborted || setState({ error: messageOf(error), answered: asked }));
     return () => abort.abort();
   }, [upload.id, asked]);
-  return { ...state, busy: state.answered !== asked };
+  return { ...state, busy: state.answered !== asked, again: () => setRound(round + 1) };
 }

@@ -17,7 +17,7 @@ from segmentation.errors import InputError
 from segmentation.io.formats.tiff_sizes import voxel_sizes
 from segmentation.io.limits import check_piece, check_shape, shape_text
 from segmentation.io.reading import Reading
-from segmentation.io.stored import IDS_MARK, Read, Stored, check_length, cut_off, raw_reader
+from segmentation.io.stored import IDS_MARK, Read, Stored, check_length, cut_off, raw_reader, watched
 
 # tifffile logs damage and carries on; the checks below find the same damage and refuse the file.
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)
@@ -28,7 +28,7 @@ _JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG, COMPRESSION.JPEG_LOSSY, COMPRESSIO
 
 def read(path: Path, name: str, reading: Reading) -> list[Stored]:
     # These switches stop tifffile from opening other files that this one names.
-    with TiffFile(path, _multifile=False, is_mmstack=False, is_ndtiff=False) as tiff:
+    with watched(path) as stream, TiffFile(stream, _multifile=False, is_mmstack=False, is_ndtiff=False) as tiff:
         _check_last_page(tiff, name)
         _check_description(tiff, path, name)
         check_shape(name, tiff.pages.first.shape or (0,))

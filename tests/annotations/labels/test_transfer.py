@@ -47,7 +47,13 @@ def test_masks_of_some_slices_make_a_new_layer(api, project, volume, layer, fini
     (seen,) = api.get(url + "preview/").json()["images"]
     assert (seen["mask"]["kind"], seen["mask"]["instances"], seen["mask"]["slices"]) == ("binary", 2, 2)
 
-    made = Layer.objects.get(pk=finished(api.post(url + "import-mask/", {"volume": volume.pk}).json()).result["layer"])
+    body = {"volume": volume.pk, "complete": "test"}
+    assert api.post(url + "import-mask/", body | {"kind": "prediction"}).status_code == 400
+    made = Layer.objects.get(pk=finished(api.post(url + "import-mask/", body).json()).result["layer"])
+    regions = api.get(f"/api/v1/layers/{made.pk}/regions/").json()
+    assert [(row["purpose"], row["complete"], row["box"]) for row in regions] == [
+        ("test", True, {"start": [z, 0, 0], "stop": [z + 1, *SHAPE[1:]]}) for z in (0, 2)
+    ]
     expected = np.stack([plane * 1, plane * 0, plane * 2, plane * 0])
     np.testing.assert_array_equal(stored(made), expected)
     assert_tables_match(made, expected)
@@ -67,7 +73,11 @@ def test_a_batch_of_masks_finds_its_volumes_by_name(api, project, finished):
     assert problems.keys() == causes.keys() and all(causes[name] in problems[name] for name in causes)
 
     masks = [{"file": image["file"], "volume": image["mask"]["volume"]} for image in seen if image["mask"]]
-    assert len(finished(api.post(url + "import-mask/", {"masks": masks}).json()).result["layers"]) == 3
+    assert (
+        len(finished(api.post(url + "import-mask/", {"masks": masks, "complete": "train"}).json()).result["layers"])
+        == 3
+    )
+    assert [each["suggested"] for each in api.get(f"/api/v1/projects/{project.pk}/label-sets/").json()] == [True] * 3
     for name in list(sizes)[:3]:
         np.testing.assert_array_equal(stored(volumes[name].layers.get())[0], np.eye(sizes[name]))
 

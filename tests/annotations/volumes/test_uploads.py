@@ -1,5 +1,7 @@
+import errno
 import os
 from datetime import timedelta
+from unittest.mock import Mock
 
 import numpy as np
 import pytest
@@ -130,7 +132,8 @@ def test_unrelated_micrographs_become_one_volume_each(api, project, finished, pr
         ("preview", {"a.tif": tiff(noise(5, 50, 50))[:6000]}, "a.tif: the file is cut off"),
         ("preview", {"a.tif": b""}, "a.tif: the file is empty"),
         ("import", {"a.tif": png(noise(9, 9))}, "a.tif: it is named as TIFF but is in PNG format"),
-        ("import", {"1.jpg": png(noise(90, 90), "JPEG"), "2.jpg": png(noise(90, 90), "JPEG")[:2000]}, "2.jpg: "),
+        ("import", {"2.jpg": png(noise(90, 90), "JPEG")[:2000]}, "2.jpg: "),
+        ("import", {"1.tif": b"", "2.tif": b""}, "1.tif: the file is empty"),
     ],
 )
 def test_a_bad_file_is_named_and_leaves_nothing(api, project, finished, step, files, cause):
@@ -139,6 +142,74 @@ def test_a_bad_file_is_named_and_leaves_nothing(api, project, finished, step, fi
     assert (job.status, job.message[: len(cause)]) == ("failed", cause)
     assert not Upload.objects.exists() and not Volume.objects.exists()
     wait_for(lambda: files_kept() <= before)
+
+
+SLICES = {f"stack/s{z}.jpg": png(np.full((90, 90), 50 * z, np.uint8), "JPEG") for z in range(5)}
+CUT_IN_ITS_PIXELS = png(noise(90, 90), "JPEG")[:2000]
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_faulty_slices_can_be_left_out_without_sending_the_rest_again(api, project, finished, preview, packed):
+    before = files_kept()
+    files = SLICES | {"stack/s1.jpg": CUT_IN_ITS_PIXELS, "stack/s5.jpg": b"", "stack/s6.jpg": png(noise(9, 9), "JPEG")}
+    url = uploaded(api, project, {"stack.zip": zipped(files)} if packed else files)
+    seen = preview(url)
+    assert seen["faulty"] == ["s5.jpg", "s6.jpg"] and "s5.jpg: the file is empty" in seen["problem"]
+
+    job = finished(api.post(url + "import/", {"options": {"leave_out": seen["faulty"]}}).json())
+    assert (job.status, job.result["faulty"], Volume.objects.count()) == ("failed", ["s1.jpg"], 0)
+    wait_for(lambda: files_kept() - before == {Upload.objects.get().folder})
+
+    job = finished(api.post(url + "import/", {"options": {"leave_out": ["s1.jpg", *seen["faulty"]]}}).json())
+    volume = Volume.objects.get(pk=job.result["volume"])
+    assert pixels(volume)[:, 0, 0].tolist() == [0, 100, 150, 200]
+    assert volume.warnings[0] == "Left out, as asked: s1.jpg, s5.jpg, s6.jpg." and "missing: 1" in volume.warnings[1]
+
+
+def test_a_faulty_micrograph_can_be_left_out_of_a_batch(api, project, finished):
+    url = uploaded(api, project, {"a/1.jpg": SLICES["stack/s1.jpg"], "b/1.jpg": CUT_IN_ITS_PIXELS})
+    faulty = finished(api.post(url + "import/", {"separate": True}).json()).result["faulty"]
+    assert (faulty, Volume.objects.count()) == (["b/1.jpg"], 0)
+    finished(api.post(url + "import/", {"separate": True, "options": {"leave_out": faulty}}).json())
+    assert pixels(Volume.objects.get()).max() == 50
+
+
+@pytest.mark.parametrize("same_size", [False, True])
+def test_of_a_mended_folder_only_the_faulty_slice_is_sent_again(api, project, finished, preview, same_size):
+    sound, before = SLICES["stack/s3.jpg"], files_kept()
+    files = SLICES | {"stack/s3.jpg": bytes(len(sound) if same_size else 9)}
+    first = announce(api, project, files, modified=5).json()
+    for number, data in enumerate(files.values()):
+        put_chunk(api, first, data, number=number)
+    assert preview(f"/api/v1/uploads/{first['id']}/")["faulty"] == ["s3.jpg"]
+    other = announce(api, project, SLICES, modified=6).json()
+    assert not any(file["received"] for file in other["files"])
+    api.delete(f"/api/v1/uploads/{other['id']}/")
+
+    again = announce(api, project, SLICES, modified=5).json()
+    assert [file["number"] for file in again["files"] if file["received"] < file["size"]] == [3]
+    put_chunk(api, again, sound, number=3)
+    finished(api.post(f"/api/v1/uploads/{again['id']}/import/", {}).json())
+    assert pixels(Volume.objects.get())[:, 0, 0].tolist() == [0, 50, 100, 150, 200]
+    wait_for(lambda: files_kept() - before == {Volume.objects.get().path})
+
+
+def run_here(job, monkeypatch):
+    """In this process, where its patches apply."""
+    monkeypatch.setattr(running, "close_old_connections", lambda: None)  # It would end this test's transaction.
+    monkeypatch.setattr(running, "_HEARTBEAT_SECONDS", 600)
+    running.execute(job)
+    return Job.objects.get(pk=job)
+
+
+@pytest.mark.parametrize("step", ["preview", "import"])
+@pytest.mark.parametrize("error", [MemoryError(), OSError(errno.EIO, "")])
+def test_a_failure_of_the_machine_keeps_the_upload(api, project, monkeypatch, step, error):
+    url = uploaded(api, project, {"a.png": png(noise(9, 9))})
+    monkeypatch.setattr("imagecodecs.png_decode", Mock(side_effect=error))
+    job = run_here(api.post(f"{url}{step}/", {}).json()["id"], monkeypatch)
+    assert job.message.startswith("a.png: the machine")
+    assert job.result == {"upload": str(Upload.objects.get().pk), "faulty": []}
 
 
 def test_an_upload_is_imported_once(api, project):
@@ -153,10 +224,7 @@ def test_an_import_with_no_room_keeps_its_upload_and_can_be_retried_once(api, pr
     job = api.post(url + "import/", {}).json()["id"]
     with monkeypatch.context() as patch:
         patch.setenv("MITOWEB_MIN_FREE_BYTES", str(10**18))
-        patch.setattr(running, "close_old_connections", lambda: None)  # It would end this test's transaction.
-        patch.setattr(running, "_HEARTBEAT_SECONDS", 600)
-        running.execute(job)
-    assert "Free some space" in Job.objects.get(pk=job).message
+        assert "Free some space" in run_here(job, patch).message
 
     project.members.update(role="annotator")
     assert api.post(f"/api/v1/jobs/{job}/retry/").status_code == 403
@@ -186,6 +254,19 @@ def test_only_the_allowed_server_folder_can_be_seen(api, client_as, project, sco
         assert api.get(url + "server-files/", {"path": path}).status_code == 400
         assert api.post(url + "uploads/", {"server_path": path}).status_code == 400
     assert client_as("annotator").get(url + "server-files/").status_code == 403
+
+
+def test_the_server_folder_can_be_kept_to_named_people(api, client_as, project, scope, monkeypatch):
+    url, named, other = f"/api/v1/projects/{project.pk}/", client_as("reviewer"), client_as("owner")
+    monkeypatch.setenv("MITOWEB_IMPORT_USERS", f"someone, {named.user.username.upper()}")
+    api.user.is_superuser = True
+    for client in api, named:
+        assert client.get(url + "server-files/").json()["count"] == 1
+        upload = client.post(url + "uploads/", {"server_path": "scope/day 1"}).json()["id"]
+    assert other.get(url + "server-files/").json()["entries"] == []
+    assert other.get(url + "server-files/", {"path": "scope"}).status_code == 403
+    assert other.post(url + "uploads/", {"server_path": "scope/day 1"}).status_code == 403
+    assert other.post(f"/api/v1/uploads/{upload}/import/", {}).status_code == 403
 
 
 @pytest.mark.django_db(transaction=True)

@@ -1,10 +1,16 @@
+import builtins
+import errno
+import io
+import itertools
 import zipfile
+from contextlib import suppress
 
 import numpy as np
 import pytest
 
 from segmentation.errors import InputError
 from segmentation.io import ChoiceNeeded, NotOneStack
+from segmentation.io.limits import MachineError
 from tests.files import noise, opened, png, saved, tiff, zipped
 
 LITTER = {"Thumbs.db": b"x", ".DS_Store": b"x", "._s1.tif": b"x", "__MACOSX/s1.tif": b"x", "notes.txt": b"x"}
@@ -112,3 +118,49 @@ def test_slices_with_channels_are_asked_about_once(tmp_path):
 def test_a_folder_with_no_images_says_so(tmp_path):
     with pytest.raises(InputError, match="holds no images"), opened(saved(tmp_path, LITTER)):
         pass
+
+
+def test_a_stack_beside_its_slices_is_named_and_can_be_left_out(tmp_path):
+    folder = saved(tmp_path, slices(["s1.tif", "s2.tif", "s3.tif"]) | {"s4.tif": tiff(noise(3, 8, 9))})
+    with pytest.raises(NotOneStack, match="a stack of 3 slices") as raised, opened(folder):
+        pass
+    assert (raised.value.faulty, raised.value.unrelated) == (["s4.tif"], False)
+    with opened(folder, leave_out=["s4.tif"]) as (_, values):
+        assert values[:, 0, 0].tolist() == [0, 1, 2]
+    for path, words in (folder, "no slice called s9.tif"), (folder / "s4.tif", "not a folder"):
+        with pytest.raises(InputError, match=words), opened(path, leave_out=["s9.tif"]):
+            pass
+
+
+@pytest.mark.parametrize("packed", [False, True])
+def test_a_read_that_fails_is_never_taken_for_damage(tmp_path, monkeypatch, packed):
+    """Each read in turn fails, and goes on failing, as on a network drive that has gone away."""
+    files = slices(["s1.tif", "s2.png"]) | {"s3.tif": tiff(noise(8, 9), compression="lzw")}
+    path = saved(tmp_path / "a.zip", zipped(files)) if packed else saved(tmp_path, files)
+    real, left = io.open, 0
+
+    class Failing(io.FileIO):
+        def read(self, *size):
+            self.count()
+            return super().read(*size)
+
+        def readinto(self, buffer):
+            self.count()
+            return super().readinto(buffer)
+
+        def count(self):
+            nonlocal left
+            if (left := left - 1) < 0:
+                raise OSError(errno.EIO, "Input/output error")
+
+    def failing(file, mode="r", *arguments, **options):
+        ours = mode == "rb" and str(file).startswith(str(tmp_path))
+        return Failing(file) if ours else real(file, mode, *arguments, **options)
+
+    for module in io, builtins:
+        monkeypatch.setattr(module, "open", failing)
+    for reads in itertools.count():
+        left = reads
+        with suppress(MachineError), opened(path) as (_, values):
+            break
+    assert reads > 5 and values.shape == (3, 8, 9)
