@@ -1,0 +1,115 @@
+"""A volume as the preview sees it: features on a grid of cells, kept for the places that were last asked for."""
+
+import functools
+import math
+from collections import OrderedDict
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from segmentation.grid import Box, Readable, Triple, VoxelSize
+from segmentation.prediction.intensity import Intensity
+from segmentation.prediction.resampling import scaled_box, scaled_shape
+from segmentation.prediction.working import NOMINAL_NM, nominal_size, read_padded, working_image
+from segmentation.preview._features import HALO, Section, features, halved
+
+PATCH = 64
+"""Features are kept in squares of this many cells."""
+
+_KEPT_PATCHES = 160  # About 180 MB, for all volumes together.
+_NEIGHBOURS_NM = (50, 100)
+_AVERAGED_NM = 7  # Slices this near are averaged, against noise.
+_THICKEST_NM = 200  # Slices further apart say nothing of each other.
+
+
+class Description(NamedTuple):
+    features: np.ndarray
+    """Rows by columns of cells by features."""
+    tissue: np.ndarray
+    """Which cells are not padding."""
+    boundary_cost: np.ndarray
+    """Rows by columns of cells by 2 by 2 points."""
+
+
+_kept: OrderedDict[tuple["Appearance", Box], Description] = OrderedDict()
+
+
+class Appearance:
+    """``levels`` are the volume and, if there are any, its versions with Y and X halved again and again."""
+
+    def __init__(self, levels: Sequence[Readable], voxel_size: VoxelSize) -> None:
+        self.shape = levels[0].shape
+        self.slice_nm, _, pixel_nm = nominal_size(voxel_size)
+        halvings = min(max(round(math.log2(NOMINAL_NM / pixel_nm)), -1), 4)
+        self.cell = 1 << halvings + 2
+        """The voxels along each side of a cell, which is about 40 nm wide."""
+        self.patch_shape: Triple = (1, PATCH * self.cell, PATCH * self.cell)
+        self.cells_shape = scaled_shape(self.shape, (1, self.cell, self.cell))
+        level = min(max(halvings, 0), len(levels) - 1)
+        factor = 2.0 ** (halvings - level)
+        self._pixels = working_image(levels[level], (1, factor, factor), Intensity.measure(levels[level]))
+        self._coarsest = working_image(levels[-1], (1, 1, 1), Intensity.measure(levels[-1]))
+        self._exposure = functools.lru_cache(4096)(self._measure_exposure)
+        related = self.shape[0] > 1 and self.slice_nm <= _THICKEST_NM
+        steps = {max(round(distance / self.slice_nm), 1) for distance in _NEIGHBOURS_NM}
+        self._steps = sorted(steps) if related else []
+        self._averaged = min(int(_AVERAGED_NM / self.slice_nm), 2)
+
+    def cells(self, voxels: Box) -> Box:
+        return scaled_box(voxels, (1, self.cell, self.cell), self.cells_shape)
+
+    def voxels(self, cells: Box) -> Box:
+        (z, top, left), (_, bottom, right), side = cells.start, cells.stop, self.cell
+        stop = (z + 1, min(bottom * side, self.shape[1]), min(right * side, self.shape[2]))
+        return Box((z, top * side, left * side), stop)
+
+    def describe(self, cells: Box) -> Description:
+        """Cells of one slice, by way of the kept patches. Those that are missing are worked out together."""
+        (z, top, left), (_, bottom, right) = cells.start, cells.stop
+        whole = Box(
+            (z, top - top % PATCH, left - left % PATCH), (z + 1, bottom + -bottom % PATCH, right + -right % PATCH)
+        )
+        patches = list(whole.grown((0, 0, 0), self.cells_shape).blocks((1, PATCH, PATCH)))
+        if missing := [patch for patch in patches if (self, patch) not in _kept]:
+            around = functools.reduce(Box.union, missing)
+            fresh = self.describe_once(around)
+            for patch in missing:
+                _kept[self, patch] = Description(*(part[patch.within(around)[1:]].copy() for part in fresh))
+        first = _kept[self, patches[0]]
+        found = Description(*(np.empty(cells.shape[1:] + part.shape[2:], part.dtype) for part in first))
+        for patch in patches:
+            _kept.move_to_end((self, patch))
+            shared = patch.intersection(cells) or patch
+            for target, part in zip(found, _kept[self, patch], strict=True):
+                target[shared.within(cells)[1:]] = part[shared.within(patch)[1:]]
+        while len(_kept) > _KEPT_PATCHES:
+            _kept.popitem(last=False)
+        return found
+
+    def describe_once(self, cells: Box) -> Description:
+        """As `describe`, for a small place that will not be asked for again."""
+        z, (_, height, width) = cells.start[0], cells.shape
+        pixels = self._read(z, cells)
+        own = Section(pixels)
+        neighbours = [(Section(self._read(z - s, cells)), Section(self._read(z + s, cells))) for s in self._steps]
+        inner = np.s_[HALO:-HALO, HALO:-HALO]
+        cost = own.boundary_cost().reshape(height + 2 * HALO, 2, width + 2 * HALO, 2).swapaxes(1, 2)
+        return Description(features(own, neighbours)[inner], halved(halved(np.abs(pixels)))[inner] > 0, cost[inner])
+
+    def _read(self, z: int, cells: Box) -> np.ndarray:
+        """The pixels of some cells and of their halo. Past the stack's ends it is the last slice."""
+        last = self.shape[0] - 1
+        z = min(max(z, 0), last)
+        (_, top, left), (_, bottom, right) = cells.start, cells.stop
+        first, stop = max(z - self._averaged, 0), min(z + self._averaged, last) + 1
+        box = Box((first, 4 * top, 4 * left), (stop, 4 * bottom, 4 * right))
+        pixels = read_padded(self._pixels, box, (0, 4 * HALO, 4 * HALO)).mean(axis=0)
+        mean, deviation = self._exposure(z)
+        return np.where(pixels == 0, 0, (pixels - mean) / deviation)
+
+    def _measure_exposure(self, z: int) -> tuple[float, float]:
+        """Serial sections differ in staining and in exposure, so each is brought to the volume's own."""
+        scores = self._coarsest[z : z + 1, :, :]
+        scores = scores[scores != 0]
+        return (float(scores.mean()), max(float(scores.std()), 0.5)) if scores.size else (0.0, 1.0)
