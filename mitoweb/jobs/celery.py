@@ -41,6 +41,13 @@ def help_job(job_id: str) -> None:
     help_with(job_id)
 
 
+@app.task(name="mitoweb.run_errand")
+def run_errand(name: str) -> None:
+    from mitoweb.jobs.errands import execute
+
+    execute(name)
+
+
 def send(job_id: str, queue: str, task: str = run_job.name) -> None:
     """Put one message on a queue. It fails at once where the broker is down."""
     with app.connection_for_write() as connection:

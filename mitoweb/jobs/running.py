@@ -129,7 +129,7 @@ class Run:
         if database_is_away(error):  # The heartbeat has stopped, so the sweeper will requeue it.
             logger.warning("Job %s was interrupted by the database: %s", self.job.pk, error)
             return False
-        status, message = _cause(error)
+        status, message = explained(error)
         if disk_is_full(error):  # Recording that needs some room too.
             shutil.rmtree(self.folder, ignore_errors=True)
         if status == Status.ERRORED:
@@ -180,7 +180,8 @@ def execute(job_id: str) -> None:
     shutil.rmtree(run.job.folder if ended else run.folder, ignore_errors=True)
 
 
-def _cause(error: BaseException) -> tuple[Status, str]:
+def explained(error: BaseException) -> tuple[Status, str]:
+    """How work that raised this has ended, and what to tell its user."""
     if isinstance(error, _Stopped):
         return Status.CANCELLED, ""
     if isinstance(error, InputError):

@@ -13,7 +13,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from mitoweb.accounts.models import User
-from mitoweb.jobs import celery, presence
+from mitoweb.jobs import celery, errands, presence
 from mitoweb.jobs.models import UNFINISHED, Job, Piece, Status
 from mitoweb.projects.models import Project
 from segmentation.errors import InputError
@@ -69,6 +69,7 @@ def sweep() -> None:
     _explain_waiting({queue for process in processes for queue in process.queues})
     if (ended := Piece.objects.exclude(job__status__in=UNFINISHED)).exists():
         ended.delete()
+    errands.clear_old()
     # Listed before asking what is unfinished, so that the folder of a job that starts in between is not on the list.
     folders = list(Path(settings.DATA_DIR, "work").glob("*"))
     unfinished = {job.folder for job in Job.objects.filter(status__in=UNFINISHED).only("pk")}
