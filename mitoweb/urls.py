@@ -12,6 +12,7 @@ _API = [
     "annotations.labels.transfer.urls",
     "annotations.review.urls",
     "annotations.learning.urls",
+    "annotations.learning.live_preview.urls",
     "annotations.demo.urls",
 ]
 

@@ -52,6 +52,7 @@ class Viewer:
         self.state = page.get_by_label("Save state")
         self.current = page.get_by_label("Current instance")
         self.notice = page.locator(".wb-notices")
+        self.preview = page.get_by_label("Live preview state")
         if not already_open:
             page.goto(f"/volumes/{volume['id']}/view?{urlencode(query)}")
         self.centre, self.zoom = [query.get(axis) for axis in "zyx"], query.get("zoom")
@@ -67,6 +68,11 @@ class Viewer:
 
     def saved(self):
         expect(self.state).to_have_text("Saved")
+
+    def previewed(self):
+        """Wait until the live preview has caught up with the strokes and the view."""
+        self.saved()
+        expect(self.preview).to_have_attribute("aria-busy", "false")
 
     def has_ids(self):
         """Wait until new instances can be made with no network."""

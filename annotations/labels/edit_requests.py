@@ -8,7 +8,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from annotations.labels.models import MAX_ID, NOT_MITOCHONDRION
-from annotations.labels.serializers import point_field
+from annotations.labels.serializers import BoxSerializer, point_field
 from annotations.labels.strokes import Stroke, sparing_instances
 from segmentation.io.pyramid import PLANES
 
@@ -27,7 +27,7 @@ def _value() -> serializers.IntegerField:
 
 
 @extend_schema_field({"type": "array", "items": {"type": "integer", "minimum": 0}})
-class _RunsField(serializers.Field[np.ndarray, Any, Any, Any]):
+class RunsField(serializers.Field[np.ndarray, Any, Any, Any]):
     """A list field would take a microsecond or ten for each number, and a stroke may have a million."""
 
     def to_internal_value(self, data: Any) -> np.ndarray:
@@ -45,7 +45,7 @@ class _KeyedSerializer(serializers.Serializer[None]):
 
 class StrokeSerializer(serializers.Serializer[None]):
     value = _value()
-    runs = _RunsField(help_text="z, y, x, length, z, y, x, length, ...: runs of voxels along X.")
+    runs = RunsField(help_text="z, y, x, length, z, y, x, length, ...: runs of voxels along X.")
     protect_except = serializers.IntegerField(
         min_value=0,
         max_value=MAX_ID,
@@ -119,3 +119,21 @@ class FloodFillSerializer(_KeyedSerializer):
     value = _value()
     plane = serializers.ChoiceField(PLANES, default="xy")
     seed = point_field()
+
+
+class TakeObjectSerializer(FillHolesSerializer):
+    source = serializers.UUIDField(help_text="Another layer of the volume, in which `id` is an instance.")
+
+
+class FollowOutlineSerializer(_KeyedSerializer):
+    runs = RunsField(help_text="z, y, x, length, z, y, x, length, ...: runs of voxels along X.")
+
+
+class AddObjectSerializer(FollowOutlineSerializer):
+    tool = serializers.ChoiceField(["take-object", "outline"], default="take-object", help_text="For the history.")
+
+
+class RoughBoxSerializer(serializers.Serializer[None]):
+    box = BoxSerializer(help_text="Loosely around one mitochondrion, on one slice.")
+    inside = serializers.ListField(child=point_field(), default=list, max_length=200, help_text="Voxels to hold.")
+    outside = serializers.ListField(child=point_field(), default=list, max_length=200, help_text="To leave out.")

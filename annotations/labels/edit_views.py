@@ -21,12 +21,13 @@ class _EditView(ScopedView[Layer]):
     scope = Layer
     needs = {"POST": Action.LABEL}
     related = ("volume",)
+    answer = EditSerializer
 
     def apply(self, body: type[Serializer[None]], plan: Callable[..., Plan]) -> Response:
         """Record the edit that ``plan`` makes of the body's fields."""
         fields = dict(parsed(body, self.request.data))
         key = fields.pop("key")
-        return Response(EditSerializer(record(self.target, self.user, key, lambda: plan(**fields))).data)
+        return Response(self.answer(record(self.target, self.user, key, lambda: plan(**fields))).data)
 
 
 class EditsView(_EditView):
@@ -69,11 +70,18 @@ class RestoreView(_EditView):
         return self.apply(RestoreSerializer, lambda revision: history.restore(self.target, revision))
 
 
-def operation_view(operation: Callable[..., Plan], body: type[Serializer[None]], description: str) -> Any:
+def operation_view(
+    operation: Callable[..., Plan],
+    body: type[Serializer[None]],
+    description: str,
+    told: type[EditSerializer] = EditSerializer,
+) -> Any:
     """The view of one of `annotations.labels.operations`."""
 
     class OperationView(_EditView):
-        @extend_schema(request=body, responses=EditSerializer, description=description)
+        answer = told
+
+        @extend_schema(request=body, responses=told, description=description)
         def post(self, request: Request, **url: object) -> Response:
             return self.apply(body, lambda **fields: operation(self.target, **fields))
 

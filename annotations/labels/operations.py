@@ -56,7 +56,7 @@ def _relabel(action: str, layer: Layer, labels: set[int], value: int) -> Plan:
 
 def split_parts(layer: Layer, *, id: int) -> Plan:
     """The largest connected part keeps the id."""
-    parts = connected_parts(_runs(layer, id))
+    parts = connected_parts(runs_of_instance(layer, id))
     if len(parts) == 1:
         raise InputError(f"Instance {id} is one connected piece. To cut it, split it from seed points.")
     return _renumber("split-parts", layer, id, parts[1:])
@@ -137,7 +137,7 @@ def copy_slice(layer: Layer, *, id: int | None, from_z: int, to_z: int, protect:
     if max(from_z, to_z) >= depth:
         raise InputError(f"There is no slice {max(from_z, to_z)}: they run from 0 to {depth - 1}.")
     if id is not None:
-        profiles = {id: _runs(layer, id, from_z)}
+        profiles = {id: runs_of_instance(layer, id, from_z)}
     else:
         whole = Box((from_z, 0, 0), (from_z + 1, height, width))
         boxes = filter(None, (address.box.intersection(whole) for address in addresses(layer, whole)))
@@ -178,7 +178,7 @@ def _spacing(layer: Layer) -> shapes.Spacing:
     return shapes.spacing_in_pixels(layer.volume.voxel_size)
 
 
-def _runs(layer: Layer, label: int, z: int | None = None) -> np.ndarray:
+def runs_of_instance(layer: Layer, label: int, z: int | None = None) -> np.ndarray:
     """An instance's row runs, or those on one slice. There is at least one."""
     box: Box | None = find_instance(layer, label).box
     if box and z is not None:
@@ -191,15 +191,22 @@ def _runs(layer: Layer, label: int, z: int | None = None) -> np.ndarray:
 def _mask(
     layer: Layer, label: int, *, z: int | None = None, margin: Sequence[int] = (0, 0, 0)
 ) -> tuple[Box, np.ndarray]:
-    runs = _runs(layer, label, z)
-    stop: Triple = triple([*(runs[:, :2].max(axis=0) + 1), (runs[:, 2] + runs[:, 3]).max()])
-    box = Box(triple(runs[:, :3].min(axis=0)), stop)
-    box = box.grown((margin[0] if z is None else 0, *margin[1:]), layer.volume.shape)
+    runs = runs_of_instance(layer, label, z)
+    box = box_of_runs(runs).grown((margin[0] if z is None else 0, *margin[1:]), layer.volume.shape)
     if box.size > _MAX_BOX_VOXELS:
         raise InputError(
             f"Instance {label} is spread over {box.size:,} voxels, and this works on at most {_MAX_BOX_VOXELS:,}. "
             "Split it into its connected parts, or work one slice at a time."
         )
+    return box, mask_of_runs(runs, box)
+
+
+def box_of_runs(runs: np.ndarray) -> Box:
+    stop: Triple = triple([*(runs[:, :2].max(axis=0) + 1), (runs[:, 2] + runs[:, 3]).max()])
+    return Box(triple(runs[:, :3].min(axis=0)), stop)
+
+
+def mask_of_runs(runs: np.ndarray, box: Box) -> np.ndarray:
     mask = np.zeros(box.shape, bool)
     mask.reshape(-1)[spread(np.ravel_multi_index(tuple((runs[:, :3] - box.start).T), box.shape), runs[:, 3])] = True
-    return box, mask
+    return mask

@@ -3,9 +3,12 @@
 import numpy as np
 from django.http import HttpResponse
 from drf_spectacular.utils import OpenApiTypes, extend_schema
+from rest_framework import serializers
 from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
+from rest_framework.response import Response
 
+from annotations.labels import maps
 from annotations.labels.models import Layer
 from annotations.labels.reading import read_values
 from annotations.labels.serializers import RevisionSerializer
@@ -32,6 +35,12 @@ class _TileView(ScopedView[Layer]):
         except IndexError as error:
             raise NotFound(str(error)) from None
 
+    def map_tile(self, store: str) -> HttpResponse:
+        box = self.box()
+        pixels = open_store(store).levels[self.kwargs["level"]][box.slices]
+        headers = {"Cache-Control": "private, max-age=31536000, immutable"}
+        return HttpResponse(pixels.tobytes(), content_type=_BINARY, headers=headers)
+
 
 class LabelTileView(_TileView):
     @extend_schema(parameters=[RevisionSerializer], responses={(200, _BINARY): OpenApiTypes.BINARY})
@@ -56,7 +65,28 @@ class ProbabilityTileView(_TileView):
         """A prediction's probabilities, one byte for each pixel: 255 is certain."""
         if not self.target.probability:
             raise NotFound("This layer has no probabilities.")
-        box = self.box()
-        pixels = open_store(self.target.probability).levels[level][box.slices]
-        headers = {"Cache-Control": "private, max-age=31536000, immutable"}
-        return HttpResponse(pixels.tobytes(), content_type=_BINARY, headers=headers)
+        return self.map_tile(self.target.probability)
+
+
+class MapTileView(_TileView):
+    @extend_schema(responses={(200, _BINARY): OpenApiTypes.BINARY}, operation_id="v1_layers_maps_tile_retrieve")
+    def get(self, request: Request, name: str, **url: object) -> HttpResponse:
+        """One of a prediction's maps, one byte for each pixel."""
+        store = maps.stores_of(self.target).get(name)
+        if store is None:
+            raise NotFound("This layer has no such map.")
+        return self.map_tile(store)
+
+
+class MapsSerializer(serializers.Serializer[None]):
+    maps = serializers.ListField(child=serializers.CharField())
+
+
+class MapsView(ScopedView[Layer]):
+    scope = Layer
+    needs = {"GET": Action.VIEW}
+
+    @extend_schema(responses=MapsSerializer)
+    def get(self, request: Request, **url: object) -> Response:
+        """The names of a prediction's maps: `probability`, then any others that its method gives."""
+        return Response({"maps": list(maps.stores_of(self.target))})

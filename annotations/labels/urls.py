@@ -3,7 +3,7 @@ from typing import Any
 from django.urls import include, path
 
 from annotations.labels import edit_requests as bodies
-from annotations.labels import edit_views, operations, tile_views, views
+from annotations.labels import edit_views, object_views, objects, operations, tile_views, views
 
 _TILE = "<str:plane>/<int:level>/<int:index>/<int:row>/<int:column>/"
 _OPERATIONS: dict[str, tuple[Any, Any, str]] = {
@@ -19,15 +19,23 @@ _OPERATIONS: dict[str, tuple[Any, Any, str]] = {
     "copy-slice": (operations.copy_slice, bodies.CopySliceSerializer, "Copy profiles to another slice."),
     "flood-fill": (operations.flood_fill, bodies.FloodFillSerializer, "Fill a connected area of one plane."),
 }
+_ADDING: dict[str, tuple[Any, Any, str]] = {
+    "take-object": (objects.take_object, bodies.TakeObjectSerializer, "Add an instance of another layer."),
+    "add-object": (objects.add_object, bodies.AddObjectSerializer, "Add an outline, or an object of the live preview."),
+    "follow-outline": (objects.follow_outline, bodies.FollowOutlineSerializer, "Add an outline, followed in 3D."),
+}
 
 _of_a_layer = [
     path("", views.LayerView.as_view()),
     path(f"tiles/{_TILE}", tile_views.LabelTileView.as_view()),
     path(f"probability/{_TILE}", tile_views.ProbabilityTileView.as_view()),
+    path("maps/", tile_views.MapsView.as_view()),
+    path(f"maps/<str:name>/{_TILE}", tile_views.MapTileView.as_view()),
     path("edits/", edit_views.EditsView.as_view()),
     path("undo/", edit_views.UndoView.as_view()),
     path("restore/", edit_views.RestoreView.as_view()),
     *(path(f"operations/{name}/", edit_views.operation_view(*parts)) for name, parts in _OPERATIONS.items()),
+    *(path(f"operations/{name}/", object_views.adding_view(*parts)) for name, parts in _ADDING.items()),
     path("ids/", views.IdsView.as_view()),
     path("slices/", views.SlicesView.as_view()),
     path("instances/", views.InstancesView.as_view()),
@@ -37,5 +45,6 @@ _of_a_layer = [
 
 urlpatterns = [
     path("volumes/<uuid:pk>/layers/", views.LayersView.as_view()),
+    path("volumes/<uuid:pk>/outline/", object_views.OutlineView.as_view()),
     path("layers/<uuid:pk>/", include(_of_a_layer)),
 ]

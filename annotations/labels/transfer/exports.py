@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from django.conf import settings
 
+from annotations.labels import maps
 from annotations.labels.models import Layer
 from annotations.labels.reading import LayerIds
 from annotations.volumes.services import open_store
@@ -37,13 +38,18 @@ KEPT_FOR = timedelta(days=7)
 _QUICK_VOXELS = 200 * 10**6
 
 
-def start(layer: Layer, user: User, *, file_format: str, content: str) -> Job:
+def start(layer: Layer, user: User, *, file_format: str, content: str, map_name: str = maps.PROBABILITY) -> Job:
     """The file holds the layer as it is now, whatever is painted while the job runs."""
     if content == "probabilities" and not layer.probability:
         raise InputError(f"“{layer.name}” has no probabilities. Only a model's prediction does.")
+    if map_name != maps.PROBABILITY and content != "probabilities":
+        raise InputError("A map is exported with the content “probabilities”.")
+    if content == "probabilities" and map_name not in (stores := maps.stores_of(layer)):
+        raise InputError(f"“{layer.name}” has no map “{map_name}”. It has: {', '.join(stores)}.")
     clear_expired()
     volume = layer.volume
     arguments = {"layer": str(layer.pk), "revision": layer.revision, "format": file_format, "content": content}
+    arguments["map"] = map_name
     queue = Queue.INTERACTIVE if Box.of_shape(volume.shape).size <= _QUICK_VOXELS else Queue.CPU
     return jobs.submit(volume.project, user, kind=KIND, title=f"Export {layer.name}", queue=queue, arguments=arguments)
 
@@ -51,15 +57,18 @@ def start(layer: Layer, user: User, *, file_format: str, content: str) -> Job:
 def export(run: Run) -> None:
     layer = Layer.objects.select_related("volume").get(pk=run.arguments["layer"])
     content, file_format = run.arguments["content"], run.arguments["format"]
+    ids = content == "ids"
     array: Readable = LayerIds(layer, run.arguments["revision"])
     if content == "mask":
         array = mapped(array, np.uint8, lambda ids: (ids != 0) * np.uint8(255))
     elif content == "probabilities":
-        array = open_store(layer.probability).levels[0]
-    parts = [_plain(layer.volume.name), _plain(layer.name), "" if content == "ids" else content]
+        map_name = run.arguments.get("map", maps.PROBABILITY)
+        array = open_store(maps.stores_of(layer)[map_name]).levels[0]
+        content = content if map_name == maps.PROBABILITY else _plain(map_name)
+    parts = [_plain(layer.volume.name), _plain(layer.name), "" if ids else content]
     path = run.folder / (("_".join(filter(None, parts)) or "labels") + ENDINGS[file_format])
     write_volume(
-        path, array, voxel_size=layer.volume.voxel_size, labels=content == "ids",
+        path, array, voxel_size=layer.volume.voxel_size, labels=ids,
         imagej_only=file_format == "imagej-tiff", progress=run.progress,
     )  # fmt: skip
     with run.finishing() as result:

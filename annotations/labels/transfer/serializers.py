@@ -39,6 +39,9 @@ class ExportSerializer(serializers.Serializer[None]):
     content = serializers.ChoiceField(
         CONTENTS, default="ids", help_text="Instance ids, a mask of 0 and 255, or probabilities from 0 to 255."
     )
+    map = serializers.CharField(
+        default="probability", max_length=255, help_text="With probabilities: which of the layer's maps."
+    )
 
 
 class LinkSerializer(serializers.ModelSerializer[Link]):

@@ -44,7 +44,9 @@ class ExportsView(ScopedView[Layer]):
     def post(self, request: Request, **url: object) -> Response:
         """Start the job that writes the layer to a file. Its result has `file`, `size` and `download`."""
         body = parsed(serializers.ExportSerializer, request.data)
-        job = exports.start(self.target, self.user, file_format=body["format"], content=body["content"])
+        job = exports.start(
+            self.target, self.user, file_format=body["format"], content=body["content"], map_name=body["map"]
+        )
         return Response(JobSerializer(job).data, status=202)
 
 

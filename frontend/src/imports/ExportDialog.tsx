@@ -1,7 +1,7 @@
 import { Download } from "lucide-preact";
 import { useState } from "preact/hooks";
 
-import { api, call, type Job, type Schemas } from "../api";
+import { api, call, type Job, type Schemas, useLoad } from "../api";
 import { Button, Dialog, Form, formatBytes, JobProgress, LinkButton, Notice, SelectField } from "../ui";
 
 type Request = Required<Schemas["ExportRequest"]>;
@@ -20,6 +20,9 @@ const CONTENTS: { value: Request["content"]; label: string }[] = [
   { value: "mask", label: "Mask: 255 for mitochondria, 0 elsewhere" },
   { value: "probabilities", label: "Probabilities, from 0 to 255" },
 ];
+const PROBABILITY = "probability";
+/** Sets a prediction's other maps apart from the contents, in the one list of both. */
+const MAP = "map:";
 
 interface Props {
   layerId: string;
@@ -33,7 +36,28 @@ function download(url: string) {
 }
 
 export function ExportDialog({ layerId, layerName, hasProbabilities, onClose }: Props) {
-  const [request, setRequest] = useState<Request>({ format: "imagej-tiff", content: "ids" });
+  const [request, setRequest] = useState<Request>({ format: "imagej-tiff", content: "ids", map: PROBABILITY });
+  const maps = useLoad(
+    async (signal) => {
+      const params = { path: { id: layerId } };
+      return hasProbabilities ? (await call(api.GET("/api/v1/layers/{id}/maps/", { params, signal }))).maps : [];
+    },
+    [layerId],
+  );
+  const contents = [
+    ...CONTENTS.filter(({ value }) => hasProbabilities || value !== "probabilities"),
+    ...(maps.data ?? [])
+      .filter((map) => map !== PROBABILITY)
+      .map((map) => ({ value: MAP + map, label: `The ${map.replaceAll("_", " ")} map, from 0 to 255` })),
+  ];
+  const choose = (value: string) => {
+    const content = CONTENTS.find((other) => other.value === value)?.value;
+    setRequest({
+      ...request,
+      content: content ?? "probabilities",
+      map: content ? PROBABILITY : value.slice(MAP.length),
+    });
+  };
   const [job, setJob] = useState<Job>();
   const [problem, setProblem] = useState("");
   const start = async () => {
@@ -77,9 +101,9 @@ export function ExportDialog({ layerId, layerName, hasProbabilities, onClose }: 
         <Form submitLabel="Export" onSubmit={start} secondary={<Button onClick={onClose}>Cancel</Button>}>
           <SelectField
             label="What to export"
-            value={request.content}
-            options={CONTENTS.filter(({ value }) => hasProbabilities || value !== "probabilities")}
-            onChange={(content) => setRequest({ ...request, content })}
+            value={request.map === PROBABILITY ? request.content : MAP + request.map}
+            options={contents}
+            onChange={choose}
           />
           <SelectField
             label="Format"

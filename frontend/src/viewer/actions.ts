@@ -1,5 +1,6 @@
 /** Everything that a key can do. The keyboard, the menu and the list of keys are all made from this table. */
 
+import { togglePreview } from "./assist/preview";
 import { GHOSTS } from "./display";
 import { copySlice, interpolate, merge, remove, reshape, splitParts } from "./operations";
 import type { Layout } from "./navigation";
@@ -123,14 +124,24 @@ export const ACTIONS: Record<string, Action[]> = {
     keys: TOOLS[name].keys,
     run: (bench) => bench.tools.choose(name),
   })),
+  Assist: [
+    { title: "Live preview", keys: ["Y"], run: togglePreview },
+    { title: "Next most uncertain place", keys: ["U"], run: (bench) => bench.uncertain.step(1) },
+    { title: "Previous uncertain place", keys: ["Shift+U"], run: (bench) => bench.uncertain.step(-1) },
+    {
+      title: "Follow the outline in 3D",
+      keys: ["Shift+Enter"],
+      run: ({ tools: { tool } }) => (tool.follow ? tool.follow() : tool.accept?.()),
+    },
+  ],
   Draw: [
     { title: "New instance", keys: ["N"], run: newInstance },
     { title: "Smaller brush", keys: ["["], run: (bench) => bench.tools.stepSize(-1), repeats: true, midStroke: true },
     { title: "Larger brush", keys: ["]"], run: (bench) => bench.tools.stepSize(1), repeats: true, midStroke: true },
     { title: "Undo", keys: ["Ctrl+Z"], run: undo },
     { title: "Redo", keys: ["Ctrl+Y", "Ctrl+Shift+Z"], run: (bench) => bench.turn("redo") },
-    { title: "Finish the polygon or split", keys: ["Enter"], run: (bench) => bench.tools.tool.accept?.() },
-    { title: "Take back a corner or seed", keys: ["Backspace"], run: (bench) => bench.tools.tool.back?.() },
+    { title: "Finish the polygon, outline or split", keys: ["Enter"], run: (bench) => bench.tools.tool.accept?.() },
+    { title: "Take back a corner, click or seed", keys: ["Backspace"], run: (bench) => bench.tools.tool.back?.() },
     { title: "Cancel, or put the tool down", keys: ["Esc"], run: cancel, midStroke: true },
     { title: "Try saving again now", keys: ["Ctrl+S"], run: (bench) => bench.queue.wake() },
   ],

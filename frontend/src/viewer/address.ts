@@ -27,6 +27,9 @@ export function readDisplay(query: URLSearchParams, display: Display): void {
   display.inverted.value = query.get("invert") === "1";
   display.compare.value = query.get("compare") === "1";
   display.ghost.value = GHOSTS.find((name) => name === query.get("ghost")) ?? "off";
+  display.previewing.value = query.get("preview") === "1";
+  display.map.value = query.get("map") || display.map.value;
+  if (query.get("map")) display.probability.visible.value = true;
   for (const layer of LAYERS) {
     const words = query.get(LOOK_NAMES[layer])?.split(",");
     if (!words) continue;
@@ -47,6 +50,8 @@ export function displayFields(display: Display): Record<string, string> {
     invert: display.inverted.value ? "1" : "0",
     compare: display.compare.value ? "1" : "0",
     ghost: display.ghost.value,
+    preview: display.previewing.value ? "1" : "0",
+    map: display.probability.visible.value ? display.map.value : "",
     ...Object.fromEntries(LAYERS.map((layer) => [LOOK_NAMES[layer], lookText(display[layer])])),
   };
 }

@@ -1,5 +1,6 @@
 import { signal } from "@preact/signals";
 
+import { PROBABILITY } from "./render/maps";
 import type { Volume } from "./types";
 
 export const LOOKS = ["fill", "outline"] as const;
@@ -17,7 +18,10 @@ export class Display {
   readonly inverted = signal(false);
   readonly labels = layerLook(0.3, "fill");
   readonly overlay = layerLook(0.3, "outline");
+  /** The look of a prediction's map, and which of its maps that is. */
   readonly probability = layerLook(0.6, "fill", false);
+  readonly map = signal(PROBABILITY);
+  readonly previewing = signal(false);
   /** Colour voxels by whether the labels and the overlay agree on them. */
   readonly compare = signal(false);
   readonly ghost = signal<(typeof GHOSTS)[number]>("off");

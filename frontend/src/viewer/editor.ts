@@ -11,6 +11,7 @@ import { type Direction, type Step, UndoHistory } from "./saving/undo";
 import { newKey, strokesOf, type Write } from "./saving/writes";
 import { type Paint, reaches } from "./tiles/patch";
 import type { Box, Edit, Stroke, Volume } from "./types";
+import { sentenceCase } from "./words";
 
 /** Rows read at a time, so that a stroke across a huge slice needs little memory. */
 const BAND = 64;
@@ -22,11 +23,6 @@ export interface EditorHost {
   readonly frozen: ReadonlySignal<readonly Box[]>;
   redraw(box: Box): void;
   notify(text: string): void;
-}
-
-/** "Fill holes" for `fill-holes`. */
-function titleOf(action: string): string {
-  return action.replace(/[-_]/g, " ").replace(/^./, (letter) => letter.toUpperCase());
 }
 
 /** The user's changes to one layer: shown at once, queued, and undoable. */
@@ -73,7 +69,7 @@ export class Editor {
     const spans = this.allowed(view, drawn);
     if (spans !== drawn) this.host.notify("Submitted and approved regions are frozen, so the stroke leaves them out.");
     if (!spans.bounds) return false;
-    const step = { key: newKey(), title: titleOf(tool), box: null, ...this.effectOf(view, { ...rule, spans }) };
+    const step = { key: newKey(), title: sentenceCase(tool), box: null, ...this.effectOf(view, { ...rule, spans }) };
     this.history.push(step);
     void this.add(step.key, "edits", { tool, strokes: step.done }, step.title);
     return true;
@@ -103,7 +99,7 @@ export class Editor {
     const key = newKey();
     const step = this.history.turn(direction, key);
     if (!step) return undefined;
-    const title = `${titleOf(direction)} ${step.title.toLowerCase()}`;
+    const title = `${sentenceCase(direction)} ${step.title.toLowerCase()}`;
     void this.add(key, "undo", { undoes: step.key }, title, step.undone).then((outcome) => {
       if ("edit" in outcome && !outcome.edit.voxels && step.undone?.length !== 0) {
         this.host.notify(`${title} changed nothing: those voxels have been edited since.`);
@@ -142,7 +138,7 @@ export class Editor {
       own
         .reverse()
         .filter((edit) => edit.voxels || edit.undoes)
-        .map((edit) => ({ ...edit, title: titleOf(edit.action) })),
+        .map((edit) => ({ ...edit, title: sentenceCase(edit.action) })),
       "saved",
     );
   }

@@ -19,6 +19,8 @@ export class OpenLayer {
   readonly revision;
   /** The slices that hold labels, in order. */
   readonly slices = signal<readonly number[]>([]);
+  /** The names of a prediction's stored maps, once they are known. */
+  readonly maps = signal<readonly string[] | null>(null);
   /** Every edit up to here has been seen. The user's own saves can run ahead of it. */
   private polled: number;
   private timer?: ReturnType<typeof setTimeout>;
@@ -49,7 +51,7 @@ export class OpenLayer {
   private async follow(poll: boolean): Promise<void> {
     if (!document.hidden) {
       if (poll && this.layer.kind === "labels") await this.poll();
-      await this.listSlices();
+      await Promise.all([this.listSlices(), this.listMaps()]);
     }
     if (!this.closed) this.timer = setTimeout(() => void this.follow(true), POLL_MS);
   }
@@ -63,6 +65,12 @@ export class OpenLayer {
     if (count > results.length) {
       this.applied([{ key: "", revision: this.polled, box: { start: [0, 0, 0], stop: this.volume.shape } }]);
     }
+  }
+
+  private async listMaps(): Promise<void> {
+    if (!this.layer.has_probability || this.maps.peek()) return;
+    const answer = await call<{ maps: string[] }>(`layers/${this.layer.id}/maps/`);
+    if ("value" in answer) this.maps.value = answer.value.maps;
   }
 
   private async listSlices(): Promise<void> {

@@ -6,11 +6,13 @@ import { type View, viewOf } from "./geometry/view";
 import type { Navigation } from "./navigation";
 import type { OpenLayer } from "./openLayer";
 import { wishesAhead, wishesFor } from "./prefetch";
+import type { Rgb } from "./render/colours";
 import type { LabelStyle } from "./render/labels";
+import { PROBABILITY, tintOf, UNCERTAINTY } from "./render/maps";
 import type { Scene } from "./render/scene";
 import { Surface } from "./render/surface";
 import { TileCache } from "./tiles/cache";
-import { CHANGES, difference, ERRORS, footprint, type Sorting } from "./tiles/derived";
+import { CHANGES, difference, drawn, ERRORS, footprint, type Sorting } from "./tiles/derived";
 import { LabelSource, type Sampler } from "./tiles/labels";
 import { ImageSource } from "./tiles/source";
 import type { Box, Point, Stroke, Volume } from "./types";
@@ -23,6 +25,15 @@ const GHOST_REACH = 20;
 const GHOST = { opacity: 0.3, filled: false, dashed: true };
 const FAINT: Partial<LabelStyle> = { opacity: 0.15, filled: false };
 const UNSAVED: Partial<LabelStyle> = { opacity: 0.4, filled: true, dashed: true, palette: [[255, 70, 70]] };
+export const PREVIEW_RGB: Rgb = [70, 235, 255];
+const PREVIEW: LabelStyle = { opacity: 0.15, filled: true, dashed: true, selection: [], rim: 1, colour: PREVIEW_RGB };
+const DRAFT: LabelStyle = { ...PREVIEW, opacity: 0.1, dashed: false, colour: [255, 225, 77] };
+
+/** The object that a click would take. */
+export interface Offer {
+  from: Sampler;
+  id: number;
+}
 
 export interface Subject {
   readonly volume: Volume;
@@ -34,6 +45,8 @@ export interface Subject {
   readonly overlay: ReadonlySignal<OpenLayer | null>;
   readonly changedSince: ReadonlySignal<number | null>;
   readonly shownStrokes: ReadonlySignal<readonly Stroke[]>;
+  readonly preview: { readonly sampler: ReadonlySignal<Sampler | undefined> };
+  readonly tools: { readonly offer: ReadonlySignal<Offer | null>; readonly draft: ReadonlySignal<number[] | null> };
 }
 
 /** Keeps the canvases showing what the workbench's state says, and the cache loading what they need. */
@@ -49,9 +62,14 @@ export class Picture {
   /** The overview map's view of the slice. It is null while the whole slice is in sight anyway. */
   readonly map = computed(() => (this.mapNeeded.value ? this.mapView(this.subject.slice.value) : null));
   /** The layer, if any, that has a probability map to show. */
-  readonly probable = computed(() => {
-    const { overlay, main } = this.subject;
-    return [overlay.value, main.value].find((open) => open?.layer.has_probability)?.layer.id;
+  readonly probable = computed(() => this.predicted.value?.layer.id);
+  /** The maps that it can show. */
+  readonly maps = computed(() => [...new Set([PROBABILITY, UNCERTAINTY, ...(this.predicted.value?.maps.value ?? [])])]);
+  /** The map on show, if any. A prediction that lacks the chosen one shows its probabilities. */
+  readonly shownMap = computed(() => {
+    const { map, probability } = this.subject.display;
+    if (!this.predicted.value || !probability.visible.value) return null;
+    return this.maps.value.includes(map.value) ? map.value : PROBABILITY;
   });
   /** How many slices away the ghost is: the nearest with labels, since people skip slices to interpolate them. */
   readonly ghostShift = computed(() => {
@@ -69,13 +87,21 @@ export class Picture {
     return display.compare.value && main.value && overlay.value && display.overlay.visible.value ? ERRORS : null;
   });
 
+  private readonly predicted = computed(() => {
+    const { overlay, main } = this.subject;
+    return [overlay.value, main.value].find((open) => open?.layer.has_probability);
+  });
+  private readonly draft = computed(() => {
+    const runs = this.subject.tools.draft.value;
+    return runs ? [{ source: drawn([{ value: 1, runs }]), style: DRAFT, shift: 0 }] : [];
+  });
   private readonly earlier = computed(() => {
     const { main, changedSince, volume } = this.subject;
     const revision = changedSince.value;
     return main.value && revision !== null && new LabelSource(main.value.layer.id, volume, this.cache, revision);
   });
   private readonly image: ImageSource;
-  private readonly probabilities = new Map<string, ImageSource>();
+  private readonly mapSources = new Map<string, ImageSource>();
   private readonly stops: (() => void)[];
   private readonly mapNeeded = computed(() => {
     const view = this.mapWanted.value && this.subject.navigation.view("xy");
@@ -87,10 +113,8 @@ export class Picture {
     const { volume, navigation, display } = subject;
     this.image = new ImageSource(`/api/v1/volumes/${volume.id}/tiles/`, volume, this.cache);
     const full = computed(() => this.scene());
-    const shown = computed(() =>
-      display.peeking.value ? { ...full.value, probability: null, layers: [] } : full.value,
-    );
-    const plain = computed(() => ({ ...full.value, probability: null, layers: [] }));
+    const shown = computed(() => (display.peeking.value ? { ...full.value, map: null, layers: [] } : full.value));
+    const plain = computed(() => ({ ...full.value, map: null, layers: [] }));
     const show = (surface: Surface, view: View | null, scene: Scene) =>
       view ? surface.show(view, scene) : surface.hide();
     this.cache.listeners.add((wish) => {
@@ -127,18 +151,20 @@ export class Picture {
   private scene(): Scene {
     const { display } = this.subject;
     const [low, high] = display.contrast.value;
-    const probable = display.probability.visible.value && this.probable.value;
+    const [map, opacity] = [this.shownMap.value, display.probability.opacity.value];
     return {
       image: this.image,
       contrast: display.inverted.value ? [high, low] : [low, high],
-      probability: probable ? { source: this.probability(probable), opacity: display.probability.opacity.value } : null,
-      layers: this.layers(),
+      map: map ? { source: this.mapSource(map), tint: tintOf(map), opacity } : null,
+      layers: [...this.layers(), ...this.draft.value],
     };
   }
 
   private layers(): Scene["layers"] {
-    const { display, selection, shownStrokes } = this.subject;
+    const { display, selection, shownStrokes, preview, tools } = this.subject;
     const [main, overlay] = [this.subject.main.value?.source, this.subject.overlay.value?.source];
+    const offer = tools.offer.value;
+    const offered = (source: Sampler | undefined) => ({ selection: offer && offer.from === source ? [offer.id] : [] });
     const layer = (source: Sampler | undefined, look: LayerLook, style: Partial<LabelStyle> = {}, shift = 0) => {
       const usual = { opacity: look.opacity.value, filled: look.look.value === "fill", dashed: false, selection: [] };
       return source && look.visible.value ? [{ source, style: { ...usual, ...style }, shift }] : [];
@@ -146,25 +172,28 @@ export class Picture {
     const sorted = (first: LabelSource, second: LabelSource, sorting: Sorting) =>
       layer(difference(first, second, sorting), display.labels, { palette: sorting.kinds.map(({ rgb }) => rgb) });
 
+    const objects = preview.sampler.value;
+    const previewed = objects ? [{ source: objects, style: { ...PREVIEW, ...offered(objects) }, shift: 0 }] : [];
     const earlier = this.earlier.value;
     if (main && earlier) {
-      return [...layer(main, display.labels, FAINT), ...sorted(earlier, main, CHANGES)];
+      return [...previewed, ...layer(main, display.labels, FAINT), ...sorted(earlier, main, CHANGES)];
     }
-    if (main && overlay && this.sorting.value) return sorted(main, overlay, ERRORS);
+    if (main && overlay && this.sorting.value) return [...previewed, ...sorted(main, overlay, ERRORS)];
     const shift = this.ghostShift.value;
     return [
-      ...layer(overlay, display.overlay),
+      ...layer(overlay, display.overlay, offered(overlay)),
+      ...previewed,
       ...layer(shift ? main : undefined, display.labels, GHOST, shift),
       ...layer(main, display.labels, { selection: selection.value }),
       ...layer(shownStrokes.value.length ? footprint(shownStrokes.value) : undefined, display.labels, UNSAVED),
     ];
   }
 
-  private probability(layerId: string): ImageSource {
-    const source =
-      this.probabilities.get(layerId) ??
-      new ImageSource(`/api/v1/layers/${layerId}/probability/`, this.subject.volume, this.cache, "uint8");
-    this.probabilities.set(layerId, source);
+  private mapSource(map: string): ImageSource {
+    const route = map === PROBABILITY || map === UNCERTAINTY ? PROBABILITY : `maps/${encodeURIComponent(map)}`;
+    const url = `/api/v1/layers/${this.probable.value}/${route}/`;
+    const source = this.mapSources.get(url) ?? new ImageSource(url, this.subject.volume, this.cache, "uint8");
+    this.mapSources.set(url, source);
     return source;
   }
 

@@ -1,6 +1,8 @@
 import { batch, computed, effect, signal } from "@preact/signals";
 
 import { displayFields, navigationFields, numbersIn, queryOf, readDisplay, readNavigation } from "./address";
+import { UncertainPlaces } from "./assist/places";
+import { LivePreview } from "./assist/preview";
 import type { Bench, Pin, ShownRegion } from "./bench";
 import { Display } from "./display";
 import { Editor, type EditorHost } from "./editor";
@@ -11,7 +13,7 @@ import { OpenLayer } from "./openLayer";
 import { Picture } from "./picture";
 import { remembered } from "./remembered";
 import type { SaveQueue } from "./saving/queue";
-import { type Answer, call } from "./saving/transport";
+import { call, complaint } from "./saving/transport";
 import type { Direction } from "./saving/undo";
 import { strokesOf } from "./saving/writes";
 import { Toolbox } from "./tools/toolbox";
@@ -21,11 +23,6 @@ import type { Box, Edit, Layer, Point, Stroke, Volume } from "./types";
 const ADDRESS_MS = 350;
 const NOTICE_MS = 2500;
 const NOTICE_MS_PER_LETTER = 45;
-const UNREACHABLE = "The server cannot be reached. Try again once it is back.";
-
-function complaint(answer: Answer<unknown>): string {
-  return "refusal" in answer ? answer.refusal : ("detail" in answer && answer.detail) || UNREACHABLE;
-}
 
 /** The state of the viewer page: which layers are open, what is selected, and the parts that act on them. */
 export class Workbench implements Bench, EditorHost {
@@ -34,6 +31,8 @@ export class Workbench implements Bench, EditorHost {
   readonly display: Display;
   readonly picture: Picture;
   readonly tools: Toolbox;
+  readonly preview = new LivePreview(this);
+  readonly uncertain = new UncertainPlaces(this);
   readonly position;
 
   readonly layers;
@@ -79,11 +78,12 @@ export class Workbench implements Bench, EditorHost {
     this.navigation = new Navigation(volume);
     this.position = this.navigation.position;
     this.display = new Display(volume);
-    this.picture = new Picture(this);
     this.tools = new Toolbox(this);
+    this.picture = new Picture(this);
     const defaults = displayFields(this.display);
     batch(() => this.readAddress(query));
     this.keepAddress(defaults);
+    this.stops.push(this.preview.start());
   }
 
   close(): void {
@@ -106,7 +106,7 @@ export class Workbench implements Bench, EditorHost {
       const editable = open && layer?.kind === "labels" && this.can.includes("label");
       this.editor.value = editable ? new Editor(open, this) : null;
       this.selection.value = this.shownStrokes.value = [];
-      this.changedSince.value = null;
+      this.changedSince.value = this.tools.draft.value = null;
       if (layer?.kind === "labels") this.lastLayer.value = layer.id;
       if (!editable && this.tools.current.value.edits) this.tools.choose("select");
     });

@@ -136,7 +136,7 @@ def test_a_prediction_is_read_only_until_a_copy_is_proofread(page, lab):
     volume = lab.volumes["predicted"]
     viewer = Viewer(page, volume, layer=lab.prediction, **VIEW)
     assert (viewer.tinted((500, 40)), viewer.tinted((450, 40))) == (True, False)
-    page.get_by_role("button", name="Show probability").click()
+    page.get_by_label("Map", exact=True).select_option("probability")
     viewer.colour((450, 40))
     viewer.loaded()
     assert (viewer.tinted((450, 40)), viewer.tinted((450, 80))) == (True, False)

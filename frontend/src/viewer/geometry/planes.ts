@@ -63,6 +63,11 @@ export function cut(box: Box, { plane, index }: Slice): Rect | null {
   return { left: box.start[across], top: box.start[down], right: box.stop[across], bottom: box.stop[down] };
 }
 
+/** Whether all of `inner` lies in `outer`. */
+export function holds(outer: Box, inner: Box): boolean {
+  return [0, 1, 2].every((axis) => outer.start[axis] <= inner.start[axis] && inner.stop[axis] <= outer.stop[axis]);
+}
+
 export function overlap(a: Rect, b: Rect): Rect | null {
   const left = Math.max(a.left, b.left);
   const top = Math.max(a.top, b.top);

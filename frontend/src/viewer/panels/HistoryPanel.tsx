@@ -30,6 +30,10 @@ const ACTIONS: Record<string, string> = {
   smooth: "Smoothed",
   grow: "Grew",
   shrink: "Shrank",
+  take_object: "Took an object",
+  outline: "Outlined from a box",
+  follow_outline: "Followed an outline",
+  prefill: "Prefilled with a prediction",
   undo: "Undo or redo",
   restore: "Restored an earlier point",
 };

@@ -95,7 +95,8 @@ function AtHand({ bench, region }: { bench: Bench; region: Region }) {
   }, []);
 
   const comparing = bench.changedSince.value !== null;
-  const words = [region.note, region.instructions].filter(Boolean);
+  const prefilled = region.prefilled && !isFrozen(region);
+  const words = [region.note, region.instructions, prefilled].filter(Boolean);
   return (
     <>
       <div class="row">
@@ -186,6 +187,7 @@ function AtHand({ bench, region }: { bench: Bench; region: Region }) {
             </p>
           )}
           {region.instructions && <p class="muted">{region.instructions}</p>}
+          {prefilled && <p class="muted">Prefilled with the model's prediction: correct it, then submit.</p>}
         </div>
       )}
       {dialog === "history" && <StepsDialog region={region} onClose={() => setDialog(undefined)} />}

@@ -1,7 +1,8 @@
 import { clamp, type Rect } from "../geometry/planes";
 import { columnAt, rowAt, type View } from "../geometry/view";
 import type { ImageSource, ImageTile } from "../tiles/source";
-import { mix, packed, PROBABILITY_COLOURS } from "./pixels";
+import type { Tint } from "./maps";
+import { mix, packed } from "./pixels";
 
 const OUTSIDE = packed([12, 14, 18]);
 const LOADING = packed([34, 38, 46]);
@@ -65,9 +66,16 @@ export function drawImage(
   });
 }
 
-/** Tint the picture by a map of 0 to 255. The lowest values are clear, so the background stays readable. */
-export function drawProbability(pixels: Int32Array, view: View, rect: Rect, source: ImageSource, opacity: number) {
-  const weights = Int32Array.from(PROBABILITY_COLOURS, (_, value) => 256 * opacity * Math.min(value / 96, 1));
+export interface ShownMap {
+  source: ImageSource;
+  tint: Tint;
+  opacity: number;
+}
+
+/** Tint the picture by a map of 0 to 255. */
+export function drawMap(pixels: Int32Array, view: View, rect: Rect, { source, tint, opacity }: ShownMap): void {
+  const { colours } = tint;
+  const weights = Int32Array.from(tint.cover, (cover) => 256 * opacity * cover);
   source.cover(view, rect, (part, tile) => {
     if (!tile) return;
     const columns = columnsOf(view, part, tile);
@@ -76,7 +84,7 @@ export function drawProbability(pixels: Int32Array, view: View, rect: Rect, sour
       const to = y * view.width + part.left;
       for (let i = 0; i < columns.length; i++) {
         const value = tile.values[from + columns[i]];
-        if (value) pixels[to + i] = mix(pixels[to + i], PROBABILITY_COLOURS[value], weights[value]);
+        if (value) pixels[to + i] = mix(pixels[to + i], colours[value], weights[value]);
       }
     }
   });

@@ -14,6 +14,10 @@ export interface LabelStyle {
   selection: readonly number[];
   /** Colours for the values 1, 2, ..., where they are not ids. */
   palette?: readonly Rgb[];
+  /** One colour for every value. */
+  colour?: Rgb;
+  /** 0 to 1: of the outline, where that is not to follow the fill. */
+  rim?: number;
 }
 
 const WHITE = packed([255, 255, 255]);
@@ -37,7 +41,7 @@ export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: S
   const { filled, dashed } = style;
   const selection = new Set(style.selection);
   const inside = filled ? Math.round(256 * style.opacity) : 0;
-  const rim = Math.round(256 * Math.min(style.opacity * 3, 1));
+  const rim = Math.round(256 * (style.rim ?? Math.min(style.opacity * 3, 1)));
   const colours = new Map<number, number>([[NOT_MITOCHONDRION, SLATE]]);
   let [current, colour, selected] = [0, 0, false];
   for (let y = rect.top; y < rect.bottom; y++) {
@@ -47,7 +51,7 @@ export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: S
       if (value === 0 || (dashed && value === NOT_MITOCHONDRION)) continue;
       if (value !== current) {
         current = value;
-        colour = colours.get(value) ?? packed(style.palette?.[value - 1] ?? idRgb(value));
+        colour = colours.get(value) ?? packed(style.colour ?? style.palette?.[value - 1] ?? idRgb(value));
         colours.set(value, colour);
         selected = selection.has(value);
       }

@@ -3,7 +3,7 @@ import { AXES } from "../geometry/planes";
 import { stride, type View } from "../geometry/view";
 import type { LabelSource, Sampler } from "../tiles/labels";
 import type { ImageSource } from "../tiles/source";
-import { drawImage, drawProbability } from "./image";
+import { drawImage, drawMap, type ShownMap } from "./image";
 import { drawLabels, type LabelStyle } from "./labels";
 
 /** Everything that goes into the picture, from the bottom up. */
@@ -11,7 +11,7 @@ export interface Scene {
   image: ImageSource;
   /** The values shown as black and as white. */
   contrast: readonly [number, number];
-  probability: { source: ImageSource; opacity: number } | null;
+  map: ShownMap | null;
   /** `shift` takes the labels from a neighbouring slice. */
   layers: readonly { source: Sampler; style: LabelStyle; shift: number }[];
 }
@@ -33,7 +33,7 @@ export function needs(scene: Scene, view: View): { source: ImageSource | LabelSo
     ...scene.layers
       .flatMap((layer) => layer.source.sources.map((source) => ({ source, view: ghosted(view, layer.shift) })))
       .reverse(),
-    ...(scene.probability ? [{ source: scene.probability.source, view }] : []),
+    ...(scene.map ? [{ source: scene.map.source, view }] : []),
   ];
 }
 
@@ -43,6 +43,6 @@ export function needs(scene: Scene, view: View): { source: ImageSource | LabelSo
  */
 export function drawScene(pixels: Int32Array, view: View, rect: Rect, scene: Scene): void {
   drawImage(pixels, view, rect, scene.image, scene.contrast);
-  if (scene.probability) drawProbability(pixels, view, rect, scene.probability.source, scene.probability.opacity);
+  if (scene.map) drawMap(pixels, view, rect, scene.map);
   for (const { source, style, shift } of scene.layers) drawLabels(pixels, ghosted(view, shift), rect, source, style);
 }

@@ -14,6 +14,12 @@ const OPERATION_TIMEOUT_MS = 120_000;
 /** A slow link still carries a large stroke: 10 kB a second. */
 const BYTES_PER_MS = 10;
 const TRY_AGAIN = [408, 425, 429];
+const UNREACHABLE = "The server cannot be reached. Try again once it is back.";
+
+/** What to tell the user of an answer that has no value. */
+export function complaint(answer: Answer<unknown>): string {
+  return "refusal" in answer ? answer.refusal : ("detail" in answer && answer.detail) || UNREACHABLE;
+}
 
 function csrfToken(): string {
   return /(?:^|; )mitoweb_csrf=([^;]*)/.exec(document.cookie)?.[1] ?? "";

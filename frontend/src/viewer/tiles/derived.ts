@@ -61,7 +61,12 @@ export function difference(first: LabelSource, second: LabelSource, { sort }: So
 
 /** Where some strokes lie, as the value 1. */
 export function footprint(strokes: readonly Stroke[]): Sampler {
-  const patch = new Patch(strokes.map(({ runs }) => ({ value: 1, runs })));
+  return drawn(strokes.map(({ runs }) => ({ value: 1, runs })));
+}
+
+/** Strokes with their own values. */
+export function drawn(strokes: readonly Stroke[]): Sampler {
+  const patch = new Patch(strokes);
   return {
     sources: [],
     sample(view: View, out: Values) {

@@ -9,18 +9,22 @@ import {
   PaintBucket,
   Pipette,
   Ruler,
+  ScanSearch,
   Scissors,
   SquareDashed,
+  WandSparkles,
 } from "lucide-preact";
 
 import type { Workbench } from "../workbench";
 import { Brush } from "./brush";
 import { fillTool, pickerTool, Seeds, selectTool } from "./clicks";
 import { rulerTool } from "./drags";
+import { Outline } from "./outline";
 import { Polygon } from "./polygon";
+import { Take } from "./take";
 import type { Tool } from "./tool";
 
-export type Option = "size" | "fillOutlines" | "protect" | "eraseCurrentOnly";
+export type Option = "size" | "fillOutlines" | "protect" | "eraseCurrentOnly" | "takeIn3d";
 
 export interface ToolKind {
   title: string;
@@ -111,6 +115,38 @@ const kinds = {
     erases: true,
     hints: [["Click", "fill a closed area"], ["Right-click", "erase an area"], NEW, PICK],
     make: fillTool,
+  },
+  outline: {
+    title: "Outline from a box",
+    icon: ScanSearch,
+    keys: ["Z"],
+    edits: true,
+    paints: true,
+    erases: true,
+    accepts: "Accept",
+    hints: [
+      ["Drag", "rough box"],
+      ["Click", "inside"],
+      ["Right-click", "outside"],
+      ["Enter", "accept"],
+      ["Shift+Enter", "follow in 3D"],
+      ["Esc", "cancel"],
+    ],
+    make: (bench) => new Outline(bench),
+  },
+  take: {
+    title: "Take an object",
+    icon: WandSparkles,
+    keys: ["W"],
+    edits: true,
+    paints: true,
+    options: ["takeIn3d"],
+    hints: [
+      ["Click", "take it from the preview or overlay"],
+      ["Shift+click", "in 3D"],
+      ["Drag", "pan"],
+    ],
+    make: (bench) => new Take(bench),
   },
   picker: {
     title: "Pick an instance",

@@ -31,15 +31,17 @@ export function rulerTool(bench: Workbench): Tool {
   };
 }
 
+/** The voxels between two corners, or null if that is nothing or hardly a drag. */
+export function boxBetween(bench: Workbench, from: Pointer, to: Pointer): Box | null {
+  const [left, right] = [from.u, to.u].map(Math.round).sort((a, b) => a - b);
+  const [top, bottom] = [from.v, to.v].map(Math.round).sort((a, b) => a - b);
+  const rect = overlap({ left, top, right, bottom }, sliceBounds(from.view.plane, bench.volume.shape));
+  return rect && apart(from, to) > CLICK_SLACK ? boxOn(from.view, rect) : null;
+}
+
 /** Calls `done` with the box, or with null if the user turns to something else. */
 export function boxTool(bench: Workbench, done: (box: Box | null) => void): Tool {
   const { marks, goBack } = bench.tools;
-  const boxBetween = (from: Pointer, to: Pointer) => {
-    const [left, right] = [from.u, to.u].map(Math.round).sort((a, b) => a - b);
-    const [top, bottom] = [from.v, to.v].map(Math.round).sort((a, b) => a - b);
-    const rect = overlap({ left, top, right, bottom }, sliceBounds(from.view.plane, bench.volume.shape));
-    return rect && apart(from, to) > CLICK_SLACK ? boxOn(from.view, rect) : null;
-  };
   return {
     press(from) {
       let to = from;
@@ -49,7 +51,7 @@ export function boxTool(bench: Workbench, done: (box: Box | null) => void): Tool
           marks.value = [{ kind: "box", slice: from.view, from, to }];
         },
         end() {
-          const box = boxBetween(from, to);
+          const box = boxBetween(bench, from, to);
           marks.value = [];
           if (!box) return;
           done(box);

@@ -30,7 +30,8 @@ export type Mark =
   | { kind: "path"; slice: Slice; spots: readonly Spot[]; colour: string }
   | { kind: "ruler"; slice: Slice; from: Spot; to: Spot; text: string }
   | { kind: "box"; slice: Slice; from: Spot; to: Spot }
-  | { kind: "seed"; point: Point; part: number };
+  | { kind: "seed"; point: Point; part: number }
+  | { kind: "click"; point: Point; inside: boolean };
 
 export interface Tool {
   press(pointer: Pointer): Gesture | void;
@@ -38,6 +39,8 @@ export interface Tool {
   doubleClick?(pointer: Pointer): void;
   /** Enter. */
   accept?(): void;
+  /** Shift+Enter: accept, and carry it through the slices. */
+  follow?(): void;
   /** Esc. Gives whether there was anything to cancel. */
   cancel?(): boolean;
   /** Backspace, or undo while something is half made. Gives whether there was anything to take back. */

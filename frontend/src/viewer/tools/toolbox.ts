@@ -1,6 +1,7 @@
 import { computed, signal } from "@preact/signals";
 
 import { clamp } from "../geometry/planes";
+import type { Offer } from "../picture";
 import { remembered } from "../remembered";
 import { idColour } from "../render/colours";
 import type { Box, Point } from "../types";
@@ -19,6 +20,9 @@ export class Toolbox {
   readonly marks = signal<readonly Mark[]>([]);
   /** The voxel under the pointer, and the labels there in the layer and the overlay. */
   readonly pointed = signal<{ voxel: Point; value: number; overlaid: number } | null>(null);
+  readonly offer = signal<Offer | null>(null);
+  /** The runs of an outline that is not in the labels yet. */
+  readonly draft = signal<number[] | null>(null);
   /** True while Space is held. */
   readonly grabbing = signal(false);
 
@@ -27,6 +31,7 @@ export class Toolbox {
   readonly fillOutlines = remembered("fill-outlines", true);
   readonly protect = remembered("protect", true);
   readonly eraseCurrentOnly = signal(false);
+  readonly takeIn3d = remembered("take-in-3d", false);
   /** How far smooth, grow and shrink reach, and whether they and fill holes act on every slice. */
   readonly radius = remembered("radius", 1);
   readonly in3d = signal(false);

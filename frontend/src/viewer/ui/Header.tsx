@@ -12,6 +12,7 @@ const SWITCHES = {
   fillOutlines: ["Fill outlines", "Fill an outline as soon as a stroke closes it"],
   protect: ["Protect others", "Never paint over another instance"],
   eraseCurrentOnly: ["Current instance only", "Leave every other instance as it is"],
+  takeIn3d: ["In 3D", "Take the whole object, not only what is on this slice"],
 } as const;
 
 export function Header({ bench }: { bench: Workbench }) {
@@ -120,7 +121,7 @@ function Editing({ bench }: { bench: Workbench }) {
 }
 
 /** Enter and Esc as buttons, for a hand that holds a pen. */
-function Pending({ bench: { tools } }: { bench: Workbench }) {
+function Pending({ bench: { tools, volume } }: { bench: Workbench }) {
   const { accepts } = tools.current.value;
   if (!accepts || !tools.marks.value.length) return null;
   return (
@@ -129,6 +130,15 @@ function Pending({ bench: { tools } }: { bench: Workbench }) {
       <Button small variant="primary" onClick={() => tools.tool.accept?.()}>
         {accepts}
       </Button>
+      {tools.tool.follow && volume.shape[0] > 1 && (
+        <Button
+          small
+          tip="Accept it, and carry it through the slices until it ends"
+          onClick={() => tools.tool.follow?.()}
+        >
+          Follow
+        </Button>
+      )}
       <Button small onClick={() => tools.tool.cancel?.()}>
         Cancel
       </Button>

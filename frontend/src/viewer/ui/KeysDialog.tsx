@@ -10,6 +10,8 @@ const POINTER = [
   { title: "Erase", keys: ["Right-drag"] },
   { title: "Pick an instance", keys: ["Alt+click"] },
   { title: "Straight line", keys: ["Shift+click"] },
+  { title: "Take an object in 3D", keys: ["Shift+click"] },
+  { title: "Leave out of an outline", keys: ["Right-click", "Shift+click"] },
 ];
 
 export function KeysDialog({ onClose }: { onClose: () => void }) {

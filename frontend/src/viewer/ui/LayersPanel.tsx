@@ -1,19 +1,18 @@
-import { Eye, EyeOff, Plus } from "lucide-preact";
+import { Eye, EyeOff, LocateFixed, Plus } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
 
 import { Checkbox, FormDialog, IconButton, Segmented, TextField } from "../../ui";
+import { togglePreview } from "../assist/preview";
 import { GHOSTS, type LayerLook, LOOKS } from "../display";
-import { PROBABILITY_RAMP } from "../render/pixels";
 import type { Layer } from "../types";
+import { sentenceCase } from "../words";
 import type { Workbench } from "../workbench";
 import { Contrast } from "./Contrast";
 
 function choices<T extends string>(values: readonly T[]) {
-  return values.map((value) => ({ value, label: value[0].toUpperCase() + value.slice(1) }));
+  return values.map((value) => ({ value, label: sentenceCase(value) }));
 }
-
-const RAMP = `linear-gradient(to right, transparent, ${PROBABILITY_RAMP.map((rgb) => `rgb(${rgb.join(" ")})`).slice(1)})`;
 
 /** What is shown, and how. */
 export function LayersPanel({ bench }: { bench: Workbench }) {
@@ -76,16 +75,8 @@ export function LayersPanel({ bench }: { bench: Workbench }) {
           )}
         </Group>
       )}
-      {picture.probable.value && (
-        <Group title="Probability" look={display.probability}>
-          {display.probability.visible.value && (
-            <div class="row muted">
-              <Opacity name="Probability" look={display.probability} />
-              0<i class="wb-ramp" style={{ background: RAMP }} />1
-            </div>
-          )}
-        </Group>
-      )}
+      {picture.probable.value && <Maps bench={bench} />}
+      {bench.can.includes("label") && main?.kind !== "prediction" && <Preview bench={bench} />}
       <Group title="Image">
         <Contrast volume={bench.volume} contrast={display.contrast} />
         <div class="row wb-spread">
@@ -103,6 +94,53 @@ export function LayersPanel({ bench }: { bench: Workbench }) {
       </Group>
       {naming && <NewLayerDialog bench={bench} onClose={() => setNaming(false)} />}
     </div>
+  );
+}
+
+/** A prediction's probabilities, its uncertainty and its other maps. */
+function Maps({ bench }: { bench: Workbench }) {
+  const { display, picture } = bench;
+  const shown = picture.shownMap.value;
+  const choose = (map: string) => {
+    display.probability.visible.value = !!map;
+    if (map) display.map.value = map;
+  };
+  return (
+    <Group title="Prediction's maps">
+      <div class="row">
+        <select aria-label="Map" value={shown ?? ""} onChange={(event) => choose(event.currentTarget.value)}>
+          <option value="">None</option>
+          {choices(picture.maps.value).map(({ value, label }) => (
+            <option key={value} value={value}>
+              {label}
+            </option>
+          ))}
+        </select>
+        <IconButton
+          icon={LocateFixed}
+          label="Next most uncertain place"
+          keys="U"
+          tipSide="left"
+          onClick={() => void bench.uncertain.step(1)}
+        />
+      </div>
+      {shown && <Opacity name="Map" look={display.probability} />}
+    </Group>
+  );
+}
+
+function Preview({ bench }: { bench: Workbench }) {
+  const active = bench.preview.active.value;
+  return (
+    <Group title="Live preview">
+      <div
+        data-tip="Outline what looks like your strokes of mitochondrion, as you paint"
+        data-tip-keys="Y"
+        data-tip-side="left"
+      >
+        <Checkbox label="Learn from my strokes" value={active} onChange={() => void togglePreview(bench)} />
+      </div>
+    </Group>
   );
 }
 

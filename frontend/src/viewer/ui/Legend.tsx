@@ -1,18 +1,64 @@
+import { LoaderCircle } from "lucide-preact";
+
+import { PREVIEW_RGB } from "../picture";
+import type { Rgb } from "../render/colours";
+import { tintOf } from "../render/maps";
+import { sentenceCase } from "../words";
 import type { Workbench } from "../workbench";
 
-/** What the colours of a comparison mean. */
-export function Legend({ bench }: { bench: Workbench }) {
-  const sorting = bench.picture.sorting.value;
+function css(rgb: Rgb): string {
+  return `rgb(${rgb.join(" ")})`;
+}
+
+/** Over the image: what its colours mean, and how the live preview stands. */
+export function Legends({ bench }: { bench: Workbench }) {
+  const [sorting, map] = [bench.picture.sorting.value, bench.picture.shownMap.value];
   return (
-    sorting && (
-      <ul class="wb-legend" aria-label="Legend">
-        {sorting.kinds.map(({ title, rgb }) => (
-          <li key={title} class="row">
-            <i class="wb-swatch" style={{ color: `rgb(${rgb.join(" ")})` }} />
-            {title}
-          </li>
-        ))}
-      </ul>
-    )
+    <div class="wb-legends">
+      {sorting && (
+        <ul aria-label="Legend">
+          {sorting.kinds.map(({ title, rgb }) => (
+            <li key={title} class="row">
+              <i class="wb-swatch" style={{ color: css(rgb) }} />
+              {title}
+            </li>
+          ))}
+        </ul>
+      )}
+      {map && <Ramp map={map} />}
+      {bench.preview.active.value && <PreviewState bench={bench} />}
+    </div>
+  );
+}
+
+function Ramp({ map }: { map: string }) {
+  const { ramp, ends } = tintOf(map);
+  return (
+    <div class="row" role="group" aria-label="Colour scale">
+      {sentenceCase(map)}
+      <span class="muted">{ends[0]}</span>
+      <i class="wb-ramp" style={{ background: `linear-gradient(to right, transparent, ${ramp.slice(1).map(css)})` }} />
+      <span class="muted">{ends[1]}</span>
+    </div>
+  );
+}
+
+function PreviewState({ bench }: { bench: Workbench }) {
+  const { busy, found, part, problem } = bench.preview;
+  const words = !bench.navigation.view("xy")
+    ? "It shows in the XY view."
+    : problem.value ||
+      (part.value && "Zoom in or pan to preview the rest.") ||
+      (found.value?.objects.length === 0 && !busy.value && "It finds nothing here. Paint a stroke in what it misses.");
+  return (
+    <div role="group" aria-label="Live preview state" aria-busy={busy.value}>
+      <div class="row" style={{ "--preview": css(PREVIEW_RGB) }}>
+        <span class="wb-previewing">
+          {busy.value ? <LoaderCircle size={14} class="spin" /> : <i class="wb-swatch" />}
+        </span>
+        Live preview
+      </div>
+      <p role="status">{words}</p>
+    </div>
   );
 }

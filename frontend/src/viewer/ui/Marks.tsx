@@ -1,6 +1,7 @@
 import type { ShownRegion } from "../bench";
 import { AXES, cut, overlap, padded, type Plane, PLANES, type Spot } from "../geometry/planes";
 import { frameOf, pixelAt, storedIndex, toPixels, type View } from "../geometry/view";
+import { PREVIEW_RGB } from "../picture";
 import { idColour } from "../render/colours";
 import type { Mark } from "../tools/tool";
 import type { Box, Point } from "../types";
@@ -13,12 +14,16 @@ const GAP = 10;
 export function Marks({ bench, plane }: { bench: Workbench; plane: Plane }) {
   const view = bench.navigation.view(plane);
   if (!view) return null;
-  const focus = bench.focus.value;
+  const [focus, part] = [bench.focus.value, bench.preview.part.value];
+  const previewed = part && { box: part, label: "Previewed", colour: `rgb(${PREVIEW_RGB.join(" ")})`, dashed: true };
+  const regions = [...bench.regions.value, bench.uncertain.current.value, previewed].filter(
+    (region) => region !== null,
+  );
   return (
     <svg class="wb-marks" aria-hidden="true">
       {focus && !bench.display.peeking.value && <Outside view={view} box={focus} />}
       {bench.navigation.layout.value === "all" && <Crosshair view={view} />}
-      {!bench.display.peeking.value && bench.regions.value.map((region) => <Region view={view} region={region} />)}
+      {!bench.display.peeking.value && regions.map((region) => <Region view={view} region={region} />)}
       {bench.tools.marks.value.map((mark) => (
         <ToolMark view={view} mark={mark} />
       ))}
@@ -84,6 +89,15 @@ function ToolMark({ view, mark }: { view: View; mark: Mark }) {
         <text x={x} y={y + 4}>
           {mark.part}
         </text>
+      </g>
+    );
+  }
+  if (mark.kind === "click") {
+    const { x, y, here } = placeOf(view, mark.point);
+    return (
+      <g class={`click ${mark.inside ? "" : "shunned"}`} opacity={here ? 1 : 0.4}>
+        <circle cx={x} cy={y} r={6} />
+        <path d={`M${x - 3} ${y}h6${mark.inside ? `M${x} ${y - 3}v6` : ""}`} />
       </g>
     );
   }

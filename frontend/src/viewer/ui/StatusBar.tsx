@@ -3,13 +3,22 @@ import { idColour } from "../render/colours";
 import { NOT_MITOCHONDRION } from "../types";
 import type { Workbench } from "../workbench";
 
+/** The keys that go with the live preview or a prediction on show, whatever the tool. */
+function assisting(bench: Workbench): [string, string][] {
+  const hints: [string, string][] = [];
+  const offered = bench.preview.found.value?.objects.length || (bench.editable.value && bench.overlay.value);
+  if (offered && !["take", "outline"].includes(bench.tools.name.value)) hints.push(["W", "take an object"]);
+  if (bench.picture.probable.value && bench.tools.name.value !== "outline") hints.push(["U", "next uncertain place"]);
+  return hints;
+}
+
 export function StatusBar({ bench }: { bench: Workbench }) {
   const { title, hints } = bench.tools.current.value;
   return (
     <footer class="wb-status">
       <div class="wb-hints">
         <strong>{title}</strong>
-        {hints.map(([keys, meaning]) => (
+        {[...hints.slice(0, 3), ...assisting(bench), ...hints.slice(3)].map(([keys, meaning]) => (
           <span key={keys}>
             <kbd>{keys}</kbd> {meaning}
           </span>

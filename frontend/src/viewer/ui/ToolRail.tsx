@@ -1,7 +1,8 @@
-import { Keyboard, Maximize, Redo2, Undo2 } from "lucide-preact";
+import { Keyboard, Maximize, Redo2, Sparkles, Undo2 } from "lucide-preact";
 
 import { IconButton } from "../../ui";
 import { undo } from "../actions";
+import { togglePreview } from "../assist/preview";
 import { TOOL_NAMES, TOOLS } from "../tools/catalogue";
 import type { Workbench } from "../workbench";
 
@@ -24,6 +25,15 @@ export function ToolRail({ bench }: { bench: Workbench }) {
       ))}
       {mayLabel && (
         <>
+          <hr />
+          <IconButton
+            icon={Sparkles}
+            label="Live preview"
+            keys="Y"
+            pressed={bench.preview.active.value}
+            tipSide="right"
+            onClick={() => void togglePreview(bench)}
+          />
           <hr />
           <IconButton
             icon={Undo2}

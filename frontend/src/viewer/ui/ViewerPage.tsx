@@ -14,7 +14,7 @@ import type { Layer, Volume } from "../types";
 import { Workbench } from "../workbench";
 import { Header } from "./Header";
 import { KeysDialog } from "./KeysDialog";
-import { Legend } from "./Legend";
+import { Legends } from "./Legend";
 import { Pane } from "./Pane";
 import { SidePanel } from "./SidePanel";
 import { SliceBar } from "./SliceBar";
@@ -82,7 +82,7 @@ function Stage({ bench }: { bench: Workbench }) {
       {PLANES.filter((plane) => layout === "all" || layout === plane).map((plane) => (
         <Pane key={plane} bench={bench} plane={plane} />
       ))}
-      <Legend bench={bench} />
+      <Legends bench={bench} />
       <div class="wb-notices" role="status">
         {bench.picture.cache.failing.value && <p>Part of the picture could not be loaded. Trying again.</p>}
         {notice && <p>{notice}</p>}

@@ -1,0 +1,117 @@
+import { batch, computed, signal } from "@preact/signals";
+
+import { boxOn, cut, holds, overlap, padded, sliceBounds } from "../geometry/planes";
+import { drawn } from "../tiles/derived";
+import type { Box } from "../types";
+import type { Workbench } from "../workbench";
+import { Asker, type Found } from "./errands";
+
+/** A pan or a run through the slices has to rest this long. */
+const REST_MS = 120;
+const RETRY_MS = 4000;
+/** The share of the view that is added on each side, so that a small pan needs nothing new. */
+const MARGIN = 0.1;
+
+interface Wish {
+  layer: string;
+  /** Changes with everything that the forest learns from. */
+  labels: string;
+  view: Box;
+}
+
+/** The quick forest's objects in the XY view, kept up with the labels and the view. */
+export class LivePreview {
+  readonly found = signal<Found | null>(null);
+  /** Why there is nothing to show. */
+  readonly problem = signal("");
+  readonly active = computed(() => this.bench.display.previewing.value && this.bench.editable.value);
+  /** What is on show lags behind. */
+  readonly busy = computed(() => !!this.wish.value && !this.fulfils(this.answered.value, this.wish.value));
+  /** Object n has the value n + 1. */
+  readonly sampler = computed(() => {
+    const objects = this.found.value?.objects;
+    return objects && drawn(objects.map((runs, index) => ({ value: index + 1, runs })));
+  });
+  /** The part of the view that was looked at, if the view is too wide for all of it. */
+  readonly part = computed(() => {
+    const [found, view] = [this.found.value, this.wish.value?.view];
+    return found && view && !this.busy.value && !holds(found.box, view) ? found.box : null;
+  });
+
+  private readonly answered = signal<Wish | null>(null);
+  private readonly wish = computed((): Wish | null => {
+    const { bench } = this;
+    const layer = this.active.value && bench.navigation.view("xy") && bench.editor.value?.open.layer.id;
+    if (!layer) return null;
+    return { layer, labels: JSON.stringify([bench.revision.value, bench.regions.value]), view: bench.visibleBox() };
+  });
+  private readonly asker = new Asker();
+  private timer?: ReturnType<typeof setTimeout>;
+  private asking = false;
+  private closed = false;
+
+  constructor(private readonly bench: Workbench) {}
+
+  /** Gives what stops it. */
+  start(): () => void {
+    let before: Wish | null = null;
+    const stop = this.wish.subscribe((wish) => {
+      if (wish?.layer !== before?.layer) this.show(null, null);
+      this.askIn(wish?.labels === before?.labels ? REST_MS : 0);
+      before = wish;
+    });
+    return () => {
+      this.closed = true;
+      clearTimeout(this.timer);
+      stop();
+    };
+  }
+
+  private fulfils(answered: Wish | null, wish: Wish): boolean {
+    if (answered?.labels !== wish.labels) return false;
+    const found = this.found.value;
+    return !found || holds(found.box, wish.view) || JSON.stringify(answered.view) === JSON.stringify(wish.view);
+  }
+
+  private askIn(delay: number): void {
+    clearTimeout(this.timer);
+    if (!this.closed) this.timer = setTimeout(() => void this.ask(), delay);
+  }
+
+  private async ask(): Promise<void> {
+    const wish = this.wish.value;
+    if (!wish || this.asking || !(this.busy.value || this.problem.value)) return;
+    if (document.hidden) return this.askIn(RETRY_MS / 4);
+    const slice = { plane: "xy", index: wish.view.start[0] } as const;
+    const seen = cut(wish.view, slice)!;
+    const margin = Math.round(MARGIN * Math.min(seen.right - seen.left, seen.bottom - seen.top));
+    const box = boxOn(slice, overlap(padded(seen, margin), sliceBounds("xy", this.bench.volume.shape))!);
+    // A newer stroke does not end the wait, or someone who never pauses would never see anything.
+    const wanted = () => {
+      const now = this.wish.value;
+      const rect = !this.closed && now?.layer === wish.layer && cut(now.view, slice);
+      return !!rect && !!overlap(rect, seen);
+    };
+    this.asking = true;
+    const answer = await this.asker.ask(wish.layer, "", { box }, wanted);
+    this.asking = false;
+    if (answer !== null) this.show(wish, answer);
+    this.askIn(answer === null ? REST_MS : this.busy.value ? 0 : RETRY_MS);
+  }
+
+  private show(wish: Wish | null, answer: Found | string | null): void {
+    batch(() => {
+      this.answered.value = wish;
+      this.found.value = typeof answer === "string" ? null : answer;
+      this.problem.value = typeof answer === "string" ? answer : "";
+    });
+  }
+}
+
+/** Turn the preview on or off. On a volume with no labels, this makes a layer for the strokes. */
+export async function togglePreview(bench: Workbench): Promise<void> {
+  const { previewing } = bench.display;
+  if (bench.preview.active.value) return void (previewing.value = false);
+  if (!bench.main.value && bench.can.includes("label")) await bench.makeLayer();
+  if (bench.editing()) previewing.value = true;
+}

@@ -1,0 +1,120 @@
+import { addObject } from "../assist/adding";
+import { call, complaint } from "../saving/transport";
+import type { Box, Point } from "../types";
+import type { Workbench } from "../workbench";
+import { boxBetween } from "./drags";
+import { apart, CLICK_SLACK, type Gesture, type Mark, type Pointer, type Tool } from "./tool";
+
+interface Rough {
+  box: Box;
+  frame: Mark;
+  clicks: { point: Point; inside: boolean }[];
+}
+
+/** Drag a rough box, and the server outlines the mitochondrion in it. Nothing is saved until it is accepted. */
+export class Outline implements Tool {
+  private rough: Rough | null = null;
+  /** The outline of `rough`, which may be on its way. */
+  private runs: Promise<number[] | null> = Promise.resolve(null);
+
+  constructor(private readonly bench: Workbench) {}
+
+  press(from: Pointer): Gesture | void {
+    const { bench } = this;
+    if (from.view.plane !== "xy") return bench.notify("Outlines are found in the XY view.");
+    let frame: Mark | null = null;
+    let to = from;
+    return {
+      move: (pointers) => {
+        to = pointers[pointers.length - 1];
+        if (from.erase || (!frame && apart(from, to) <= 2 * CLICK_SLACK)) return;
+        frame = { kind: "box", slice: from.view, from, to };
+        bench.tools.marks.value = [frame];
+      },
+      end: () => {
+        const box = frame && boxBetween(bench, from, to);
+        if (frame && box) this.turnTo({ box, frame, clicks: [] });
+        else if (frame) this.showMarks();
+        else this.click(from);
+      },
+      cancel: () => this.showMarks(),
+    };
+  }
+
+  accept(): void {
+    void this.add("add-object", "Outline", { tool: "outline" });
+  }
+
+  follow(): void {
+    if (this.rough) this.bench.notify("Following the outline through the slices…");
+    void this.add("follow-outline", "Follow an outline");
+  }
+
+  cancel(): boolean {
+    const begun = this.rough !== null;
+    if (begun) this.turnTo(null);
+    return begun;
+  }
+
+  back(): boolean {
+    const { rough } = this;
+    if (rough) this.turnTo(rough.clicks.length ? { ...rough, clicks: rough.clicks.slice(0, -1) } : null);
+    return rough !== null;
+  }
+
+  finish(): void {
+    this.cancel();
+  }
+
+  private click({ voxel, erase, shift }: Pointer): void {
+    const { bench, rough } = this;
+    if (!rough) return bench.notify("Drag a rough box around one mitochondrion.");
+    const z = rough.box.start[0];
+    if (!voxel) return;
+    if (voxel[0] !== z) return bench.notify(`The outline is on slice ${z}. Go back there, or drag a new box.`);
+    const others = rough.clicks.filter(({ point }) => String(point) !== String(voxel));
+    this.turnTo({ ...rough, clicks: [...others, { point: voxel, inside: !erase && !shift }] });
+  }
+
+  private turnTo(rough: Rough | null): void {
+    const { draft } = this.bench.tools;
+    if (rough?.box !== this.rough?.box) draft.value = null;
+    this.rough = rough;
+    this.showMarks();
+    this.runs = rough ? this.find(rough) : Promise.resolve(null);
+  }
+
+  private async find(rough: Rough): Promise<number[] | null> {
+    const { bench } = this;
+    const points = (wanted: boolean) =>
+      rough.clicks.filter(({ inside }) => inside === wanted).map(({ point }) => point);
+    const body = { box: rough.box, inside: points(true), outside: points(false) };
+    const answer = await call<{ runs: number[] }>(`volumes/${bench.volume.id}/outline/`, body);
+    const runs = "value" in answer && answer.value.runs.length ? answer.value.runs : null;
+    if (!runs) bench.notify("value" in answer ? "That would leave nothing inside." : complaint(answer));
+    if (rough !== this.rough) return runs;
+    if (runs) bench.tools.draft.value = runs;
+    else this.back();
+    return runs;
+  }
+
+  private async add(route: string, title: string, fields = {}): Promise<void> {
+    const { bench, rough } = this;
+    const [editor, { draft }] = [bench.editor.value, bench.tools];
+    if (!rough) return;
+    this.rough = null;
+    this.showMarks();
+    bench.navigation.setAxis(0, rough.box.start[0]);
+    const shown = draft.value;
+    const runs = await this.runs;
+    if (runs && editor === bench.editor.value) await addObject(bench, route, { ...fields, runs }, title);
+    // It stays in sight until the labels have it.
+    if (draft.value === shown) draft.value = null;
+  }
+
+  private showMarks(): void {
+    const { rough } = this;
+    const clicks = rough?.clicks.map((click): Mark => ({ kind: "click", ...click })) ?? [];
+    this.bench.tools.marks.value = rough ? [rough.frame, ...clicks] : [];
+  }
+}

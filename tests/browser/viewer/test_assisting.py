@@ -1,0 +1,165 @@
+"""The live preview, taking objects, uncertainty and the outline tool, against a real worker."""
+
+import numpy as np
+import pytest
+import tifffile
+from numpy.testing import assert_array_equal
+from playwright.sync_api import expect
+
+from tests import rods
+from tests.annotations.learning.maps import MEMBRANE, add_maps
+from tests.rods import LABELS, iou
+from tests.seeding import add_volume, seeded
+from tests.workbench import Labels, Viewer
+
+VIEW = {"x": 128, "y": 80, "z": 5, "zoom": 3, "contrast": "0,255"}
+FIRST, SECOND, THIRD = ((x, y) for y, x in rods.CENTRES.values())
+
+
+def _make(project):
+    volume = add_volume(project, "Rods", rods.IMAGE, rods.VOXEL_SIZE)
+    return volume.pk, add_maps(volume).pk
+
+
+@pytest.fixture(scope="module")
+def scene(server):
+    volume, prediction = seeded(server, server.owner.post("projects/", {"name": "Assisting"})["id"], _make)
+    return server.owner.get(f"volumes/{volume}/"), prediction
+
+
+@pytest.fixture
+def labels(server, scene):
+    return Labels(server.owner, scene[0])
+
+
+def opened(page, labels, **query):
+    viewer = Viewer(page, labels.volume, **{"layer": labels.id, **VIEW} | query)
+    viewer.has_ids()
+    return viewer
+
+
+def test_strokes_give_a_preview_whose_objects_a_click_takes(page, labels):
+    viewer = opened(page, labels)
+    viewer.press("y", "b")
+    expect(viewer.preview).to_contain_text("Paint strokes inside a few mitochondria")
+    viewer.drag((42, 40), (58, 40))
+    expect(viewer.preview).to_contain_text("“not mitochondrion” brush")
+    viewer.press("x")
+    viewer.drag((20, 94), (140, 94))
+    viewer.previewed()
+    assert [viewer.tinted(place) for place in (SECOND, THIRD, (100, 130))] == [True, True, False]
+    strokes = labels.stored()
+
+    viewer.press("w")
+    viewer.click(SECOND)
+    expect(viewer.notice).to_contain_text("Added as instance")
+    taken = labels.stored() != strokes
+    assert iou(taken[5], LABELS[5] == 2) > 0.7 and taken.sum() == taken[5].sum()
+    viewer.previewed()
+    viewer.click(FIRST, holding="Shift")
+    expect(viewer.notice).to_contain_text(f"Added to instance {strokes.max()}, on 12 slices")
+    assert iou(labels.stored() == strokes.max(), LABELS == 1) > 0.7
+    viewer.press("Control+z")
+    viewer.saved()
+    assert_array_equal(labels.stored() != strokes, taken)
+
+    viewer.enter("Slice", 0)
+    viewer.loaded(index=0)
+    viewer.previewed()
+    assert (viewer.tinted(SECOND), viewer.tinted(THIRD)) == (True, False)
+    viewer.follow_address()
+    assert viewer.address()["preview"] == "1"
+    viewer.press("y")
+    assert not viewer.tinted(SECOND)
+
+
+def test_an_object_that_runs_out_of_the_view_is_taken_whole(page, labels):
+    strokes = labels.blank()
+    strokes[rods.IN_FIRST], strokes[rods.OVER_BACKGROUND] = 1, -1
+    labels.write(strokes)
+    viewer = opened(page, labels, preview=1, x=SECOND[0], y=SECOND[1], zoom=60)
+    viewer.previewed()
+    viewer.press("w")
+    viewer.click(SECOND)
+    expect(viewer.notice).to_contain_text("Added as instance")
+    assert iou((labels.stored() != strokes)[5], LABELS[5] == 2) > 0.7
+
+
+def test_a_click_takes_an_object_of_the_overlay(page, labels, scene):
+    viewer = opened(page, labels, overlay=scene[1])
+    viewer.press("w")
+    viewer.click((100, 130))
+    expect(viewer.notice).to_contain_text("no object there")
+    viewer.click(SECOND)
+    page.get_by_role("checkbox", name="In 3D").check()
+    viewer.click(THIRD)
+    expect(viewer.notice).to_contain_text("on 6 slices")
+    expected = LABELS == 3
+    expected[5] |= LABELS[5] == 2
+    assert_array_equal(labels.stored() > 0, expected)
+    expect(viewer.current).to_have_text(f"Instance {labels.stored()[3].max()}")
+    assert labels.actions() == ["take-object"] * 2
+
+
+def test_the_key_walks_through_uncertain_places_and_a_link_shows_any_map(page, labels, scene):
+    viewer = opened(page, labels, overlay=scene[1], overlay_look="hidden")
+    scale, shown = page.get_by_label("Colour scale"), []
+    for z, place in ((2, (60, 120)), (9, (220, 20))):
+        viewer.press("u")
+        viewer.loaded(index=z)
+        viewer.follow_address()
+        assert viewer.centre == [z, place[1], place[0]]
+        shown.append(viewer.colour(place))
+    expect(scale).to_contain_text("Uncertainty")
+    assert viewer.address()["map"] == "uncertainty" and shown[0][0] > shown[1][0]
+    viewer.press("Shift+U")
+    viewer.loaded(index=2)
+
+    for name, tinted in (("uncertainty", [1, 0, 0]), ("probability", [1, 1, 0]), ("membrane", [0, 0, 1])):
+        viewer = opened(page, labels, overlay=scene[1], overlay_look="hidden", map=name, z=2)
+        expect(scale).to_contain_text(name.capitalize())
+        viewer.colour(FIRST)
+        viewer.loaded()
+        assert [viewer.tinted(place) for place in ((60, 120), FIRST, (100, 75))] == tinted
+
+
+def test_another_map_is_exported_from_the_dialog(page, scene):
+    page.goto(f"/volumes/{scene[0]['id']}")
+    page.get_by_role("row").filter(has_text="Model").get_by_role("button").last.click()
+    page.get_by_role("menuitem", name="Export").first.click()
+    page.get_by_label("What to export").select_option(label="The membrane map, from 0 to 255")
+    with page.expect_download() as download:
+        page.get_by_role("dialog").get_by_role("button", name="Export").click()
+    assert_array_equal(tifffile.imread(download.value.path()), MEMBRANE)
+
+
+def test_a_box_is_outlined_corrected_accepted_and_followed(page, labels):
+    viewer = opened(page, labels)
+    viewer.press("z")
+
+    def asking(act, *arguments, **options):
+        with page.expect_response("**/outline/") as answer:
+            act(*arguments, **options)
+        return rods.drawn(answer.value.json()["runs"]) > 0
+
+    first = asking(viewer.drag, (126, 20), (174, 66))
+    assert iou(first[5], LABELS[5] == 2) > 0.85
+    assert not asking(viewer.click, (137, 44), button="right")[5, 44, 137]
+    assert_array_equal(asking(viewer.press, "Backspace"), first)
+    corrected = asking(viewer.click, (172, 44))
+    assert corrected[5, 44, 172] and viewer.tinted(SECOND) and labels.actions() == []
+    viewer.press("Enter")
+    expect(viewer.notice).to_contain_text("Added as instance")
+    assert_array_equal(labels.stored() > 0, corrected)
+
+    asking(viewer.drag, (26, 16), (74, 64))
+    viewer.press("Escape", "Enter")
+    assert not viewer.tinted(FIRST)
+    viewer.drag((178, 90), (226, 137))
+    viewer.press("Shift+Enter")
+    expect(viewer.notice).to_contain_text("on 6 slices")
+    assert iou((labels.stored() > 0) & ~corrected, LABELS == 3) > 0.8
+    assert labels.actions() == ["outline", "follow-outline"] and len(np.unique(labels.stored())) == 3
+    viewer.press("Control+z")
+    viewer.saved()
+    assert_array_equal(labels.stored() > 0, corrected)
