@@ -13,6 +13,7 @@ _PACKAGES: tuple[str, ...] = (
     "unet3d",
     "fcn",
     "forest",
+    "crf",
 )  # fmt: skip
 
 DEFAULT_METHOD = "unet"
