@@ -92,8 +92,8 @@ def _own_axes(stored: Stored, reading: Reading) -> str:
         axes = ["Q"] * len(axes)
         if len(shape) > 3 and shape[-1] <= _MOST_CHANNELS:
             axes[-1] = "C"
-        elif len(shape) == 3 and shape[-1] in (3, 4) and min(shape[:2]) > 16 and stored.dtype == np.uint8:
-            axes[-1] = "S"
+        elif len(shape) == 3 and shape[-1] <= _MOST_CHANNELS and min(shape[:2]) > 16:
+            axes[-1] = "S" if shape[-1] > 2 and stored.dtype == np.uint8 else "C"
         for letter in "XY":
             axes[unknown()[-1]] = letter
     axes = ["-" if side == 1 and letter not in "YX" else letter for letter, side in zip(axes, shape, strict=True)]

@@ -5,8 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from segmentation.grid import Readable
+from segmentation.io.pixels import colours_of
 from segmentation.progress import Progress
 from segmentation.streaming import read_blocks
+
+_SMOOTH_STEP = 16
 
 
 class Tally:
@@ -83,3 +86,14 @@ def measure_texture(array: Readable, progress: Progress) -> Texture:
         touching[:, :-1] |= ~down & filled[:, 1:]
         beside.add(block[touching])
     return Texture(every.values, every.counts, inner.of(every.values) * 20 >= every.counts, beside.of(every.values))
+
+
+def smooth_colours(array: Readable, progress: Progress) -> Tally:
+    """How often each colour of a mask has only like colours on all four sides."""
+    tally = Tally(array.dtype)
+    for _, block in read_blocks(array, progress, "Looking at the mask's colours"):
+        for plane in block:
+            rgb = colours_of(plane.ravel()).astype(np.int16).reshape(*plane.shape, 3)
+            down, across = (np.abs(np.diff(rgb, axis=axis)).max(axis=2) <= _SMOOTH_STEP for axis in (0, 1))
+            tally.add(plane[1:-1, 1:-1][down[1:, 1:-1] & down[:-1, 1:-1] & across[1:-1, 1:] & across[1:-1, :-1]])
+    return tally

@@ -129,11 +129,24 @@ def _pattern(file: Path) -> str:
 
 
 def _strays(files: list[Path]) -> set[Path]:
-    """Overviews and the like: beside numbered slices, files with no number, or with another name and another format."""
+    """Overviews and the like: beside numbered slices, files with no number, or named in another way."""
     (pattern, kind), count = Counter((_pattern(file), by_ending(file.name)) for file in files).most_common(1)[0]
     unlike = {file for file in files if _pattern(file) != pattern and by_ending(file.name) != kind}
-    strays = {file for file in files if not _digits(file)} | (unlike if count * 2 > len(files) else set())
+    strays = {file for file in files if not _digits(file)}
+    if count * 2 > len(files):
+        strays |= unlike | _out_of_series(files, pattern)
     return strays if len(strays) * 2 < len(files) else set()
+
+
+def _out_of_series(files: list[Path], pattern: str) -> set[Path]:
+    """Files such as overview_500x.tif: no other name begins like theirs, and no number in it goes with the slices'."""
+    beginnings = Counter(_pattern(file).partition("#")[0] for file in files)
+    numbers = _slice_numbers([file for file in files if _pattern(file) == pattern])
+    if not numbers or len(numbers) < 3:
+        return set()
+    free = range(min(numbers) - 1, max(numbers) + 2)
+    lone = (file for file in files if beginnings[_pattern(file).partition("#")[0]] == 1)
+    return {file for file in lone if not any(number in free and number not in numbers for number in _digits(file))}
 
 
 def _parallel_sets(files: list[Path]) -> dict[str, list[Path]]:

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 from segmentation.components import label_components
 from segmentation.grid import Box, Readable, Writable
 from segmentation.io.arrange import Arranged
-from segmentation.io.census import Census, Texture, measure_texture, take_census
+from segmentation.io.census import Census, Texture, measure_texture, smooth_colours, take_census
 from segmentation.io.chunked import scratch_array
 from segmentation.io.folders import listing
 from segmentation.io.pixels import COLOUR, colours_of
@@ -25,6 +25,8 @@ _MOST_CLASSES = 16
 # Compression leaves black and white within an eighth of the range.
 _NEAR = 32
 _SAME_COLOUR = 40
+_FEWEST_BLENDS = 8
+_FEWEST_SMOOTH = 20
 _IN_MEMORY_VOXELS = 1 << 22
 LIKE_A_MICROGRAPH = "Its values are spread like the greys of a micrograph. Check that this is the mask."
 
@@ -99,7 +101,21 @@ def _binary(array: Readable, census: Census, lossy: bool, reading: Reading, prog
             else:
                 reading.warn(f"White differs from slice to slice ({listing(present.tolist())}); all are foreground.")
             return mapped(grey, bool, lambda block: block > (127 if top > 255 - _NEAR else top // 2))
+    elif present[0] > 0 and _is_one_value_with_soft_edges(array, census, progress):
+        reading.warn(f"The mask holds {top} with soft edges. Values above half of that are read as foreground.")
+        return mapped(array, bool, lambda block: block > top // 2)
     return mapped(array, bool, lambda block: block != 0) if reading.options.kind == "binary" else None
+
+
+def _is_one_value_with_soft_edges(array: Readable, census: Census, progress: Progress) -> bool:
+    """As when it was painted in grey or half opaque: the highest value fills areas, and many others only fringe it."""
+    counts = census.tally.counts[census.tally.values != 0]
+    if len(counts) < _FEWEST_BLENDS or counts[-1] * 4 < counts.sum():
+        return False
+    texture = measure_texture(array, progress)
+    lower = (texture.values > 0) & (texture.values < texture.values[-1])
+    fringing = texture.blended[lower] >= 0.95 * texture.counts[lower]
+    return bool(texture.solid[-1] and fringing.all() and not texture.solid[lower].any())
 
 
 def _as_bytes(array: Readable, census: Census, lossy: bool) -> LazyArray:
@@ -162,15 +178,19 @@ def _number_colours(
     colours, texture = colours_of(codes), measure_texture(array, progress)
     true = np.arange(len(codes))
     thin = ~texture.solid
-    if texture.solid.any() and thin.any() and (lossy or texture.blended[thin].sum() * 2 >= counts[thin].sum()):
+    if thin.any() and (lossy or texture.blended[thin].sum() * 2 >= counts[thin].sum()):
         true = np.flatnonzero(texture.solid)
         if lossy or thin.sum() > 20 * len(true):
-            tree = KDTree(colours[true])
-            rivals = tree.query_ball_point(colours[true], _SAME_COLOUR)
-            true = np.unique([true[near][counts[true[near]].argmax()] for near in rivals])
-        if lossy or len(true) > 1:
+            rivals = KDTree(colours[true]).query_ball_point(colours[true], _SAME_COLOUR)
+            true = np.unique([true[near][counts[true[near]].argmax()] for near in rivals]).astype(int)
+            smooth = smooth_colours(array, progress).of(codes)
+            if len(true) or smooth.sum() * 3 > counts.sum():  # A micrograph has neither even nor smooth areas.
+                true = _with_noisy_colours(true, colours, smooth)
+        if len(true) > (0 if lossy else 1):
             reading.warn(f"{len(codes) - len(true):,} blended colours at edges are read as the nearest main colour.")
         else:
+            if not len(true) and len(codes) > 255:
+                reading.warn(LIKE_A_MICROGRAPH)
             true = np.arange(len(codes))
     nearest = KDTree(colours[true]).query(colours)[1] if len(true) < len(codes) else true
     shares = np.bincount(nearest, counts, len(true))
@@ -186,6 +206,32 @@ def _number_colours(
     table = numbers[nearest].astype(np.uint32)
     numbered = mapped(array, np.uint32, lambda block: table[np.searchsorted(codes, block)])
     return numbered, dict(zip(numbers.tolist(), hexes, strict=True))
+
+
+def _with_noisy_colours(true: np.ndarray, colours: np.ndarray, smooth: np.ndarray) -> np.ndarray:
+    """JPEG leaves no two pixels of a small object alike. Add smooth areas' colours that are no mix of the others."""
+    colours = colours.astype(float)
+    left = np.flatnonzero(smooth)
+
+    def drop_mixes(one: int, others: list[int]) -> None:
+        nonlocal left
+        for other in others if len(left) else ():
+            line, offsets = colours[other] - colours[one], colours[left] - colours[one]
+            share = np.clip(offsets @ line / max(line @ line, 1), 0, 1)
+            left = left[np.linalg.norm(offsets - share[:, None] * line, axis=1) > 1.5 * _SAME_COLOUR]
+
+    found: list[int] = []
+    for one in true.tolist():
+        found.append(one)
+        drop_mixes(one, found)
+    while len(left):
+        near = np.linalg.norm(colours[left] - colours[left[smooth[left].argmax()]], axis=1) <= _SAME_COLOUR
+        if smooth[left[near]].sum() >= _FEWEST_SMOOTH:
+            found.append(int(left[smooth[left].argmax()]))
+            drop_mixes(found[-1], found)
+        else:
+            left = left[~near]
+    return np.sort(np.array(found, int))
 
 
 def _offer_classes(census: Census, colours: dict[int, str], reading: Reading) -> None:

@@ -208,7 +208,7 @@ def _find_slices(folder: Path, name: str, reading: Reading, archive_depth: int) 
         reading.options = replace(reading.options, leave_out=())  # Likewise.
     if len(series.files) == 1:
         return _find(series.files[0], folders.shown(series.files[0]), reading, archive_depth)
-    slices: dict[str, Arranged] = {}
+    slices: dict[Path, Arranged] = {}
     faults: dict[str, str] = {}
     stacks = 0
     reading.slice_by_slice = True
@@ -227,7 +227,7 @@ def _find_slices(folder: Path, name: str, reading: Reading, archive_depth: int) 
             faults[shown] = f"{shown}: it is a stack of {depth} slices, so it cannot be one slice of {name}."
             stacks += 1
         else:
-            slices[shown] = found[0]
+            slices[file] = found[0]
     parts = list(slices.values())
     if not parts and not stacks:
         raise InputError(_first_of(faults))
@@ -244,11 +244,11 @@ def _first_of(faults: dict[str, str]) -> str:
     return faults[first] + (f" Also at fault: {folders.listing(others)}." if others else "")
 
 
-def _odd_sizes(slices: dict[str, Arranged], name: str) -> dict[str, str]:
+def _odd_sizes(slices: dict[Path, Arranged], name: str) -> dict[str, str]:
     usual = Counter(one.shape for one in slices.values()).most_common(1)[0][0]
     return {
-        file: f"{file}: this slice has {shape_text(one.shape[1:])} pixels, and so differs in size from the "
-        f"{shape_text(usual[1:])} of the others in {name}."
+        folders.shown(file): f"{folders.shown(file)}: this slice has {shape_text(one.shape[1:])} pixels, and so "
+        f"differs in size from the {shape_text(usual[1:])} of the others in {name}."
         for file, one in slices.items()
         if one.shape != usual
     }

@@ -11,10 +11,10 @@ import hdf5plugin  # noqa: F401  (registers Blosc, LZ4 and Zstandard)
 import numpy as np
 
 from segmentation.errors import InputError
+from segmentation.io.formats._attributes import stated_sizes
 from segmentation.io.limits import check_piece, shape_text
 from segmentation.io.reading import Reading
 from segmentation.io.stored import IDS_MARK, Stored
-from segmentation.io.units import nanometres
 
 
 def read(path: Path, name: str, reading: Reading) -> list[Stored]:
@@ -44,7 +44,7 @@ def read(path: Path, name: str, reading: Reading) -> list[Stored]:
         axes=axes,
         dtype=dataset.dtype,
         read=dataset.__getitem__,
-        sizes=_sizes(dataset, axes, reading),
+        sizes=stated_sizes({**file.attrs, **dataset.attrs}, axes, reading),
         chunks=dataset.chunks,
         marked_ids=_text(dataset.attrs.get("content")) == IDS_MARK,
     )
@@ -65,23 +65,3 @@ def _axes(dataset: h5py.Dataset) -> str:
     if len(names) != dataset.ndim:
         return "Q" * dataset.ndim
     return "".join(axis.upper() if axis.lower() in tuple("zyxct") else "Q" for axis in names)
-
-
-def _sizes(dataset: h5py.Dataset, axes: str, reading: Reading) -> dict[str, float | None]:
-    attributes = {**dataset.file.attrs, **dataset.attrs}
-    unit = attributes.get("unit", attributes.get("units"))
-    stored_order = "".join(letter for letter in axes if letter in "ZYX")
-    for key, fixed_unit in (("voxel_size_nm", "nm"), ("element_size_um", "um"), ("resolution", ""), ("voxel_size", "")):
-        values = np.ravel(attributes.get(key, ()))
-        if (
-            len(values) not in (2, 3)
-            or values.dtype.kind not in "uif"
-            or (key != "voxel_size_nm" and set(values) == {1})
-        ):
-            continue
-        if not fixed_unit and unit is None:
-            reading.warn(f"The file's “{key}” has no unit, and is taken to be in nanometres. Check the voxel size.")
-        units = np.broadcast_to(fixed_unit or ("nm" if unit is None else unit), len(values))
-        letters = stored_order if not fixed_unit and len(stored_order) == len(values) else "ZYX"[-len(values) :]
-        return {axis: nanometres(size, _text(one)) for axis, size, one in zip(letters, values, units, strict=True)}
-    return {}

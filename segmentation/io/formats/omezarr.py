@@ -10,6 +10,7 @@ import zarr
 
 from segmentation.errors import InputError
 from segmentation.io.formats import is_zarr
+from segmentation.io.formats._attributes import stated_sizes
 from segmentation.io.limits import check_piece
 from segmentation.io.reading import Reading
 from segmentation.io.stored import Stored
@@ -47,7 +48,8 @@ def read(path: Path, name: str, reading: Reading) -> list[Stored]:
     check_piece(name, math.prod(array.chunks) * array.dtype.itemsize)
 
     axes = [axis if isinstance(axis, dict) else {"name": axis} for axis in multiscale.get("axes", ())]
-    names = [axis["name"] for axis in axes] or description.get("dimension_names") or attributes.get("_ARRAY_DIMENSIONS")
+    names = [axis["name"] for axis in axes] or description.get("dimension_names")
+    names = names or attributes.get("_ARRAY_DIMENSIONS") or attributes.get("axis_names")
     if not names or len(names) != array.ndim:
         names = "tczyx" if multiscale and array.ndim == 5 else "q" * array.ndim
     letters = "".join(str(axis).upper() if str(axis).lower() in tuple("zyxct") else "Q" for axis in names)
@@ -65,7 +67,7 @@ def read(path: Path, name: str, reading: Reading) -> list[Stored]:
         axes=letters,
         dtype=array.dtype,
         read=array.__getitem__,  # type: ignore[arg-type]
-        sizes=sizes,
+        sizes=sizes if multiscale else stated_sizes(attributes, letters, reading),
         chunks=array.chunks,
         marked_ids="mitoweb" in attributes and "image-label" in attributes,
     )

@@ -83,7 +83,11 @@ def _declared_series(tiff: TiffFile, name: str, reading: Reading) -> TiffPageSer
         reading.warn(f"The file holds {len(whole)} separate images of one size; they are read as slices.")
         return None
     answers = [(str(n), f"{n} ({one.name or 'unnamed'}, {shape_text(one.shape)})") for n, one in enumerate(whole)]
-    return whole[reading.choose(name, "dataset", "image series", answers) if len(whole) > 1 else 0]
+    if len(whole) == 1:
+        return whole[0]
+    if all(one.kind == "shaped" and one.ndim <= 3 and one.keyframe.shape == first.shape for one in whole):
+        answers.append(("all", f"all (one stack of {count} slices)"))  # A script appended it a part at a time.
+    return [*whole, None][reading.choose(name, "dataset", "image series", answers)]
 
 
 def _is_whole(series: TiffPageSeries, file_size: int) -> bool:

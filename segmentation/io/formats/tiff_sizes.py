@@ -1,5 +1,6 @@
 """Where the dialects of TIFF keep their voxel size."""
 
+import math
 from xml.etree import ElementTree
 
 from tifffile import RESUNIT, TiffFile, TiffPageSeries
@@ -11,12 +12,23 @@ Sizes = dict[str, float | None]
 
 # Zeiss states "Pixel Size" for an image of this width, whatever was scanned.
 _ZEISS_WIDTH = 1024
+_USUAL_DPI = (72, 96, 120, 144, 150, 200, 300, 400, 600, 1200)
+_ATLAS_TAG = 51023
+# The unit and the scale of each axis, in a TIFF that DigitalMicrograph has exported.
+_GATAN_TAGS = {"X": (65003, 65009), "Y": (65004, 65010)}
 
 
 def voxel_sizes(tiff: TiffFile, series: TiffPageSeries | None, reading: Reading) -> Sizes:
     """The first of OME, ImageJ, the microscope's own tag and the resolution tags that gives any size."""
-    candidates = (_ome(tiff, series), _imagej(tiff), _fei(tiff, reading), _zeiss(tiff), _resolution(tiff))
-    return next((sizes for sizes in candidates if any(sizes.values())), {})
+    converted = (_ome(tiff, series), _imagej(tiff))
+    own = (_fei(tiff, reading), _zeiss(tiff), _atlas(tiff), _gatan(tiff), _resolution(tiff))
+    return next((sizes for sizes in (*converted, *own) if any(sizes.values()) and not _is_printed(sizes)), {})
+
+
+def _is_printed(sizes: Sizes) -> bool:
+    """Bio-Formats and ImageJ pass a screen's or printer's resolution on as a size in micrometres."""
+    dots = 2.54e7 / (sizes.get("X") or math.inf)
+    return any(math.isclose(dots, usual, rel_tol=0.002) for usual in _USUAL_DPI)
 
 
 def _ome(tiff: TiffFile, series: TiffPageSeries | None) -> Sizes:
@@ -37,7 +49,7 @@ def _imagej(tiff: TiffFile) -> Sizes:
     metadata = tiff.imagej_metadata or {}
     unit = metadata.get("unit")
     sizes = _per_pixel(tiff, unit, metadata.get("yunit", unit))
-    sizes["Z"] = nanometres(metadata.get("spacing"), metadata.get("zunit", unit))
+    sizes["Z"] = nanometres(str(metadata.get("spacing")).removeprefix("-"), metadata.get("zunit", unit))
     if unit in ("inch", "cm"):  # ImageJ takes a printer's resolution for a calibration, and saves it as one.
         return {axis: unless_printed(size) for axis, size in sizes.items()}
     return sizes
@@ -58,6 +70,25 @@ def _zeiss(tiff: TiffFile) -> Sizes:
         if len(entry) == 3 and (size := nanometres(entry[1], entry[2])):
             return dict.fromkeys("YX", nanometres(size * factor, "nm"))
     return {}
+
+
+def _atlas(tiff: TiffFile) -> Sizes:
+    """Zeiss Atlas gives the beam's step from one column to the next (U) and one row to the next (V), in micrometres."""
+    try:
+        root = ElementTree.fromstring(tiff.pages.first.tags.valueof(_ATLAS_TAG, ""))
+        steps = {
+            axis: math.hypot(*(float(root.findtext(f"Scan/{step}{part}", "")) for part in "xy"))
+            for axis, step in (("X", "U"), ("Y", "V"))
+        }
+    except (ElementTree.ParseError, TypeError, ValueError):
+        return {}
+    resized = root.findtext("Image/Width") not in (None, str(tiff.pages.first.imagewidth))
+    return {} if resized else {axis: nanometres(step, "um") for axis, step in steps.items()}
+
+
+def _gatan(tiff: TiffFile) -> Sizes:
+    tags = tiff.pages.first.tags
+    return {axis: nanometres(tags.valueof(scale), tags.valueof(unit)) for axis, (unit, scale) in _GATAN_TAGS.items()}
 
 
 def _resolution(tiff: TiffFile) -> Sizes:

@@ -33,6 +33,7 @@ def slices(names):
         (["slice_1_z=0.005um.tif", "slice_2_z=0.01um.tif", "slice_3_z=0.015um.tif"], [1, 2, 3]),
         (["s-9.ome.tif", "s-10.ome.tif"], [9, 10]),
         (["before_1.tif", "before_2.tif", "after_3.tif", "after_4.tif"], [1, 2, 3, 4]),
+        (["s1.tif", "s2.tif", "retake3.tif", "s4.tif"], [1, 2, 3, 4]),
         (["235901_s1.tif", "235959_s2.tif", "000057_s3.tif"], [1, 2, 3]),
     ],
 )
@@ -57,10 +58,10 @@ def test_doubtful_numbering_is_warned_of(tmp_path, names, warning):
         assert values[:, 0, 0].tolist() == [0, 1, 2, 3] and warning in source.warnings[0]
 
 
-@pytest.mark.parametrize("name", ["overview.tif", "overview 5000x.png"])
+@pytest.mark.parametrize("name", ["overview.tif", "overview 5000x.png", "overview 5000x.tif", "map 2.tif"])
 def test_an_overview_beside_the_slices_is_passed_over_with_a_warning(tmp_path, name):
-    with opened(saved(tmp_path, slices(["1.tif", "2.tif"]) | {name: png(noise(3, 3))})) as (source, values):
-        assert len(values) == 2 and name in source.warnings[0]
+    with opened(saved(tmp_path, slices(["1.tif", "2.tif", "3.tif", name]))) as (source, values):
+        assert len(values) == 3 and name in source.warnings[0]
 
 
 def test_a_slice_of_another_size_is_named_even_if_it_is_the_first(tmp_path):

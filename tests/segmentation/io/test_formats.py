@@ -230,3 +230,23 @@ def test_sizes_past_the_limits_are_refused_from_the_header(tmp_path, monkeypatch
     monkeypatch.setenv("MITOWEB_MIN_FREE_BYTES", "1e18")
     with pytest.raises(InputError, match=r"b\.zarr: this needs 7\.2 kB of disk"):
         write_volume(tmp_path / "b.zarr", STACK, labels=False)
+
+
+def test_a_picture_with_its_channels_last_is_not_taken_for_a_thin_stack(tmp_path):
+    for channels in 1, 2, 3:
+        with h5py.File(tmp_path / "a.h5", "w") as file:
+            file["data"] = STACK[:channels].transpose(1, 2, 0)
+        assert channels == 1 or "--channel" in refusal(tmp_path / "a.h5")
+        with opened(tmp_path / "a.h5", channel=channels - 1) as (_, values):
+            np.testing.assert_array_equal(values, STACK[channels - 1 : channels])
+
+
+@pytest.mark.parametrize(
+    "attributes",
+    [{"resolution": [40, 4, 5]}, {"voxel_size": [5, 4, 0.04], "units": ["nm", "nm", "um"], "axis_names": list("xyz")}],
+)
+def test_a_plain_zarr_array_states_its_voxel_size_as_hdf5_does(tmp_path, attributes):
+    zarr.create_array(tmp_path / "a.zarr", data=STACK.T if "units" in attributes else STACK, attributes=attributes)
+    with opened(tmp_path / "a.zarr") as (source, values):
+        np.testing.assert_array_equal(values, STACK)
+        assert source.voxel_size == (40, 4, 5)

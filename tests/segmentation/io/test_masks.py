@@ -73,6 +73,7 @@ DAMAGED = {
     "JPEG": folder(WHITE, jpeg(75), "jpg"),
     "dim JPEG": folder(WHITE // 3, jpeg(75), "jpg"),
     "red JPEG": folder(COLOURS[MASK * 1], jpeg(75), "jpg"),
+    "anti-aliased grey": folder(np.rint(soft(WHITE // 2, 0.6)).astype(np.uint8)),
     "anti-aliased red": folder(soft(COLOURS[MASK * 1]).astype(np.uint8)),
     **{
         f"JPEG {quality} saved again as TIFF": tiff(np.stack([Image.open(io.BytesIO(jpeg(quality)(WHITE[0])))] * 3))
@@ -152,6 +153,26 @@ def test_each_colour_is_an_instance(tmp_path, form):
         assert (mask.kind, mask.instances) == ("instances", 3) and same_objects(ids, IDS, COLOURED[form][1])
 
 
+@pytest.mark.parametrize("quality", [60, 90])
+@pytest.mark.parametrize("background", [0, 255])
+@pytest.mark.parametrize("saved_again", [False, True])
+def test_small_coloured_objects_survive_jpeg(tmp_path, quality, background, saved_again):
+    small, colours = IDS[:, ::2, ::2], COLOURS.copy()
+    colours[0] = background
+    files = folder(colours[small], jpeg(quality), "jpg")
+    if saved_again:
+        files = folder(Image.open(io.BytesIO(data)) for data in files.values())
+    with opened(store(tmp_path, files), labels=True) as (_, ids):
+        assert same_objects(ids, small, 0.12)
+
+
+def test_specks_beside_one_large_object_keep_their_ids(tmp_path):
+    stored = (IDS == 3) * np.uint8(40)
+    stored[:, 2, 2:40:2] = np.arange(1, 20)
+    with opened(store(tmp_path, tiff(stored)), labels=True) as (_, ids):
+        np.testing.assert_array_equal(ids, stored)
+
+
 @pytest.mark.parametrize(("value", "cause"), [(-1, "-1"), (2**32, "4,294,967,296"), (7.5, "fractions such as 7.5")])
 def test_values_that_are_no_ids_are_refused(tmp_path, value, cause):
     with pytest.raises(InputError, match=f"mask.tif: .*{cause}"):
@@ -179,7 +200,12 @@ def test_one_class_of_several_can_be_picked(tmp_path):
 
 
 def test_a_micrograph_given_as_a_mask_is_doubted(tmp_path):
-    for content in (tiff(noise(2, 200, 200)), folder(noise(2, 200, 200), jpeg(80), "jpg")):
+    tinted = np.uint8(noise(2, 200, 200, 1) * [1, 0.8, 0.6])
+    for content in (
+        tiff(noise(2, 200, 200)),
+        folder(noise(2, 200, 200), jpeg(80), "jpg"),
+        folder(tinted, jpeg(80), "jpg"),
+    ):
         with opened(store(tmp_path, content), labels=True) as (mask, _):
             assert "Check that this is the mask" in " ".join(mask.warnings)
 

@@ -23,6 +23,11 @@ LAYOUTS = {
     "ImageJ compressed": {"imagej": True, "compression": "zlib", "metadata": {"axes": "ZYX"}},
     "OME": {"ome": True, "metadata": {"axes": "ZYX"}},
 }
+ATLAS = (
+    '<?xml version="1.0" encoding="iso-8859-1"?><Fibics><Image><Width>{width}</Width></Image>'
+    "<Scan><Ux>0.004</Ux><Uy>0.003</Uy><Vx>0.003</Vx><Vy>-0.004</Vy></Scan></Fibics>"
+)
+GATAN = [(65003, "s", 0, b"\xb5m"), (65004, "s", 0, "nm"), (65009, "d", 1, 0.005), (65010, "d", 1, 4.0)]
 
 
 def pages(*arrays, **options):
@@ -158,6 +163,12 @@ def test_nan_and_infinity_become_the_median_with_a_warning(tmp_path):
             (None, 4, 4),
         ),
         ({"resolution": (72, 72), "resolutionunit": "inch"}, (None,) * 3),
+        ({"ome": True, "metadata": {"PhysicalSizeX": 352.7778, "PhysicalSizeY": 352.7778}}, (None,) * 3),
+        ({"imagej": True, "resolution": (0.01181, 0.01181), "metadata": {"unit": "micron"}}, (None,) * 3),
+        ({"imagej": True, "resolution": (0.25, 0.25), "metadata": {"unit": "nm", "spacing": -50}}, (50, 4, 4)),
+        ({"extratags": [(51023, "s", 0, ATLAS.format(width=90), True)]}, (None, 5, 5)),
+        ({"extratags": [(51023, "s", 0, ATLAS.format(width=180), True)]}, (None,) * 3),
+        ({"resolution": (72, 72), "extratags": GATAN}, (None, 4, 5)),
         ({"resolution": (118.11, 118.11), "resolutionunit": "centimeter"}, (None,) * 3),
         ({"resolution": (2.5e6, 2.5e6), "resolutionunit": "centimeter"}, (None, 4, 4)),
     ],
@@ -200,3 +211,11 @@ def test_an_ome_set_of_files_is_read_from_its_folder_and_one_file_opens_no_other
         assert source.voxel_size[0] == 2000
     with opened(tmp_path / "s1.ome.tif") as (_, values):
         np.testing.assert_array_equal(values, STACK[1:2])
+
+
+def test_a_stack_that_was_appended_in_parts_can_be_read_whole(tmp_path):
+    path = saved(tmp_path / "a.tif", pages(STACK[:2], STACK[2:4], STACK[4]))
+    with pytest.raises(ChoiceNeeded, match="one stack of 5 slices"), opened(path):
+        pass
+    with opened(path, dataset="all") as (_, values):
+        np.testing.assert_array_equal(values, STACK)
