@@ -39,6 +39,7 @@ def compare(project: Project, *, quantity: str | None, statistic: str, whole_onl
                 "measurement": measurement and measurement.pk,
                 "layer": measurement and measurement.layer,
                 "stale": measuring.stale_reasons(measurement) if measurement else [],
+                "warnings": measurement.warnings if measurement else [],
                 "instances": count,
                 "value": value,
             }

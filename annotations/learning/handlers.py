@@ -88,7 +88,7 @@ def measure_layer(run: Run) -> None:
         unit=table.unit,
         columns=table.columns,
         summary=table.summary,
-        warnings=table.warnings,
+        warnings=[*table.warnings, *run.arguments.get("warnings", ())],
     )
     with run.finishing() as result:
         measurement.file = run.keep(run.folder / "table.npy", f"measurements/{measurement.pk}.npy")

@@ -1,5 +1,6 @@
 """Starting measurements, and reading their tables."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -7,7 +8,8 @@ import numpy as np
 from django.conf import settings
 
 from annotations.labels.models import Layer
-from annotations.learning.models import Measurement
+from annotations.learning.evaluating import all_complete
+from annotations.learning.models import Candidate, Measurement, Verdict
 from mitoweb.accounts.models import User
 from mitoweb.jobs.models import Job, Queue
 from mitoweb.jobs.services import submit
@@ -19,12 +21,33 @@ _TYPES: dict[str, type] = {"touches_edge": bool} | dict.fromkeys(["id", "voxels"
 
 
 def start_measurement(layer: Layer, user: User) -> Job:
-    if not layer.instance_count:
+    # An image that is known to have none counts towards its group's density.
+    if not layer.instance_count and not _covers_the_volume(layer):
         raise InputError(f"“{layer.name}” holds no mitochondrion to measure.")
     volume = layer.volume
     arguments = {"layer": str(layer.pk), "revision": layer.revision, "voxel_size": volume.voxel_size}
+    arguments["warnings"] = _gaps(layer)
     title = f"Measure {layer.name} on {volume.name}"
     return submit(volume.project, user, kind="measure", title=title, queue=Queue.CPU, arguments=arguments)
+
+
+def _covers_the_volume(layer: Layer) -> bool:
+    if layer.base and layer.covered_slices in (None, [[0, layer.volume.depth]]):
+        return True
+    return sum(box.size for box in set(all_complete(layer))) >= math.prod(layer.volume.shape)
+
+
+def _gaps(layer: Layer) -> list[str]:
+    """Why the layer may lack mitochondria that the image has."""
+    if _covers_the_volume(layer):
+        return []
+    consequence = "so the count, the density and the share of the image may be too low."
+    reviews = layer.feeding_reviews.all()
+    if not reviews.exists():
+        return [f"“{layer.name}” is not marked complete everywhere, {consequence}"]
+    waiting = Candidate.objects.filter(review__in=reviews, verdict__in=(Verdict.UNDECIDED, Verdict.NEEDS_FIXING))
+    count = waiting.exclude(prediction_id=None).count()
+    return [f"Of the predicted instances, {count:,} were neither accepted nor rejected, {consequence}"] if count else []
 
 
 def stale_reasons(measurement: Measurement) -> list[str]:

@@ -28,6 +28,7 @@ class ComparedVolumeSerializer(serializers.Serializer[None]):
     measurement = serializers.UUIDField(allow_null=True, help_text="The volume's newest.")
     layer = NamedSerializer(allow_null=True)
     stale = sentences_field()
+    warnings = sentences_field()
     instances = serializers.IntegerField()
     value = serializers.FloatField(allow_null=True)
 

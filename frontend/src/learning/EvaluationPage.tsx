@@ -27,7 +27,7 @@ function Report({ evaluation }: { evaluation: Evaluation }) {
   const [reviewing, setReviewing] = useState(false);
   const link = (view: Record<string, number | null | undefined>) =>
     viewerLink(volume.id, { layer: truth.id, overlay: layer.id, compare: 1, ...view });
-  const title = `${model ? "Evaluation" : "Agreement"} of ${layer.name}`;
+  const title = `${model || evaluation.layer_kind === "prediction" ? "Evaluation" : "Agreement"} of ${layer.name}`;
   const hint = (
     <>
       Against “{truth.name}” at revision {evaluation.truth_revision}, on{" "}

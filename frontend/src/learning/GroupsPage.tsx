@@ -196,13 +196,18 @@ function Volumes({ result, editable, onChanged }: { result: Comparison; editable
     ) : (
       row.group
     );
-  const source = ({ layer, measurement, stale }: Row) =>
+  const source = ({ layer, measurement, stale, warnings }: Row) =>
     layer ? (
       <>
         <a href={`/measurements/${measurement}`}>{layer.name}</a>{" "}
         {stale.length > 0 && (
           <Badge tone="warning" tip={stale.join(" ")}>
             Out of date
+          </Badge>
+        )}{" "}
+        {warnings.length > 0 && (
+          <Badge tone="warning" tip={warnings.join(" ")}>
+            Warning
           </Badge>
         )}
       </>

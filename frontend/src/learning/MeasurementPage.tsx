@@ -111,8 +111,8 @@ function Report({ measurement }: { measurement: Measurement }) {
           onChange={setWholeOnly}
         />
       </div>
-      {wholeOnly && count === atEdge ? (
-        <p class="hint">Every mitochondrion touches the edge.</p>
+      {count === (wholeOnly ? atEdge : 0) ? (
+        <p class="hint">{count ? "Every mitochondrion touches the edge." : "This image has no mitochondria."}</p>
       ) : (
         <>
           <Plots measurement={measurement} wholeOnly={wholeOnly} />

@@ -106,6 +106,19 @@ def test_measuring_a_layer(api, project, owner, truth, made):
     assert "no mitochondrion" in post(api, f"layers/{make_layer(project, owner).pk}/measurements", 400)["detail"]
 
 
+def test_partial_labels_are_flagged_and_an_image_with_no_mitochondria_counts_as_zero(api, project, owner, made):
+    partial, empty = (make_layer(project, owner, (1, 20, 20), voxel_size=(None, 5, 5)) for _ in range(2))
+    paint(api, partial, 1, np.s_[0, 2:6, 2:6])
+    create_region(empty, owner, box=Box.of_shape((1, 20, 20)), purpose="train")
+    _, nothing = (made("measurement", f"layers/{layer.pk}/measurements") for layer in (partial, empty))
+    first, second = get(api, f"projects/{project.pk}/comparison", quantity="area_fraction")["volumes"]
+    assert (first["value"], second["value"], second["warnings"]) == (approx(0.04), 0, [])
+    assert "not marked complete everywhere" in first["warnings"][0]
+    assert get(api, f"projects/{project.pk}/comparison", quantity="area_um2")["volumes"][1]["value"] is None
+    assert table(api, f"measurements/{nothing['id']}/instances/csv") == []
+    assert "Of 0 mitochondria" in api.get(f"/api/v1/measurements/{nothing['id']}/report/").text
+
+
 @pytest.mark.parametrize(
     ("value", "cell"),
     [

@@ -279,3 +279,10 @@ def test_a_prediction_from_another_program_is_reviewed_without_confidences(api, 
     api.put(f"/api/v1/{path}/2/", {"verdict": "accepted"})
     assert np.array_equal(stored(labels) > 0, IDS == 2)
     assert "only a prediction" in post(api, f"predictions/{labels.pk}/reviews", 400)["detail"]
+
+
+def test_a_measurement_says_how_much_of_its_review_is_left(labels, judge, made):
+    judge(1, "accepted")
+    judge(2, "needs_fixing")
+    (warning,) = made("measurement", f"layers/{labels.pk}/measurements")["warnings"]
+    assert "2 were neither accepted nor rejected" in warning
