@@ -5,8 +5,12 @@ import math
 import cc3d
 import numpy as np
 
-from segmentation.grid import Box, Readable
+from segmentation.grid import Box, Readable, triple
 from segmentation.prediction.working import Spacing
+from segmentation.progress import Progress
+
+CUT_SHARE = 0.25
+"""Of the smallest size: enough for an object that the volume's edge cuts, since most of it may lie beyond."""
 
 _MAX_HALO = 128
 
@@ -18,6 +22,19 @@ def smallest_voxels(diameter_nm: float, spacing: Spacing, depth: int) -> float:
         return math.pi * radius**2 / (spacing[1] * spacing[2])
     half = min(radius, depth * spacing[0] / 2)
     return 2 * math.pi * (radius**2 * half - half**3 / 3) / math.prod(spacing)
+
+
+def ids_on_faces(labels: Readable, diameter_nm: float, spacing: Spacing, progress: Progress) -> np.ndarray:
+    """The ids in the outer planes. The ends of a stack under two diameters deep cut nearly all, and do not count."""
+    found = [np.empty(0, labels.dtype)]
+    for axis in range(0 if labels.shape[0] > 1 and labels.shape[0] * spacing[0] >= 2 * diameter_nm else 1, 3):
+        for index in (0, labels.shape[axis] - 1):
+            start, stop = np.zeros(3, int), np.array(labels.shape)
+            start[axis], stop[axis] = index, index + 1
+            for box in Box(triple(start), triple(stop)).blocks((32, 512, 512)):
+                progress(0, "Looking at the edges")
+                found.append(np.unique(labels[box.slices]))
+    return np.concatenate(found)
 
 
 def sure_level(level: int) -> int:

@@ -11,7 +11,7 @@ from segmentation.components import label_components
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize, Writable
 from segmentation.instances.linking import link_sections
 from segmentation.instances.separation import separate_touching
-from segmentation.instances.specks import foreground, smallest_voxels
+from segmentation.instances.specks import CUT_SHARE, foreground, ids_on_faces, smallest_voxels
 from segmentation.instances.tables import count_voxels, each_block, renumber
 from segmentation.io import scratch_array
 from segmentation.methods.model import Model
@@ -71,7 +71,11 @@ def _steps(
     groups = np.arange(len(sizes))
     if values["link_sections"] and count and shape[0] > 1 and spacing[0] >= _THICK_NM:
         groups = link_sections(labels, len(sizes) - 1, part(progress, 0.8, 0.9))
-    kept = np.bincount(groups, sizes) >= max(smallest, 1)
+    totals = np.bincount(groups, sizes)
+    kept = totals >= max(smallest, 1)
+    if (doubtful := ~kept & (totals >= max(CUT_SHARE * smallest, 1))).any():
+        cut = groups[ids_on_faces(labels, diameter, spacing, part(progress, 0.9, 0.9))]
+        kept[cut] |= doubtful[cut]
     kept[0] = False
     renumber(labels, (kept.cumsum() * kept).astype(np.uint32)[groups], part(progress, 0.9, 1))
     return int(kept.sum())

@@ -60,6 +60,13 @@ def test_specks_go_by_physical_size(toy):
         assert [instances(toy, cut, min_diameter_nm=size).max() for size in (70, 90)] == [2, 1]
 
 
+def test_a_small_object_stays_if_the_edge_of_the_volume_cuts_it(toy):
+    inner, cap, crumb = distance(30) <= 4, distance(74) <= 6, distance(-1) <= 2
+    assert inner.sum() > cap.sum()
+    labels = instances(toy, {"probability": inner | cap | crumb}, min_diameter_nm=90)
+    assert np.array_equal(labels != 0, cap)
+
+
 def test_a_thin_tail_stays_only_if_the_model_is_sure_of_it(toy):
     body, tail = (distance(14) <= 8), (np.hypot(Y - 20, X - 14) <= 2) & (Z > 20)
     for certainty, kept in ((0.6, False), (0.9, True)):
