@@ -257,6 +257,24 @@ paths:
               schema:
                 $ref: '#/components/schemas/Evaluation'
           description: ''
+    delete:
+      operationId: v1_evaluations_destroy
+      description: Put it in the bin.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/evaluations/{id}/instances/:
     get:
       operationId: v1_evaluations_instances_list
@@ -1167,6 +1185,174 @@ paths:
                 items:
                   $ref: '#/components/schemas/LateStroke'
           description: ''
+  /api/v1/layers/{id}/live-previews/:
+    post:
+      operationId: v1_layers_live_previews_create
+      description: Have a quick forest learn from the layer's strokes, and find the
+        mitochondria in a box.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewLivePreviewRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LivePreview'
+          description: ''
+  /api/v1/layers/{id}/live-previews/{errand}/:
+    get:
+      operationId: v1_layers_live_previews_retrieve
+      description: 'One of your own. Poll it until it has ended: one that is not asked
+        after for 15 seconds is dropped.'
+      parameters:
+      - in: path
+        name: errand
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LivePreview'
+          description: ''
+  /api/v1/layers/{id}/live-previews/object/:
+    post:
+      operationId: v1_layers_live_previews_object_create
+      description: Have the same forest find one whole object, on its slice or in
+        3D.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewLiveObjectRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LivePreview'
+          description: ''
+  /api/v1/layers/{id}/maps/:
+    get:
+      operationId: v1_layers_maps_retrieve
+      description: 'The names of a prediction''s maps: `probability`, then any others
+        that its method gives.'
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Maps'
+          description: ''
+  /api/v1/layers/{id}/maps/{name}/{plane}/{level}/{index}/{row}/{column}/:
+    get:
+      operationId: v1_layers_maps_tile_retrieve
+      description: One of a prediction's maps, one byte for each pixel.
+      parameters:
+      - in: path
+        name: column
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: index
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: level
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: name
+        schema:
+          type: string
+        required: true
+      - in: path
+        name: plane
+        schema:
+          type: string
+        required: true
+      - in: path
+        name: row
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
   /api/v1/layers/{id}/measurements/:
     post:
       operationId: v1_layers_measurements_create
@@ -1218,6 +1404,37 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/layers/{id}/operations/add-object/:
+    post:
+      operationId: v1_layers_operations_add_object_create
+      description: Add an outline, or an object of the live preview. It fills only
+        unpainted voxels outside frozen regions, and continues an instance that it
+        overlaps.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AddObjectRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AddedObject'
           description: ''
   /api/v1/layers/{id}/operations/copy-slice/:
     post:
@@ -1334,6 +1551,36 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/follow-outline/:
+    post:
+      operationId: v1_layers_operations_follow_outline_create
+      description: Add an outline, followed in 3D. It fills only unpainted voxels
+        outside frozen regions, and continues an instance that it overlaps.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FollowOutlineRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AddedObject'
           description: ''
   /api/v1/layers/{id}/operations/grow/:
     post:
@@ -1537,6 +1784,36 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/take-object/:
+    post:
+      operationId: v1_layers_operations_take_object_create
+      description: Add an instance of another layer. It fills only unpainted voxels
+        outside frozen regions, and continues an instance that it overlaps.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TakeObjectRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AddedObject'
           description: ''
   /api/v1/layers/{id}/probability/{plane}/{level}/{index}/{row}/{column}/:
     get:
@@ -1830,6 +2107,24 @@ paths:
               schema:
                 $ref: '#/components/schemas/Measurement'
           description: ''
+    delete:
+      operationId: v1_measurements_destroy
+      description: Put it in the bin.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/measurements/{id}/columns/{name}/:
     get:
       operationId: v1_measurements_columns_retrieve
@@ -2126,6 +2421,25 @@ paths:
               schema:
                 $ref: '#/components/schemas/Model'
           description: ''
+    delete:
+      operationId: v1_models_destroy
+      description: Put it in the bin, with its predictions and evaluations. Labels
+        that came from those stay.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/models/{id}/file/:
     get:
       operationId: v1_models_file_retrieve
@@ -3704,6 +4018,24 @@ paths:
               schema:
                 $ref: '#/components/schemas/Review'
           description: ''
+    delete:
+      operationId: v1_reviews_destroy
+      description: Put it in the bin. The labels that it wrote stay.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/reviews/{id}/batches/:
     post:
       operationId: v1_reviews_batches_create
@@ -4646,6 +4978,36 @@ paths:
               schema:
                 $ref: '#/components/schemas/NewLink'
           description: ''
+  /api/v1/volumes/{id}/outline/:
+    post:
+      operationId: v1_volumes_outline_create
+      description: Find the mitochondrion in a rough box, with no model. Nothing is
+        stored.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RoughBoxRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Outline'
+          description: ''
   /api/v1/volumes/{id}/thumbnail/:
     get:
       operationId: v1_volumes_thumbnail_retrieve
@@ -4784,6 +5146,92 @@ components:
       required:
       - project
       - user
+    AddObjectRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        runs:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: 'z, y, x, length, z, y, x, length, ...: runs of voxels along
+            X.'
+        tool:
+          enum:
+          - take-object
+          - outline
+          type: string
+          x-spec-enum-id: 0af125b2ee1d85b3
+          default: take-object
+          description: |-
+            For the history.
+
+            * `take-object` - take-object
+            * `outline` - outline
+      required:
+      - key
+      - runs
+    AddedObject:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          readOnly: true
+        revision:
+          type: integer
+          readOnly: true
+        action:
+          type: string
+          readOnly: true
+        author:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        voxels:
+          type: integer
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          nullable: true
+          readOnly: true
+          description: Around the voxels that changed; null if none did.
+        new_ids:
+          type: array
+          items:
+            type: integer
+          readOnly: true
+        undoes:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+        instance_id:
+          type: integer
+          nullable: true
+          readOnly: true
+          description: The id that it got, new or not; null if nothing changed.
+      required:
+      - action
+      - author
+      - box
+      - created_at
+      - instance_id
+      - key
+      - new_ids
+      - revision
+      - undoes
+      - voxels
     Answer:
       type: object
       properties:
@@ -5118,6 +5566,11 @@ components:
           items:
             type: string
           readOnly: true
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
         instances:
           type: integer
         value:
@@ -5132,6 +5585,7 @@ components:
       - stale
       - value
       - volume
+      - warnings
     Comparison:
       type: object
       properties:
@@ -5262,7 +5716,7 @@ components:
         kind:
           type: string
           readOnly: true
-          description: project, volume or layer.
+          description: project, volume, layer, model, evaluation, measurement or review.
         name:
           type: string
           readOnly: true
@@ -5805,6 +6259,12 @@ components:
             * `ids` - ids
             * `mask` - mask
             * `probabilities` - probabilities
+        map:
+          type: string
+          minLength: 1
+          default: probability
+          description: 'With probabilities: which of the layer''s maps.'
+          maxLength: 255
     FillHolesRequest:
       type: object
       properties:
@@ -5893,6 +6353,24 @@ components:
       - key
       - seed
       - value
+    FollowOutlineRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        runs:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: 'z, y, x, length, z, y, x, length, ...: runs of voxels along
+            X.'
+      required:
+      - key
+      - runs
     HandOutRequest:
       type: object
       properties:
@@ -6676,6 +7154,61 @@ components:
       - project_name
       - purpose
       - state
+    LivePreview:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        status:
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - errored
+          type: string
+          description: |-
+            * `queued` - queued
+            * `running` - running
+            * `succeeded` - succeeded
+            * `failed` - failed
+            * `errored` - errored
+          x-spec-enum-id: b5ae00d35efc5a35
+        message:
+          type: string
+          description: What is missing, or what went wrong.
+        result:
+          allOf:
+          - $ref: '#/components/schemas/LiveResult'
+          nullable: true
+      required:
+      - id
+      - message
+      - result
+      - status
+    LiveResult:
+      type: object
+      properties:
+        revision:
+          type: integer
+          description: Of the labels that it learned from.
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          description: What was looked at. Of a very wide view it is the middle.
+        objects:
+          type: array
+          items:
+            type: array
+            items:
+              type: integer
+              minimum: 0
+          description: 'For each object: z, y, x, length, z, y, x, ...'
+      required:
+      - box
+      - objects
+      - revision
     LocatedInstance:
       type: object
       properties:
@@ -6704,6 +7237,15 @@ components:
       - id
       - point
       - voxels
+    Maps:
+      type: object
+      properties:
+        maps:
+          type: array
+          items:
+            type: string
+      required:
+      - maps
     MaskFacts:
       type: object
       properties:
@@ -6768,6 +7310,19 @@ components:
 
             * `labels` - Labels
             * `prediction` - Prediction
+        complete:
+          enum:
+          - train
+          - test
+          - null
+          type: string
+          x-spec-enum-id: 429a2c9e6782f7b7
+          nullable: true
+          description: |-
+            Every mitochondrion is painted on the masks' slices: mark those complete, for this purpose.
+
+            * `train` - train
+            * `test` - test
     MaskPlaceRequest:
       type: object
       properties:
@@ -7328,6 +7883,42 @@ components:
           minimum: 1
           writeOnly: true
           default: 30
+    NewLiveObjectRequest:
+      type: object
+      properties:
+        replaces:
+          type: string
+          format: uuid
+          nullable: true
+          description: An earlier one that is not wanted now.
+        seed:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X of a voxel in the object.
+          maxItems: 3
+          minItems: 3
+        in_3d:
+          type: boolean
+          default: false
+      required:
+      - seed
+    NewLivePreviewRequest:
+      type: object
+      properties:
+        replaces:
+          type: string
+          format: uuid
+          nullable: true
+          description: An earlier one that is not wanted now.
+        box:
+          allOf:
+          - $ref: '#/components/schemas/BoxRequest'
+          description: On one slice.
+      required:
+      - box
     NewMemberRequest:
       type: object
       properties:
@@ -7514,6 +8105,17 @@ components:
       - name
       - structural
       - title
+    Outline:
+      type: object
+      properties:
+        runs:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: z, y, x, length, z, y, x, length, ...
+      required:
+      - runs
     PaginatedCandidateList:
       type: object
       required:
@@ -8183,6 +8785,11 @@ components:
         problem:
           type: string
           description: Why the files cannot be imported with these options, if so.
+        faulty:
+          type: array
+          items:
+            type: string
+          description: The files that cause the problem.
         choices:
           type: array
           items:
@@ -8202,6 +8809,7 @@ components:
           description: Empty while there is a problem or an open choice.
       required:
       - choices
+      - faulty
       - images
       - layout
       - problem
@@ -8388,6 +8996,14 @@ components:
           maxLength: 6
         reverse:
           type: boolean
+        leave_out:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 2000
+          description: Files to pass over, such as those that a preview or a failed
+            job's result lists as `faulty`.
         kind:
           enum:
           - binary
@@ -8638,6 +9254,10 @@ components:
           type: string
           format: date-time
           readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
         volume:
           allOf:
           - $ref: '#/components/schemas/Named'
@@ -8656,6 +9276,10 @@ components:
           format: uuid
           readOnly: true
           nullable: true
+        has_confidence:
+          type: boolean
+          readOnly: true
+          description: False for a prediction from another program.
         verdicts:
           type: object
           additionalProperties:
@@ -8664,13 +9288,48 @@ components:
           description: How many predicted instances have each.
       required:
       - created_at
+      - created_by
       - evaluation
+      - has_confidence
       - id
       - labels
       - prediction
       - project
       - verdicts
       - volume
+    RoughBoxRequest:
+      type: object
+      properties:
+        box:
+          allOf:
+          - $ref: '#/components/schemas/BoxRequest'
+          description: Loosely around one mitochondrion, on one slice.
+        inside:
+          type: array
+          items:
+            type: array
+            items:
+              type: integer
+              maximum: 2147483647
+              minimum: 0
+            maxItems: 3
+            minItems: 3
+          description: Voxels to hold.
+          maxItems: 200
+        outside:
+          type: array
+          items:
+            type: array
+            items:
+              type: integer
+              maximum: 2147483647
+              minimum: 0
+            maxItems: 3
+            minItems: 3
+          description: To leave out.
+          maxItems: 200
+      required:
+      - box
     Round:
       type: object
       properties:
@@ -9144,6 +9803,33 @@ components:
       - number
       - reason
       - state
+    TakeObjectRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+        z:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          nullable: true
+          description: One slice, or null for the whole instance.
+        source:
+          type: string
+          format: uuid
+          description: Another layer of the volume, in which `id` is an instance.
+      required:
+      - id
+      - key
+      - source
     TestScore:
       type: object
       properties:
