@@ -104,7 +104,7 @@ def _revive(layer: Layer, going_back: Edit, candidates: QuerySet[Candidate]) -> 
         if edit.revision not in returned:
             continue
         around = (corners[:, :3] <= edit.box.start).all(axis=1) & (corners[:, 3:] >= edit.box.stop).all(axis=1)
-        for candidate in itertools.compress(free, around):
+        for candidate in (free[at] for at in np.flatnonzero(around)):
             if key_for(candidate, edit.revision) == edit.key:
                 candidate.verdict, candidate.edit, candidate.batch = _VERDICTS[edit.action], edit, None
                 candidate.decided_by_id, candidate.decided_at = edit.author_id, edit.created_at

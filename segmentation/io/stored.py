@@ -107,7 +107,7 @@ def _machine_trouble(error: BaseException | None) -> str | None:
 
 class _Watched(io.RawIOBase):
     def __init__(self, file: io.FileIO) -> None:
-        self._file, self.name = file, os.fspath(file.name)  # type: ignore[arg-type]
+        self._file, self.name = file, os.fspath(file.name)
         self.failure: OSError | None = None
 
     def readinto(self, buffer: Any) -> int | None:

@@ -84,7 +84,7 @@ def read_instances(
 
     Meanwhile the runs wait in a file under ``scratch``, so only one instance's are in memory at a time.
     """
-    with tempfile.SpooledTemporaryFile(BATCH * _RUN_BYTES, dir=scratch and str(scratch)) as file:
+    with tempfile.SpooledTemporaryFile(BATCH * _RUN_BYTES, dir=str(scratch) if scratch else None) as file:
         pieces = np.concatenate([_put_aside(runs, file) for runs in _batches(labels, progress)])
         pieces = pieces[np.argsort(pieces[:, 0], kind="stable")]
         ids, firsts = np.unique(pieces[:, 0], return_index=True)

@@ -34,6 +34,7 @@ RULES = {
         POST layers/*/comments, PATCH comments/*, DELETE comments/*, POST comments/*/replies,
         POST projects/*/trainings, POST projects/*/models, PATCH models/*, POST models/*/predictions,
         POST predictions/*/variants, POST layers/*/evaluations, POST layers/*/measurements,
+        POST layers/*/live-previews, POST layers/*/live-previews/object, POST volumes/*/outline,
         DELETE models/*, DELETE evaluations/*, DELETE measurements/*, DELETE reviews/*,
         POST predictions/*/reviews, POST reviews/*/batches, PUT reviews/*/candidates/*""",
     "reviewer": """
