@@ -122,7 +122,7 @@ class FloodFillSerializer(_KeyedSerializer):
 
 
 class TakeObjectSerializer(FillHolesSerializer):
-    source = serializers.UUIDField(help_text="Another layer of the volume, in which `id` is an instance.")
+    from_layer = serializers.UUIDField(help_text="Another layer of the volume, in which `id` is an instance.")
 
 
 class FollowOutlineSerializer(_KeyedSerializer):

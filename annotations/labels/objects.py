@@ -30,8 +30,8 @@ _NEAR = (0, 8, 8)
 _MOST_VOXELS = 200_000_000
 
 
-def take_object(layer: Layer, *, source: UUID, id: int, z: int | None) -> Plan:
-    other = layer.volume.layers.exclude(pk=layer.pk).filter(pk=source).first()
+def take_object(layer: Layer, *, from_layer: UUID, id: int, z: int | None) -> Plan:
+    other = layer.volume.layers.exclude(pk=layer.pk).filter(pk=from_layer).first()
     if other is None:
         raise InputError("The layer to take from is not another layer of this volume.")
     if z is None and find_instance(other, id).box.size > _MOST_SEARCHED_VOXELS:

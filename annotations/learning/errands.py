@@ -42,7 +42,8 @@ def _forest(layer_id: str, progress: Progress) -> tuple[int, QuickForest]:
     layer = Layer.objects.select_related("volume").get(pk=layer_id)
     selection, appearance = selection_of(layer), _appearance(layer.volume.store, layer.volume.voxel_size)
     lessons = lessons_of(selection, appearance, progress)
-    forest = _forests[lessons] = _forests.pop(lessons, None) or QuickForest(appearance, lessons, progress)
+    forest = _forests[lessons] = _forests.get(lessons) or QuickForest(appearance, lessons, progress)
+    _forests.move_to_end(lessons)
     if len(_forests) > _KEPT_FORESTS:
         _forests.popitem(last=False)
     return selection.revision, forest

@@ -103,11 +103,12 @@ class QuickForest:
         samples = description.features.reshape(cells.size, -1).astype(np.float32)
         votes = sum(tree.predict_proba(samples, check_input=False)[:, 1] for tree in self._trees.estimators_)
         probability = np.reshape(votes / _TREES, cells.shape[1:]).astype(np.float32) * description.tissue
+        marks = np.zeros(probability.shape, np.int8)
         for lesson in self.lessons:
             if shared := lesson.cells.intersection(cells):
-                marks = lesson.marks[shared.within(lesson.cells)[1:]]
-                np.copyto(probability[shared.within(cells)[1:]], marks > 0, where=marks != 0)
-        return field_of(probability, description.boundary_cost)
+                marks[shared.within(cells)[1:]] = lesson.marks[shared.within(lesson.cells)[1:]]
+        np.copyto(probability, marks > 0, where=marks != 0)
+        return field_of(probability, description.boundary_cost, marks < 0)
 
     def runs(self, cells: Box, field: np.ndarray) -> np.ndarray:
         return runs_of(field, self.appearance.voxels(cells), self.appearance.cell // 2)

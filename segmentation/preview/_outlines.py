@@ -14,16 +14,21 @@ _SMALLEST_POINTS = 30  # A disc about 120 nm across.
 _LARGEST_HOLE_POINTS = 400
 
 
-def field_of(probability: np.ndarray, boundary_cost: np.ndarray) -> np.ndarray:
-    """A field on the points, without specks and small holes, from probabilities on the cells."""
+def field_of(probability: np.ndarray, boundary_cost: np.ndarray, background: np.ndarray) -> np.ndarray:
+    """A field on the points, without specks and small holes, from probabilities on the cells.
+
+    Cells of ``background`` stay outside, so that a stroke between two objects parts them.
+    """
     height, width = probability.shape
     cost = boundary_cost.swapaxes(1, 2).reshape(2 * height, 2 * width)
     field = _flattened(_stretched(_stretched(probability, 2).T, 2).T, _SMOOTHING * cost)
     # The flattening ends an object in the middle of its outer membrane, which belongs to it.
-    field = blurred((field + ndimage.grey_dilation(field, footprint=ndimage.generate_binary_structure(2, 1))) / 2, 0.7)
+    field = (field + ndimage.grey_dilation(field, footprint=ndimage.generate_binary_structure(2, 1))) / 2
+    barred = background.repeat(2, 0).repeat(2, 1)
+    field = blurred(field * ~barred, 0.7)
     inside = field > LEVEL
     inside &= ~_smaller_than(inside, _SMALLEST_POINTS)
-    return confined(field, inside | _smaller_than(~inside, _LARGEST_HOLE_POINTS))
+    return confined(field, inside | (_smaller_than(~inside, _LARGEST_HOLE_POINTS) & ~barred))
 
 
 def confined(field: np.ndarray, inside: np.ndarray) -> np.ndarray:

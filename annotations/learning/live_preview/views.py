@@ -85,7 +85,6 @@ class LiveObjectView(_LiveView):
 
 class LivePreviewView(_LiveView):
     needs = {"GET": Action.VIEW}
-    related = ()
 
     @extend_schema(responses=LivePreviewSerializer)
     def get(self, request: Request, errand: UUID, **url: object) -> Response:

@@ -164,7 +164,10 @@ export class Picture {
     const { display, selection, shownStrokes, preview, tools } = this.subject;
     const [main, overlay] = [this.subject.main.value?.source, this.subject.overlay.value?.source];
     const offer = tools.offer.value;
-    const offered = (source: Sampler | undefined) => ({ selection: offer && offer.from === source ? [offer.id] : [] });
+    const offered = (source: Sampler | undefined) => ({
+      selection: offer && offer.from === source ? [offer.id] : [],
+      lit: 0.45,
+    });
     const layer = (source: Sampler | undefined, look: LayerLook, style: Partial<LabelStyle> = {}, shift = 0) => {
       const usual = { opacity: look.opacity.value, filled: look.look.value === "fill", dashed: false, selection: [] };
       return source && look.visible.value ? [{ source, style: { ...usual, ...style }, shift }] : [];

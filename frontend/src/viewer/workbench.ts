@@ -49,6 +49,8 @@ export class Workbench implements Bench, EditorHost {
   readonly linkFields = signal<Record<string, string>>({});
   readonly tab = signal("layers");
   readonly notice = signal("");
+  /** What the user is waiting for. */
+  readonly underWay = signal<readonly { text: string }[]>([]);
   readonly helpOpen = signal(false);
   readonly panelOpen = remembered("panel-open", true);
 
@@ -237,6 +239,14 @@ export class Workbench implements Bench, EditorHost {
     this.notice.value = text;
     clearTimeout(this.noticeTimer);
     this.noticeTimer = setTimeout(() => (this.notice.value = ""), NOTICE_MS + text.length * NOTICE_MS_PER_LETTER);
+  }
+
+  /** Show a message for as long as some work takes. */
+  async during<T>(text: string, work: Promise<T>): Promise<T> {
+    const entry = { text };
+    this.notice.value = "";
+    this.underWay.value = [...this.underWay.value, entry];
+    return work.finally(() => (this.underWay.value = this.underWay.value.filter((other) => other !== entry)));
   }
 
   private readAddress(query: URLSearchParams): void {

@@ -25,7 +25,9 @@ def layer(project, owner):
 @pytest.fixture
 def take(api, project, owner, layer):
     source = make_layer(project, owner, base=LABELS, volume=layer.volume, kind="prediction")
-    return lambda label, **body: send(api, layer, "operations/take-object", **{"source": source.pk, "id": label} | body)
+    return lambda label, **body: send(
+        api, layer, "operations/take-object", **{"from_layer": source.pk, "id": label} | body
+    )
 
 
 def outline(api, layer, status=200, **body):
@@ -76,7 +78,7 @@ def test_frozen_regions_are_left_out(owner, layer, take):
 def test_what_cannot_be_taken_is_refused(project, owner, layer, take):
     elsewhere = make_layer(project, owner, base=LABELS)
     for source in (elsewhere.pk, layer.pk, uuid.uuid4()):
-        assert "not another layer of this volume" in take(1, source=source, status=400)["detail"]
+        assert "not another layer of this volume" in take(1, from_layer=source, status=400)["detail"]
     assert "no instance 9" in take(9, status=400)["detail"]
     assert "nothing on this slice" in take(3, z=0, status=400)["detail"]
     assert layer.revision == 0

@@ -7,7 +7,7 @@ from segmentation.grid import Box
 from segmentation.prediction.resampling import Lazy
 from segmentation.preview import Appearance, Lesson, QuickForest, object_at
 from segmentation.preview._features import _running
-from segmentation.preview._outlines import runs_of
+from segmentation.preview._outlines import field_of, runs_of
 from tests.rods import CENTRES, IMAGE, IN_FIRST, LABELS, OVER_BACKGROUND, SHAPE, VOXEL_SIZE, drawn, iou
 
 STROKES = np.zeros(SHAPE, np.int8)
@@ -52,6 +52,13 @@ def test_many_whole_mitochondria_beside_one_stroke_of_background_do_not_make_it_
     appearance, strokes = Appearance([IMAGE], VOXEL_SIZE), np.where(LABELS, 1, STROKES)
     forest = QuickForest(appearance, [Lesson.read(appearance, plane(z), strokes, strokes != 0) for z in range(6)])
     assert iou(drawn(*forest.objects(plane(7))[1])[7] > 0, LABELS[7] > 0) > 0.7
+
+
+def test_a_thin_stroke_of_background_parts_an_object():
+    probability, stroke = np.zeros((30, 30), np.float32), np.zeros((30, 30), bool)
+    probability[5:25, 5:25], stroke[:, 15] = 1, True
+    field = field_of(probability * ~stroke, np.ones((30, 30, 2, 2), np.float32), stroke)
+    assert ndimage.label(field > 0.5, np.ones((3, 3)))[1] == 2
 
 
 def test_padding_is_never_found_however_dark():

@@ -1,5 +1,7 @@
 /** Questions to the live preview's forest, which a worker answers. */
 
+import { signal } from "@preact/signals";
+
 import { type Answer, call, complaint } from "../saving/transport";
 import type { Box } from "../types";
 
@@ -26,6 +28,8 @@ interface Errand {
 
 /** Asks one thing at a time: a new question makes the server drop the last, and its answer. */
 export class Asker {
+  /** The worker is taking long to come round to the question. */
+  readonly heldUp = signal(false);
   private last: string | null = null;
 
   /** Gives what was found, or why nothing was, or null as soon as `wanted` says no. */
@@ -36,8 +40,9 @@ export class Asker {
     while (wanted()) {
       if (!("value" in answer)) return complaint(answer);
       const { id, status, message, result } = answer.value;
-      if (status !== "queued" && status !== "running") return result ?? message;
       const waited = Date.now() - started;
+      this.heldUp.value = status === "queued" && waited > QUICK_MS;
+      if (status !== "queued" && status !== "running") return result ?? message;
       if (status === "queued" && waited > PATIENCE_MS) return "The worker is busy with other things.";
       await new Promise((resolve) => setTimeout(resolve, waited < QUICK_MS ? POLL_MS : SLOW_POLL_MS));
       if (wanted()) answer = await call(`${path}${id}/`);

@@ -44,13 +44,12 @@ export class UncertainPlaces {
     }
     if (this.loading) return;
     this.loading = true;
-    bench.notify("Looking for the uncertain places…");
     const answer = await call<Place[]>(path);
     this.loading = false;
     if (path !== this.path.value) return;
     if (!("value" in answer)) return bench.notify(complaint(answer));
-    bench.notify(answer.value.length ? "" : "No uncertain place is left outside test regions and finished ones.");
     if (answer.value.length) this.go({ path, places: answer.value, index: 0 });
+    else bench.notify("No uncertain place is left outside test regions and finished ones.");
   }
 
   private go(walk: { path: string; places: Place[]; index: number }): void {

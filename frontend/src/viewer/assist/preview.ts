@@ -22,6 +22,7 @@ interface Wish {
 /** The quick forest's objects in the XY view, kept up with the labels and the view. */
 export class LivePreview {
   readonly found = signal<Found | null>(null);
+  readonly asker = new Asker();
   /** Why there is nothing to show. */
   readonly problem = signal("");
   readonly active = computed(() => this.bench.display.previewing.value && this.bench.editable.value);
@@ -45,7 +46,6 @@ export class LivePreview {
     if (!layer) return null;
     return { layer, labels: JSON.stringify([bench.revision.value, bench.regions.value]), view: bench.visibleBox() };
   });
-  private readonly asker = new Asker();
   private timer?: ReturnType<typeof setTimeout>;
   private asking = false;
   private closed = false;

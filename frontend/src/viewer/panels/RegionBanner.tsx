@@ -55,6 +55,12 @@ export function RegionBanner({ bench }: { bench: Bench }) {
   );
 }
 
+/** Where to go when no region is left: to the rounds if one of them suggested the last, and otherwise home. */
+async function placeAfter(last: Region, projectId: string): Promise<string> {
+  const { rounds } = await call(api.GET("/api/v1/projects/{id}/rounds/", { params: { path: { id: projectId } } }));
+  return rounds.some(({ regions }) => regions.some(({ id }) => id === last.id)) ? `/projects/${projectId}/rounds` : "/";
+}
+
 function AtHand({ bench, region }: { bench: Bench; region: Region }) {
   const { route } = useLocation();
   const team = teamOf(bench);
@@ -87,7 +93,7 @@ function AtHand({ bench, region }: { bench: Bench; region: Region }) {
       toast(finished === "labelling" ? "That was the last region to label." : "That was the last region to review.");
     setFinished(undefined);
     await team.regions.refresh();
-    route(link ?? "/");
+    route(link ?? (await placeAfter(region, bench.volume.project)));
   };
   useEffect(() => {
     if (mine && may("start")) take("start").catch(toastError);

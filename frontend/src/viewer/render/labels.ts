@@ -18,6 +18,8 @@ export interface LabelStyle {
   colour?: Rgb;
   /** 0 to 1: of the outline, where that is not to follow the fill. */
   rim?: number;
+  /** 0 to 1: of the fill of what is selected, where that is to stand out. */
+  lit?: number;
 }
 
 const WHITE = packed([255, 255, 255]);
@@ -41,6 +43,7 @@ export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: S
   const { filled, dashed } = style;
   const selection = new Set(style.selection);
   const inside = filled ? Math.round(256 * style.opacity) : 0;
+  const lit = style.lit === undefined ? inside : Math.round(256 * style.lit);
   const rim = Math.round(256 * (style.rim ?? Math.min(style.opacity * 3, 1)));
   const colours = new Map<number, number>([[NOT_MITOCHONDRION, SLATE]]);
   let [current, colour, selected] = [0, 0, false];
@@ -56,7 +59,7 @@ export function drawLabels(pixels: Int32Array, view: View, rect: Rect, source: S
         selected = selection.has(value);
       }
       const stripe = value === NOT_MITOCHONDRION && filled && ((x + y) & 7) < 2;
-      let weight = stripe ? rim : inside;
+      let weight = stripe ? rim : selected ? lit : inside;
       let over = stripe && (x + y) & 1 ? AMBER : colour;
       const edge =
         data[at - 1] !== value || data[at + 1] !== value || data[at - width] !== value || data[at + width] !== value;

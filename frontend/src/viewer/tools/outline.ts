@@ -46,8 +46,8 @@ export class Outline implements Tool {
   }
 
   follow(): void {
-    if (this.rough) this.bench.notify("Following the outline through the slices…");
-    void this.add("follow-outline", "Follow an outline");
+    if (!this.rough) return;
+    void this.bench.during("Following the outline through the slices", this.add("follow-outline", "Follow an outline"));
   }
 
   cancel(): boolean {

@@ -81,7 +81,7 @@ export class Take implements Tool {
     }
     if (!in3d && pointer.view.plane !== "xy") return bench.notify("In a side view, Shift+click to take it in 3D.");
     if (offer.from === overlay?.source) {
-      const body = { source: overlay.layer.id, id: offer.id, z: in3d ? null : pointer.view.index };
+      const body = { from_layer: overlay.layer.id, id: offer.id, z: in3d ? null : pointer.view.index };
       return void addObject(bench, "take-object", body, TITLE);
     }
     const runs = found!.objects[offer.id - 1];
@@ -95,12 +95,12 @@ export class Take implements Tool {
     const [editor, question] = [bench.editor.value, { seed, in_3d: in3d }];
     const wanted = () => this.waiting.includes(question) && editor === bench.editor.value;
     this.waiting.push(question);
-    bench.notify(in3d ? "Following the object through the slices…" : "Finding the rest of the object…");
     this.line = this.line.then(async () => {
       const answer = editor && wanted() && (await this.asker.ask(editor.open.layer.id, "object/", question, wanted));
       this.waiting = this.waiting.filter((other) => other !== question);
       if (typeof answer === "string") bench.notify(answer);
       else if (answer) void addObject(bench, "add-object", { runs: answer.objects[0] }, TITLE);
     });
+    void bench.during(in3d ? "Following the object through the slices" : "Finding the rest of the object", this.line);
   }
 }

@@ -61,6 +61,7 @@ export function LayersPanel({ bench }: { bench: Workbench }) {
             </div>
           </>
         )}
+        {bench.can.includes("label") && main?.kind !== "prediction" && <Preview bench={bench} />}
       </Group>
       {others.length > 0 && (
         <Group title="Overlay" look={overlay && display.overlay}>
@@ -76,7 +77,6 @@ export function LayersPanel({ bench }: { bench: Workbench }) {
         </Group>
       )}
       {picture.probable.value && <Maps bench={bench} />}
-      {bench.can.includes("label") && main?.kind !== "prediction" && <Preview bench={bench} />}
       <Group title="Image">
         <Contrast volume={bench.volume} contrast={display.contrast} />
         <div class="row wb-spread">
@@ -132,15 +132,16 @@ function Maps({ bench }: { bench: Workbench }) {
 function Preview({ bench }: { bench: Workbench }) {
   const active = bench.preview.active.value;
   return (
-    <Group title="Live preview">
-      <div
-        data-tip="Outline what looks like your strokes of mitochondrion, as you paint"
-        data-tip-keys="Y"
-        data-tip-side="left"
-      >
-        <Checkbox label="Learn from my strokes" value={active} onChange={() => void togglePreview(bench)} />
-      </div>
-    </Group>
+    <div
+      data-tip="Outline whatever looks like your strokes of mitochondrion, as you paint"
+      data-tip-keys="Y"
+      data-tip-side="left"
+    >
+      <Checkbox label="Live preview" value={active} onChange={() => void togglePreview(bench)} />
+      {active && !bench.volume.voxel_size_nm.slice(1).some(Boolean) && (
+        <small>The volume has no pixel size, so 10 nm is assumed. Giving the true one helps.</small>
+      )}
+    </div>
   );
 }
 

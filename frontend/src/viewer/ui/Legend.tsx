@@ -43,13 +43,16 @@ function Ramp({ map }: { map: string }) {
   );
 }
 
+function previewWords({ navigation, preview }: Workbench): string {
+  if (!navigation.view("xy")) return "It shows in the XY view.";
+  if (preview.problem.value) return preview.problem.value;
+  if (preview.busy.value) return preview.asker.heldUp.value ? "Waiting for the worker, which is busy." : "";
+  if (preview.part.value) return "Zoom in or pan to preview the rest.";
+  return preview.found.value?.objects.length ? "" : "It finds nothing here. Paint a stroke in what it misses.";
+}
+
 function PreviewState({ bench }: { bench: Workbench }) {
-  const { busy, found, part, problem } = bench.preview;
-  const words = !bench.navigation.view("xy")
-    ? "It shows in the XY view."
-    : problem.value ||
-      (part.value && "Zoom in or pan to preview the rest.") ||
-      (found.value?.objects.length === 0 && !busy.value && "It finds nothing here. Paint a stroke in what it misses.");
+  const { busy } = bench.preview;
   return (
     <div role="group" aria-label="Live preview state" aria-busy={busy.value}>
       <div class="row" style={{ "--preview": css(PREVIEW_RGB) }}>
@@ -58,7 +61,7 @@ function PreviewState({ bench }: { bench: Workbench }) {
         </span>
         Live preview
       </div>
-      <p role="status">{words}</p>
+      <p role="status">{previewWords(bench)}</p>
     </div>
   );
 }

@@ -3,12 +3,14 @@ import { idColour } from "../render/colours";
 import { NOT_MITOCHONDRION } from "../types";
 import type { Workbench } from "../workbench";
 
-/** The keys that go with the live preview or a prediction on show, whatever the tool. */
+/** The keys of the live preview, and those that go with a prediction on show. */
 function assisting(bench: Workbench): [string, string][] {
   const hints: [string, string][] = [];
   const offered = bench.preview.found.value?.objects.length || (bench.editable.value && bench.overlay.value);
   if (offered && !["take", "outline"].includes(bench.tools.name.value)) hints.push(["W", "take an object"]);
   if (bench.picture.probable.value && bench.tools.name.value !== "outline") hints.push(["U", "next uncertain place"]);
+  if (!bench.preview.active.value && ["brush", "background"].includes(bench.tools.name.value))
+    hints.push(["Y", "live preview"]);
   return hints;
 }
 

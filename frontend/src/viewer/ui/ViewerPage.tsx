@@ -1,6 +1,7 @@
 import "./viewer.css";
 
 import { untracked } from "@preact/signals";
+import { LoaderCircle } from "lucide-preact";
 import { useEffect, useLayoutEffect, useMemo } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
@@ -76,7 +77,7 @@ function Viewer({ volume, layers, can }: Opened) {
 
 function Stage({ bench }: { bench: Workbench }) {
   const layout = bench.navigation.layout.value;
-  const notice = bench.notice.value;
+  const [notice, underWay] = [bench.notice.value, bench.underWay.value.at(0)];
   return (
     <main class={`wb-stage ${layout}`}>
       {PLANES.filter((plane) => layout === "all" || layout === plane).map((plane) => (
@@ -85,6 +86,11 @@ function Stage({ bench }: { bench: Workbench }) {
       <Legends bench={bench} />
       <div class="wb-notices" role="status">
         {bench.picture.cache.failing.value && <p>Part of the picture could not be loaded. Trying again.</p>}
+        {underWay && (
+          <p class="row">
+            <LoaderCircle size={14} class="spin" /> {underWay.text}
+          </p>
+        )}
         {notice && <p>{notice}</p>}
       </div>
     </main>
