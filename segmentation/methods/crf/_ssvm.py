@@ -1,6 +1,6 @@
 """The structured SVM, by subgradient descent with working sets (Lucchi, Li and Fua 2013).
 
-It asks that the true labelling's energy be below any other's by that other's loss. Where the mask leaves a label open,
+It asks that the true labelling's energy be below any other's by that other's loss. Where some nodes are unlabelled,
 the true labelling is the one of least energy that agrees with the mask.
 """
 
@@ -63,10 +63,19 @@ class Sample:
     lowest: np.ndarray
     highest: np.ndarray
 
+    def bounds(self, levels: int) -> tuple[np.ndarray, np.ndarray]:
+        """Of the true labelling.
+
+        Foreground that may be either class is taken for inside. Left free, it all drifts to membrane, which asks
+        nothing of its neighbours.
+        """
+        lowest = np.where(self.marks.foreground, self.highest, self.lowest)
+        return np.minimum(lowest, levels), np.minimum(self.highest, levels)
+
     def losses(self, levels: int, foreground_weight: float) -> np.ndarray:
         """Nodes x labels: the weighted Hamming loss of each label."""
         labels, foreground = np.arange(levels + 1), self.marks.foreground[:, None]
-        wrong = (labels < np.minimum(self.lowest, levels)[:, None]) | (labels > self.highest[:, None])
+        wrong = labels != self.bounds(levels)[0][:, None]
         price = np.where(foreground, np.where(labels == OUTSIDE, foreground_weight, _MEMBRANE_LOSS), 1)
         return np.asarray(wrong * price * self.marks.stakes[:, None])
 
@@ -92,7 +101,7 @@ class _Constraint:
 def most_violated(sample: Sample, weights: Weights, foreground_weight: float) -> _Constraint:
     """Loss-augmented inference: the labelling that is both cheap and wrong."""
     levels, unary = len(weights.unary), weights.data_term(sample.features)
-    truth, highest = np.minimum(sample.lowest, levels), np.minimum(sample.highest, levels)
+    truth, highest = sample.bounds(levels)
     if (truth != highest).any():
         truth = min_cut(sample.graph, unary, weights.pairwise, truth, highest)
     losses = sample.losses(levels, foreground_weight)

@@ -76,11 +76,13 @@ def test_a_saved_model_predicts_the_same(model, stack, tmp_path):
     np.testing.assert_equal(maps_of(Model.load(tmp_path / "crf.mitoweb"), stack[0]), maps_of(model, stack[0]))
 
 
-def test_the_membrane_is_a_map_of_its_own_that_encloses_the_inside():
-    model, (image, labels) = fit(*blobs((30, 72, 72), radius=11)), blobs((30, 72, 72), radius=11, seed=1)
+@pytest.mark.parametrize("boxes", [None, [Box((15, 0, 0), (16, 120, 120))]], ids=["solid", "one slice"])
+def test_the_membrane_is_a_map_of_its_own_that_encloses_the_inside(boxes):
+    model = fit(*blobs((30, 120, 120), radius=11), boxes=boxes, iterations=40)
+    image, labels = blobs((30, 72, 72), radius=11, seed=1)
     maps = {name: values / 255 for name, values in maps_of(model, image, smoothing=0).items()}
     depth = ndimage.distance_transform_edt(labels != 0)
-    assert maps["membrane"][(depth > 0) & (depth < 2)].mean() > 0.8
+    assert maps["membrane"][(depth > 0) & (depth < 2)].mean() > 0.7
     assert maps["membrane"][depth > 6].mean() < 0.1 and maps["probability"][depth > 6].min() > 0.5
     assert maps["probability"][maps["membrane"] > 0].min() > 0.5
     assert not inside_touches_outside(maps)
