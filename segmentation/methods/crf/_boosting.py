@@ -51,7 +51,8 @@ def adaboost(
             if len(own := nodes[k][drawn[edges[k] : edges[k + 1]] - starts[k]]):
                 for cues, found in pool.values(scenes[k], own, inner, message):
                     values[cues, edges[k] : edges[k + 1]] = found
-        search = _Search(pool, *attended(partial(_binned, values), part(step, 0.3, 0.3), message), signs[drawn])
+        bins, tops = attended(partial(_binned, values), part(step, 0.3, 0.3), message)
+        search = _Search(pool, bins, tops, signs[drawn])
         count = min(_BATCH, total - done)
         learners, found = search.run(drawn_weights, count, options, rng, part(step, 0.3, 0.7), message)
         batches.append(learners)
@@ -110,7 +111,8 @@ def _binned(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         for number in range(_BINS):
             tops[cue, number] = low + (number + 1) * width - 1
         for n in range(values.shape[1]):
-            bins[cue, n] = min(max(np.float32(values[cue, n] - low) / np.float32(width), 0), _BINS - 1)
+            place = np.float32(values[cue, n] - low) / np.float32(width)
+            bins[cue, n] = min(max(float(place), 0.0), _BINS - 1)
     return bins, tops
 
 

@@ -12,17 +12,18 @@ import numpy as np
 from scipy import special
 
 from segmentation.grid import Box, Readable
-from segmentation.methods.forest._running import in_threads, in_turn
+from segmentation.methods.forest._running import in_turn
 from segmentation.progress import Progress, part
 
 from ._energy import MEMBRANE, OUTSIDE, min_cut
 from ._field import RandomField, described
 from ._geometry import Geometry, even_parts, indices
-from ._scene import prepare, tiles
+from ._scene import attended, prepare, tiles
 from ._supervoxels import NEIGHBOUR_REACH, Supervoxels
 
-_CUT_CELLS = 48_000
-_MARGINS = (6, 12)  # In cells. The second is tried where the first leaves the bounds apart.
+# In cells. The max-flow holds the interpreter lock, so no graph may be so large that a cancel would wait long for it.
+_CUT_CELLS, _MARGIN = 27_000, 6
+_RETRY_CELLS, _RETRY_MARGIN = 5000, 12
 _MESSAGE = "Predicting"
 
 
@@ -56,45 +57,45 @@ class Evidence:
         whole = geometry.cells(Box.of_shape(image.shape))
         return cls(geometry, cells, whole, Supervoxels(owners, geometry.step), grey, unary)
 
-    def labelling(self, tile: Box, pairwise: np.ndarray) -> np.ndarray:
+    def labelling(self, tile: Box, pairwise: np.ndarray, progress: Progress) -> np.ndarray:
         """Where the bounds stay apart, foreground follows the upper and inside the lower.
 
         An inside supervoxel is then inside in the whole volume's labelling, so its neighbours are foreground there and
         in any tile's upper bound: containment holds across tiles too.
         """
-        for margin in _MARGINS:
-            lower, upper = self._bounds(tile, margin, pairwise)
-            if np.array_equal(lower, upper):
-                break
-        return np.maximum(lower, np.minimum(upper, MEMBRANE)).reshape(tile.shape)
+        lower, upper = self._bounds(tile, _MARGIN, pairwise, part(progress, 0, 0))
+        for piece in even_parts(tile, _RETRY_CELLS):
+            here = piece.within(tile)
+            if (lower[here] != upper[here]).any():
+                lower[here], upper[here] = self._bounds(piece, _RETRY_MARGIN, pairwise, part(progress, 1, 1))
+        return np.maximum(lower, np.minimum(upper, MEMBRANE))
 
-    def _bounds(self, tile: Box, margin: int, pairwise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    def _bounds(self, tile: Box, margin: int, pairwise: np.ndarray, progress: Progress) -> np.ndarray:
         wide = tile.grown(self.geometry.across(margin), self.whole.shape)
         within, levels = wide.within(self.cells), len(pairwise)
-        graph = self.supervoxels.crop(within).graph(self.grey[within].ravel(), self.geometry)
+        connect = partial(self.supervoxels.crop(within).graph, self.grey[within].ravel(), self.geometry)
+        graph = attended(connect, progress, _MESSAGE)
         solve = partial(min_cut, graph, self.unary[within].reshape(-1, levels), pairwise)
         # The rim is deep enough that every other node has all of its edges.
-        rim = np.ones(wide.shape, np.int8)
-        rim[tile.grown(self.geometry.across(margin - NEIGHBOUR_REACH), self.whole.shape).within(wide)] = 0
-        rim, own = rim.ravel(), indices(tile, wide)
+        rim, own = np.ones(wide.size, np.int8), indices(tile, wide)
+        rim[indices(tile.grown(self.geometry.across(margin - NEIGHBOUR_REACH), self.whole.shape), wide)] = 0
         lower = solve(None, levels * (1 - rim))
-        return lower[own], (solve(np.maximum(lower, levels * rim)) if rim.any() else lower)[own]
+        progress(1, _MESSAGE)
+        upper = solve(np.maximum(lower, levels * rim)) if rim.any() else lower
+        return np.stack([lower[own], upper[own]]).reshape(2, *tile.shape)
 
 
 def predict_box(field: RandomField, image: Readable, box: Box, progress: Progress) -> dict[str, np.ndarray]:
     geometry, pairwise = field.geometry, field.weights.pairwise
     whole = geometry.cells(Box.of_shape(image.shape))
     cells = geometry.cells(box).grown([int(size > 1) for size in geometry.step], whole.shape)
-    margin = geometry.across(_MARGINS[-1] if pairwise.any() or len(pairwise) > 1 else 0)
+    margin = geometry.across(_RETRY_MARGIN if pairwise.any() or len(pairwise) > 1 else 0)
     evidence = Evidence.gather(field, image, cells.grown(margin, whole.shape), part(progress, 0, 0.8))
     unary = evidence.unary[cells.within(evidence.cells)]
     labels = (unary[..., 0] < 0).astype(np.int8)
     if any(margin):
-        parts = even_parts(cells, _CUT_CELLS)
-        label = partial(evidence.labelling, pairwise=pairwise)
-        found = in_threads(label, parts, len(parts), part(progress, 0.8, 0.98), _MESSAGE)
-        for tile, values in zip(parts, found, strict=True):
-            labels[tile.within(cells)] = values
+        for tile, step in in_turn(even_parts(cells, _CUT_CELLS), part(progress, 0.8, 0.98)):
+            labels[tile.within(cells)] = evidence.labelling(tile, pairwise, step)
 
     # The cut decides which side of a half the probability lies on, and the data term how far from it.
     probability = 0.51 * (labels > OUTSIDE) + 0.49 * special.expit(-unary.min(axis=-1))

@@ -86,6 +86,12 @@ def draw_by_weight(weights: np.ndarray, count: int, rng: np.random.Generator) ->
     return drawn, weights[drawn] / chances[drawn]
 
 
+def shared_out(drawn: np.ndarray, lengths: Sequence[int]) -> list[np.ndarray]:
+    """Sorted indices into several arrays laid end to end, as indices into each."""
+    starts = np.cumsum([0, *lengths[:-1]])
+    return [own - start for own, start in zip(np.split(drawn, np.searchsorted(drawn, starts[1:])), starts, strict=True)]
+
+
 def read_labelled(
     training: Sequence[WorkingExample],
     validation: Sequence[WorkingExample],

@@ -9,7 +9,6 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy import optimize, special
@@ -19,7 +18,7 @@ from segmentation.methods.options import Values
 from segmentation.progress import Progress, part
 
 from ._energy import MEMBRANE, OUTSIDE, Graph, min_cut
-from ._labels import Marks, draw_by_weight
+from ._labels import Marks, draw_by_weight, shared_out
 from ._scene import attended
 from ._supervoxels import EDGE_KINDS
 
@@ -132,7 +131,8 @@ def structured_svm(
         number = int(np.argmin(turns + rng.random(len(samples)) / chances))
         turns[number] += 1 / chances[number]
         scale = 1 / (chances[number] * counts.sum())
-        newest = attended(partial(most_violated, samples[number], weights, options["foreground_weight"]), step, message)
+        step(0, message)
+        newest = most_violated(samples[number], weights, options["foreground_weight"])
         working_sets[number].append(newest)
         recent.append(max(newest.violation(weights), 0) * scale)
         unary, pairwise = penalty * weights.unary, np.zeros_like(weights.pairwise)
@@ -170,10 +170,10 @@ def _starting_point(
     drawn, chosen = draw_by_weight(stakes * balance, _START_VALUES // max(len(samples[0].features), 200), rng)
     importance = (chosen / balance[drawn]).astype(np.float32)
 
-    starts, columns = np.cumsum([0, *(sample.graph.nodes for sample in samples)]), []
-    for sample, own in zip(samples, np.split(drawn, np.searchsorted(drawn, starts[1:-1])), strict=True):
+    columns = []
+    for sample, own in zip(samples, shared_out(drawn, [sample.graph.nodes for sample in samples]), strict=True):
         progress(0, message)
-        columns.append(sample.features.take(own - starts[len(columns)], 1))
+        columns.append(sample.features.take(own, 1))
     features = np.ones((len(columns[0]) + 1, len(drawn)), np.float32)
     np.concatenate(columns, axis=1, out=features[:-1])
     centre = features[:-1].mean(axis=1)

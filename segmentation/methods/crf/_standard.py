@@ -16,7 +16,7 @@ from segmentation.methods.options import Values
 from segmentation.progress import Progress, part
 
 from ._channels import CHANNELS
-from ._labels import Labelled, draw_by_weight
+from ._labels import Labelled, draw_by_weight, shared_out
 from ._scene import Scene, attended
 
 _BIN_STARTS = 128 + 16 * np.arange(-4, 5)  # Half a standard deviation apart.
@@ -102,10 +102,11 @@ def _sample(
     foreground = np.concatenate([each.training.foreground for each in parts])
     weights = np.where(foreground, 1 / foreground.sum(), known / (known & ~foreground).sum())
     drawn, _ = draw_by_weight(weights, count, rng)
-    starts, found = np.cumsum([0, *(each.graph.nodes for each in parts)]), []
-    for k, step in in_turn(range(len(parts)), progress):
-        if len(own := drawn[(starts[k] <= drawn) & (drawn < starts[k + 1])] - starts[k]):
-            found.append(standard_features(parts[k].scene, own, step, "Computing features"))
+    found = [
+        standard_features(parts[k].scene, own, step, "Computing features")
+        for (k, own), step in in_turn(list(enumerate(shared_out(drawn, [p.graph.nodes for p in parts]))), progress)
+        if len(own)
+    ]
     return np.concatenate(found, axis=1), foreground[drawn]
 
 

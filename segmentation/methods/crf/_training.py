@@ -8,7 +8,7 @@ import numpy as np
 from segmentation.errors import InputError
 from segmentation.grid import Box, triple
 from segmentation.methods.forest._planning import apparent_thickness
-from segmentation.methods.forest._running import in_threads, in_turn
+from segmentation.methods.forest._running import in_turn
 from segmentation.methods.interface import Run
 from segmentation.methods.options import Values
 from segmentation.prediction.working import nominal_size
@@ -120,13 +120,10 @@ def _samples(
 
 def _jaccard(samples: Sequence[Sample], weights: Weights, progress: Progress) -> float | None:
     """Over the labelled voxels, with the membrane as foreground."""
-
-    def overlap(sample: Sample) -> np.ndarray:
+    shared = either = 0.0
+    for sample, step in in_turn(samples, progress):
+        step(0, "Validating")
         found = min_cut(sample.graph, weights.data_term(sample.features), weights.pairwise) > OUTSIDE
-        true, false = sample.marks.mitochondrion, sample.marks.background
-        return np.array([true[found].sum(), true.sum() + false[found].sum()], float)
-
-    if not any(sample.marks.mitochondrion.any() for sample in samples):
-        return None
-    shared, either = np.sum(list(in_threads(overlap, samples, len(samples), progress, "Validating")), axis=0)
-    return float(shared / either)
+        shared += float(sample.marks.mitochondrion[found].sum())
+        either += float(sample.marks.mitochondrion.sum() + sample.marks.background[found].sum())
+    return shared / either if any(sample.marks.mitochondrion.any() for sample in samples) else None

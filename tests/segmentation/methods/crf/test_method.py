@@ -143,11 +143,17 @@ def test_containment_holds_across_tiles_even_where_their_bounds_stay_apart(model
     graph = evidence.supervoxels.graph(evidence.grey.ravel(), field.geometry)
     pairwise = np.full_like(field.weights.pairwise, 0.2)
     exact = min_cut(graph, evidence.unary.reshape(-1, 2), pairwise)
-    monkeypatch.setattr(_inference, "_MARGINS", (3,))
-    labels = np.empty(cells.shape, int)
-    for tile in cells.blocks((2, 5, 5)):
-        labels[tile.slices] = evidence.labelling(tile, pairwise)
-    labels = labels.ravel()
+    monkeypatch.setattr(_inference, "_MARGIN", 3)
+
+    def tiled():
+        labels = np.empty(cells.shape, int)
+        for tile in cells.blocks((2, 5, 5)):
+            labels[tile.slices] = evidence.labelling(tile, pairwise, silent)
+        return labels.ravel()
+
+    np.testing.assert_array_equal(tiled(), exact)
+    monkeypatch.setattr(_inference, "_RETRY_MARGIN", 3)
+    labels = tiled()
     assert set(labels) == {OUTSIDE, MEMBRANE, INSIDE}
     assert set(labels[labels != exact]) == {MEMBRANE}
     assert np.abs(np.diff(labels[graph.ends], axis=0)).max() == 1
