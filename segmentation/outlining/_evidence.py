@@ -9,19 +9,19 @@ from segmentation.outlining import curves as geometry
 from segmentation.outlining.ridges import ridge_energy
 
 # Lengths are in the view's pixels, and grey values in units of the view's range.
-_SLOPE_BLUR = 0.75
+_SLOPE_BLUR = 0.7
 _MEMBRANE_RADIUS = 2.4
-_RIDGE_WEIGHT = 1.2
-_RIDGE_DEPTH = 0.7
-_UNSEEN = 1.2  # The score of a border beyond the image's edge: that of a good one.
+_RIDGE_WEIGHT = 0.95
+_RIDGE_DEPTH = 1.0
+_UNSEEN = 0.8  # The score of a border beyond the image's edge: that of a good one.
 _GREY_BLUR = 1.0
-_TOLERANCE = 0.08  # How much lighter than an even interior a pixel may be and still belong to it.
-_MOST_LIKENESS = 0.12
-_DARKER = 0.2  # Darker pixels count against an interior this much less than lighter ones.
+_TOLERANCE = 0.18  # How much lighter than an even interior a pixel may be and still belong to it.
+_MOST_LIKENESS = 0.2
+_DARKER = 0.15  # Darker pixels count against an interior this much less than lighter ones.
 _INTERIOR_WEIGHT = 0.6
-_CONFIDENCE = 1.25  # From scores to log-probabilities.
-_STIFFNESS = 1.15
-_INERTIA = 0.02
+_CONFIDENCE = 1.5  # From scores to log-probabilities.
+_STIFFNESS = 1.1
+_INERTIA = 0.03
 _HARMONICS = 5.0
 _OFFSETS = np.arange(-6, 7) * 0.8
 _CLICK_MARGIN = 1.0

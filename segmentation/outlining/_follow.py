@@ -15,8 +15,12 @@ from segmentation.outlining._evidence import NO_CLICKS, Evidence
 from segmentation.outlining._search import POINTS, drawn, search
 from segmentation.outlining._view import View, shrinkage, window_around
 
-F = dict(base=0.7, drift=0.9, hold=0.03, contrast=0.4, border=0.55, paler=0.6, small=4.0, memory=100.0, overlap=0.3)
 _UNKNOWN_STEP = 2.5  # Slices of unknown thickness are taken to be this many of the view's pixels apart.
+_THIN_STEP = 2.0  # Closer than this, one bad slice does not end a mitochondrion.
+_HOLD = 0.04  # What a border loses by moving as far as is usual between two slices.
+_LEAST_RADIUS = 3.0
+_LEAST_AREA, _MOST_GROWTH = 0.2, 3.0  # Against the largest section so far.
+_GOOD_BORDER = 0.8
 
 
 @dataclass(frozen=True)
@@ -26,8 +30,15 @@ class _Section:
     contrast: float
     """How much lighter its surroundings are than its interior."""
     tone: float
-    """Its interior's grey value against the whole view's."""
+    """Its interior's grey value against that of the lighter parts of the view."""
     border: float
+    """The mean of `Evidence.border` along it."""
+
+    def resembles(self, first: "_Section") -> bool:
+        """Whether its border is about as clear as that of the section that the user chose, and its interior as dark."""
+        if self.border <= max(0.8 * first.border, min(0.92 * first.border, _GOOD_BORDER), 0):
+            return False
+        return first.contrast <= 0 or (self.contrast > 0.3 * first.contrast and self.tone < first.tone + first.contrast)
 
 
 def follow(
@@ -59,12 +70,12 @@ def follow(
     walks = [follower.walk(first, slices[:most_slices]) for slices in (range(z + 1, depth), range(z - 1, -1, -1))]
     while walks:
         walk = walks.pop(0)
-        for at, curve in walk:
+        if found := next(walk, None):
+            at, curve = found
             rows, columns = window_around(*_corners(curve), 0, (height, width))
-            smooth = curve - complex(rows.start, columns.start)
-            yield at, rows.start, columns.start, drawn(smooth, (rows.stop - rows.start, columns.stop - columns.start))
+            placed = curve - complex(rows.start, columns.start)
+            yield at, rows.start, columns.start, drawn(placed, (rows.stop - rows.start, columns.stop - columns.start))
             walks.append(walk)
-            break
 
 
 @dataclass(frozen=True)
@@ -75,26 +86,23 @@ class _Follower:
     """From slice to slice, in the view's pixels."""
 
     def walk(self, first: _Section, slices: range) -> Iterator[tuple[int, np.ndarray]]:
-        last, doubtful = first, []
-        border = first.border
+        last, largest, skipped = first, float(geometry.area(first.curve)), None
         for z in slices:
             found = self.section(z, last.curve)
-            if (
-                found.contrast > F["contrast"] * first.contrast
-                and found.border > F["border"] * first.border
-                and found.tone - first.tone < F["paler"] * first.contrast
-                and geometry.area(found.curve) > np.pi * (F["small"] * self.factor) ** 2
-            ):
-                yield from ((at, last.curve) for at in doubtful)
+            area = float(geometry.area(found.curve))
+            least = max(_LEAST_AREA * largest, np.pi * (_LEAST_RADIUS * self.factor) ** 2)
+            if found.resembles(first) and least < area < _MOST_GROWTH * largest:
+                if skipped is not None:
+                    yield skipped, last.curve
                 yield z, found.curve
-                last, doubtful = found, []
+                last, largest, skipped = found, max(largest, area), None
+            elif skipped is None and self.step < _THIN_STEP:
+                skipped = z
             else:
-                doubtful.append(z)
-                if len(doubtful) > (1 if self.step < 2 else 0):
-                    return
+                return
 
     def section(self, z: int, previous: np.ndarray, *, move: bool = True) -> _Section:
-        drift = F["base"] + F["drift"] * min(self.step, 8)
+        drift = 0.7 + 0.9 * min(self.step, 8)  # How far a border usually moves.
         rows, columns = window_around(*_corners(previous), (10 + 2 * drift) * self.factor, self.image.shape[1:])
         pixels = np.asarray(self.image[z : z + 1, rows, columns])[0]
         view = View.of(pixels, (slice(0, None), slice(0, None)), self.factor)
@@ -108,7 +116,7 @@ class _Follower:
 
             def prior(curves: np.ndarray) -> np.ndarray:
                 moved = (geometry.sample(distance, curves) ** 2).mean(-1) / drift**2
-                return np.asarray(-F["hold"] * moved)
+                return np.asarray(-_HOLD * moved)
 
             radius = math.sqrt(max(float(geometry.area(before)), 9) / np.pi)
             centred = (before - before.mean())[::2]

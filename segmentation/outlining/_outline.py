@@ -14,9 +14,9 @@ from segmentation.outlining._search import drawn, search
 from segmentation.outlining._view import View, shrinkage, window_around
 
 _GUESSES = 1500
-_USUAL_FILL = 0.85  # Of the box's height and of its width.
-_SPILL_COST = 1.0
-_PRIOR_WEIGHT = 0.015
+_USUAL_FILL = 0.87  # Of the box's height and of its width.
+_SPILL_COST = 0.8
+_PRIOR_WEIGHT = 0.008
 _STEERING_CLICKS = 12  # Of each kind, the latest. Earlier ones are obeyed too, but do not guide the search.
 
 

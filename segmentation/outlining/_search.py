@@ -10,9 +10,9 @@ from segmentation.outlining._evidence import Clicks, Evidence
 POINTS = 48
 _KEPT = (32, 12)  # Before each round of relaxing.
 _TEMPERATURE = 0.025  # A curve whose score is lower by this much has 1 / e of the best one's vote.
-_LAST_REACH = 0.25
+_LAST_REACH = 0.35
 _DENT_COST = 0.15
-_INSET = 0.6
+_INSET = 0.75
 
 
 def search(
