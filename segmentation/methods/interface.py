@@ -109,6 +109,8 @@ class Fitted:
     """Facts for the record, such as the number of steps."""
     validation: tuple[float, float] | None = None
     """The result of `segmentation.training.validation.validate`, if the method has it already."""
+    instance_options: Mapping[str, Any] = field(default_factory=dict)
+    """Defaults for the instance step that differ from the usual ones."""
 
 
 Predictor = Callable[["WorkingImage", Box, Progress], Mapping[str, np.ndarray]]
