@@ -91,7 +91,9 @@ class _Search:
             weights = weights / weights.sum()
             tried = np.stack([rng.permutation(len(self.pool))[: options["tries"]] for _ in range(questions)])
             grow = partial(_grow, self.bins, self.signs > 0, weights.astype(np.float32), tried)
-            cues[number], cuts[number], leaves = attended(grow, step, message)
+            step(0, message)
+            # The first call may have to compile.
+            cues[number], cuts[number], leaves = grow() if number else attended(grow, step, message)
             votes[number] = np.where(np.bincount(leaves, weights * self.signs, 1 << questions) > 0, 1, -1)
             agreement = votes[number][leaves] * self.signs
             error = np.clip(weights[agreement < 0].sum(), _LEAST_ERROR, 0.5)

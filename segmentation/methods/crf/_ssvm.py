@@ -27,6 +27,7 @@ _START_VALUES = 24 << 20
 _START_PAIRWISE = (0.5, 0.2)
 _RATE = 0.3
 _PAIRWISE_RATE = 5.0
+_LONGEST_STEP = 10.0
 _RIDGE = 0.3
 _MEMBRANE_LOSS = 0.5
 _START_LIMITS = {"maxiter": 60, "ftol": 1e-5}
@@ -139,11 +140,13 @@ def structured_svm(
         if violated := [each.difference for each in working_sets[number] if each.violation(weights) > 0]:
             unary = unary + scale * np.mean([each.unary for each in violated], axis=0)
             pairwise = scale * np.mean([each.pairwise for each in violated], axis=0)
-        unary = unary @ metric
-        rate = _RATE / np.sqrt(1 + iteration / 20)
+        direction = unary @ metric
+        length = np.sqrt(np.vdot(unary, direction) + _PAIRWISE_RATE * np.vdot(pairwise, pairwise))
+        # Where mitochondria are rare, a flood of false ones would otherwise throw the weights far out.
+        rate = _RATE / np.sqrt(1 + iteration / 20) / max(length / _LONGEST_STEP, 1)
         # Projecting onto weights that are not negative keeps the energy submodular.
         pairwise = np.maximum(weights.pairwise - rate * _PAIRWISE_RATE * pairwise, 0)
-        weights = Weights(weights.unary - rate * unary, pairwise)
+        weights = Weights(weights.unary - rate * direction, pairwise)
         share = 3 / (iteration + 3)
         mean = Weights(
             mean.unary + share * (weights.unary - mean.unary), mean.pairwise + share * (pairwise - mean.pairwise)

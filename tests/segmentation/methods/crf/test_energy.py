@@ -147,6 +147,15 @@ def test_the_svm_learns_to_smooth_where_the_features_are_noisy(levels):
     assert len(losses) == 5
 
 
+def test_rare_and_faint_mitochondria_do_not_throw_the_weights_far_out():
+    rng, graph = np.random.default_rng(0), grid(60)
+    disc = (np.hypot(*(np.indices((60, 60)) - 30)) < 2.5).ravel()
+    masks = [disc] + [np.zeros_like(disc)] * 12
+    samples = [sample_of(graph, 12 * mask + rng.normal(0, 14, (5, graph.nodes)), mask) for mask in masks]
+    weights = structured_svm(samples, 2, METHOD.resolve(options={"iterations": 100}), lambda *_: None, rng, silent)
+    assert weights.pairwise.max() < 5
+
+
 def test_drawing_by_weight_keeps_the_heavy_and_the_total():
     weights = np.concatenate([np.full(10, 500.0), np.ones(20_000), np.zeros(100)])
     drawn, kept = draw_by_weight(weights, 1000, np.random.default_rng(0))
