@@ -14,6 +14,7 @@ _PACKAGES: tuple[str, ...] = (
     "fcn",
     "forest",
     "crf",
+    "contour",
 )  # fmt: skip
 
 DEFAULT_METHOD = "unet"
