@@ -4,6 +4,7 @@ import hashlib
 import shutil
 import tempfile
 import uuid
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,12 +12,19 @@ from typing import IO, Any
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models import Sum
+from django.db.models import Exists, OuterRef, Sum
 
-from annotations.labels.models import Kind, Layer
+from annotations.labels.models import Instance, Kind, Layer, SliceCount
 from annotations.learning.models import TrainedModel, TrainingSource
-from annotations.review.models import Purpose
-from annotations.review.selection import Selection, boxes_as_json, for_training
+from annotations.review.models import Purpose, Region
+from annotations.review.selection import (
+    Selection,
+    approved_only,
+    boxes_as_json,
+    complete_boxes,
+    for_training,
+    training_boxes,
+)
 from mitoweb import data_folder
 from mitoweb.accounts.models import User
 from mitoweb.jobs.models import Job
@@ -53,32 +61,41 @@ class LabelSet:
 
 
 def label_sets(project: Project) -> list[LabelSet]:
-    layers = Layer.objects.filter(volume__project=project, kind=Kind.LABELS).select_related("volume")
-    return [_label_set(layer) for layer in layers.order_by("volume__created_at", "created_at")]
-
-
-def _label_set(layer: Layer) -> LabelSet:
-    selection = for_training(layer)
-    tests = selection.excluded
-    instances = layer.instances.filter(voxels__gt=0)
-    painted = layer.slice_counts.aggregate(total=Sum("voxels", default=0))["total"]
-    foreground = instances.aggregate(total=Sum("voxels", default=0))["total"]
-    whole_volume_tested = any(box.shape == layer.volume.shape for box in tests)
-    open_region = any(all(box.intersection(test) != box for test in tests) for box in selection.complete)
-    # The largest first: they are the likeliest to reach out of the test regions.
-    outside = (
-        all(row.box.intersection(test) != row.box for test in tests) for row in instances.order_by("-voxels").iterator()
+    tests = Region.everything.filter(layer__volume__project=project, purpose=Purpose.TEST)
+    around = {f"{axis}0__lte": OuterRef(f"{axis}0") for axis in "zyx"} | {
+        f"{axis}1__gte": OuterRef(f"{axis}1") for axis in "zyx"
+    }
+    tested = tests.filter(layer__volume=OuterRef("layer__volume"), **around)
+    untested = Instance.objects.filter(~Exists(tested), layer=OuterRef("pk"), voxels__gt=0)
+    layers = Layer.objects.filter(volume__project=project, kind=Kind.LABELS)
+    outside = set(layers.filter(Exists(untested)).values_list("pk", flat=True))
+    painted, foreground = (
+        dict(rows.filter(layer__in=layers).values_list("layer").annotate(total=Sum("voxels")))
+        for rows in (SliceCount.objects.all(), Instance.objects.all())
     )
-    return LabelSet(
-        layer=layer,
-        painted_voxels=painted,
-        train_regions=len(selection.complete),
-        test_regions=layer.regions.filter(purpose=Purpose.TEST, complete=True).count(),
-        has_mitochondria=not whole_volume_tested and any(outside),
-        has_background=open_region or (selection.painted and painted > foreground and not whole_volume_tested),
-        approved_only=not selection.painted,
-        from_prediction=layer.base_is_predicted,
-    )
+    barred: dict[uuid.UUID, list[Box]] = defaultdict(list)
+    for region in tests.select_related("layer"):
+        barred[region.layer.volume_id].append(region.box)
+    strict = approved_only(project.pk)
+
+    def describe(layer: Layer) -> LabelSet:
+        complete, bars = training_boxes(layer, approved_only=strict), barred[layer.volume_id]
+        wholly_tested = any(box.shape == layer.volume.shape for box in bars)
+        open_region = any(all(box.intersection(bar) != box for bar in bars) for box in complete)
+        scribbled = not strict and painted.get(layer.pk, 0) > foreground.get(layer.pk, 0) and not wholly_tested
+        return LabelSet(
+            layer=layer,
+            painted_voxels=painted.get(layer.pk, 0),
+            train_regions=len(complete),
+            test_regions=len(complete_boxes(layer, Purpose.TEST)),
+            has_mitochondria=layer.pk in outside,
+            has_background=open_region or scribbled,
+            approved_only=strict,
+            from_prediction=layer.base_is_predicted,
+        )
+
+    listed = layers.select_related("volume").prefetch_related("regions").order_by("volume__created_at", "created_at")
+    return list(map(describe, listed))
 
 
 def without_files(options: Iterable[Option]) -> list[Option]:

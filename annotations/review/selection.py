@@ -121,7 +121,18 @@ def _covered(box: Box, boxes: Iterable[Box]) -> np.ndarray:
 
 
 def complete_boxes(layer: Layer, purpose: str) -> tuple[Box, ...]:
-    return tuple(region.box for region in layer.regions.filter(purpose=purpose, complete=True).order_by("number"))
+    return tuple(region.box for region in _complete(layer, purpose))
+
+
+def training_boxes(layer: Layer, *, approved_only: bool) -> tuple[Box, ...]:
+    regions = _complete(layer, Purpose.TRAIN)
+    return tuple(region.box for region in regions if region.state == State.APPROVED or not approved_only)
+
+
+def _complete(layer: Layer, purpose: str) -> list[Region]:
+    """Sifted here, so that a list can fetch the regions of all its layers at once."""
+    regions = (region for region in layer.regions.all() if region.complete and region.purpose == purpose)
+    return sorted(regions, key=lambda region: region.number)
 
 
 def approved_only(project_id: UUID) -> bool:
@@ -134,8 +145,7 @@ def for_training(layer: Layer) -> Selection:
     Where the project says so, it is only the approved training regions, less the same.
     """
     strict = approved_only(layer.volume.project_id)
-    complete = layer.regions.filter(purpose=Purpose.TRAIN, complete=True).order_by("number")
-    boxes = tuple(region.box for region in complete if region.state == State.APPROVED or not strict)
+    boxes = training_boxes(layer, approved_only=strict)
     # Read after the regions: one that was submitted meanwhile must not be paired with labels from before it was done.
     layer.refresh_from_db(fields=["revision"])
     return less_test_regions(Selection(layer, layer.revision, boxes, not strict))

@@ -23,7 +23,7 @@ def make_volume(project, image=IMAGE, name="Stack"):
     write_pyramid(settings.DATA_DIR / store, image, labels=False)
     sizes = dict(zip(("depth", "height", "width"), image.shape, strict=True))
     sizes |= dict.fromkeys(("voxel_z_nm", "voxel_y_nm", "voxel_x_nm"), 10)
-    return Volume.objects.create(project=project, name=name, store=store, **sizes)
+    return Volume.objects.create(project=project, name=name, store=store, contrast=[0, 255], **sizes)
 
 
 def labelled(project, user, labels=LABELS, volume=None, **regions):

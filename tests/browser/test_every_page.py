@@ -1,0 +1,83 @@
+"""Each page of a full site, at two sizes: axe-core finds nothing serious, and nothing sticks out sideways."""
+
+import re
+import tarfile
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect
+
+from tests.faults.test_odd_requests import WebOnly
+from tests.processes import PASSWORD, ROOT, Api
+from tests.released.test_compatibility import RELEASES
+
+PROJECT_TABS = ("volumes", "work", "rounds", "models", "results", "members", "jobs")
+VIEWER_TABS = ("layers", "instances", "regions", "comments", "history")
+DIALOGS = {
+    "/": ["New project"],
+    "/projects/{projects}/work": ["Hand out work"],
+    "/projects/{projects}/rounds": ["Settings"],
+    "/projects/{projects}/models": ["Predict"],
+}
+
+
+@pytest.fixture(scope="module")
+def api(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    with tarfile.open(RELEASES[-1] / "data.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    with WebOnly(folder) as site:
+        client = Api(site.url)
+        client.post("session/", {"username": "owner", "password": PASSWORD})
+        yield client
+
+
+def addresses(api):
+    """Every route of the app, with real ids, and the dialogs to open on it."""
+    project = next(each["id"] for each in api.get("projects/") if each["name"] == "Cortex")
+    ids = {"projects": project}
+    for kind in ("volumes", "models", "evaluations", "measurements", "reviews", "jobs/?kind=train"):
+        rows = api.get(f"projects/{project}/{kind}" + "/" * ("?" not in kind))
+        ids[kind.partition("/")[0]] = (rows["results"] if isinstance(rows, dict) else rows)[0]["id"]
+    for route in re.findall(r'path: "(.*?)"', (ROOT / "frontend/src/app/routes.ts").read_text()):
+        path = re.sub(r":(\w+)Id", r"{\1s}", route)
+        paths = [path.replace(":tab?", tab) for tab in PROJECT_TABS] if ":tab?" in path else [path]
+        for each in [f"{path}?tab={tab}" for tab in VIEWER_TABS] if path.endswith("/view") else paths:
+            yield each.format(**ids), DIALOGS.get(each, [])
+
+
+def faults(page):
+    expect(page.locator("h1, .wb-side").first).to_be_visible()
+    expect(page.locator(".spinner")).to_have_count(0)
+    found = Axe().run(page, options={"resultTypes": ["violations"]}).response["violations"]
+    serious = [
+        f"{each['id']}: {node['html'][:150]}"
+        for each in found
+        if each["impact"] in ("serious", "critical")
+        for node in each["nodes"]
+    ]
+    for width, height in ((1920, 1080), (1366, 768)):
+        page.set_viewport_size({"width": width, "height": height})
+        if page.evaluate("document.documentElement.scrollWidth > innerWidth"):
+            serious.append(f"wider than {width}")
+    return serious
+
+
+def test_every_page(page_as, api, tolerated):
+    tolerated.append("/invitations/preview/")
+    page, found, visited = page_as(api, bypass_csp=True), {}, list(addresses(api))
+    for address, dialogs in visited:
+        page.goto(address)
+        found[address] = faults(page)
+        for name in dialogs:
+            page.get_by_role("button", name=name, exact=True).first.click()
+            expect(page.get_by_role("dialog")).to_be_visible()
+            found[f"{address} {name}"] = faults(page)
+            page.keyboard.press("Escape")
+    signed_out = page_as(Api(api.url), bypass_csp=True)
+    signed_out.goto("/")
+    found["signing in"] = faults(signed_out)
+    signed_out.evaluate("document.body.append(document.createElement('button'))")
+    assert faults(signed_out)[-1].startswith("button-name")
+    assert len(visited) > 20
+    assert {place: each for place, each in found.items() if each} == {}
