@@ -28,7 +28,7 @@ def compare(project: Project, *, quantity: str | None, statistic: str, whole_onl
         raise InputError(f"No volume has a measurement of {quantity!r}.")
     quantity = quantity or next(iter(quantities), None)
 
-    rows, by_group = [], defaultdict(list)
+    rows, by_group, stale = [], defaultdict(list), measuring.stale_reasons(calibrated_first)
     for volume in project.volumes.defer("histogram", "numbering").order_by("created_at"):
         measurement = newest.get(volume.pk)
         value, count = _value(measurement, quantity, statistic, whole_only) if measurement and quantity else (None, 0)
@@ -38,7 +38,7 @@ def compare(project: Project, *, quantity: str | None, statistic: str, whole_onl
                 "group": volume.group,
                 "measurement": measurement and measurement.pk,
                 "layer": measurement and measurement.layer,
-                "stale": measuring.stale_reasons(measurement) if measurement else [],
+                "stale": stale[measurement.pk] if measurement else [],
                 "warnings": measurement.warnings if measurement else [],
                 "instances": count,
                 "value": value,

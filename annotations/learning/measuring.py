@@ -1,13 +1,15 @@
 """Starting measurements, and reading their tables."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from uuid import UUID
 
 import numpy as np
 from django.conf import settings
+from django.db.models import Max
 
-from annotations.labels.models import Layer
+from annotations.labels.models import Edit, Layer
 from annotations.learning.evaluating import all_complete
 from annotations.learning.models import Candidate, Measurement, Verdict
 from mitoweb.accounts.models import User
@@ -50,16 +52,18 @@ def _gaps(layer: Layer) -> list[str]:
     return [f"Of the predicted instances, {count:,} were neither accepted nor rejected, {consequence}"] if count else []
 
 
-def stale_reasons(measurement: Measurement) -> list[str]:
-    layer, reasons = measurement.layer, []
-    if (
-        layer.revision > measurement.revision
-        and layer.edits.filter(revision__gt=measurement.revision, voxels__gt=0).exists()
-    ):
-        reasons.append(f"“{layer.name}” has been edited since.")
-    if list(layer.volume.voxel_size) != measurement.voxel_size_nm:
-        reasons.append("The volume's voxel size has been changed since.")
-    return reasons
+def stale_reasons(measurements: Sequence[Measurement]) -> dict[UUID, list[str]]:
+    """For each, why measuring again could give other numbers."""
+    edits = Edit.objects.filter(layer__in={each.layer_id for each in measurements}, voxels__gt=0)
+    last_change = dict(edits.values_list("layer").annotate(Max("revision")))
+    found: dict[UUID, list[str]] = {}
+    for measurement in measurements:
+        layer, reasons = measurement.layer, found.setdefault(measurement.pk, [])
+        if last_change.get(layer.pk, 0) > measurement.revision:
+            reasons.append(f"“{layer.name}” has been edited since.")
+        if list(layer.volume.voxel_size) != measurement.voxel_size_nm:
+            reasons.append("The volume's voxel size has been changed since.")
+    return found
 
 
 def shape_columns(measurement: Measurement) -> list[str]:

@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,9 +20,15 @@ def _parse_voxel_size(ctx: click.Context, param: click.Parameter, text: str | No
     if text is None:
         return None
     try:
-        z, y, x = (None if part.strip() == "?" else float(part) for part in text.split(","))
+        # With decimal commas, something else must part the three: "50 4,6 4,6".
+        parts = (
+            text.split(",")
+            if text.count(",") == 2 and not re.search(r"[;x×]|\d +\d", text)
+            else re.split(r"[\s;x×]+", text.strip())
+        )
+        z, y, x = (None if part.strip() == "?" else float(part.replace(",", ".")) for part in parts)
     except ValueError:
-        raise click.BadParameter(f"{text!r} is not Z,Y,X in nanometres, such as 50,4.6,4.6.") from None
+        raise click.BadParameter(f"{text!r} is not Z,Y,X in nanometres, such as 50,4.6,4.6 or '50 4,6 4,6'.") from None
     if any(size is not None and not 0 < size < math.inf for size in (z, y, x)):
         raise click.BadParameter(f"{text!r}: every size must be above zero.")
     return z, y, x

@@ -6,7 +6,9 @@ from mitoweb.jobs.models import Job, Point
 
 class JobSerializer(serializers.ModelSerializer[Job]):
     created_by = UserSerializer(read_only=True)
-    result = serializers.DictField(read_only=True, help_text="Once it has succeeded: the ids of what it made.")
+    result = serializers.DictField(
+        read_only=True, help_text="The ids of what it made. After a failed import, its `upload` and `faulty` files."
+    )
 
     class Meta:
         model = Job

@@ -16,7 +16,17 @@ from segmentation.errors import InputError
 from segmentation.progress import Progress, silent
 from segmentation.publish import published
 
-_PASSING = ("broker", "before-upgrade", "database-kind", "exports", "lost+found", "processes", "uploads", "work")
+_PASSING = (
+    "broker",
+    "before-upgrade",
+    "database-kind",
+    "errands",
+    "exports",
+    "lost+found",
+    "processes",
+    "uploads",
+    "work",
+)
 """What a restored site does not need."""
 
 

@@ -99,7 +99,9 @@ def train(
         voxel_size=voxel_size,
         maps=fitted.maps,
         prediction_options=resolve(chosen.prediction_options, chosen.preset(preset).prediction),
-        instance_options=resolve(INSTANCE_OPTIONS, {"min_diameter_nm": _speck_diameter(surveys, voxel_size)}),
+        instance_options=resolve(
+            INSTANCE_OPTIONS, {"min_diameter_nm": _speck_diameter(surveys, voxel_size)}, fitted.instance_options
+        ),
         settings=fitted.settings,
         summary={},
         provenance=_provenance(examples, start_from) | dict(provenance or {}),

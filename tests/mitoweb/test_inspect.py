@@ -76,3 +76,11 @@ def test_a_failed_conversion_leaves_nothing(tmp_path, target, flags, cause):
     result = run("convert", source, tmp_path / target, *flags)
     assert result.exit_code != 0 and cause in result.stderr and result.stderr.count("\n") == 1
     assert list(tmp_path.iterdir()) == [source]
+
+
+@pytest.mark.parametrize("typed", ["50,4.6,4.6", "50, 4.6, 4.6", "50 4,6 4,6", "50;4,6;4,6", "50 x 4.6 x 4.6"])
+def test_a_voxel_size_may_have_decimal_commas(tmp_path, typed):
+    source = saved(tmp_path / "stack.tif", tiff(np.zeros((2, 8, 8), np.uint8)))
+    run("convert", source, tmp_path / "out.ome.tif", "--voxel-size", typed)
+    facts = json.loads(run("inspect", tmp_path / "out.ome.tif", "--json").stdout)
+    assert facts["voxel_size_nm"] == pytest.approx([50, 4.6, 4.6])

@@ -1,5 +1,8 @@
 """Evaluations and their tables."""
 
+from functools import cached_property
+from uuid import UUID
+
 from django.db.models import F, Q, QuerySet
 from django.http import StreamingHttpResponse
 from drf_spectacular.utils import OpenApiTypes, extend_schema
@@ -9,8 +12,9 @@ from rest_framework.response import Response
 
 from annotations.labels.models import Layer
 from annotations.learning import evaluating
-from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer, filtered
+from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer, filtered, listed_with
 from annotations.learning.api.scores import scores_field
+from annotations.learning.caveats import Caveats, TrainedOn, caveats_of
 from annotations.learning.downloads import csv_response
 from annotations.learning.models import EvaluatedInstance, Evaluation, Outcome, Scope
 from mitoweb.accounts.serializers import UserSerializer
@@ -52,17 +56,21 @@ class EvaluationSummarySerializer(serializers.ModelSerializer[Evaluation]):
         ]  # fmt: skip
         read_only_fields = fields
 
-    def get_trained_on(self, evaluation: Evaluation) -> evaluating.TrainedOn:
-        return evaluating.trained_on(evaluation)
+    @cached_property
+    def _caveats(self) -> dict[UUID, Caveats]:
+        return caveats_of(listed_with(self))
+
+    def get_trained_on(self, evaluation: Evaluation) -> TrainedOn:
+        return self._caveats[evaluation.pk].trained_on
 
     def get_truth_from_prediction(self, evaluation: Evaluation) -> bool:
-        return evaluating.truth_from_prediction(evaluation)
+        return self._caveats[evaluation.pk].truth_from_prediction
 
     def get_ground(self, evaluation: Evaluation) -> str:
-        return evaluating.ground(evaluation)
+        return self._caveats[evaluation.pk].ground
 
     def get_stale(self, evaluation: Evaluation) -> list[str]:
-        return evaluating.stale_reasons(evaluation)
+        return self._caveats[evaluation.pk].stale
 
 
 class EvaluationSerializer(EvaluationSummarySerializer):
@@ -114,9 +122,10 @@ class EvaluationsCsvView(_ProjectEvaluations):
     @extend_schema(parameters=[ResultFilterSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, **url: object) -> StreamingHttpResponse:
         """A row for each evaluation, with every single-number score."""
-        rows = []
-        for evaluation in self.evaluations(request):
-            row = _origin(evaluation)
+        rows, evaluations = [], list(self.evaluations(request))
+        caveats = caveats_of(evaluations)
+        for evaluation in evaluations:
+            row = _origin(evaluation, caveats[evaluation.pk])
             for part in "voxel", "instances_3d", "instances_2d":
                 scores = sorted(evaluation.scores[part].items())
                 row |= {f"{part}_{name}": value for name, value in scores if not isinstance(value, list)}
@@ -124,7 +133,7 @@ class EvaluationsCsvView(_ProjectEvaluations):
         return csv_response(f"{self.target.name} evaluations", list(rows[0]) if rows else ["volume"], rows)
 
 
-def _origin(evaluation: Evaluation) -> dict[str, object]:
+def _origin(evaluation: Evaluation, caveats: Caveats) -> dict[str, object]:
     return {
         "volume": evaluation.layer.volume.name,
         "layer": evaluation.layer.name,
@@ -132,8 +141,8 @@ def _origin(evaluation: Evaluation) -> dict[str, object]:
         "truth": evaluation.truth.name,
         "truth_revision": evaluation.truth_revision,
         "scope": evaluation.scope,
-        "trained_on": evaluating.trained_on(evaluation),
-        "stale": bool(evaluating.stale_reasons(evaluation)),
+        "trained_on": caveats.trained_on,
+        "stale": bool(caveats.stale),
     }
 
 
@@ -191,6 +200,6 @@ class EvaluatedInstancesCsvView(_OneEvaluation):
 
     @extend_schema(parameters=[EvaluatedInstanceFilterSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, **url: object) -> StreamingHttpResponse:
-        origin = _origin(self.target)
+        origin = _origin(self.target, caveats_of([self.target])[self.target.pk])
         rows = (origin | row for row in self.instances(request).values(*_INSTANCE_COLUMNS).iterator())
         return csv_response(f"{self.target.layer.name} instances", [*_INSTANCE_COLUMNS, *origin], rows)

@@ -37,6 +37,12 @@ def voxel_size_field(**options: Any) -> serializers.ListField:
     return serializers.ListField(child=serializers.FloatField(allow_null=True), read_only=True, **options)
 
 
+def listed_with(serializer: serializers.BaseSerializer[Any]) -> list[Any]:
+    """All the objects that a serializer is being asked for, so that it can look something up for them at once."""
+    listing: Any = serializer.parent
+    return list(listing.instance) if listing else [serializer.instance]
+
+
 class NamedSerializer(serializers.Serializer[Any]):
     id = serializers.UUIDField()
     name = serializers.CharField()

@@ -1,6 +1,8 @@
 """Measurements and their tables."""
 
+from functools import cached_property
 from typing import Any
+from uuid import UUID
 
 from django.http import StreamingHttpResponse
 from drf_spectacular.utils import OpenApiTypes, extend_schema
@@ -10,7 +12,7 @@ from rest_framework.response import Response
 
 from annotations.labels.models import Layer
 from annotations.learning import measuring
-from annotations.learning.api.fields import NamedSerializer, ValueField, sentences_field, voxel_size_field
+from annotations.learning.api.fields import NamedSerializer, ValueField, listed_with, sentences_field, voxel_size_field
 from annotations.learning.downloads import csv_response
 from annotations.learning.models import Measurement
 from mitoweb.accounts.serializers import UserSerializer
@@ -40,8 +42,12 @@ class MeasurementSerializer(serializers.ModelSerializer[Measurement]):
         ]  # fmt: skip
         read_only_fields = fields
 
+    @cached_property
+    def _stale(self) -> dict[UUID, list[str]]:
+        return measuring.stale_reasons(listed_with(self))
+
     def get_stale(self, measurement: Measurement) -> list[str]:
-        return measuring.stale_reasons(measurement)
+        return self._stale[measurement.pk]
 
 
 class MeasuredInstanceSerializer(serializers.Serializer[Any]):

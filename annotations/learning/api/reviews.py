@@ -1,6 +1,8 @@
 """Reviewing a prediction instance by instance."""
 
+from functools import cached_property
 from typing import Any
+from uuid import UUID
 
 from django.db.models import Count, F, QuerySet
 from django.http import HttpResponse, StreamingHttpResponse
@@ -13,7 +15,7 @@ from rest_framework.response import Response
 from annotations.labels.models import Layer
 from annotations.labels.serializers import BoxSerializer
 from annotations.learning import reviewing
-from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer, filtered
+from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer, filtered, listed_with
 from annotations.learning.downloads import csv_response
 from annotations.learning.models import Candidate, Outcome, PredictionReview, Verdict
 from annotations.learning.pictures import picture
@@ -49,9 +51,16 @@ class ReviewSerializer(serializers.ModelSerializer[PredictionReview]):
         ]  # fmt: skip
         read_only_fields = fields
 
+    @cached_property
+    def _counts(self) -> dict[tuple[UUID, str], int]:
+        predicted = Candidate.objects.filter(review__in=listed_with(self)).exclude(prediction_id=None)
+        return {
+            (review, verdict): n
+            for review, verdict, n in predicted.values_list("review", "verdict").annotate(Count("pk"))
+        }
+
     def get_verdicts(self, review: PredictionReview) -> dict[str, int]:
-        counts = review.candidates.exclude(prediction_id=None).values_list("verdict").annotate(Count("pk"))
-        return dict.fromkeys(Verdict.values, 0) | dict(counts)
+        return {verdict: self._counts.get((review.pk, verdict), 0) for verdict in Verdict.values}
 
 
 class NewReviewSerializer(serializers.Serializer[None]):

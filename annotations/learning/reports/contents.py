@@ -4,7 +4,8 @@ import re
 
 import numpy as np
 
-from annotations.learning import evaluating, measuring
+from annotations.learning import measuring
+from annotations.learning.caveats import caveats_of
 from annotations.learning.models import Evaluation, Measurement, Scope
 from annotations.learning.reports import origins
 from annotations.learning.reports.parts import Section, histogram, lines, number, render
@@ -20,10 +21,11 @@ _TRAINED_ON = {
 def of_evaluation(evaluation: Evaluation) -> str:
     scores, slices = evaluation.scores, evaluation.by_slice
     levels = {"3D": scores["instances_3d"], "2D": scores["instances_2d"]}
-    warnings = [f"Out of date. {reason}" for reason in evaluating.stale_reasons(evaluation)]
-    if seen := _TRAINED_ON.get(evaluating.trained_on(evaluation)):
+    caveats = caveats_of([evaluation])[evaluation.pk]
+    warnings = [f"Out of date. {reason}" for reason in caveats.stale]
+    if seen := _TRAINED_ON.get(caveats.trained_on):
         warnings.append(seen)
-    if evaluating.truth_from_prediction(evaluation):
+    if caveats.truth_from_prediction:
         warnings.append("A model drew some of the labels that are taken as the truth.")
 
     thresholds = [row["iou"] for row in levels["3D"]["by_iou"]]
@@ -78,5 +80,6 @@ def of_measurement(measurement: Measurement, *, whole_only: bool) -> str:
         origins.of_volume(layer, measurement.voxel_size_nm),
         *origins.of_layers((layer, measurement.revision)),
     ]
-    warnings = [f"Out of date. {reason}" for reason in measuring.stale_reasons(measurement)] + measurement.warnings
+    stale = measuring.stale_reasons([measurement])[measurement.pk]
+    warnings = [f"Out of date. {reason}" for reason in stale] + measurement.warnings
     return render(f"Measurements of {layer.name} on {layer.volume.name}", warnings, sections)

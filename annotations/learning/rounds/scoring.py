@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from annotations.labels.models import Kind, Layer
 from annotations.learning import evaluating
+from annotations.learning.caveats import caveats_of
 from annotations.learning.models import Evaluation, Round, Scope
 from annotations.review.models import Purpose
 from mitoweb.jobs.models import Job, Status
@@ -32,7 +33,7 @@ def start_scoring(latest: Round) -> list[Job]:
         evaluating.start_evaluation(prediction, latest.created_by, truth=truth.pk)
         for _, pairs in _scorable(latest)
         for prediction, truth in pairs
-        if not (found := _newest(prediction, truth)) or evaluating.stale_reasons(found)
+        if not (found := _newest(prediction, truth)) or caveats_of([found])[found.pk].stale
     ]
 
 
@@ -42,13 +43,14 @@ def record_scores(latest: Round) -> None:
         if len(found) < len(pairs):
             continue
         shared, false, missed = (sum(each.scores["voxel"][count] for each in found) for count in ("tp", "fp", "fn"))
-        seen = {evaluating.trained_on(each) for each in found}
+        caveats = caveats_of(found).values()
+        seen = {each.trained_on for each in caveats}
         round_.test_score = {
             # Test regions with no mitochondrion in them, and none predicted, say nothing.
             "jaccard": shared / (shared + false + missed) if shared + false + missed else None,
             "evaluations": [str(each.pk) for each in found],
             "trained_on": seen.pop() if len(seen) == 1 else "some" if seen & {"some", "all"} else "unknown",
-            "truth_from_prediction": any(map(evaluating.truth_from_prediction, found)),
+            "truth_from_prediction": any(each.truth_from_prediction for each in caveats),
             "round": latest.number,
         }
         round_.save(update_fields=["test_score"])
