@@ -75,6 +75,13 @@ def main(
             print(
                 f"{name:10}{shares.mean():6.2%} labelled: {scores.mean():.3f} ({min(scores):.3f} to {max(scores):.3f})"
             )
+    for name, curve in curves.items():
+        shares, scores = curve.mean(axis=0).T
+        goals = {"95% of all labels' score": 0.95 * full}
+        if "random" in curves:
+            goals["the score that random ends on"] = curves["random"][:, -1, 1].mean()
+        for goal, score in goals.items():
+            print(f"{name} reaches {goal}", *[f"at {share:.2%}" for share in shares[scores >= score][:1]] or ["never"])
     if plot:
         _plot(curves, full, plot)
 

@@ -6776,7 +6776,8 @@ components:
           type: object
           additionalProperties: {}
           readOnly: true
-          description: 'Once it has succeeded: the ids of what it made.'
+          description: The ids of what it made. After a failed import, its `upload`
+            and `faulty` files.
         cancel_requested:
           type: boolean
           readOnly: true
@@ -9510,7 +9511,11 @@ components:
         has_test_region:
           type: boolean
           description: A complete one.
+        approved_only:
+          type: boolean
+          description: The project learns only from approved regions.
       required:
+      - approved_only
       - curve
       - has_test_region
       - levelled_off
@@ -9822,14 +9827,14 @@ components:
           minimum: 0
           nullable: true
           description: One slice, or null for the whole instance.
-        source:
+        from_layer:
           type: string
           format: uuid
           description: Another layer of the volume, in which `id` is an instance.
       required:
+      - from_layer
       - id
       - key
-      - source
     TestScore:
       type: object
       properties:

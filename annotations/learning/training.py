@@ -47,7 +47,7 @@ class LabelSet:
     train_regions: int
     test_regions: int
     has_mitochondria: bool
-    """Some instance is not wholly inside a test region."""
+    """Some instance is neither wholly inside a test region nor a prefill that waits to be corrected."""
     has_background: bool
     """A complete training region lies outside the test regions, or "not mitochondrion" has been painted."""
     from_prediction: bool
@@ -68,6 +68,12 @@ def label_sets(project: Project) -> list[LabelSet]:
     tested = tests.filter(layer__volume=OuterRef("layer__volume"), **around)
     untested = Instance.objects.filter(~Exists(tested), layer=OuterRef("pk"), voxels__gt=0)
     layers = Layer.objects.filter(volume__project=project, kind=Kind.LABELS)
+    waiting = Region.objects.filter(layer__in=layers, complete=False).exclude(prefill=None)
+    guessed: dict[uuid.UUID, list[int]] = defaultdict(list)
+    for layer_id, ids in waiting.values_list("layer", "prefill__new_ids"):
+        guessed[layer_id] += ids
+    for layer_id, ids in guessed.items():
+        untested = untested.exclude(layer=layer_id, label__in=ids)
     outside = set(layers.filter(Exists(untested)).values_list("pk", flat=True))
     painted, foreground = (
         dict(rows.filter(layer__in=layers).values_list("layer").annotate(total=Sum("voxels")))

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from annotations.labels.history import prefills
 from annotations.learning.models import TrainedModel
 from annotations.learning.training import digest_of, record_sources
 from annotations.review.selection import Selection, boxes_from_json, less_test_regions
@@ -16,6 +17,9 @@ from segmentation.methods.model import ENDING, Model
 from segmentation.progress import Progress, part
 from segmentation.training import Example, train
 from segmentation.training.comparing import held_out_jaccard, hold_out_unseen
+
+# People leave a prefilled outline that is good enough, and the model that drew it would then win by the pixel.
+_PREFILL_MARGIN_NM = 20.0
 
 
 @handler("train")
@@ -52,7 +56,8 @@ def train_model(run: Run) -> None:
         provenance={"labels": labels},
         progress=run.progress,
     )
-    figures = _figures(model, rival, examples, part(run.progress, 1, 1)) if comparable else {}
+    margin = _PREFILL_MARGIN_NM if comparable and any(prefills(each.layer) for each in selections) else 0
+    figures = _figures(model, rival, examples, margin, part(run.progress, 1, 1)) if comparable else {}
     model.save(run.folder / "model")
     row = TrainedModel(
         project=run.job.project,
@@ -88,13 +93,15 @@ def _with_fair_validation(examples: list[Example], rival: TrainedModel | None, p
 
 
 def _figures(
-    model: Model, rival: TrainedModel | None, examples: Sequence[Example], progress: Progress
+    model: Model, rival: TrainedModel | None, examples: Sequence[Example], margin_nm: float, progress: Progress
 ) -> dict[str, Any]:
     counts = [_labelled_voxels(example, progress) for example in examples]
     pixels = [(example.voxel_size[1] or 0) * (example.voxel_size[2] or 0) for example in examples]
     return {
-        "validation_jaccard": held_out_jaccard(model, examples, progress),
-        "earlier_validation_jaccard": held_out_jaccard(rival.load(), examples, progress) if rival else None,
+        "validation_jaccard": held_out_jaccard(model, examples, progress, margin_nm=margin_nm),
+        "earlier_validation_jaccard": held_out_jaccard(rival.load(), examples, progress, margin_nm=margin_nm)
+        if rival
+        else None,
         "labelled_voxels": sum(counts),
         "labelled_um2": float(np.dot(counts, pixels)) / 1e6 if all(pixels) else None,
     }

@@ -63,7 +63,7 @@ class Selection:
 
     def __getitem__(self, key: tuple[slice, slice, slice], /) -> np.ndarray:
         box = Box.of_slices(key, self.shape)
-        valid, barred = _covered(box, self.complete), _covered(box, self.excluded)
+        valid, barred = covered(box, self.complete), covered(box, self.excluded)
         if self.painted and not (valid | barred).all():
             painted = read_values(self.layer, box, revision=self.revision, base=not self.layer.base_is_predicted) != 0
             if self._prefills and painted.any():
@@ -96,7 +96,7 @@ class Selection:
         }
         for corner in sorted(corners):
             block = Box(corner, triple(np.minimum(np.add(corner, _BLOCK), self.shape)))
-            loose = self[block.slices] & ~_covered(block, self.complete)
+            loose = self[block.slices] & ~covered(block, self.complete)
             if loose.any():
                 spans = [np.flatnonzero(loose.any(axis=others)) for others in ((1, 2), (0, 2), (0, 1))]
                 first, last = np.add(corner, [span[0] for span in spans]), np.add(corner, [span[-1] for span in spans])
@@ -112,7 +112,7 @@ def boxes_from_json(data: Iterable[Any]) -> tuple[Box, ...]:
     return tuple(Box(triple(start), triple(stop)) for start, stop in data)
 
 
-def _covered(box: Box, boxes: Iterable[Box]) -> np.ndarray:
+def covered(box: Box, boxes: Iterable[Box]) -> np.ndarray:
     mask = np.zeros(box.shape, bool)
     for other in boxes:
         if shared := box.intersection(other):

@@ -4,15 +4,19 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 from uuid import UUID, uuid4
 
+import numpy as np
 from django.db import transaction
 from django.db.models import Max
 
 from annotations.labels import history
 from annotations.labels.models import Kind, Layer
-from annotations.labels.writing import record
+from annotations.labels.writing import Painter, record
 from annotations.review.models import FROZEN, TO_LABEL, Event, Region, State
+from annotations.review.selection import covered
 from mitoweb.accounts.models import User
 from mitoweb.projects.access import Action, allowed_actions
 from segmentation.errors import InputError
@@ -53,6 +57,7 @@ def change_region(
         _check_place(region.layer, box)
         if region.state != State.MARKED:
             check_free(region.layer, box, but=region)
+        take_back_prefill(region, region.created_by)
         region.box = box
     if complete is not None and complete != region.complete:
         if region.state != State.MARKED:
@@ -70,10 +75,21 @@ def remove_region(region: Region, user: User) -> None:
 
 
 def take_back_prefill(region: Region, user: User) -> None:
-    """Erase what is left of a model's guess that nobody is going to correct."""
-    if guess := region.prefill:
-        record(region.layer, user, uuid4(), lambda: history.undo(region.layer, guess.author, guess.key))
-        region.prefill = None
+    """Erase what is left of a model's guess that nobody is going to correct. In a complete region it is a label."""
+    if not (guess := region.prefill):
+        return
+    layer, region.prefill = region.layer, None
+    vouched = [other.box for other in layer.regions.filter(complete=True).exclude(pk=region.pk)]
+
+    def sparing(tile: Box, painter: Painter, values: np.ndarray, writers: np.ndarray, revision: int) -> None:
+        spared = covered(tile, vouched).ravel()
+        before = values[spared], writers[spared]
+        painter(values, writers, revision)
+        values[spared], writers[spared] = before
+
+    undo = history.undo(layer, guess.author, guess.key)
+    painters = [(address, partial(sparing, address.box, painter)) for address, painter in undo.painters]
+    record(layer, user, uuid4(), lambda: replace(undo, painters=painters))
 
 
 @transaction.atomic

@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from segmentation.grid import Box
 from segmentation.methods.model import Model
@@ -26,43 +28,69 @@ def hold_out_unseen(
     Boxes that the examples hold out already come first, so that the validation labels stay much the same from one
     model to the next. If too little can be spared, no example holds any out.
     """
-    counts: dict[tuple[Hashable, Box], np.ndarray] = {}
-    pieces = [(example, piece) for example in examples for piece in _pieces(example)]
-    for (example, piece), report in zip(pieces, steps(progress, len(pieces)), strict=True):
-        report(0, "Choosing labels for validation")
-        inside, valid = _truth(example, piece)
-        found = np.array([np.count_nonzero(valid & ~inside), np.count_nonzero(valid & inside)])
-        counts[example.identity, piece] = counts.get((example.identity, piece), 0) + found
-    total, held = np.sum([(0, 0), *counts.values()], axis=0), np.zeros(2, np.int64)
+    offers, total = _offers(examples, progress)
+    held = np.zeros(2, np.int64)
     chosen: dict[Hashable, list[Box]] = {example.identity: [] for example in examples}
-    indexes = {volume: BoxIndex([piece for own, piece in counts if own == volume]) for volume in chosen}
     # The last pieces are at an end of a large box or, of a batch of suggestions, the least telling.
-    pieces.reverse()
-    for example, piece in sorted(pieces, key=lambda pair: pair[1] not in (pair[0].held_out or ())):
-        size, own = counts[example.identity, piece], chosen[example.identity]
-        short = (held + size / 2 <= _SHARE * total).all() or (size[1] and held[1] < max(_SHARE / 2 * total[1], 1))
-        if not short or not size.any() or (held + size > _MOST * total).any() or piece in own:
-            continue
-        if len(indexes[example.identity].parts_in(piece)) == 1 and not learned(example, piece):
-            own.append(piece)
+    offers.reverse()
+    offers.sort(key=lambda offer: (offer.box not in (offer.example.held_out or ()), offer.size.sum() < offer.box.size))
+    for example, box, size in offers:
+        lacking = held < (_LEAST_VOXELS, max(_SHARE / 2 * total[1], _LEAST_VOXELS))
+        wanted = (held + size / 2 <= _SHARE * total).all() or size[lacking].any()
+        if wanted and (held + size <= _MOST * total).all() and not learned(example, box):
+            chosen[example.identity].append(box)
             held += size
     enough = (held >= _LEAST_VOXELS).all()
     return [replace(example, held_out=chosen[example.identity] if enough else None) for example in examples]
 
 
-def held_out_jaccard(model: Model, examples: Sequence[Example], progress: Progress = silent) -> float | None:
-    """The model's Jaccard index, at its own threshold, on what the examples hold out. None if that is nothing."""
+def held_out_jaccard(
+    model: Model, examples: Sequence[Example], progress: Progress = silent, *, margin_nm: float = 0
+) -> float | None:
+    """The model's Jaccard index, at its own threshold, on what the examples hold out. None if that is nothing.
+
+    Pixels within ``margin_nm`` of a true outline do not count.
+    """
     shared = either = 0
     holding = [example for example in examples if example.held_out]
     for example, report in zip(holding, steps(progress, len(holding)), strict=True):
         prediction, boxes = Prediction(model, example.image, voxel_size=example.voxel_size), example.held_out or ()
+        window = (1, *(2 * round(margin_nm / size) + 1 for size in nominal_size(example.voxel_size)[1:]))
         for box, step in zip(boxes, steps(report, len(boxes)), strict=True):
             step(0, "Comparing the models")
             found = prediction.compute(box, step)["probability"] >= 255 * model.instance_options["threshold"]
             inside, valid = _truth(example, box)
+            valid &= ndimage.maximum_filter(inside, window) == ndimage.minimum_filter(inside, window)
             shared += np.count_nonzero(found & inside & valid)
             either += np.count_nonzero((found | inside) & valid)
     return float(shared / either) if either else None
+
+
+class _Offer(NamedTuple):
+    example: Example
+    box: Box
+    size: np.ndarray
+    """Its background and its foreground voxels."""
+
+
+def _offers(examples: Sequence[Example], progress: Progress) -> tuple[list[_Offer], np.ndarray]:
+    """The pieces that overlap no earlier piece of their volume, and the size of all the labels."""
+    volumes: dict[Hashable, list[tuple[Example, Box]]] = {}
+    for example in examples:
+        volumes.setdefault(example.identity, []).extend((example, box) for box in _pieces(example))
+    offers, total = [], np.zeros(2, np.int64)
+    for pieces, report in zip(volumes.values(), steps(progress, len(volumes)), strict=True):
+        index = BoxIndex([box for _, box in pieces])
+        for number, (example, box) in enumerate(pieces):
+            report(number / len(pieces), "Choosing labels for validation")
+            (inside, valid), counted = _truth(example, box), index.parts_in(box, among=number)
+            for part in counted:
+                valid[part.within(box)] = False
+            size = np.array([np.count_nonzero(valid & ~inside), np.count_nonzero(valid & inside)])
+            total += size
+            if size.any() and not counted:
+                offers.append(_Offer(example, box, size))
+    return offers, total
 
 
 def _pieces(example: Example) -> list[Box]:

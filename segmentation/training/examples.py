@@ -64,8 +64,9 @@ class BoxIndex:
     def __init__(self, boxes: Sequence[Box]) -> None:
         self._edges = np.array([(box.start, box.stop) for box in boxes], np.int64).reshape(-1, 2, 3)
 
-    def parts_in(self, box: Box) -> list[Box]:
-        starts, stops = np.maximum(self._edges[:, 0], box.start), np.minimum(self._edges[:, 1], box.stop)
+    def parts_in(self, box: Box, among: int | None = None) -> list[Box]:
+        """What the box shares with each of the boxes, or of the first ``among``."""
+        starts, stops = np.maximum(self._edges[:among, 0], box.start), np.minimum(self._edges[:among, 1], box.stop)
         return [Box(triple(starts[k]), triple(stops[k])) for k in np.flatnonzero((starts < stops).all(axis=1))]
 
 

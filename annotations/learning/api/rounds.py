@@ -13,6 +13,7 @@ from annotations.learning.api.fields import NamedSerializer, values_field
 from annotations.learning.models import LearningPlan, Round
 from annotations.learning.rounds import chain, plans, scoring
 from annotations.review.models import Region
+from annotations.review.selection import approved_only
 from annotations.review.serializers import PlaceSerializer
 from mitoweb.accounts.serializers import UserSerializer
 from mitoweb.api import FiniteFloatField, parsed
@@ -98,6 +99,7 @@ class RoundListSerializer(serializers.Serializer[Any]):
     )
     levelled_off = serializers.BooleanField(help_text="More labels have stopped raising the test score.")
     has_test_region = serializers.BooleanField(help_text="A complete one.")
+    approved_only = serializers.BooleanField(help_text="The project learns only from approved regions.")
 
 
 def _rounds(project: Project) -> QuerySet[Round]:
@@ -138,6 +140,7 @@ class RoundsView(ScopedView[Project]):
             "curve": [number for number, _, _ in curve],
             "levelled_off": scoring.has_levelled_off(curve),
             "has_test_region": bool(scoring.truth_layers(self.target)),
+            "approved_only": approved_only(self.target.pk),
         }
         return Response(RoundListSerializer(listed).data)
 

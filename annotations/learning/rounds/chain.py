@@ -6,6 +6,8 @@ one transaction. So nothing is held in memory or in the broker, and a restart at
 
 import logging
 from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import Error, transaction
@@ -64,10 +66,12 @@ def tend() -> None:
     """Move on each round whose jobs have ended, and start those that are due."""
     for round_ in Round.objects.filter(status=Status.RUNNING):
         if _stage_is_over(round_):
-            _advance(round_)
+            with suppress(ObjectDoesNotExist):  # Its project has just been removed.
+                _advance(round_)
     for plan in LearningPlan.objects.filter(automatic=True, project__binned=None).select_related("project"):
         if _due(plan.project):
-            _start_by_itself(plan.project)
+            with suppress(ObjectDoesNotExist):
+                _start_by_itself(plan.project)
 
 
 def _new_round(plan: LearningPlan, user: User) -> Round:
@@ -98,7 +102,10 @@ def _can_go_on(model: TrainedModel, plan: LearningPlan) -> bool:
     if model.description["method"] != plan.method or not method.fine_tunes:
         return False
     wanted = method.resolve("fast", plan.options)
-    return all(had.get(o.name) == wanted[o.name] for o in method.options if o.structural and o.name in plan.options)
+    # A model that no round made may have any structure, unless the plan asks for another.
+    from_round = Round.objects.filter(model=model, trained=True).first()
+    chosen = {*plan.options, *(from_round.settings["options"] if from_round else ())}
+    return all(had.get(o.name) == wanted[o.name] for o in method.options if o.structural and o.name in chosen)
 
 
 def _enter(round_: Round, stage: Stage, started: Sequence[Job]) -> None:
@@ -111,7 +118,8 @@ def _end(round_: Round, status: str, message: str = "") -> None:
     round_.status, round_.message, round_.finished_at = status, message, timezone.now()
     round_.save(update_fields=["status", "message", "finished_at"])
     for job in round_.jobs.filter(status__in=UNFINISHED):
-        jobs.cancel(job)
+        # Not while the project is locked: a job that is finishing holds its own row, and may be waiting for that lock.
+        transaction.on_commit(partial(jobs.cancel, job))
 
 
 def _stage_is_over(round_: Round) -> bool:

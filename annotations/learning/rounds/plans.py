@@ -54,8 +54,8 @@ def change_plan(project: Project, **changes: Any) -> LearningPlan:
 
 
 def lock(project_id: UUID) -> None:
-    """Inside a transaction: keep the project's plan and rounds to oneself."""
-    Project.everything.select_for_update().get(pk=project_id)
+    """Inside a transaction: keep the project's plan and rounds to oneself. Jobs can still add rows to the project."""
+    Project.everything.select_for_update(no_key=True).get(pk=project_id)
 
 
 def labellers(project: Project) -> set[int]:

@@ -20,7 +20,7 @@ export function Curves({ list, onMakeTestRegion }: { list: RoundList; onMakeTest
           <div class="row">
             <span class="grow">
               <strong>There is no finished test region, so the rounds have no score.</strong> Label one part in full,
-              which no model will see. The next round then scores itself and all earlier ones.
+              which no model will see. The next round then scores itself and the earlier ones.
             </span>
             {onMakeTestRegion && <Button onClick={onMakeTestRegion}>Make a test region</Button>}
           </div>

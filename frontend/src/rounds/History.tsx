@@ -25,7 +25,11 @@ function TestScore({ round, comparable }: { round: Round; comparable: boolean })
     score.trained_on === "unknown" && ["Training unknown", "The model may have seen the test regions."],
     ["some", "all"].includes(score.trained_on) && ["Trained on", "The model has seen test voxels: this is too high."],
     score.truth_from_prediction && ["Truth from a prediction", "A model drew some of the test labels."],
-    !comparable && round.trained && ["Older test labels", "Its prediction is gone, so it could not be scored again."],
+    !comparable &&
+      round.trained && [
+        "Older test labels",
+        "It lacks a prediction of a tested volume, so it could not be scored again.",
+      ],
   ];
   return (
     <span class="learn-badges">

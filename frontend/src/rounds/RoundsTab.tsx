@@ -105,7 +105,7 @@ function Rounds({ project, list, plan, models, reload }: Props) {
             handed out or kept for testing. To go on, import more images or choose smaller regions.
           </Notice>
         )}
-        <Suggestions rounds={list.rounds} mayLabel={project.can.includes("label")} />
+        <Suggestions list={list} mayLabel={project.can.includes("label")} />
         <Checkbox
           label="Start the next round as soon as these regions are finished"
           value={plan.automatic}

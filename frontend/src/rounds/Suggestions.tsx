@@ -5,14 +5,15 @@ import { api, call, user } from "../api";
 import { byId } from "../learning/data";
 import { Button, formatCount, Table } from "../ui";
 import { isToLabel, placeLink, StateBadge } from "../work/states";
-import type { Round } from "./data";
+import type { Round, RoundList } from "./data";
 
 type Suggested = Round["regions"][number];
 
 const link = ({ layer, id }: Suggested) => placeLink(layer, { region: id });
 
 /** The regions of the newest round that made any, and whatever is still open from before. */
-export function Suggestions({ rounds, mayLabel }: { rounds: Round[]; mayLabel: boolean }) {
+export function Suggestions({ list, mayLabel }: { list: RoundList; mayLabel: boolean }) {
+  const { rounds, approved_only } = list;
   const { route } = useLocation();
   const take = async (region: Suggested) => {
     if (region.state === "open") await call(api.POST("/api/v1/regions/{id}/start/", { ...byId(region.id), body: {} }));
@@ -24,6 +25,7 @@ export function Suggestions({ rounds, mayLabel }: { rounds: Round[]; mayLabel: b
   );
   if (!regions.length) return null;
   const open = regions.filter(isToLabel);
+  const unapproved = approved_only ? regions.filter(({ state }) => state === "submitted").length : 0;
   const next = open.find(({ assignee }) => !assignee || assignee.id === user.value?.id);
   return (
     <>
@@ -31,7 +33,11 @@ export function Suggestions({ rounds, mayLabel }: { rounds: Round[]; mayLabel: b
         <p class="grow">
           {open.length
             ? `${formatCount(open.length, "region")} to label. In each, paint or correct every mitochondrion, and submit it.`
-            : "All these regions are finished. The next round will learn from them."}
+            : unapproved
+              ? `${formatCount(unapproved, "region")} must be approved before a round can learn from them. Open one to review it.`
+              : regions.every(({ state }) => state === "skipped")
+                ? "All these regions were skipped. Another round will suggest others."
+                : "All these regions are finished. The next round will learn from them."}
         </p>
         {mayLabel && next && (
           <Button variant="primary" icon={ArrowRight} onClick={() => take(next)}>

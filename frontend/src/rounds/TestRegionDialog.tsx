@@ -17,7 +17,7 @@ export function TestRegionDialog({ projectId, onClose }: { projectId: string; on
   const volumes = useLoad(() => call(api.GET("/api/v1/projects/{id}/volumes/", byId(projectId))), []);
   const [chosen, setChosen] = useState<string>();
   const form = (all: Volume[]) => {
-    const volume = all.find(({ id }) => id === chosen) ?? all.at(-1);
+    const volume = all.find(({ id }) => id === chosen) ?? all.find(({ shape }) => shape[0] > 1) ?? all.at(-1);
     if (!volume) return <p>There is nothing to label yet. Import a volume first.</p>;
     const options = all.map(({ id, name }) => ({ value: id, label: name }));
     return (
@@ -42,11 +42,12 @@ interface Props {
 /** The layer that people paint in, and the slices that have labels or regions. */
 async function lookInto(volume: Volume) {
   const layers = await call(api.GET("/api/v1/volumes/{id}/layers/", byId(volume.id)));
-  const drawn = layers.filter(({ kind, copy_of, covered_slices }) => kind === "labels" && !copy_of && !covered_slices);
+  const labels = layers.filter(({ kind }) => kind === "labels");
+  const drawn = labels.filter(({ copy_of, covered_slices }) => !copy_of && !covered_slices);
   const layer = drawn.toSorted((a, b) => b.revision - a.revision).at(0);
-  if (!layer) return { layer, used: [] as number[], unfinished: undefined };
-  const painted = call(api.GET("/api/v1/layers/{id}/slices/", byId(layer.id)));
-  const [{ slices }, regions] = await Promise.all([painted, listRegions(layer.id)]);
+  const painted = await Promise.all(labels.map(({ id }) => call(api.GET("/api/v1/layers/{id}/slices/", byId(id)))));
+  const slices = painted.flatMap((each) => each.slices);
+  const regions = (await Promise.all(labels.map(({ id }) => listRegions(id)))).flat();
   const covered = regions.flatMap(({ box }) =>
     Array.from({ length: box.stop[0] - box.start[0] }, (_, k) => box.start[0] + k),
   );
@@ -76,7 +77,10 @@ function Where({ volume, layer, used, unfinished, onClose, children }: Props & A
       {unfinished && (
         <Notice>
           A test region is waiting to be finished:{" "}
-          <a href={viewerLink(volume.id, { layer: layerId, region: unfinished.id })}>region {unfinished.number}</a>.
+          <a href={viewerLink(volume.id, { layer: unfinished.layer, region: unfinished.id })}>
+            region {unfinished.number}
+          </a>
+          .
         </Notice>
       )}
       <p>

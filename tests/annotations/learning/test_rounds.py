@@ -170,6 +170,20 @@ def test_a_prefill_is_the_prediction_and_counts_for_nothing_until_it_is_submitte
     assert places and not any(box.holds(place["point"]) for place in places for box in (FIRST, box_of(kept)))
 
 
+def test_a_prefill_that_someone_has_marked_complete_outlasts_its_region(api, owner, begun, run):
+    regions, before = run()["regions"], stored(begun)
+    paint(api, begun, 0, FIRST.slices)
+    assert not get(api, f"projects/{begun.volume.project_id}/label-sets")[0]["has_mitochondria"]
+    vouched, moved = [region for region in regions if before[box_of(region).slices].any()][:2]
+    create_region(begun, owner, box=box_of(vouched), purpose="train")
+    post(api, f"regions/{vouched['id']}/skip", 200, note="Done already")
+    assert (
+        api.patch(f"/api/v1/regions/{moved['id']}/", {"box": {"start": [0, 0, 0], "stop": [1, 9, 9]}}).status_code
+        == 200
+    )
+    assert (stored(begun) == before)[box_of(vouched).slices].all() and not stored(begun)[box_of(moved).slices].any()
+
+
 def test_a_worse_model_does_not_become_current_and_the_owner_can_choose(api, project, begun, run):
     first = run()
     finish(api, first["regions"])

@@ -49,6 +49,16 @@ def test_validation_takes_only_what_the_earlier_model_has_not_learned_and_keeps_
     assert hold_out_unseen([first], lambda example, box: True)[0].held_out is None
 
 
+def test_strokes_that_spill_over_the_regions_do_not_stop_them_being_held_out():
+    regions = [Box((z, 20, 20), (z + 1, 80, 80)) for z in range(0, 24, 2)]
+    valid = LABELS != 0
+    for region in regions:
+        valid[region.slices] = True
+    spills = [Box((z, 0, 0), (z + 8, 96, 96)) for z in (0, 8, 16)]
+    (example,) = hold_out_unseen([replace(EXAMPLE, valid=valid, boxes=regions + spills)], lambda *_: False)
+    assert example.held_out and set(example.held_out) < set(regions)
+
+
 def test_a_lone_region_is_not_given_up_but_a_large_one_is_cut():
     assert hold_out_unseen([replace(EXAMPLE, boxes=SLICES[:1])], lambda *_: False)[0].held_out is None
     (cut,) = hold_out_unseen([Example(IMAGE, LABELS, voxel_size=(50.0, 10.0, 10.0))], lambda *_: False)
@@ -62,6 +72,7 @@ def test_the_score_counts_only_valid_held_out_voxels():
     example = replace(EXAMPLE, valid=valid, held_out=[Box((2, 0, 0), (5, 96, 96))])
     part = np.s_[2:5:2, :, :40]
     assert held_out_jaccard(model, [example]) == pytest.approx(jaccard(probability[part] > 127, LABELS[part]))
+    assert held_out_jaccard(model, [example], margin_nm=20) == 1 > held_out_jaccard(model, [example])
     assert held_out_jaccard(model, [EXAMPLE]) is None
 
 
