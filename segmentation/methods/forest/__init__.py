@@ -28,6 +28,7 @@ _OPTIONS = (
     ),
     Option("mistakes", "Share of mistakes", 0.25, "The part of the samples drawn from earlier stages' errors.", 0, 0.9),
     Option("steer", "Steer", True, "Turns each neighbourhood to face the nearest boundary before the trees see it."),
+    Option("turn_samples", "Turn samples", True, "Without steering, each sample is mirrored and turned at random."),
     Option(
         "jitter", "Brightness jitter", 0.08, "Varies the samples' brightness and contrast, to suit other volumes.", 0, 1
     ),
@@ -93,7 +94,7 @@ _PAPER = {
     "stages": 0,
     "trees": 15,
     "leaf_size": 15,
-    "tries": 1.0,
+    "tries": 2.5,
     "samples": 300_000,
     "steer": False,
     "jitter": 0.0,

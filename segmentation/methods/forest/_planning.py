@@ -16,8 +16,8 @@ _SAMPLE_RADIUS = (3, 128, 128)
 _LONGEST_SHIFT = 8
 
 
-def plan_cascade(run: Run) -> Cascade:
-    """A cascade with no stages yet."""
+def plan_cascade(run: Run) -> tuple[Cascade, bool]:
+    """A cascade with no stages yet, and whether its lattice is spaced about alike along all three axes."""
     deepest = max((each for each in run.training if each.boxes), key=lambda example: example.image.shape[0])
     z, _, x = run.voxel_size
     if z and x:
@@ -28,7 +28,9 @@ def plan_cascade(run: Run) -> Cascade:
         sample = Box(triple(centre), triple(centre + 1)).grown(_SAMPLE_RADIUS, deepest.image.shape)
         thickness = apparent_thickness(np.asarray(deepest.image[sample.slices]))
     variant = _variant(run.options, thickness, deepest.image.shape[0])
-    return Cascade.of_options(run.options, variant, _lattice(run.options, variant, thickness))
+    lattice = _lattice(run.options, variant, thickness)
+    depth = lattice.stride[0] * thickness / lattice.stride[2]
+    return Cascade.of_options(run.options, variant, lattice), _NEARLY_CUBIC <= depth <= 1 / _NEARLY_CUBIC
 
 
 def apparent_thickness(image: np.ndarray) -> float:

@@ -11,7 +11,7 @@ from segmentation.progress import Progress, part
 
 from ._cascade import Evaluation
 from ._enclosure import RADII
-from ._features import KIND, MAP
+from ._features import KIND, MAP, BoxMeans
 from ._forest import patch_offsets
 from ._kernels import RING, VALUE, feature_values
 from ._lattice import UNLABELLED
@@ -44,6 +44,8 @@ class Sampler:
     """The share of each class that is drawn in proportion to the history's error."""
     jitter: float
     """The spread, in standard deviations of the image, of each sample's random change of brightness."""
+    symmetries: np.ndarray
+    """Where nothing is steered, each sample is seen under one of these turns, at random."""
 
     def draw(self, features: np.ndarray, patch: Triple, seed: int, progress: Progress, message: str) -> Samples:
         blocks = [
@@ -99,10 +101,16 @@ class Sampler:
         positions = np.column_stack(np.unravel_index(np.repeat(points, copies), box.shape))
 
         steering = evaluation.cascade.steering(self.stage, self.view)
-        means = steering.box_means(evaluation.inputs(self.view, self.stage), box, features)
-        points = means.points(positions)
-        turns = steering.choose(means, points)
-        values = feature_values(means.values, points, turns, means.tests(features, steering.turns))
+        maps = evaluation.inputs(self.view, self.stage)
+        if steering.guide:
+            feature_turns, patch_turns = steering.turns, steering.patch_turns
+            means = steering.box_means(maps, box, features)
+            turns = steering.choose(means, means.points(positions))
+        else:
+            feature_turns = patch_turns = self.symmetries
+            means = BoxMeans(maps, box, features, self.symmetries)
+            turns = rng.integers(len(self.symmetries), size=len(positions), dtype=np.int32)
+        values = feature_values(means.values, means.points(positions), turns, means.tests(features, feature_turns))
         if self.jitter:
             _jitter(values, features, self.jitter, rng)
 
@@ -111,7 +119,7 @@ class Sampler:
         padded = np.pad(region.training[around.slices], widths + np.array(patch)[:, None], constant_values=UNLABELLED)
         steps = np.array([padded[0].size, padded.shape[2], 1])
         centres, flat = (positions + patch) @ steps, padded.ravel()
-        offsets = patch_offsets(patch) @ steering.patch_turns @ steps
+        offsets = patch_offsets(patch) @ patch_turns @ steps
         patches = np.stack([flat[centres + offset[turns]] for offset in offsets.T], axis=1)
         return Samples(values, patches, region.columns[box.slices[1:]][positions[:, 1], positions[:, 2]])
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from segmentation.grid import Box, Readable
 
-from ._features import COLUMNS, RADIUS, BoxMeans, lpp_ii, offset_reach
+from ._features import COLUMNS, RADIUS, UNTURNED, BoxMeans, lpp_ii, offset_reach
 from ._lattice import VIEWS, Lattice
 
 _SLOPE_WINDOW = 3
@@ -24,6 +24,18 @@ _DIRECTIONS = {2: np.array([[0.2, 1], [0.67, 1]]), 3: np.array([[0.13, 0.27, 1],
 
 def _reflection(normal: np.ndarray) -> np.ndarray:
     return np.eye(3) - 2 * np.outer(normal, normal) / (normal @ normal)
+
+
+def symmetries(view: str, cubic: bool) -> np.ndarray:
+    """The mirrors and quarter turns (N, 3, 3) within a view. Z changes places only on a ``cubic`` lattice."""
+    exchangeable = [axis for axis, looks in enumerate(VIEWS[view]) if looks and (axis or cubic)]
+    turns = []
+    for order in itertools.permutations(exchangeable):
+        rows = np.arange(3)
+        rows[exchangeable] = order
+        for signs in itertools.product(*((1, -1) if looks else (1,) for looks in VIEWS[view])):
+            turns.append(np.diag(signs)[rows])
+    return np.array(turns)
 
 
 @dataclass(frozen=True)
@@ -43,14 +55,7 @@ class Steering:
 
     @cached_property
     def _mirrors(self) -> np.ndarray:
-        """The turns that take the lattice onto itself."""
-        turns = []
-        for order in itertools.permutations(self._exchangeable):
-            rows = np.arange(3)
-            rows[self._exchangeable] = order
-            for signs in itertools.product(*((1, -1) if axis in self._axes else (1,) for axis in range(3))):
-                turns.append(np.diag(signs)[rows])
-        return np.array(turns)
+        return symmetries(self.view, self.lattice.z_scale == 1) if self.guide else UNTURNED
 
     @cached_property
     def turns(self) -> np.ndarray:

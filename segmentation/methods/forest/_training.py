@@ -16,7 +16,7 @@ from segmentation.training.examples import Truth
 from segmentation.training.validation import Tally
 
 from ._cascade import Cascade, Evaluation
-from ._features import draw_features
+from ._features import UNTURNED, draw_features
 from ._forest import FOLDS, Forest
 from ._growing import Tree, grow_plain, grow_structured
 from ._lattice import UNLABELLED
@@ -25,6 +25,7 @@ from ._planning import plan_cascade
 from ._regions import Region, assign_folds, cut_regions
 from ._running import in_threads, in_turn
 from ._sampling import Sampler, Samples
+from ._steering import symmetries
 
 FAMILIES = ("appearance", "lpp", "lbp", "haar", "texture")
 
@@ -35,7 +36,7 @@ def train_cascade(run: Run) -> tuple[Cascade, dict[str, object], tuple[float, fl
     """The cascade, facts about its training, and its threshold with the validation Jaccard index there."""
     options = run.options
     _check(options)
-    cascade = plan_cascade(run)
+    cascade, cubic = plan_cascade(run)
     variant, views = cascade.variant, cascade.views
     count = options["stages"] or (4 if len(views) > 1 else 7)
     names = {"intensity"}
@@ -59,7 +60,7 @@ def train_cascade(run: Run) -> tuple[Cascade, dict[str, object], tuple[float, fl
         for view, inner in in_turn(views, step):
             evaluation.make_maps(view, [Box.of_shape(evaluation.shape)], inner, "Computing features")
 
-    trainer, scores = _Trainer(cascade, pairs, options, rng), []
+    trainer, scores = _Trainer(cascade, cubic, pairs, options, rng), []
     validation = None
     for stage, step in in_turn(range(count), part(run.progress, 0.06, 1)):
         title = f"Stage {stage + 1} of {count}"
@@ -88,6 +89,7 @@ def _sub_regions(options: Values) -> list[int]:
 @dataclass(frozen=True)
 class _Trainer:
     cascade: Cascade
+    cubic: bool
     regions: Sequence[tuple[Region, Evaluation]]
     options: Values
     rng: np.random.Generator
@@ -117,6 +119,7 @@ class _Trainer:
             negatives_per_positive=options["negatives_per_positive"],
             mistakes=options["mistakes"],
             jitter=options["jitter"],
+            symmetries=symmetries(view, self.cubic) if options["turn_samples"] else UNTURNED,
         )
         seed, *seeds = self.rng.integers(2**31, size=1 + options["trees"]).tolist()
         samples = sampler.draw(features, patch, seed, part(progress, 0, 0.2), f"{title}: drawing samples")

@@ -13,7 +13,7 @@ from scipy import ndimage
 
 from segmentation.errors import InputError
 from segmentation.grid import Box
-from segmentation.methods.forest import METHOD, _patchwork, _training, implementation
+from segmentation.methods.forest import METHOD, _features, _patchwork, _training, implementation
 from segmentation.methods.forest._cascade import Evaluation
 from segmentation.methods.forest._planning import apparent_thickness
 from segmentation.methods.forest._running import in_threads
@@ -201,6 +201,36 @@ def test_each_feature_family_learns_alone(stack, family):
     model = fit(*stack, structured=False, **{name: name == family for name in _training.FAMILIES})
     assert all(array.shape[1:] == (1, 1, 1) for name, array in model.arrays.items() if name.endswith("patches"))
     assert score(model) > 0.4
+
+
+@pytest.mark.parametrize(
+    ("voxel_size", "turn", "axes"), [(CUBIC, True, {0, 1, 2}), (SECTIONS, True, {1, 2}), (CUBIC, False, {2})]
+)
+def test_samples_are_turned_with_their_label_patches_and_thick_slices_stay_slices(voxel_size, turn, axes, monkeypatch):
+    labels = np.broadcast_to(np.arange(40) // 10 % 2, (12, 12, 40)).astype(np.uint32)
+    image = (40 + 150 * labels + np.random.default_rng(0).integers(0, 4, labels.shape)).astype(np.uint8)
+    drawn, draw = [], _training.Sampler.draw
+
+    def spy(sampler, features, *rest):
+        drawn.append((features, draw(sampler, features, *rest)))
+        return drawn[-1][1]
+
+    monkeypatch.setattr(_training.Sampler, "draw", spy)
+    options = {"variant": "3d", "stages": 1, "plain_stages": 0, "sub_regions": "1,3,5", "offsets": 8}
+    fit(image, labels, voxel_size=voxel_size, preset="paper", turn_samples=turn, **options)
+    ((features, samples),) = drawn
+    patches = samples.patches.reshape(-1, 9, 9, 9)
+    mixed = [(patches == 0).any(axis=axis + 1) & (patches == 1).any(axis=axis + 1) for axis in range(3)]
+    assert {axis for axis in range(3) if mixed[axis].any()} == axes
+    voxels = [
+        (values, row[_features.A])
+        for values, row in zip(samples.values, features, strict=True)
+        if tuple(row) == _features.lpp_iii("intensity", (0, 0, 0), row[_features.A]) and abs(row[_features.A]).max() < 5
+    ]
+    assert len(voxels) > 2
+    for values, offset in voxels:
+        label = patches[(slice(None), *(offset + 4))]
+        np.testing.assert_array_equal((values > 128 * 128)[label >= 0], label[label >= 0])
 
 
 def test_options_that_leave_nothing_to_learn_from_are_refused(stack):
