@@ -16,10 +16,10 @@ from segmentation.preview._appearance import Appearance, Description
 from segmentation.preview._outlines import field_of, runs_of
 from segmentation.progress import Progress, part, silent, steps
 
-_TREES, _SCOUTING_TREES, _LEAF_SIZE = 40, 8, 3
+_TREES, _SCOUTING_TREES, _LEAF_SIZE, _TRIED_FEATURES = 40, 8, 2, 0.2
 # Background is the more varied, and it is drawn the more often whatever was painted. Or every whole mitochondrion
 # that is added to a few strokes of background would make the preview swell.
-_SAMPLES = {True: 1500, False: 3000}
+_SAMPLES = {True: 1650, False: 3000}
 _MISTAKES = {True: 0.2, False: 0.3}  # The most that they make up of each kind's samples.
 _NOISE = 0.4  # Neighbouring cells of a stroke are near copies. Noise keeps the trees from fitting each stroke tightly.
 _MOST_CELLS = 320**2
@@ -120,4 +120,5 @@ def _grown(
     noisy = samples[np.concatenate(list(chosen.values()))].astype(np.float32)
     noisy += _NOISE * noisy.std(axis=0) * random.standard_normal(noisy.shape, np.float32)
     inside = np.repeat(list(chosen), [len(rows) for rows in chosen.values()])
-    return ExtraTreesClassifier(trees, min_samples_leaf=_LEAF_SIZE, random_state=0).fit(noisy, inside)
+    forest = ExtraTreesClassifier(trees, min_samples_leaf=_LEAF_SIZE, max_features=_TRIED_FEATURES, random_state=0)
+    return forest.fit(noisy, inside)

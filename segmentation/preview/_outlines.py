@@ -9,7 +9,7 @@ from segmentation.preview._features import blurred
 LEVEL = 0.5
 """A field on the points is above this inside a mitochondrion."""
 
-_SMOOTHING, _FIDELITY, _STEP, _ITERATIONS = 0.4, 0.3, 0.35, 40
+_SMOOTHING, _FIDELITY, _STEP, _ITERATIONS = 0.35, 0.3, 0.35, 40
 _SMALLEST_POINTS = 30  # A disc about 120 nm across.
 _LARGEST_HOLE_POINTS = 400
 

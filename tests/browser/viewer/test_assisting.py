@@ -46,6 +46,7 @@ def test_strokes_give_a_preview_whose_objects_a_click_takes(page, labels):
     expect(viewer.preview).to_contain_text("“not mitochondrion” brush")
     viewer.press("x")
     viewer.drag((20, 94), (140, 94))
+    viewer.drag((76, 20), (76, 66), (30, 66))
     viewer.previewed()
     assert [viewer.tinted(place) for place in (SECOND, THIRD, (100, 130))] == [True, True, False]
     strokes = labels.stored()
