@@ -13,7 +13,7 @@ import numpy as np
 from scipy import ndimage
 
 from segmentation.grid import Box
-from segmentation.methods.forest._running import in_threads
+from segmentation.methods._running import in_threads
 from segmentation.methods.options import Values
 from segmentation.outlining import curves
 from segmentation.prediction.working import WorkingImage

@@ -8,7 +8,7 @@ import numpy as np
 
 from segmentation.errors import InputError
 from segmentation.grid import Box
-from segmentation.methods.forest._running import in_threads
+from segmentation.methods._running import in_threads
 from segmentation.methods.interface import Run
 from segmentation.outlining import curves
 from segmentation.progress import Progress, part, steps

@@ -6,7 +6,7 @@ import numpy as np
 
 from segmentation.errors import InputError
 from segmentation.grid import Box
-from segmentation.methods.forest._running import in_threads
+from segmentation.methods._running import in_threads
 from segmentation.methods.interface import Fitted, Predictor, Run
 from segmentation.methods.model import Model
 from segmentation.methods.options import Values, resolve

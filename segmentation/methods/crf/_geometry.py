@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from segmentation.grid import Box, Triple, VoxelSize, triple
+from segmentation.methods._thickness import THICK
 
 PIXEL_RANGE_NM = (5.0, 15.0)
 """Outside it, lengths keep their size in pixels: a filter is never finer than a pixel, nor a halo without bound."""
@@ -18,7 +19,6 @@ APART_NM = 1000.0
 """The thickness given to 2D images, at which nothing reaches the next slice."""
 
 _GRID_NM = 20.0
-_THICK = 2.5  # Slices this many pixels thick count as sections, not as a volume.
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Geometry:
     def plan(cls, pixel: float, pixels_thick: float, supervoxel_nm: float, context_nm: float) -> Geometry:
         pixel = float(np.clip(pixel, *PIXEL_RANGE_NM))
         thickness = float(np.clip(pixel * pixels_thick, PIXEL_RANGE_NM[0], APART_NM))
-        return cls(pixel, thickness, pixels_thick >= _THICK, supervoxel_nm, context_nm)
+        return cls(pixel, thickness, pixels_thick >= THICK, supervoxel_nm, context_nm)
 
     def suited_to(self, voxel_size: VoxelSize) -> Geometry:
         """For an image whose slices may be thicker than those that were learned from."""

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import special
 
 from segmentation.grid import Box, Readable
-from segmentation.methods.forest._running import in_turn
+from segmentation.methods._running import in_turn
 from segmentation.progress import Progress, part
 
 from ._energy import MEMBRANE, OUTSIDE, min_cut

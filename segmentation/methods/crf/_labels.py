@@ -10,7 +10,7 @@ import numpy as np
 
 from segmentation.errors import InputError
 from segmentation.grid import Box, Readable, triple
-from segmentation.methods.forest._running import in_turn
+from segmentation.methods._running import in_turn
 from segmentation.progress import Progress, part
 from segmentation.training.examples import WorkingExample
 

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import optimize, special
 
-from segmentation.methods.forest._running import in_turn
+from segmentation.methods._running import in_turn
 from segmentation.methods.options import Values
 from segmentation.progress import Progress, part
 

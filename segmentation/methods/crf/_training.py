@@ -6,9 +6,8 @@ from functools import partial
 import numpy as np
 
 from segmentation.errors import InputError
-from segmentation.grid import Box, triple
-from segmentation.methods.forest._planning import apparent_thickness
-from segmentation.methods.forest._running import in_turn
+from segmentation.methods._running import in_turn
+from segmentation.methods._thickness import slice_thickness
 from segmentation.methods.interface import Run
 from segmentation.methods.options import Values
 from segmentation.prediction.working import nominal_size
@@ -67,17 +66,9 @@ def learn_features(
 
 
 def _plan(run: Run) -> Geometry:
-    deepest = max(run.training, key=lambda example: example.image.shape[0])
-    thickness, _, pixel = nominal_size(run.voxel_size)
-    if deepest.image.shape[0] == 1:
-        pixels_thick = APART_NM
-    elif run.voxel_size[0] and run.voxel_size[2]:
-        pixels_thick = thickness / pixel
-    else:
-        centre = np.add(deepest.boxes[0].start, deepest.boxes[0].stop) // 2
-        around = Box(triple(centre), triple(centre + 1)).grown((3, 128, 128), deepest.image.shape)
-        pixels_thick = apparent_thickness(deepest.image[around.slices])
-    return Geometry.plan(pixel, pixels_thick, run.options["supervoxel_nm"], run.options["context_nm"])
+    thickness, depth = slice_thickness(run)
+    pixel, options = nominal_size(run.voxel_size)[2], run.options
+    return Geometry.plan(pixel, thickness if depth > 1 else APART_NM, options["supervoxel_nm"], options["context_nm"])
 
 
 def _samples(

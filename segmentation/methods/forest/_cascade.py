@@ -10,6 +10,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from segmentation.grid import Box, Readable, triple
+from segmentation.methods._running import in_threads, in_turn
 from segmentation.methods.options import Values
 from segmentation.prediction.resampling import Lazy
 from segmentation.prediction.working import read_padded
@@ -19,7 +20,6 @@ from ._forest import FOLDS, Forest
 from ._lattice import Lattice
 from ._maps import MapMaker
 from ._patchwork import Patchwork
-from ._running import in_threads, in_turn
 from ._steering import Steering
 from ._windows import FIXED_POINT, window_mean
 

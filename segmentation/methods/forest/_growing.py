@@ -4,8 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from segmentation.methods._running import kernel
+
 from ._lattice import UNLABELLED
-from ._running import kernel
 
 LEAF = -1
 _THRESHOLDS = 32

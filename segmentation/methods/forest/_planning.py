@@ -3,43 +3,23 @@
 import numpy as np
 
 from segmentation.errors import InputError
-from segmentation.grid import Box, triple
+from segmentation.methods._thickness import THICK, slice_thickness
 from segmentation.methods.interface import Run
 from segmentation.methods.options import Values
 
 from ._cascade import Cascade
 from ._lattice import Lattice
 
-_THICK = 2.5  # Slices this many pixels thick count as sections, not as a volume.
 _NEARLY_CUBIC = 0.75
-_SAMPLE_RADIUS = (3, 128, 128)
-_LONGEST_SHIFT = 8
 
 
 def plan_cascade(run: Run) -> tuple[Cascade, bool]:
     """A cascade with no stages yet, and whether its lattice is spaced about alike along all three axes."""
-    deepest = max((each for each in run.training if each.boxes), key=lambda example: example.image.shape[0])
-    z, _, x = run.voxel_size
-    if z and x:
-        thickness = z / x
-    else:
-        box = deepest.boxes[0]
-        centre = np.add(box.start, box.stop) // 2
-        sample = Box(triple(centre), triple(centre + 1)).grown(_SAMPLE_RADIUS, deepest.image.shape)
-        thickness = apparent_thickness(np.asarray(deepest.image[sample.slices]))
-    variant = _variant(run.options, thickness, deepest.image.shape[0])
+    thickness, slices = slice_thickness(run)
+    variant = _variant(run.options, thickness, slices)
     lattice = _lattice(run.options, variant, thickness)
     depth = lattice.stride[0] * thickness / lattice.stride[2]
     return Cascade.of_options(run.options, variant, lattice), _NEARLY_CUBIC <= depth <= 1 / _NEARLY_CUBIC
-
-
-def apparent_thickness(image: np.ndarray) -> float:
-    """The shift in pixels that changes a slice as much as going to the next slice does."""
-    shifts = np.arange(1, min(_LONGEST_SHIFT + 1, image.shape[2]))
-    if len(image) == 1 or not len(shifts):
-        return 1.0
-    changes = [np.abs(image[..., shift:] - image[..., :-shift]).mean() for shift in shifts]
-    return float(np.interp(np.abs(np.diff(image, axis=0)).mean(), np.maximum.accumulate(changes), shifts))
 
 
 def _variant(options: Values, thickness: float, depth: int) -> str:
@@ -47,7 +27,7 @@ def _variant(options: Values, thickness: float, depth: int) -> str:
         if depth == 1:
             return "2d"
         # Cubes of voxels suit thick sections badly, but boxes that are flattened to match do better than three views.
-        return "hierarchical-multi-view" if thickness >= _THICK and not options["scale_depth"] else "3d"
+        return "hierarchical-multi-view" if thickness >= THICK and not options["scale_depth"] else "3d"
     if depth == 1 and options["variant"] != "2d":
         raise InputError(f"The variant {options['variant']} needs a stack of slices. For 2D images choose auto or 2d.")
     return str(options["variant"])

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from segmentation.grid import Box, Triple
+from segmentation.methods._running import in_threads
 from segmentation.progress import Progress, part
 
 from ._cascade import Evaluation
@@ -18,7 +19,6 @@ from ._lattice import UNLABELLED
 from ._maps import GREYS_PER_DEVIATION, MAPS
 from ._patchwork import block_shape
 from ._regions import Region
-from ._running import in_threads
 from ._windows import FIXED_POINT
 
 # A point that was ruled out keeps a small chance: with scribbles, all of the labelled background may be ruled out.

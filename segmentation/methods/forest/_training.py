@@ -9,6 +9,7 @@ import numpy as np
 
 from segmentation.errors import InputError
 from segmentation.grid import Box, Triple, triple
+from segmentation.methods._running import in_threads, in_turn
 from segmentation.methods.interface import Run
 from segmentation.methods.options import Values
 from segmentation.progress import Progress, part
@@ -23,7 +24,6 @@ from ._lattice import UNLABELLED
 from ._maps import STATISTICS, TEXTURES
 from ._planning import plan_cascade
 from ._regions import Region, assign_folds, cut_regions
-from ._running import in_threads, in_turn
 from ._sampling import Sampler, Samples
 from ._steering import symmetries
 

@@ -13,10 +13,10 @@ from scipy import ndimage
 
 from segmentation.errors import InputError
 from segmentation.grid import Box
+from segmentation.methods._running import in_threads
+from segmentation.methods._thickness import apparent_thickness
 from segmentation.methods.forest import METHOD, _features, _patchwork, _training, implementation
 from segmentation.methods.forest._cascade import Evaluation
-from segmentation.methods.forest._planning import apparent_thickness
-from segmentation.methods.forest._running import in_threads
 from segmentation.methods.model import Model
 from segmentation.prediction import predict
 from segmentation.progress import silent
@@ -312,8 +312,7 @@ def test_kernels_work_from_a_read_only_install(tmp_path, home_is_writable):
     (tmp_path / "__pycache__").touch()
     (tmp_path / "cache").mkdir() if home_is_writable else (tmp_path / "cache").touch()
     (tmp_path / "installed.py").write_text(
-        "from segmentation.methods.forest._running import kernel\n"
-        "@kernel\ndef twice(x):\n    return 2 * x\nprint(twice(4))"
+        "from segmentation.methods._running import kernel\n@kernel\ndef twice(x):\n    return 2 * x\nprint(twice(4))"
     )
     environment = os.environ | {
         "XDG_CACHE_HOME": str(tmp_path / "cache"),

@@ -1,4 +1,4 @@
-"""How the forest's hot loops are compiled and spread over the cores."""
+"""How the methods' hot loops are compiled and spread over the cores."""
 
 import itertools
 from collections import deque
@@ -13,7 +13,7 @@ from segmentation.progress import Progress, part
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-# Each thread holds the box means of one block, so their number bounds the memory.
+# Each thread holds the arrays of one block, so their number bounds the memory.
 _MOST_THREADS = 8
 
 
@@ -44,7 +44,7 @@ def in_threads(
     wait for the items under way, so ``work`` must change nothing.
     """
     threads = min(numba.config.NUMBA_NUM_THREADS, _MOST_THREADS)  # type: ignore[attr-defined]
-    pool = ThreadPoolExecutor(threads, thread_name_prefix="forest")
+    pool = ThreadPoolExecutor(threads, thread_name_prefix="method")
     try:
         futures = (pool.submit(work, item) for item in items)
         ahead = deque(itertools.islice(futures, 2 * threads))
