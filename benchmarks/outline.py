@@ -76,7 +76,7 @@ def cases(stack: Stack, count: int, excess: tuple[float, float], seed: int) -> I
         start, stop = np.maximum(start - before, 0), np.minimum(stop + slack - before, parts.shape[1:])
         corner = np.maximum(start - 32, 0)
         window = (z.start, slice(corner[0], stop[0] + 32), slice(corner[1], stop[1] + 32))
-        top, left, bottom, right = *(start - corner), *(stop - corner)
+        (top, left), (bottom, right) = start - corner, stop - corner
         yield Case(stack.image[window], parts[window] == index + 1, (top, left, bottom, right))
 
 

@@ -19,7 +19,7 @@ _UNKNOWN_STEP = 2.5  # Slices of unknown thickness are taken to be this many of 
 _THIN_STEP = 2.0  # Closer than this, one bad slice does not end a mitochondrion.
 _HOLD = 0.04  # What a border loses by moving as far as is usual between two slices.
 _LEAST_RADIUS = 3.0
-_LEAST_AREA, _MOST_GROWTH = 0.2, 3.0  # Against the largest section so far.
+_LEAST_AREA, _MOST_GROWTH = 0.3, 3.0  # Against the largest section so far.
 _GOOD_BORDER = 0.8
 
 
@@ -27,6 +27,8 @@ _GOOD_BORDER = 0.8
 class _Section:
     curve: np.ndarray
     """In the slice's pixels."""
+    area: int
+    """In the view's pixels, without what lies beyond the slice's edge."""
     contrast: float
     """How much lighter its surroundings are than its interior."""
     tone: float
@@ -86,16 +88,15 @@ class _Follower:
     """From slice to slice, in the view's pixels."""
 
     def walk(self, first: _Section, slices: range) -> Iterator[tuple[int, np.ndarray]]:
-        last, largest, skipped = first, float(geometry.area(first.curve)), None
+        last, largest, skipped = first, first.area, None
         for z in slices:
             found = self.section(z, last.curve)
-            area = float(geometry.area(found.curve))
-            least = max(_LEAST_AREA * largest, np.pi * (_LEAST_RADIUS * self.factor) ** 2)
-            if found.resembles(first) and least < area < _MOST_GROWTH * largest:
+            least = max(_LEAST_AREA * largest, np.pi * _LEAST_RADIUS**2)
+            if found.resembles(first) and least < found.area < _MOST_GROWTH * largest:
                 if skipped is not None:
                     yield skipped, last.curve
                 yield z, found.curve
-                last, largest, skipped = found, max(largest, area), None
+                last, largest, skipped = found, max(largest, found.area), None
             elif skipped is None and self.step < _THIN_STEP:
                 skipped = z
             else:
@@ -135,6 +136,7 @@ class _Follower:
         border = evidence.border(curve + normals * np.array([[-1.0], [0], [1]]), normals).max(0).mean()
         return _Section(
             view.to_image(curve) + corner,
+            int(inside.sum()),
             around.mean() - interior,
             interior - np.percentile(view.pixels, 80),
             float(border),

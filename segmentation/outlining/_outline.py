@@ -43,11 +43,12 @@ def outline(
     held, shunned = _pixels(inside, image.shape), _pixels(outside, image.shape)
     start, stop = np.vstack([start, held]).min(0), np.vstack([stop, held + 1]).max(0)
     low, high = complex(*start) - (0.5 + 0.5j), complex(*stop) - (0.5 + 0.5j)
-    factor = shrinkage(*(stop - start), pixel_size)
+    factor = shrinkage((high - low).real, (high - low).imag, pixel_size)
     view = View.of(image, window_around(low, high, 8 * factor, image.shape), factor)
     steering = [view.from_image(points[-_STEERING_CLICKS:] @ (1, 1j)) for points in (held, shunned)]
     clicks = Clicks(np.concatenate(steering), np.repeat([1.0, -1.0], list(map(len, steering))))
-    curve = _in_box(view.pixels, *view.from_image(np.array([low, high])), clicks)
+    corners = view.from_image(np.array([low, high]))
+    curve = _in_box(view.pixels, corners[0], corners[1], clicks)
     mask = drawn(view.to_image(curve), image.shape)
     if not mask.any():
         mask[start[0] : stop[0], start[1] : stop[1]] = True
@@ -64,8 +65,8 @@ def _pixels(clicks: Sequence[Sequence[int]], shape: tuple[int, ...]) -> np.ndarr
 
 def _in_box(pixels: np.ndarray, low: complex, high: complex, clicks: Clicks) -> np.ndarray:
     centre, half = (low + high) / 2, (high - low) / 2
-    rows, columns = np.indices(pixels.shape)
-    rows, columns = (rows - centre.real) / max(half.real, 1), (columns - centre.imag) / max(half.imag, 1)
+    rows = (np.arange(pixels.shape[0])[:, None] - centre.real) / max(half.real, 1)
+    columns = (np.arange(pixels.shape[1]) - centre.imag) / max(half.imag, 1)
     evidence = Evidence(pixels, np.maximum(np.abs(rows), np.abs(columns)) <= 1.1)
     evidence.learn_interior(np.hypot(rows, columns) <= 0.4)
 

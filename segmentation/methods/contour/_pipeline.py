@@ -141,11 +141,12 @@ class Pipeline:
             longest=self.windows.longest if options["link_overlapping"] else None,
         )
 
-    def _grid(self, start: tuple[float, ...], stop: tuple[float, ...]) -> list[range]:
-        return [
+    def _grid(self, start: tuple[float, ...], stop: tuple[float, ...]) -> tuple[range, range]:
+        rows, columns = (
             range(int(max(first, 0)) // _TILE, math.ceil(min(last + 1, size) / _TILE))
             for first, last, size in zip(start, stop, self.image.shape[1:], strict=True)
-        ]
+        )
+        return rows, columns
 
     def _tile(self, tile: Tile, progress: Progress) -> list[Detection]:
         if tile not in self._tiles:

@@ -60,7 +60,15 @@ class Sheet:
         own = (
             (ellipses[:, :2] >= np.subtract(box.start[1:], 0.5)) & (ellipses[:, :2] < np.subtract(box.stop[1:], 0.5))
         ).all(1)
-        return cls(example, box, background[inner].copy(), fitting[inner].copy(), ellipses, own, np.array(whole, bool))
+        return cls(
+            example,
+            box,
+            background[inner].copy(),
+            fitting[inner].copy(),
+            ellipses,
+            np.asarray(own),
+            np.array(whole, bool),
+        )
 
     @property
     def corners(self) -> tuple[complex, complex]:

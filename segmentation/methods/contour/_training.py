@@ -36,7 +36,8 @@ def train_detector(run: Run, sheets: Sequence[Sheet], progress: Progress) -> tup
     known = np.array([np.count_nonzero(sheet.background) for sheet in sheets])
     shares = np.ceil(wanted * known / max(known.sum(), 1)).astype(int)
 
-    planes, drawn, found = [], [], []
+    planes, found = [], []
+    drawn: list[np.ndarray] = []
     for number, (sheet, own, share) in enumerate(zip(sheets, sections, shares, strict=True)):
         progress(0.1 * number / len(sheets), "Drawing samples")
         outer = sheet.box.grown((0, windows.halo, windows.halo), sheet.example.image.shape)

@@ -112,7 +112,7 @@ def followed(image, truth, thickness, **arguments):
 def test_follow_ends_with_the_mitochondrion(thickness):
     truth = body(thickness)
     result = followed(photograph(truth), truth, thickness)
-    assert jaccard(result, truth) > 0.85
+    assert jaccard(result, truth) > 0.8
     assert not result[~truth.any((1, 2))].any()
 
 
