@@ -66,7 +66,7 @@ METHOD = Method(
         "paper": Preset(
             "As published: square windows on the image alone, and outlines from ridges alone.",
             1,
-            1.0,
+            0.2,
             {
                 "channels": "intensity",
                 "elongated_windows": False,
