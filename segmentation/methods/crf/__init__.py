@@ -90,7 +90,7 @@ METHOD = Method(
     implementation="segmentation.methods.crf.implementation",
     presets={
         "fast": Preset("Sized for a laptop: fewer, stronger learners.", 1, 1.0, prediction={"smoothing": 2}),
-        "paper": Preset("As published: 1,200 decision stumps and 1,000 iterations.", 8, 0.7, _PAPER),
+        "paper": Preset("As published: 1,200 decision stumps and 1,000 iterations.", 3, 0.7, _PAPER),
     },
     own_options=_OPTIONS,
     block_shape=(128, 512, 512),
