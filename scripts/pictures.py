@@ -1,0 +1,62 @@
+"""Takes the manual's pictures, on the synthetic demo volume of a site of its own. It needs a few minutes.
+
+python -m scripts.pictures
+"""
+
+import tempfile
+from typing import Any
+
+import numpy as np
+from playwright.sync_api import Page, sync_playwright
+
+from tests import chromium
+from tests.processes import ROOT, Server, wait_for
+from tests.scenes import done
+from tests.workbench import Labels, Viewer
+
+FOLDER = ROOT / "docs" / "pictures"
+_ROUNDS = 3
+
+
+def main() -> None:
+    FOLDER.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder, Server(folder) as site, sync_playwright() as playwright:
+        api = site.first_account()
+        demo = done(api, api.post("demo/"))
+        volume = api.get(f"volumes/{demo['volume']}/")
+        page = chromium.signed_in(chromium.launch(playwright), api).new_page()
+        Viewer(page, volume, layer=demo["layer"], tab="instances")
+        _take(page, "viewer")
+
+        last = _run_rounds(api, volume, Labels(api, volume, demo["layer"]))
+        page.goto(f"/projects/{volume['project']}/rounds")
+        _take(page, "rounds", full_page=True)
+
+        review = done(api, api.post(f"predictions/{last['predictions'][0]['id']}/reviews/", {}))["review"]
+        page.goto(f"/reviews/{review}")
+        _take(page, "review")
+
+
+def _run_rounds(api: Any, volume: dict[str, Any], demo: Labels) -> Any:
+    """Label what each round suggests, from the demo's true labels. Returns the last round."""
+    truth, project, labels = demo.stored(), volume["project"], Labels(api, volume)
+    api.call("DELETE", f"regions/{api.get(f'layers/{demo.id}/regions/')[0]['id']}/")
+    api.call("PATCH", f"projects/{project}/learning-plan/", {"steps": 200, "count": 4})
+    for number in range(_ROUNDS + 1):
+        path = f"rounds/{api.post(f'projects/{project}/rounds/')['id']}/"
+        wait_for(lambda path=path: api.get(path)["status"] != "running", 1800)
+        for region in api.get(path)["regions"] if number < _ROUNDS else ():
+            box = region["box"]
+            true = truth[tuple(map(slice, box["start"], box["stop"]))]
+            labels.write(np.where(true, true + 10_000, -1), box["start"])
+            api.post(f"regions/{region['id']}/submit/", {})
+    return api.get(path)
+
+
+def _take(page: Page, name: str, *, full_page: bool = False) -> None:
+    page.wait_for_timeout(4000)
+    page.screenshot(path=FOLDER / f"{name}.jpg", quality=80, full_page=full_page)
+
+
+if __name__ == "__main__":
+    main()
