@@ -6,8 +6,10 @@ A round here takes the steps that a round in the app takes, through the same fun
 file already are not repeated.
 """
 
+import itertools
 import json
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -15,17 +17,21 @@ import click
 import numpy as np
 from matplotlib import rc_context
 from matplotlib.figure import Figure
+from scipy import ndimage
 
 from benchmarks.datasets import NAMES, Stack, load
 from segmentation.grid import Box
 from segmentation.instances import find_instances
 from segmentation.methods.model import Model
 from segmentation.prediction import predict
+from segmentation.prediction.working import nominal_size
 from segmentation.selection import STRATEGIES, Pool, suggest
 from segmentation.training import train
 from segmentation.training.comparing import held_out_jaccard, hold_out_unseen
 
 _METHOD = "unet"
+_MARGIN_NM = 20.0
+_SCORES = ("test stack", "test, away from outlines", "rest of the labelled stack")
 
 
 @click.command(help=__doc__)
@@ -54,71 +60,69 @@ def main(
     training, test = load(data, tuning=tuning)
     stored = json.loads(results.read_text()) if results.exists() else {}
     runs = stored.setdefault(f"{data} {tuning=} {rounds=} {count=} {side_nm=} {steps=}", {})
-    for seed in range(seeds):
-        for strategy in (*strategies, "all"):
-            if (name := f"{strategy} {seed}") in runs:
-                continue
-            if strategy == "all":
-                model = train(_METHOD, [training.example], steps=rounds * steps, seed=seed)
-                runs[name] = [(1.0, _jaccard(model, test))]
-            else:
-                models = _simulate(training, strategy, rounds, count, side_nm, steps, seed)
-                runs[name] = [(share, _jaccard(model, test) if model else 0.0) for share, model in models]
-            print(name, np.round(runs[name], 3)[:, 1], flush=True)
-            results.write_text(json.dumps(stored))
+    for seed, strategy in itertools.product(range(seeds), (*strategies, "all")):
+        if (name := f"{strategy} {seed}") in runs:
+            continue
+        if strategy == "all":
+            model = train(_METHOD, [training.example], steps=rounds * steps, seed=seed)
+            runs[name] = [(1.0, *_scores(model, _maps(model, test), test), math.nan)]
+        else:
+            runs[name] = list(_simulate(training, test, strategy, rounds, count, side_nm, steps, seed))
+        print(name, np.round(runs[name], 3)[:, 1], flush=True)
+        results.write_text(json.dumps(stored))
 
     curves = {name: np.array([runs[f"{name} {seed}"] for seed in range(seeds)]) for name in (*strategies, "all")}
+    print(f"{'':18}{''.join(f'{title:28}' for title in _SCORES)}")
+    for name, curve in curves.items():
+        for shares, *scores in curve.transpose(1, 2, 0):
+            cells = (f"{each.mean():.3f} ({each.min():.3f} to {each.max():.3f})" for each in scores)
+            print(f"{name:10}{shares.mean():7.2%} {''.join(f'{cell:28}' for cell in cells)}")
     full = float(curves.pop("all")[:, 0, 1].mean())
-    print(f"All labels, {rounds * steps} steps: Jaccard {full:.3f}; 95% of that is {0.95 * full:.3f}")
-    for name, curve in curves.items():
-        for shares, scores in curve.transpose(1, 2, 0):
-            print(
-                f"{name:10}{shares.mean():6.2%} labelled: {scores.mean():.3f} ({min(scores):.3f} to {max(scores):.3f})"
-            )
-    for name, curve in curves.items():
-        shares, scores = curve.mean(axis=0).T
-        goals = {"95% of all labels' score": 0.95 * full}
-        if "random" in curves:
-            goals["the score that random ends on"] = curves["random"][:, -1, 1].mean()
-        for goal, score in goals.items():
-            print(f"{name} reaches {goal}", *[f"at {share:.2%}" for share in shares[scores >= score][:1]] or ["never"])
+    goals = {"95% of all labels' test score": (1, 0.95 * full)}
+    for column, title in enumerate(_SCORES, 1) if "random" in curves else ():
+        goals[f"random's last score ({title})"] = column, curves["random"][:, -1, column].mean()
+    for (name, curve), (goal, (column, score)) in itertools.product(curves.items(), goals.items()):
+        means = curve.mean(axis=0)
+        first = [f"at {share:.2%}" for share in means[means[:, column] >= score, 0][:1]]
+        print(f"{name} reaches {goal}", *first or ["never"])
     if plot:
         _plot(curves, full, plot)
 
 
 def _plot(curves: dict[str, np.ndarray], full: float, path: Path) -> None:
-    figure = Figure((6.4, 3.6), layout="constrained")
-    axes = figure.subplots()
-    for (name, curve), colour in zip(curves.items(), ("#0072b2", "#e69f00", "#009e73"), strict=False):
-        shares, scores = 100 * curve[:, :, 0].mean(axis=0), curve[:, :, 1]
-        axes.plot(shares, scores.mean(axis=0), "o-", color=colour, label=name)
-        axes.fill_between(shares, scores.min(axis=0), scores.max(axis=0), color=colour, alpha=0.2, linewidth=0)
-    axes.axhline(full, color="grey", label="all labels")
-    axes.axhline(0.95 * full, color="grey", linestyle=":", label="95% of that")
-    axes.set(xlabel="Labelled voxels (%)", ylabel="Test Jaccard", xlim=0)
-    axes.legend(loc="lower right", frameon=False)
-    axes.spines[["top", "right"]].set_visible(False)
+    figure = Figure((8, 3.4), layout="constrained")
+    test, own = figure.subplots(1, 2, sharey=True)
+    for axes, column in ((test, 1), (own, 3)):
+        for (name, curve), colour in zip(curves.items(), ("#0072b2", "#e69f00", "#009e73"), strict=False):
+            shares, scores = 100 * curve[:, :, 0].mean(axis=0), curve[:, :, column]
+            axes.plot(shares, scores.mean(axis=0), "o-", color=colour, label=name)
+            axes.fill_between(shares, scores.min(axis=0), scores.max(axis=0), color=colour, alpha=0.2, linewidth=0)
+        axes.set(title=_SCORES[column - 1].capitalize(), xlabel="Labelled voxels (%)", xlim=0)
+        axes.spines[["top", "right"]].set_visible(False)
+    test.axhline(full, color="grey", label="all labels")
+    test.axhline(0.95 * full, color="grey", linestyle=":", label="95% of that")
+    test.set(ylabel="Jaccard")
+    test.legend(loc="lower right", frameon=False)
     with rc_context({"svg.fonttype": "none", "svg.hashsalt": "rounds"}):
         figure.savefig(path, metadata={"Date": None, "Creator": None})
 
 
 def _simulate(
-    stack: Stack, strategy: str, rounds: int, count: int, side_nm: float, steps: int, seed: int
-) -> Iterator[tuple[float, Model | None]]:
-    """Each round's labelled share, validation labels included, and its model, if a mitochondrion has turned up."""
+    stack: Stack, test: Stack, strategy: str, rounds: int, count: int, side_nm: float, steps: int, seed: int
+) -> Iterator[tuple[float, ...]]:
+    """Each round's labelled share, validation labels included, and its model's scores."""
     labelled: list[Box] = []
     learned: list[Box] = []
     held: list[Box] = []
-    model = current = None
+    model = current = probability = None
     for number in range(rounds):
         round_seed = 1000 * seed + number
-        probability = _maps(model, stack)["probability"] if model and strategy == "uncertain" else None
         pool = Pool(stack.image, stack.voxel_size, probability, tuple(labelled))
         batch = suggest([pool], count=count, side_nm=side_nm, strategy=strategy, model=model, seed=round_seed)
         labelled += [suggestion.box for suggestion in batch]
         share = sum(box.size for box in labelled) / stack.image.size
         if not any(stack.labels[box.slices].any() for box in labelled):
-            yield share, None
+            yield share, 0.0, 0.0, 0.0
             continue
         known = replace(stack.example, boxes=tuple(labelled), held_out=held)
         examples = hold_out_unseen([known], lambda _, box: any(map(box.intersection, learned)))
@@ -127,7 +131,9 @@ def _simulate(
         if scores is None or (scores[0] is not None and scores[1] is not None and scores[0] >= scores[1]):
             current, held = model, list(examples[0].held_out or ())
             learned[:] = [box for box in labelled if box not in held]
-        yield share, model
+        maps = _maps(model, stack)
+        probability = maps["probability"]
+        yield share, *_scores(model, _maps(model, test), test), _scores(model, maps, stack, labelled)[0]
 
 
 def _maps(model: Model, stack: Stack) -> dict[str, np.ndarray]:
@@ -136,11 +142,17 @@ def _maps(model: Model, stack: Stack) -> dict[str, np.ndarray]:
     return maps
 
 
-def _jaccard(model: Model, stack: Stack) -> float:
+def _scores(model: Model, maps: dict[str, np.ndarray], stack: Stack, less: Sequence[Box] = ()) -> tuple[float, float]:
+    """The Jaccard index outside some boxes: of every voxel, and of those away from the true outlines."""
     ids = np.zeros(stack.image.shape, np.uint32)
-    find_instances(model, _maps(model, stack), ids, voxel_size=stack.voxel_size)
+    find_instances(model, maps, ids, voxel_size=stack.voxel_size)
     found, truth = ids != 0, stack.labels != 0
-    return float(np.count_nonzero(found & truth) / np.count_nonzero(found | truth))
+    window = [2 * round(_MARGIN_NM / size) + 1 for size in nominal_size(stack.voxel_size)]
+    clear = ndimage.maximum_filter(truth, window) == ndimage.minimum_filter(truth, window)
+    shared, either = found & truth, found | truth
+    for box in less:
+        shared[box.slices] = either[box.slices] = False
+    return float(shared.sum() / either.sum()), float((shared & clear).sum() / (either & clear).sum())
 
 
 if __name__ == "__main__":

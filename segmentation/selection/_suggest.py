@@ -18,6 +18,9 @@ STRATEGIES = ("uncertain", "varied", "random")
 
 _SHORTLIST = 3  # Times the batch: the model is run again on these.
 _SAMPLE = 300
+_SPOT_CHECK_EVERY = 5
+_SPOT_CHECK = "A spot check, chosen at random, since a model can be sure and wrong."
+_END_NM, _END_WEIGHT = 20.0, 0.25
 _UNSURE = (51, 204)  # Probabilities from 0.2 to 0.8.
 
 
@@ -51,11 +54,21 @@ def suggest(
     windows, novelty = scan(pools, side_nm, mean_doubt if informed else None, rng, part(progress, 0, 0.3))
     rest = part(progress, 0.3, 1)
     if informed:
-        return _uncertain(windows, novelty, count, model, rng, rest)
+        batch = _uncertain(windows, novelty, count - count // _SPOT_CHECK_EVERY, model, rng, rest)
+        return batch + _random(windows, count - len(batch), batch, _SPOT_CHECK, rng, part(rest, 1, 1))
     if strategy == "random":
-        drawn = best_apart(windows, 1 + rng.random(len(windows)), rest, spread=False)
-        return [Suggestion(int(windows.pool[row]), box, "Chosen at random.") for row, box in islice(drawn, count)]
+        return _random(windows, count, [], "Chosen at random.", rng, rest)
     return _varied(windows, novelty, count, rng, rest)
+
+
+def _random(
+    windows: Windows, count: int, chosen: list[Suggestion], reason: str, rng: np.random.Generator, progress: Progress
+) -> list[Suggestion]:
+    values = 1 + rng.random(len(windows))
+    for suggestion in chosen:
+        values *= windows.novelty(suggestion.pool, suggestion.box) > 0
+    drawn = islice(best_apart(windows, values, progress, spread=False), count)
+    return [Suggestion(int(windows.pool[row]), box, reason) for row, box in drawn]
 
 
 def best_apart(
@@ -80,6 +93,7 @@ def _uncertain(
 ) -> list[Suggestion]:
     # A model that is sure everywhere leaves only distance and chance to choose by.
     doubts = windows.score + 1e-6 * (1 + rng.random(len(windows)))
+    doubts *= np.where(_at_an_end(windows), _END_WEIGHT, 1)
     shortlist = list(islice(best_apart(windows, doubts * novelty, progress), _SHORTLIST * count))
     if not shortlist:
         return []
@@ -106,6 +120,13 @@ def _uncertain(
     ]
 
 
+def _at_an_end(windows: Windows) -> np.ndarray:
+    """A model doubts a stack's first and last slices for lack of neighbours, which labels do not mend."""
+    depth, thickness = np.array([(pool.image.shape[0], pool.spacing[0]) for pool in windows.pools])[windows.pool].T
+    z = windows.edges[:, 0, 0]
+    return np.asarray((depth > 1) & (np.minimum(z, depth - 1 - z) * thickness < _END_NM))
+
+
 def _doubts(pool: Pool, box: Box, changing: float) -> str:
     assert pool.probability is not None
     levels = np.asarray(pool.probability[box.slices])
@@ -114,7 +135,7 @@ def _doubts(pool: Pool, box: Box, changing: float) -> str:
     if changing >= 0.0005:
         parts.append(f"changes its mind on {_per_cent(changing)} when the image is mirrored")
     if not parts:
-        return "The model has no real doubts left. This is a spot check, away from what is labelled."
+        return "The model has no real doubts left. This is simply far from what is labelled."
     return f"The model {', and '.join(parts)}."
 
 

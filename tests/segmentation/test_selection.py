@@ -16,7 +16,7 @@ IMAGE, LABELS = blobs((40, 128, 128))
 SURE = ((LABELS != 0) * 255).astype(np.uint8)
 
 
-def chosen(pool, count=4, **options):
+def chosen(pool, count=5, **options):
     return [each.box for each in suggest([pool], count=count, side_nm=320, **options)]
 
 
@@ -45,6 +45,13 @@ def test_neighbouring_slices_do_not_fill_the_batch():
     column, lesser = Box((10, 0, 0), (16, 32, 32)), Box((35, 96, 96), (36, 120, 120))
     first, second = chosen(Pool(IMAGE, SIZE, planted(column, lesser)), 2)
     assert first.intersection(column) and second.intersection(lesser)
+
+
+def test_the_ends_of_a_stack_wait_and_a_batch_ends_with_a_spot_check():
+    end, lesser = Box((39, 0, 0), (40, 32, 32)), Box((20, 96, 96), (21, 120, 120))
+    batch = suggest([Pool(IMAGE, SIZE, planted(end, lesser))], count=5, side_nm=320)
+    assert batch[0].box.intersection(lesser) and batch[1].box == end
+    assert ["spot check" in each.reason for each in batch] == [False] * 4 + [True]
 
 
 def test_a_place_next_to_a_labelled_one_waits():

@@ -21,8 +21,8 @@ def labelling_seconds(layers: Sequence[Layer]) -> float:
     ]
     # Looking at a prefilled region and finding it right takes time too, and leaves no edit.
     events = Event.objects.filter(region__layer__in=layers, step__in=("start", "submit", "skip"))
-    for actor, at, purpose in events.values_list("actor", "created_at", "region__purpose"):
-        steps.append((actor, at, purpose != Purpose.TEST))
+    for actor, at, step, purpose in events.values_list("actor", "created_at", "step", "region__purpose"):
+        steps.append((actor, at, step != "start" and purpose != Purpose.TEST))  # Before a start, they were waiting.
     gaps = (
         (at - before).total_seconds()
         for (earlier, before, _), (person, at, counts) in pairwise(sorted(steps))
