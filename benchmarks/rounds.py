@@ -127,8 +127,8 @@ def _simulate(
         known = replace(stack.example, boxes=tuple(labelled), held_out=held)
         examples = hold_out_unseen([known], lambda _, box: any(map(box.intersection, learned)))
         model = train(_METHOD, examples, steps=steps, seed=round_seed, start_from=current)
-        scores = [held_out_jaccard(each, examples) for each in (model, current)] if current else None
-        if scores is None or (scores[0] is not None and scores[1] is not None and scores[0] >= scores[1]):
+        new, old = held_out_jaccard(model, examples), held_out_jaccard(current or model, examples)
+        if current is None or (new is not None and old is not None and new >= old):
             current, held = model, list(examples[0].held_out or ())
             learned[:] = [box for box in labelled if box not in held]
         maps = _maps(model, stack)

@@ -66,6 +66,7 @@ def contents(api):
     read("account/tokens/"), read("bin/")
     for project in each("projects/"):
         read(f"projects/{project}/members/"), read(f"projects/{project}/jobs/")
+        read(f"projects/{project}/learning-plan/"), read(f"projects/{project}/rounds/")
         for model in each(f"projects/{project}/models/"):
             read(f"models/{model}/file/")
         for kind in ("evaluations", "measurements"):

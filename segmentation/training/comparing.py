@@ -61,9 +61,9 @@ def held_out_jaccard(
             found = prediction.compute(box, step)["probability"] >= 255 * model.instance_options["threshold"]
             inside, valid = _truth(example, box)
             valid &= ndimage.maximum_filter(inside, window) == ndimage.minimum_filter(inside, window)
-            shared += np.count_nonzero(found & inside & valid)
-            either += np.count_nonzero((found | inside) & valid)
-    return float(shared / either) if either else None
+            shared += int(np.count_nonzero(found & inside & valid))
+            either += int(np.count_nonzero((found | inside) & valid))
+    return shared / either if either else None
 
 
 class _Offer(NamedTuple):

@@ -10,10 +10,15 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from tests.processes import ROOT, Server
-from tests.scenes import contents, done, whole_project
+from tests.processes import ROOT, Server, wait_for
+from tests.scenes import QUICK, contents, done, whole_project
 
 HERE = Path(__file__).parent
+OTHER_METHODS = {
+    "forest": {"trees": 3, "samples": 500, "offsets": 2, "stages": 2},
+    "crf": {"learners": 20, "samples": 1000, "iterations": 10, "context_nm": 160},
+    "contour": {"learners": 32, "positives": 300, "mining_rounds": 1},
+}
 
 
 def reviewed_project(api, name):
@@ -27,14 +32,24 @@ def reviewed_project(api, name):
     return ids
 
 
+def run_a_round(api, ids):
+    training = api.get(f"layers/{ids['layer']}/regions/")[0]
+    api.call("PATCH", f"regions/{training['id']}/", {"box": {"start": [0, 0, 0], "stop": [2, 96, 128]}})
+    api.call("PATCH", f"projects/{ids['project']}/learning-plan/", QUICK | {"steps": 30, "count": 2, "side_nm": 400})
+    path = f"rounds/{api.post('projects/' + ids['project'] + '/rounds/')['id']}/"
+    wait_for(lambda: api.get(path)["status"] == "succeeded")
+
+
 def record(folder):
     folder.mkdir()
     with tempfile.TemporaryDirectory() as scratch, Server(scratch) as site:
         api = site.first_account()
         reviewed_project(api, "Another team's")
         ids = reviewed_project(api, "Cortex")
-        forest = {"method": "forest", "options": {"trees": 3, "samples": 500, "offsets": 2, "stages": 2}}
-        done(api, api.post(f"projects/{ids['project']}/trainings/", forest | {"layers": [ids["layer"]]}))
+        for method, options in OTHER_METHODS.items():
+            body = {"method": method, "options": options, "layers": [ids["layer"]]}
+            done(api, api.post(f"projects/{ids['project']}/trainings/", body))
+        run_a_round(api, ids)
         spare = api.post(f"volumes/{ids['volume']}/layers/", {"name": "In the bin"})
         api.call("DELETE", f"layers/{spare['id']}/")
         (folder / "contents.json").write_text(json.dumps(contents(api), separators=(",", ":")) + "\n")

@@ -1,5 +1,7 @@
 """Predictions. Their voxels, instances and names are served by the routes of their layers, which have the same ids."""
 
+from typing import Any
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -19,7 +21,6 @@ from mitoweb.api import Paged, parsed
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
-from segmentation.selection import Place
 
 
 class PredictionSerializer(serializers.ModelSerializer[Prediction]):
@@ -56,7 +57,7 @@ class PlaceFilterSerializer(serializers.Serializer[None]):
     labels = serializers.UUIDField(required=False, help_text="Leave out this label layer's complete regions.")
 
 
-class UncertainPlaceSerializer(serializers.Serializer[Place]):
+class UncertainPlaceSerializer(serializers.Serializer[Any]):
     point = point_field()
     box = BoxSerializer()
     uncertainty = serializers.FloatField(help_text="From 0 to 1: the mean entropy, with thin rims discounted.")
