@@ -18,6 +18,10 @@ from segmentation.errors import InputError
 
 logger = logging.getLogger(__name__)
 
+BINARY = "application/octet-stream"
+UNCHANGING = {"Cache-Control": "private, max-age=31536000, immutable"}
+"""The headers of an answer that the browser may keep for good."""
+
 
 class Paged(LimitOffsetPagination):
     """For lists that grow without bound."""

@@ -1,6 +1,5 @@
 """The bodies of the requests that change a layer."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from rest_framework import serializers
 from annotations.labels.models import MAX_ID, NOT_MITOCHONDRION
 from annotations.labels.serializers import BoxSerializer, point_field
 from annotations.labels.strokes import Stroke, sparing_instances
+from mitoweb.api import FiniteFloatField
 from segmentation.io.pyramid import PLANES
 
 
@@ -100,12 +100,7 @@ class FillHolesSerializer(OneInstanceSerializer):
 
 
 class MorphSerializer(FillHolesSerializer):
-    radius = serializers.FloatField(min_value=0.5, max_value=50, default=1, help_text="In pixel widths.")
-
-    def validate_radius(self, radius: float) -> float:
-        if not math.isfinite(radius):
-            raise serializers.ValidationError("Give a number.")
-        return radius
+    radius = FiniteFloatField(min_value=0.5, max_value=50, default=1, help_text="In pixel widths.")
 
 
 class CopySliceSerializer(_KeyedSerializer):

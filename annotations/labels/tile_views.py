@@ -13,14 +13,12 @@ from annotations.labels.models import Layer
 from annotations.labels.reading import read_values
 from annotations.labels.serializers import RevisionSerializer
 from annotations.volumes.services import open_store
-from mitoweb.api import parsed
+from mitoweb.api import BINARY, UNCHANGING, parsed
 from mitoweb.projects.access import Action, ScopedView
 from segmentation.editing.runs import flat_runs
 from segmentation.errors import InputError
 from segmentation.grid import Box
 from segmentation.io import tile_box
-
-_BINARY = "application/octet-stream"
 
 
 class _TileView(ScopedView[Layer]):
@@ -38,12 +36,11 @@ class _TileView(ScopedView[Layer]):
     def map_tile(self, store: str) -> HttpResponse:
         box = self.box()
         pixels = open_store(store).levels[self.kwargs["level"]][box.slices]
-        headers = {"Cache-Control": "private, max-age=31536000, immutable"}
-        return HttpResponse(pixels.tobytes(), content_type=_BINARY, headers=headers)
+        return HttpResponse(pixels.tobytes(), content_type=BINARY, headers=UNCHANGING)
 
 
 class LabelTileView(_TileView):
-    @extend_schema(parameters=[RevisionSerializer], responses={(200, _BINARY): OpenApiTypes.BINARY})
+    @extend_schema(parameters=[RevisionSerializer], responses={(200, BINARY): OpenApiTypes.BINARY})
     def get(self, request: Request, level: int, **url: object) -> HttpResponse:
         """The painted runs of a tile, flattened by rows, as little-endian uint32 (start, length, id).
 
@@ -56,11 +53,11 @@ class LabelTileView(_TileView):
         values = read_values(layer, self.box(), level=level, revision=revision if layer.revision else 0).reshape(-1)
         runs = np.maximum(flat_runs(values != 0, values), 0)
         headers = {"X-Revision": str(layer.revision if revision is None else revision), "Cache-Control": "no-store"}
-        return HttpResponse(runs.astype("<u4").tobytes(), content_type=_BINARY, headers=headers)
+        return HttpResponse(runs.astype("<u4").tobytes(), content_type=BINARY, headers=headers)
 
 
 class ProbabilityTileView(_TileView):
-    @extend_schema(responses={(200, _BINARY): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, BINARY): OpenApiTypes.BINARY})
     def get(self, request: Request, level: int, **url: object) -> HttpResponse:
         """A prediction's probabilities, one byte for each pixel: 255 is certain."""
         if not self.target.probability:
@@ -69,7 +66,7 @@ class ProbabilityTileView(_TileView):
 
 
 class MapTileView(_TileView):
-    @extend_schema(responses={(200, _BINARY): OpenApiTypes.BINARY}, operation_id="v1_layers_maps_tile_retrieve")
+    @extend_schema(responses={(200, BINARY): OpenApiTypes.BINARY}, operation_id="v1_layers_maps_tile_retrieve")
     def get(self, request: Request, name: str, **url: object) -> HttpResponse:
         """One of a prediction's maps, one byte for each pixel."""
         store = maps.stores_of(self.target).get(name)

@@ -4,8 +4,8 @@ from django.urls import include, path
 
 from annotations.labels import edit_requests as bodies
 from annotations.labels import edit_views, object_views, objects, operations, tile_views, views
+from annotations.volumes.urls import TILE_PLACE
 
-_TILE = "<str:plane>/<int:level>/<int:index>/<int:row>/<int:column>/"
 _OPERATIONS: dict[str, tuple[Any, Any, str]] = {
     "merge": (operations.merge, bodies.MergeSerializer, "Give several instances one id."),
     "delete": (operations.delete, bodies.DeleteSerializer, "Erase whole instances."),
@@ -27,10 +27,10 @@ _ADDING: dict[str, tuple[Any, Any, str]] = {
 
 _of_a_layer = [
     path("", views.LayerView.as_view()),
-    path(f"tiles/{_TILE}", tile_views.LabelTileView.as_view()),
-    path(f"probability/{_TILE}", tile_views.ProbabilityTileView.as_view()),
+    path(f"tiles/{TILE_PLACE}", tile_views.LabelTileView.as_view()),
+    path(f"probability/{TILE_PLACE}", tile_views.ProbabilityTileView.as_view()),
     path("maps/", tile_views.MapsView.as_view()),
-    path(f"maps/<str:name>/{_TILE}", tile_views.MapTileView.as_view()),
+    path(f"maps/<str:name>/{TILE_PLACE}", tile_views.MapTileView.as_view()),
     path("edits/", edit_views.EditsView.as_view()),
     path("undo/", edit_views.UndoView.as_view()),
     path("restore/", edit_views.RestoreView.as_view()),

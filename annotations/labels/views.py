@@ -15,7 +15,7 @@ from annotations.labels.models import MAX_ID, Instance, Layer
 from annotations.labels.serializers import InstanceSerializer, LayerSerializer, LocatedInstanceSerializer
 from annotations.labels.writing import GUARDS
 from annotations.volumes.models import Volume
-from mitoweb.api import Paged, parsed
+from mitoweb.api import BINARY, Paged, parsed
 from mitoweb.projects.access import Action, ScopedView
 from segmentation.errors import InputError
 
@@ -117,9 +117,9 @@ class InstanceView(_LayerReadView):
 
 
 class MeshView(_LayerReadView):
-    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, BINARY): OpenApiTypes.BINARY})
     def get(self, request: Request, label: int, **url: object) -> HttpResponse:
         """Little-endian: uint32 counts of vertices and of triangles, float32 Z, Y, X in voxels, uint32 triangles."""
         vertices, triangles = instances.mesh(self.target, self.instance(label))
         parts = np.array([len(vertices), len(triangles)], "<u4"), vertices.astype("<f4"), triangles.astype("<u4")
-        return HttpResponse(b"".join(part.tobytes() for part in parts), content_type="application/octet-stream")
+        return HttpResponse(b"".join(part.tobytes() for part in parts), content_type=BINARY)

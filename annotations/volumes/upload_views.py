@@ -13,7 +13,7 @@ from rest_framework.response import Response
 from annotations.volumes import serializers, server_files, uploads
 from annotations.volumes.models import Upload, Volume
 from annotations.volumes.serializers import UploadSerializer
-from mitoweb.api import parsed
+from mitoweb.api import BINARY, parsed
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
@@ -77,7 +77,7 @@ class ChunkView(UploadScopedView):
 
     @extend_schema(
         parameters=[serializers.ChunkSerializer],
-        request={"application/octet-stream": OpenApiTypes.BINARY},
+        request={BINARY: OpenApiTypes.BINARY},
         responses=serializers.ReceivedSerializer,
     )
     def put(self, request: Request, number: int, **url: object) -> Response:

@@ -2,10 +2,10 @@ from django.urls import path
 
 from annotations.volumes import upload_views, views
 
-_TILE = "<str:plane>/<int:level>/<int:index>/<int:row>/<int:column>/"
+TILE_PLACE = "<str:plane>/<int:level>/<int:index>/<int:row>/<int:column>/"
 
 urlpatterns = [
-    path(f"volumes/<uuid:pk>/tiles/{_TILE}", views.TileView.as_view()),
+    path(f"volumes/<uuid:pk>/tiles/{TILE_PLACE}", views.TileView.as_view()),
     path("volumes/<uuid:pk>/", views.VolumeView.as_view()),
     path("volumes/<uuid:pk>/thumbnail/", views.ThumbnailView.as_view()),
     path("projects/<uuid:pk>/volumes/", views.VolumesView.as_view()),

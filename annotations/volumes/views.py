@@ -9,14 +9,12 @@ from rest_framework.response import Response
 from annotations.volumes import services
 from annotations.volumes.models import Volume
 from annotations.volumes.serializers import VolumeSerializer, VolumeSummarySerializer
-from mitoweb.api import parsed
+from mitoweb.api import BINARY, UNCHANGING, parsed
 from mitoweb.projects import bin
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
 from segmentation.io import TILE
 from segmentation.io.display import picture, small_slice
-
-_UNCHANGING = {"Cache-Control": "private, max-age=31536000, immutable"}
 
 
 class VolumesView(ScopedView[Project]):
@@ -58,7 +56,7 @@ class TileView(ScopedView[Volume]):
     scope = Volume
     needs = {"GET": Action.VIEW}
 
-    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, BINARY): OpenApiTypes.BINARY})
     def get(
         self, request: Request, plane: str, level: int, index: int, row: int, column: int, **url: object
     ) -> HttpResponse:
@@ -72,7 +70,7 @@ class TileView(ScopedView[Volume]):
         except IndexError as error:
             raise NotFound(str(error)) from None
         data = pixels.astype(self.target.tile_dtype, copy=False).tobytes()
-        return HttpResponse(data, content_type="application/octet-stream", headers=_UNCHANGING)
+        return HttpResponse(data, content_type=BINARY, headers=UNCHANGING)
 
 
 class ThumbnailView(ScopedView[Volume]):
@@ -83,4 +81,4 @@ class ThumbnailView(ScopedView[Volume]):
     def get(self, request: Request, **url: object) -> HttpResponse:
         """The middle slice, at most 512 pixels wide and high."""
         pixels = small_slice(services.pyramid_of(self.target).levels[-1], self.target.depth // 2, TILE)
-        return HttpResponse(picture(pixels, tuple(self.target.contrast)), "image/jpeg", headers=_UNCHANGING)
+        return HttpResponse(picture(pixels, tuple(self.target.contrast)), "image/jpeg", headers=UNCHANGING)

@@ -13,13 +13,11 @@ from annotations.labels.transfer.serializers import LinkSerializer, NewLinkSeria
 from annotations.volumes.models import Link, Volume
 from annotations.volumes.upload_views import UploadScopedView
 from annotations.volumes.uploads import submit_again
-from mitoweb.api import parsed
+from mitoweb.api import BINARY, parsed
 from mitoweb.jobs.models import Job
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.jobs.services import RETRIERS
 from mitoweb.projects.access import Action, ScopedView, require
-
-_BINARY = "application/octet-stream"
 
 RETRIERS[masks.KIND] = submit_again
 
@@ -54,13 +52,13 @@ class DownloadView(ScopedView[Job]):
     scope = Job
     needs = {"GET": Action.VIEW}
 
-    @extend_schema(responses={(200, _BINARY): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, BINARY): OpenApiTypes.BINARY})
     def get(self, request: Request, **url: object) -> FileResponse:
         """The file that an export job wrote."""
         path = exports.file_of(self.target)
         if path is None:
             raise NotFound(f"This job has no file. Exports are kept for {exports.KEPT_FOR.days} days; export again.")
-        return FileResponse(path.open("rb"), as_attachment=True, content_type=_BINARY)
+        return FileResponse(path.open("rb"), as_attachment=True, content_type=BINARY)
 
 
 class LinksView(ScopedView[Volume]):
@@ -99,7 +97,7 @@ class SharedStoreView(APIView):
     authentication_classes = []
     permission_classes = [AllowAny]
 
-    @extend_schema(responses={(200, _BINARY): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, BINARY): OpenApiTypes.BINARY})
     def get(self, request: Request, secret: str, key: str) -> HttpResponseBase:
         """One key of the OME-Zarr store behind a link. A missing chunk holds only zeros."""
         volume = links.find(secret)
@@ -112,6 +110,6 @@ class SharedStoreView(APIView):
         elif isinstance(found, dict):
             response = JsonResponse(found)
         else:
-            response = HttpResponse(found if isinstance(found, bytes) else found.read_bytes(), content_type=_BINARY)
+            response = HttpResponse(found if isinstance(found, bytes) else found.read_bytes(), content_type=BINARY)
         response["Access-Control-Allow-Origin"], response["Cache-Control"] = "*", "no-store"
         return response

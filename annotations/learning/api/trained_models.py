@@ -16,7 +16,7 @@ from annotations.learning.api.fields import NamedSerializer, values_field, voxel
 from annotations.learning.downloads import file_name
 from annotations.learning.models import TrainedModel, TrainingSource
 from mitoweb.accounts.serializers import UserSerializer
-from mitoweb.api import FiniteFloatField, parsed
+from mitoweb.api import BINARY, FiniteFloatField, parsed
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
@@ -187,7 +187,7 @@ class ModelFileView(ScopedView[TrainedModel]):
     scope = TrainedModel
     needs = {"GET": Action.VIEW}
 
-    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY})
+    @extend_schema(responses={(200, BINARY): OpenApiTypes.BINARY})
     def get(self, request: Request, **url: object) -> FileResponse:
         """The model as a file, for another project or for `mitoweb predict`."""
         return FileResponse(

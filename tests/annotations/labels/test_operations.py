@@ -88,6 +88,7 @@ def test_grow_and_shrink_go_by_physical_distance_and_spare_neighbours(api, layer
     assert np.flatnonzero(after[3, 45]).tolist() == list(range(251, 259))
     assert after[4, 45, 248] == 1
     assert "leave nothing" in send(api, layer, "operations/shrink", 400, id=1, radius=30)["detail"]
+    assert "valid number" in send(api, layer, "operations/grow", 400, id=1, radius="nan")["detail"]
 
 
 def test_the_volumes_edge_is_not_a_surface_to_shrink_from(api, layer, operate):
