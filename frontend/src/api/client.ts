@@ -1,7 +1,7 @@
 import createClient from "openapi-fetch";
 
 import type { components, paths } from "./schema";
-import { signInNeeded, user, whenSignedIn } from "./session";
+import { csrfToken, signInNeeded, user, whenSignedIn } from "./session";
 
 export type Schemas = components["schemas"];
 
@@ -14,10 +14,6 @@ export class ApiError extends Error {
   ) {
     super(detail);
   }
-}
-
-function csrfToken(): string {
-  return /(?:^|; )mitoweb_csrf=([^;]*)/.exec(document.cookie)?.[1] ?? "";
 }
 
 /**

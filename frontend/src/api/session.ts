@@ -20,3 +20,7 @@ export function whenSignedIn(): Promise<void> {
     });
   });
 }
+
+export function csrfToken(): string {
+  return /(?:^|; )mitoweb_csrf=([^;]*)/.exec(document.cookie)?.[1] ?? "";
+}

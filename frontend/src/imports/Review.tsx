@@ -181,7 +181,7 @@ function orders(letters: string): string[] {
 }
 
 /** Every order of the axes in use and, for three axes, those in which the third is slices or channels. */
-export function axisOrders(current: string): string[] {
+function axisOrders(current: string): string[] {
   const sets = current.length === 3 ? [current, "ZYX", "CYX"] : [current];
   return [...new Set(sets.flatMap(orders))];
 }

@@ -7,7 +7,7 @@ export function proportionsOf({ voxel_size_nm: size }: Volume): Point {
   return mapPoint([1, 1, 1], (_, axis) => (unit ? clamp((size[axis] ?? unit) / unit, 1e-3, 1e3) : 1));
 }
 
-export function formatLength(nanometres: number): string {
+function formatLength(nanometres: number): string {
   const rounded = Number(nanometres.toPrecision(3));
   if (rounded >= 1e6) return `${rounded / 1e6} mm`;
   return rounded >= 1000 ? `${rounded / 1000} µm` : `${rounded} nm`;

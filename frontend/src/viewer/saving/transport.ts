@@ -1,4 +1,4 @@
-import { signInNeeded } from "../../api/session";
+import { csrfToken, signInNeeded } from "../../api/session";
 import type { Edit } from "../types";
 import type { Write } from "./writes";
 
@@ -19,10 +19,6 @@ const UNREACHABLE = "The server cannot be reached. Try again once it is back.";
 /** What to tell the user of an answer that has no value. */
 export function complaint(answer: Answer<unknown>): string {
   return "refusal" in answer ? answer.refusal : ("detail" in answer && answer.detail) || UNREACHABLE;
-}
-
-function csrfToken(): string {
-  return /(?:^|; )mitoweb_csrf=([^;]*)/.exec(document.cookie)?.[1] ?? "";
 }
 
 /** Ask the user to sign in, unless they have since the request was made. */

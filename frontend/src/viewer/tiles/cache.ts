@@ -2,7 +2,7 @@ import { signal } from "@preact/signals";
 
 import type { Address } from "./grid";
 
-export const CACHE_BYTES = 256 * 2 ** 20;
+const CACHE_BYTES = 256 * 2 ** 20;
 
 /** Browsers open six connections to a site. Two stay free for saving and for colleagues' edits. */
 const CONNECTIONS = 4;
