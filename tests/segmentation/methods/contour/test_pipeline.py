@@ -10,6 +10,7 @@ from segmentation.grid import Box
 from segmentation.instances import find_instances
 from segmentation.methods.contour import _pipeline
 from segmentation.methods.model import Model
+from segmentation.outlining import curves
 from segmentation.prediction import Prediction, predict
 from segmentation.training import Example, train
 from tests.blobs import blobs, jaccard
@@ -144,6 +145,23 @@ def test_short_chains_go_and_gaps_are_filled(model, tubes):
     assert found[2:8, 30, 30].tolist() == [1] * 6
     assert found.max() == 1
     assert ids(model, image, linking=False)[5, 30, [30, 90]].astype(bool).tolist() == [False, True]
+
+
+def test_refinement_mends_a_leak_in_the_prediction_unless_it_is_turned_off(model, tubes, monkeypatch):
+    image, detect = tubes([(z, 60) for z in range(1, 10)]), _pipeline.Pipeline._detections
+
+    def leaking(pipeline, read):
+        found = detect(pipeline, read)
+        if not found or found[0].z != 5:
+            return found
+        spokes = found[0].contour - found[0].centre
+        bulge = 1 + 0.9 * np.exp(-(((np.angle(spokes) - 1) / 0.5) ** 2))
+        return [replace(found[0], contour=curves.respaced(found[0].centre + spokes * bulge, len(spokes)))]
+
+    monkeypatch.setattr(_pipeline.Pipeline, "_detections", leaking)
+    refined, plain = (ids(model, image, refinement=each) for each in (True, False))
+    assert jaccard(plain[5], plain[4]) < 0.87
+    assert jaccard(refined[5], plain[4]) > 0.92
 
 
 @pytest.mark.parametrize("shape", [(1, 1, 1), (3, 2, 40), (2, 33, 5)])
