@@ -7,6 +7,8 @@ import math
 import tokenize
 import zipfile
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
 from pathlib import Path
 from typing import Any
@@ -150,3 +152,16 @@ def _read_array(archive: zipfile.ZipFile, entry: str) -> np.ndarray:
             raise ValueError("not a plain array")
         # Memory follows the bytes that are there, not the shape that is claimed; reading to the end checks the CRC.
         return np.frombuffer(bytearray(stream.read()), dtype).reshape(shape)
+
+
+@contextmanager
+def restoring(method: str) -> Iterator[None]:
+    """Around a method's reading of its own arrays and settings: what is missing or amiss is the file's fault."""
+    try:
+        yield
+    except InputError:
+        raise
+    except KeyError as error:
+        raise InputError(f"This {method} model is damaged: it lacks {error}. Copy or train it again.") from error
+    except (TypeError, ValueError, OverflowError) as error:
+        raise InputError(f"This {method} model is damaged: {error}. Copy or train it again.") from error

@@ -8,7 +8,7 @@ from segmentation.errors import InputError
 from segmentation.grid import Box
 from segmentation.methods._running import in_threads
 from segmentation.methods.interface import Fitted, Predictor, Run
-from segmentation.methods.model import Model
+from segmentation.methods.model import Model, restoring
 from segmentation.methods.options import Values, resolve
 from segmentation.prediction.working import WorkingImage, nominal_size
 from segmentation.progress import Progress, part, silent
@@ -68,7 +68,7 @@ def pipeline(model: Model, options: Values, image: WorkingImage) -> Pipeline:
 
 def _restored(model: Model) -> tuple[Windows, Classifier, dict[str, float]]:
     settings = model.settings
-    try:
+    with restoring("contour"):
         if settings["format"] > _FORMAT:
             raise InputError("A newer Mitoweb made this contour model. Upgrade to use it.")
         smallest, largest, longest = (float(settings["windows"][name]) for name in ("smallest", "largest", "longest"))
@@ -81,10 +81,4 @@ def _restored(model: Model) -> tuple[Windows, Classifier, dict[str, float]]:
         margins = {edges: float(settings["margins"][edges]) for edges in _EDGES}
         if model.maps != _MAPS or not all(abs(margin) <= MOST_MARGIN for margin in margins.values()):
             raise ValueError("its maps or its margin are not a contour model's")
-    except InputError:
-        raise
-    except KeyError as error:
-        raise InputError(f"This contour model is damaged: it lacks {error}. Copy or train it again.") from error
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"This contour model is damaged: {error}. Copy or train it again.") from error
     return windows, classifier, margins

@@ -7,7 +7,7 @@ import numpy as np
 from segmentation.errors import InputError
 from segmentation.grid import Box
 from segmentation.methods.interface import Fitted, Predictor, Run
-from segmentation.methods.model import Model
+from segmentation.methods.model import Model, restoring
 from segmentation.methods.options import Values
 from segmentation.prediction.working import WorkingImage
 from segmentation.progress import Progress
@@ -36,16 +36,10 @@ def predictor(model: Model, options: Values) -> Predictor:
 
 
 def _restored(model: Model) -> RandomField:
-    try:
+    with restoring("CRF"):
         if model.settings["format"] > _FORMAT:
             raise InputError("A newer Mitoweb made this CRF. Upgrade to use it.")
         field = RandomField.restored(model.options, model.settings, model.arrays)
         if tuple(model.maps) != field.maps:
             raise ValueError("it names maps that it cannot give")
-    except InputError:
-        raise
-    except KeyError as error:
-        raise InputError(f"This CRF model is damaged: it lacks {error}. Copy or train it again.") from error
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"This CRF model is damaged: {error}. Copy or train it again.") from error
     return field

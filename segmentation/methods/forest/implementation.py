@@ -7,7 +7,7 @@ import numpy as np
 from segmentation.errors import InputError
 from segmentation.grid import Box, Readable, triple
 from segmentation.methods.interface import Fitted, Predictor, Run
-from segmentation.methods.model import Model
+from segmentation.methods.model import Model, restoring
 from segmentation.methods.options import Values
 from segmentation.progress import Progress
 
@@ -55,7 +55,7 @@ def predictor(model: Model, options: Values) -> Predictor:
 
 def _restored(model: Model) -> Cascade:
     settings = model.settings
-    try:
+    with restoring("forest"):
         if settings["format"] > _FORMAT:
             raise InputError("A newer Mitoweb made this forest. Upgrade to use it.")
         lattice = Lattice(triple(settings["stride"]), float(settings["z_scale"]))
@@ -70,10 +70,4 @@ def _restored(model: Model) -> Cascade:
                 cascade.stages[stage][view] = forest
         if not cascade.stages or any("history" in forest.maps for forest in cascade.stages[0].values()):
             raise ValueError("its first stage is missing")
-    except InputError:
-        raise
-    except KeyError as error:
-        raise InputError(f"This forest model is damaged: it lacks {error}. Copy or train it again.") from error
-    except (TypeError, ValueError, OverflowError) as error:
-        raise InputError(f"This forest model is damaged: {error}. Copy or train it again.") from error
     return cascade

@@ -257,6 +257,24 @@ paths:
               schema:
                 $ref: '#/components/schemas/Evaluation'
           description: ''
+    delete:
+      operationId: v1_evaluations_destroy
+      description: Put it in the bin.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/evaluations/{id}/instances/:
     get:
       operationId: v1_evaluations_instances_list
@@ -1167,6 +1185,174 @@ paths:
                 items:
                   $ref: '#/components/schemas/LateStroke'
           description: ''
+  /api/v1/layers/{id}/live-previews/:
+    post:
+      operationId: v1_layers_live_previews_create
+      description: Have a quick forest learn from the layer's strokes, and find the
+        mitochondria in a box.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewLivePreviewRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LivePreview'
+          description: ''
+  /api/v1/layers/{id}/live-previews/{errand}/:
+    get:
+      operationId: v1_layers_live_previews_retrieve
+      description: 'One of your own. Poll it until it has ended: one that is not asked
+        after for 15 seconds is dropped.'
+      parameters:
+      - in: path
+        name: errand
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LivePreview'
+          description: ''
+  /api/v1/layers/{id}/live-previews/object/:
+    post:
+      operationId: v1_layers_live_previews_object_create
+      description: Have the same forest find one whole object, on its slice or in
+        3D.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewLiveObjectRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LivePreview'
+          description: ''
+  /api/v1/layers/{id}/maps/:
+    get:
+      operationId: v1_layers_maps_retrieve
+      description: 'The names of a prediction''s maps: `probability`, then any others
+        that its method gives.'
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Maps'
+          description: ''
+  /api/v1/layers/{id}/maps/{name}/{plane}/{level}/{index}/{row}/{column}/:
+    get:
+      operationId: v1_layers_maps_tile_retrieve
+      description: One of a prediction's maps, one byte for each pixel.
+      parameters:
+      - in: path
+        name: column
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: index
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: level
+        schema:
+          type: integer
+        required: true
+      - in: path
+        name: name
+        schema:
+          type: string
+        required: true
+      - in: path
+        name: plane
+        schema:
+          type: string
+        required: true
+      - in: path
+        name: row
+        schema:
+          type: integer
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/octet-stream:
+              schema:
+                type: string
+                format: binary
+          description: ''
   /api/v1/layers/{id}/measurements/:
     post:
       operationId: v1_layers_measurements_create
@@ -1218,6 +1404,37 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/layers/{id}/operations/add-object/:
+    post:
+      operationId: v1_layers_operations_add_object_create
+      description: Add an outline, or an object of the live preview. It fills only
+        unpainted voxels outside frozen regions, and continues an instance that it
+        overlaps.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/AddObjectRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AddedObject'
           description: ''
   /api/v1/layers/{id}/operations/copy-slice/:
     post:
@@ -1334,6 +1551,36 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/follow-outline/:
+    post:
+      operationId: v1_layers_operations_follow_outline_create
+      description: Add an outline, followed in 3D. It fills only unpainted voxels
+        outside frozen regions, and continues an instance that it overlaps.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/FollowOutlineRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AddedObject'
           description: ''
   /api/v1/layers/{id}/operations/grow/:
     post:
@@ -1537,6 +1784,36 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Edit'
+          description: ''
+  /api/v1/layers/{id}/operations/take-object/:
+    post:
+      operationId: v1_layers_operations_take_object_create
+      description: Add an instance of another layer. It fills only unpainted voxels
+        outside frozen regions, and continues an instance that it overlaps.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/TakeObjectRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/AddedObject'
           description: ''
   /api/v1/layers/{id}/probability/{plane}/{level}/{index}/{row}/{column}/:
     get:
@@ -1830,6 +2107,24 @@ paths:
               schema:
                 $ref: '#/components/schemas/Measurement'
           description: ''
+    delete:
+      operationId: v1_measurements_destroy
+      description: Put it in the bin.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/measurements/{id}/columns/{name}/:
     get:
       operationId: v1_measurements_columns_retrieve
@@ -2126,6 +2421,25 @@ paths:
               schema:
                 $ref: '#/components/schemas/Model'
           description: ''
+    delete:
+      operationId: v1_models_destroy
+      description: Put it in the bin, with its predictions and evaluations. Labels
+        that came from those stay.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/models/{id}/file/:
     get:
       operationId: v1_models_file_retrieve
@@ -2235,6 +2549,38 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+          description: ''
+  /api/v1/predictions/{id}/uncertain-places/:
+    get:
+      operationId: v1_predictions_uncertain_places_list
+      description: Up to 200 places outside the test regions where the model is least
+        sure, the least first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: labels
+        schema:
+          type: string
+          format: uuid
+        description: Leave out this label layer's complete regions.
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/UncertainPlace'
           description: ''
   /api/v1/predictions/{id}/variants/:
     post:
@@ -2738,6 +3084,56 @@ paths:
                 items:
                   $ref: '#/components/schemas/LabelSet'
           description: ''
+  /api/v1/projects/{id}/learning-plan/:
+    get:
+      operationId: v1_projects_learning_plan_retrieve
+      description: How the project's rounds are run, and its current model.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LearningPlan'
+          description: ''
+    patch:
+      operationId: v1_projects_learning_plan_partial_update
+      description: A round that is running keeps the settings that it began with.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PatchedLearningPlanRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/LearningPlan'
+          description: ''
   /api/v1/projects/{id}/measurements/:
     get:
       operationId: v1_projects_measurements_list
@@ -3105,6 +3501,61 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/PaginatedReviewList'
+          description: ''
+  /api/v1/projects/{id}/rounds/:
+    get:
+      operationId: projects_rounds_list
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/RoundList'
+          description: ''
+    post:
+      operationId: v1_projects_rounds_create
+      description: Start a round by the project's plan. If one is running, that one
+        is the answer, with status 200.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Round'
+          description: ''
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Round'
           description: ''
   /api/v1/projects/{id}/server-files/:
     get:
@@ -3567,6 +4018,24 @@ paths:
               schema:
                 $ref: '#/components/schemas/Review'
           description: ''
+    delete:
+      operationId: v1_reviews_destroy
+      description: Put it in the bin. The labels that it wrote stay.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '204':
+          description: No response body
   /api/v1/reviews/{id}/batches/:
     post:
       operationId: v1_reviews_batches_create
@@ -3943,6 +4412,55 @@ paths:
             text/csv:
               schema:
                 type: string
+          description: ''
+  /api/v1/rounds/{id}/:
+    get:
+      operationId: v1_rounds_retrieve
+      description: |-
+        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
+
+        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Round'
+          description: ''
+  /api/v1/rounds/{id}/cancel/:
+    post:
+      operationId: v1_rounds_cancel_create
+      description: Stop its jobs. The current model stays, and nothing is handed out.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Round'
           description: ''
   /api/v1/session/:
     get:
@@ -4460,6 +4978,36 @@ paths:
               schema:
                 $ref: '#/components/schemas/NewLink'
           description: ''
+  /api/v1/volumes/{id}/outline/:
+    post:
+      operationId: v1_volumes_outline_create
+      description: Find the mitochondrion in a rough box, with no model. Nothing is
+        stored.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - v1
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/RoughBoxRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Outline'
+          description: ''
   /api/v1/volumes/{id}/thumbnail/:
     get:
       operationId: v1_volumes_thumbnail_retrieve
@@ -4598,6 +5146,92 @@ components:
       required:
       - project
       - user
+    AddObjectRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        runs:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: 'z, y, x, length, z, y, x, length, ...: runs of voxels along
+            X.'
+        tool:
+          enum:
+          - take-object
+          - outline
+          type: string
+          x-spec-enum-id: 0af125b2ee1d85b3
+          default: take-object
+          description: |-
+            For the history.
+
+            * `take-object` - take-object
+            * `outline` - outline
+      required:
+      - key
+      - runs
+    AddedObject:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          readOnly: true
+        revision:
+          type: integer
+          readOnly: true
+        action:
+          type: string
+          readOnly: true
+        author:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        voxels:
+          type: integer
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          nullable: true
+          readOnly: true
+          description: Around the voxels that changed; null if none did.
+        new_ids:
+          type: array
+          items:
+            type: integer
+          readOnly: true
+        undoes:
+          type: string
+          format: uuid
+          readOnly: true
+          nullable: true
+        instance_id:
+          type: integer
+          nullable: true
+          readOnly: true
+          description: The id that it got, new or not; null if nothing changed.
+      required:
+      - action
+      - author
+      - box
+      - created_at
+      - instance_id
+      - key
+      - new_ids
+      - revision
+      - undoes
+      - voxels
     Answer:
       type: object
       properties:
@@ -4932,6 +5566,11 @@ components:
           items:
             type: string
           readOnly: true
+        warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
         instances:
           type: integer
         value:
@@ -4946,6 +5585,7 @@ components:
       - stale
       - value
       - volume
+      - warnings
     Comparison:
       type: object
       properties:
@@ -5076,7 +5716,7 @@ components:
         kind:
           type: string
           readOnly: true
-          description: project, volume or layer.
+          description: project, volume, layer, model, evaluation, measurement or review.
         name:
           type: string
           readOnly: true
@@ -5619,6 +6259,12 @@ components:
             * `ids` - ids
             * `mask` - mask
             * `probabilities` - probabilities
+        map:
+          type: string
+          minLength: 1
+          default: probability
+          description: 'With probabilities: which of the layer''s maps.'
+          maxLength: 255
     FillHolesRequest:
       type: object
       properties:
@@ -5707,6 +6353,24 @@ components:
       - key
       - seed
       - value
+    FollowOutlineRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        runs:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: 'z, y, x, length, z, y, x, length, ...: runs of voxels along
+            X.'
+      required:
+      - key
+      - runs
     HandOutRequest:
       type: object
       properties:
@@ -6112,7 +6776,8 @@ components:
           type: object
           additionalProperties: {}
           readOnly: true
-          description: 'Once it has succeeded: the ids of what it made.'
+          description: The ids of what it made. After a failed import, its `upload`
+            and `faulty` files.
         cancel_requested:
           type: boolean
           readOnly: true
@@ -6298,6 +6963,91 @@ components:
       - revision
       - volume
       - warnings
+    LearningPlan:
+      type: object
+      properties:
+        current_model:
+          type: string
+          format: uuid
+          nullable: true
+          description: Rounds go on from it. Set it to go back to an earlier one.
+        automatic:
+          type: boolean
+          description: The next round starts when the regions are finished.
+        method:
+          type: string
+          maxLength: 100
+        minutes:
+          type: number
+          format: double
+          maximum: 100000
+          minimum: 0.01
+          description: The training budget of a network, in each round.
+        steps:
+          type: integer
+          maximum: 1000000000
+          minimum: 1
+          nullable: true
+          description: A repeatable budget, in place of the minutes.
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: The method's training options.
+        fine_tune:
+          type: boolean
+          description: Go on from the current model, where the method can.
+        strategy:
+          enum:
+          - uncertain
+          - varied
+          - random
+          type: string
+          description: |-
+            * `uncertain` - uncertain
+            * `varied` - varied
+            * `random` - random
+          x-spec-enum-id: 5f90886977bf83e8
+        count:
+          type: integer
+          maximum: 50
+          minimum: 1
+          description: Regions that a round suggests.
+        side_nm:
+          type: number
+          format: double
+          maximum: 10000000
+          minimum: 1
+          description: Their width. An unknown pixel size counts as 10 nm.
+        volumes:
+          type: array
+          items:
+            type: string
+            format: uuid
+          description: 'Where to look for regions. Empty: in every volume.'
+          maxItems: 10000
+        assignees:
+          type: array
+          items:
+            type: integer
+          description: 'Users'' ids. Empty: the regions go to the pool.'
+          maxItems: 500
+      required:
+      - assignees
+      - automatic
+      - count
+      - current_model
+      - fine_tune
+      - method
+      - minutes
+      - options
+      - side_nm
+      - steps
+      - strategy
+      - volumes
     Link:
       type: object
       properties:
@@ -6405,6 +7155,61 @@ components:
       - project_name
       - purpose
       - state
+    LivePreview:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        status:
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - errored
+          type: string
+          description: |-
+            * `queued` - queued
+            * `running` - running
+            * `succeeded` - succeeded
+            * `failed` - failed
+            * `errored` - errored
+          x-spec-enum-id: b5ae00d35efc5a35
+        message:
+          type: string
+          description: What is missing, or what went wrong.
+        result:
+          allOf:
+          - $ref: '#/components/schemas/LiveResult'
+          nullable: true
+      required:
+      - id
+      - message
+      - result
+      - status
+    LiveResult:
+      type: object
+      properties:
+        revision:
+          type: integer
+          description: Of the labels that it learned from.
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          description: What was looked at. Of a very wide view it is the middle.
+        objects:
+          type: array
+          items:
+            type: array
+            items:
+              type: integer
+              minimum: 0
+          description: 'For each object: z, y, x, length, z, y, x, ...'
+      required:
+      - box
+      - objects
+      - revision
     LocatedInstance:
       type: object
       properties:
@@ -6433,6 +7238,15 @@ components:
       - id
       - point
       - voxels
+    Maps:
+      type: object
+      properties:
+        maps:
+          type: array
+          items:
+            type: string
+      required:
+      - maps
     MaskFacts:
       type: object
       properties:
@@ -6497,6 +7311,19 @@ components:
 
             * `labels` - Labels
             * `prediction` - Prediction
+        complete:
+          enum:
+          - train
+          - test
+          - null
+          type: string
+          x-spec-enum-id: 429a2c9e6782f7b7
+          nullable: true
+          description: |-
+            Every mitochondrion is painted on the masks' slices: mark those complete, for this purpose.
+
+            * `train` - train
+            * `test` - test
     MaskPlaceRequest:
       type: object
       properties:
@@ -7057,6 +7884,42 @@ components:
           minimum: 1
           writeOnly: true
           default: 30
+    NewLiveObjectRequest:
+      type: object
+      properties:
+        replaces:
+          type: string
+          format: uuid
+          nullable: true
+          description: An earlier one that is not wanted now.
+        seed:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          description: Z, Y, X of a voxel in the object.
+          maxItems: 3
+          minItems: 3
+        in_3d:
+          type: boolean
+          default: false
+      required:
+      - seed
+    NewLivePreviewRequest:
+      type: object
+      properties:
+        replaces:
+          type: string
+          format: uuid
+          nullable: true
+          description: An earlier one that is not wanted now.
+        box:
+          allOf:
+          - $ref: '#/components/schemas/BoxRequest'
+          description: On one slice.
+      required:
+      - box
     NewMemberRequest:
       type: object
       properties:
@@ -7243,6 +8106,17 @@ components:
       - name
       - structural
       - title
+    Outline:
+      type: object
+      properties:
+        runs:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: z, y, x, length, z, y, x, length, ...
+      required:
+      - runs
     PaginatedCandidateList:
       type: object
       required:
@@ -7550,6 +8424,79 @@ components:
           type: string
           minLength: 1
           maxLength: 255
+    PatchedLearningPlanRequest:
+      type: object
+      properties:
+        current_model:
+          type: string
+          format: uuid
+          nullable: true
+          description: Rounds go on from it. Set it to go back to an earlier one.
+        automatic:
+          type: boolean
+          description: The next round starts when the regions are finished.
+        method:
+          type: string
+          minLength: 1
+          maxLength: 100
+        minutes:
+          type: number
+          format: double
+          maximum: 100000
+          minimum: 0.01
+          description: The training budget of a network, in each round.
+        steps:
+          type: integer
+          maximum: 1000000000
+          minimum: 1
+          nullable: true
+          description: A repeatable budget, in place of the minutes.
+        options:
+          type: object
+          additionalProperties:
+            oneOf:
+            - type: boolean
+            - type: number
+            - type: string
+          description: The method's training options.
+        fine_tune:
+          type: boolean
+          description: Go on from the current model, where the method can.
+        strategy:
+          enum:
+          - uncertain
+          - varied
+          - random
+          type: string
+          description: |-
+            * `uncertain` - uncertain
+            * `varied` - varied
+            * `random` - random
+          x-spec-enum-id: 5f90886977bf83e8
+        count:
+          type: integer
+          maximum: 50
+          minimum: 1
+          description: Regions that a round suggests.
+        side_nm:
+          type: number
+          format: double
+          maximum: 10000000
+          minimum: 1
+          description: Their width. An unknown pixel size counts as 10 nm.
+        volumes:
+          type: array
+          items:
+            type: string
+            format: uuid
+          description: 'Where to look for regions. Empty: in every volume.'
+          maxItems: 10000
+        assignees:
+          type: array
+          items:
+            type: integer
+          description: 'Users'' ids. Empty: the regions go to the pool.'
+          maxItems: 500
     PatchedMemberRequest:
       type: object
       properties:
@@ -7839,6 +8786,11 @@ components:
         problem:
           type: string
           description: Why the files cannot be imported with these options, if so.
+        faulty:
+          type: array
+          items:
+            type: string
+          description: The files that cause the problem.
         choices:
           type: array
           items:
@@ -7858,6 +8810,7 @@ components:
           description: Empty while there is a problem or an open choice.
       required:
       - choices
+      - faulty
       - images
       - layout
       - problem
@@ -8044,6 +8997,14 @@ components:
           maxLength: 6
         reverse:
           type: boolean
+        leave_out:
+          type: array
+          items:
+            type: string
+            minLength: 1
+            maxLength: 2000
+          description: Files to pass over, such as those that a preview or a failed
+            job's result lists as `faulty`.
         kind:
           enum:
           - binary
@@ -8165,6 +9126,10 @@ components:
           - $ref: '#/components/schemas/User'
           readOnly: true
           nullable: true
+        prefilled:
+          type: boolean
+          readOnly: true
+          description: It was handed out with a prediction to correct.
         steps:
           type: array
           items:
@@ -8201,6 +9166,7 @@ components:
       - layer
       - note
       - number
+      - prefilled
       - purpose
       - state
       - steps
@@ -8289,6 +9255,10 @@ components:
           type: string
           format: date-time
           readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
         volume:
           allOf:
           - $ref: '#/components/schemas/Named'
@@ -8307,6 +9277,10 @@ components:
           format: uuid
           readOnly: true
           nullable: true
+        has_confidence:
+          type: boolean
+          readOnly: true
+          description: False for a prediction from another program.
         verdicts:
           type: object
           additionalProperties:
@@ -8315,13 +9289,237 @@ components:
           description: How many predicted instances have each.
       required:
       - created_at
+      - created_by
       - evaluation
+      - has_confidence
       - id
       - labels
       - prediction
       - project
       - verdicts
       - volume
+    RoughBoxRequest:
+      type: object
+      properties:
+        box:
+          allOf:
+          - $ref: '#/components/schemas/BoxRequest'
+          description: Loosely around one mitochondrion, on one slice.
+        inside:
+          type: array
+          items:
+            type: array
+            items:
+              type: integer
+              maximum: 2147483647
+              minimum: 0
+            maxItems: 3
+            minItems: 3
+          description: Voxels to hold.
+          maxItems: 200
+        outside:
+          type: array
+          items:
+            type: array
+            items:
+              type: integer
+              maximum: 2147483647
+              minimum: 0
+            maxItems: 3
+            minItems: 3
+          description: To leave out.
+          maxItems: 200
+      required:
+      - box
+    Round:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        number:
+          type: integer
+          readOnly: true
+        created_by:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+        created_at:
+          type: string
+          format: date-time
+          readOnly: true
+        finished_at:
+          type: string
+          format: date-time
+          readOnly: true
+          nullable: true
+        status:
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - errored
+          - cancelled
+          type: string
+          description: |-
+            * `queued` - Queued
+            * `running` - Running
+            * `succeeded` - Succeeded
+            * `failed` - Failed: the input cannot be used
+            * `errored` - Errored: a fault of Mitoweb or of the machine
+            * `cancelled` - Cancelled
+          x-spec-enum-id: 9ee09cca21e83dad
+          readOnly: true
+        stage:
+          enum:
+          - training
+          - predicting
+          - scoring
+          - suggesting
+          type: string
+          description: |-
+            * `training` - Training
+            * `predicting` - Predicting
+            * `scoring` - Scoring
+            * `suggesting` - Suggesting
+          x-spec-enum-id: c3c3a10e6daa4f9d
+          readOnly: true
+        jobs:
+          type: array
+          items:
+            $ref: '#/components/schemas/Job'
+          readOnly: true
+          description: Those of its latest stage.
+        message:
+          type: string
+          readOnly: true
+          description: Why it failed.
+        method:
+          type: string
+          readOnly: true
+        strategy:
+          enum:
+          - uncertain
+          - varied
+          - random
+          type: string
+          description: |-
+            * `uncertain` - uncertain
+            * `varied` - varied
+            * `random` - random
+          x-spec-enum-id: 5f90886977bf83e8
+          readOnly: true
+        labelling_seconds:
+          type: number
+          format: double
+          readOnly: true
+          description: Spent on the labels that it trained on, in all.
+        labelled_voxels:
+          type: integer
+          readOnly: true
+        labelled_um2:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+          description: Their area, summed over slices. Null for an unknown size.
+        model:
+          allOf:
+          - $ref: '#/components/schemas/Named'
+          nullable: true
+          readOnly: true
+        trained:
+          type: boolean
+          readOnly: true
+          description: It trained its model, and did not just use the current one.
+        validation_jaccard:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+        earlier_validation_jaccard:
+          type: number
+          format: double
+          readOnly: true
+          nullable: true
+          description: Of the model that was current, on the same.
+        promoted:
+          type: boolean
+          readOnly: true
+          description: Its model became the current one.
+        predictions:
+          type: array
+          items:
+            $ref: '#/components/schemas/Place'
+          readOnly: true
+        test_score:
+          allOf:
+          - $ref: '#/components/schemas/TestScore'
+          readOnly: true
+          nullable: true
+        regions:
+          type: array
+          items:
+            $ref: '#/components/schemas/SuggestedRegion'
+          readOnly: true
+        exhausted:
+          type: boolean
+          readOnly: true
+          description: Nothing was left to suggest.
+      required:
+      - created_at
+      - created_by
+      - earlier_validation_jaccard
+      - exhausted
+      - finished_at
+      - id
+      - jobs
+      - labelled_um2
+      - labelled_voxels
+      - labelling_seconds
+      - message
+      - method
+      - model
+      - number
+      - predictions
+      - promoted
+      - regions
+      - stage
+      - status
+      - strategy
+      - test_score
+      - trained
+      - validation_jaccard
+    RoundList:
+      type: object
+      properties:
+        rounds:
+          type: array
+          items:
+            $ref: '#/components/schemas/Round'
+          description: Oldest first.
+        curve:
+          type: array
+          items:
+            type: integer
+          description: The numbers of the rounds that were scored on the same labels.
+        levelled_off:
+          type: boolean
+          description: More labels have stopped raising the test score.
+        has_test_region:
+          type: boolean
+          description: A complete one.
+        approved_only:
+          type: boolean
+          description: The project learns only from approved regions.
+      required:
+      - approved_only
+      - curve
+      - has_test_region
+      - levelled_off
+      - rounds
     ServerEntry:
       type: object
       properties:
@@ -8555,6 +9753,121 @@ components:
       required:
       - runs
       - value
+    SuggestedRegion:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+          readOnly: true
+        number:
+          type: integer
+          readOnly: true
+          description: What people call it, within its layer.
+        layer:
+          allOf:
+          - $ref: '#/components/schemas/Place'
+          readOnly: true
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          readOnly: true
+        state:
+          enum:
+          - marked
+          - open
+          - in_progress
+          - submitted
+          - changes_requested
+          - approved
+          - skipped
+          type: string
+          description: |-
+            * `marked` - Marked in one step, and never handed out
+            * `open` - Open
+            * `in_progress` - In Progress
+            * `submitted` - Submitted
+            * `changes_requested` - Changes Requested
+            * `approved` - Approved
+            * `skipped` - Skipped
+          x-spec-enum-id: 6ab2dcd97c8e6b5d
+          readOnly: true
+        assignee:
+          allOf:
+          - $ref: '#/components/schemas/User'
+          readOnly: true
+          nullable: true
+        reason:
+          type: string
+          readOnly: true
+      required:
+      - assignee
+      - box
+      - id
+      - layer
+      - number
+      - reason
+      - state
+    TakeObjectRequest:
+      type: object
+      properties:
+        key:
+          type: string
+          format: uuid
+          description: Made by the sender. A request that repeats a key changes nothing
+            more.
+        id:
+          type: integer
+          maximum: 4294967295
+          minimum: 1
+          format: int64
+        z:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          nullable: true
+          description: One slice, or null for the whole instance.
+        from_layer:
+          type: string
+          format: uuid
+          description: Another layer of the volume, in which `id` is an instance.
+      required:
+      - from_layer
+      - id
+      - key
+    TestScore:
+      type: object
+      properties:
+        jaccard:
+          type: number
+          format: double
+          nullable: true
+          description: Pooled over all complete test regions.
+        evaluations:
+          type: array
+          items:
+            type: string
+            format: uuid
+        trained_on:
+          enum:
+          - none
+          - some
+          - all
+          - unknown
+          type: string
+          description: |-
+            * `none` - none
+            * `some` - some
+            * `all` - all
+            * `unknown` - unknown
+          x-spec-enum-id: 63c2d4c18fdfa415
+        truth_from_prediction:
+          type: boolean
+      required:
+      - evaluations
+      - jaccard
+      - trained_on
+      - truth_from_prediction
     ThresholdScores:
       type: object
       properties:
@@ -8694,6 +10007,27 @@ components:
       - current_revision
       - layer
       - volume
+    UncertainPlace:
+      type: object
+      properties:
+        point:
+          type: array
+          items:
+            type: integer
+            maximum: 2147483647
+            minimum: 0
+          maxItems: 3
+          minItems: 3
+        box:
+          $ref: '#/components/schemas/Box'
+        uncertainty:
+          type: number
+          format: double
+          description: 'From 0 to 1: the mean entropy, with thin rims discounted.'
+      required:
+      - box
+      - point
+      - uncertainty
     UndoRequest:
       type: object
       properties:
