@@ -146,6 +146,7 @@ def test_an_interrupted_prediction_redoes_only_what_is_missing_or_damaged(layer,
             raise Crash
         return compute(self, box, progress)
 
+    monkeypatch.setattr(celery, "send", lambda *arguments, **options: None)  # The real worker cuts other blocks.
     monkeypatch.setattr(Prediction, "blocks", boxes)
     monkeypatch.setattr(Prediction, "compute", counted)
     job = crashed(f"models/{model['id']}/predictions", volumes=[layer.volume_id])
