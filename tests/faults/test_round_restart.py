@@ -5,7 +5,7 @@ from tests.scenes import QUICK, labelled_project
 
 
 def test_a_round_goes_on_after_the_site_is_killed(tmp_path):
-    with Server(tmp_path) as site:
+    with Server(tmp_path, env={"MITOWEB_JOB_SILENCE_SECONDS": "6"}) as site:
         api = site.first_account()
         project = labelled_project(api)["project"]
         api.call("DELETE", f"regions/{api.get(f'projects/{project}/regions/')['results'][0]['id']}/")
