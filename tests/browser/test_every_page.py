@@ -1,15 +1,13 @@
 """Each page of a full site, at two sizes: axe-core finds nothing serious, and nothing sticks out sideways."""
 
 import re
-import tarfile
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
-from tests.faults.test_odd_requests import WebOnly
-from tests.processes import PASSWORD, ROOT, Api
-from tests.released.test_compatibility import RELEASES
+from tests.processes import ROOT, Api
+from tests.released.stored import as_its_owner
 
 PROJECT_TABS = ("volumes", "work", "rounds", "models", "results", "members", "jobs")
 VIEWER_TABS = ("layers", "instances", "regions", "comments", "history")
@@ -23,12 +21,7 @@ DIALOGS = {
 
 @pytest.fixture(scope="module")
 def api(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    with tarfile.open(RELEASES[-1] / "data.tar.xz") as archive:
-        archive.extractall(folder, filter="data")
-    with WebOnly(folder) as site:
-        client = Api(site.url)
-        client.post("session/", {"username": "owner", "password": PASSWORD})
+    with as_its_owner(tmp_path_factory.mktemp("site")) as client:
         yield client
 
 

@@ -1,6 +1,5 @@
 """Requests that no page would send, on the stored site of the newest release. With no workers, no job runs."""
 
-import tarfile
 import uuid
 
 import pytest
@@ -10,8 +9,8 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 from schemathesis import GenerationMode
 
-from tests.processes import PASSWORD, ROOT, Api, Server
-from tests.released.test_compatibility import RELEASES
+from tests.processes import ROOT
+from tests.released.stored import as_its_owner
 from tests.scenes import upload
 
 SCHEMA = yaml.safe_load((ROOT / "docs" / "openapi.yaml").read_text())
@@ -21,21 +20,10 @@ _SEEDED = settings(
 CORNER = {"start": [0, 0, 0], "stop": [1, 9, 9]}
 
 
-class WebOnly(Server):
-    def arguments(self):
-        return [*super().arguments(), "--web-only"]
-
-
 @pytest.fixture(scope="module")
 def api(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("site")
-    with tarfile.open(RELEASES[-1] / "data.tar.xz") as archive:
-        archive.extractall(folder, filter="data")
-    with WebOnly(folder) as site:
-        client = Api(site.url)
-        client.post("session/", {"username": "owner", "password": PASSWORD})
+    with as_its_owner(tmp_path_factory.mktemp("site")) as client:
         yield client
-    assert "Traceback" not in site.log.read_text()
 
 
 @pytest.fixture(scope="module")

@@ -8,6 +8,7 @@ import logging
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import partial
+from uuid import UUID
 
 from django.core.exceptions import ObjectDoesNotExist
 from django.db import Error, transaction
@@ -173,24 +174,26 @@ def _next_stage(round_: Round, ended: list[Job]) -> None:
         _suggest(round_)
 
 
+def _searched(round_: Round) -> list[UUID]:
+    """The volumes in which it looks for regions."""
+    volumes, chosen = round_.project.volumes.order_by("created_at"), round_.settings["volumes"]
+    return list((volumes.filter(pk__in=chosen) if chosen else volumes).values_list("pk", flat=True))
+
+
 def _predict(round_: Round) -> None:
     assert round_.model
-    volumes, chosen = round_.project.volumes.order_by("created_at"), round_.settings["volumes"]
-    tested = Region.objects.filter(layer__volume__in=volumes, purpose=Purpose.TEST).values_list(
-        "layer__volume", flat=True
-    )
-    needed = [*(volumes.filter(pk__in=chosen) if chosen else volumes).values_list("pk", flat=True), *tested]
+    tests = Region.objects.filter(layer__volume__in=round_.project.volumes.all(), purpose=Purpose.TEST)
+    needed = [*_searched(round_), *tests.values_list("layer__volume", flat=True)]
     _enter(round_, Stage.PREDICTING, predicting.start_predictions(round_.model, round_.created_by, volumes=needed))
 
 
 def _suggest(round_: Round) -> None:
     """The last job. It ends the round itself, in the transaction that hands out the regions."""
-    model, volumes = round_.model, round_.project.volumes.order_by("created_at")
-    chosen = volumes.filter(pk__in=round_.settings["volumes"]) if round_.settings["volumes"] else volumes
+    model = round_.model
     arguments = {
         "round": str(round_.pk),
         "model": model and str(model.pk),
-        "volumes": list(map(str, chosen.values_list("pk", flat=True))),
+        "volumes": list(map(str, _searched(round_))),
         "predictions": list(map(str, round_.predictions.values_list("pk", flat=True))),
     }
     queue = get_method(model.description["method"]).queue if model else Queue.CPU

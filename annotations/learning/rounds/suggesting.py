@@ -55,7 +55,8 @@ def suggest_regions(run: Run) -> None:
     with run.finishing() as result:
         plans.lock(round_.project_id)
         round_ = _running(run)
-        people = [[pk] for pk in round_.settings["assignees"] if pk in plans.labellers(round_.project)]
+        labellers = plans.labellers(round_.project)
+        people = [[pk] for pk in round_.settings["assignees"] if pk in labellers]
         for suggestion, assignees in zip(suggestions, itertools.cycle(people or [[]])):
             volume, box = volumes[suggestion.pool], suggestion.box
             layer = _work_layer(volume, round_.created_by)

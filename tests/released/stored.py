@@ -1,0 +1,23 @@
+"""The stored site of the newest release, served without workers."""
+
+import tarfile
+from contextlib import contextmanager
+
+from tests.processes import PASSWORD, Api, Server
+from tests.released.test_compatibility import RELEASES
+
+
+class _WebOnly(Server):
+    def arguments(self):
+        return [*super().arguments(), "--web-only"]
+
+
+@contextmanager
+def as_its_owner(folder):
+    with tarfile.open(RELEASES[-1] / "data.tar.xz") as archive:
+        archive.extractall(folder, filter="data")
+    with _WebOnly(folder) as site:
+        client = Api(site.url)
+        client.post("session/", {"username": "owner", "password": PASSWORD})
+        yield client
+    assert "Traceback" not in site.log.read_text()
