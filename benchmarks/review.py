@@ -35,7 +35,7 @@ def main(pause: int) -> None:
         ids = scenes.whole_project(api)
         body = {"instance_options": {"min_diameter_nm": 0}}
         prediction = scenes.done(api, api.post(f"predictions/{ids['prediction']}/variants/", body))["prediction"]
-        review = scenes.done(api, api.post(f"predictions/{prediction}/reviews/", {}))["review"]
+        review = scenes.done(api, api.post(f"layers/{prediction}/reviews/", {}))["review"]
         keys = min(api.get(f"reviews/{review}/")["verdicts"]["undecided"] - 1, 40)
 
         page = chromium.signed_in(chromium.launch(playwright), api).new_page()

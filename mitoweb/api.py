@@ -2,16 +2,16 @@
 
 import logging
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
-from rest_framework import exceptions, status
+from django.http import QueryDict
+from rest_framework import exceptions, serializers, status
 from rest_framework.negotiation import DefaultContentNegotiation
 from rest_framework.pagination import LimitOffsetPagination
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.serializers import BaseSerializer, FloatField
 
 from mitoweb.outages import DATABASE_AWAY, DISK_FULL, database_is_away, disk_is_full
 from segmentation.errors import InputError
@@ -45,7 +45,7 @@ class LenientNegotiation(DefaultContentNegotiation):
         return super().select_renderer(request, offered, format_suffix)
 
 
-class FiniteFloatField(FloatField):
+class FiniteFloatField(serializers.FloatField):
     """NaN is neither below a minimum nor above a maximum, so those alone would let it through."""
 
     def to_internal_value(self, data: Any) -> float:
@@ -55,11 +55,37 @@ class FiniteFloatField(FloatField):
         return number
 
 
-def parsed(serializer: type[BaseSerializer[Any]], data: Any, **options: Any) -> Any:
+def parsed(serializer: type[serializers.BaseSerializer[Any]], data: Any, **options: Any) -> Any:
     """The validated form of a request's body or query."""
     instance = serializer(data=data, **options)
+    _check_names(instance, data)
     instance.is_valid(raise_exception=True)
     return instance.validated_data
+
+
+def refuse_fields(request: Request) -> None:
+    """For a route that takes no settings, so that nobody thinks that theirs were used."""
+    parsed(serializers.Serializer, request.data)
+
+
+def _check_names(field: Any, data: Any) -> None:
+    """Refuse a name that would be passed over in silence, and have each wrong choice list the right ones."""
+    if isinstance(field, serializers.ChoiceField):
+        field.error_messages["invalid_choice"] = f"Choose one of: {', '.join(map(str, field.choices))}."
+    elif isinstance(getattr(field, "child", None), serializers.Serializer) and isinstance(data, list):
+        for item in data:
+            _check_names(field.child, item)
+    elif isinstance(field, serializers.Serializer) and isinstance(data, Mapping):
+        known = [name for name, child in field.fields.items() if not child.read_only]
+        # A query may be paged, and a PATCH may send back all that a GET gave.
+        harmless = ("limit", "offset") if isinstance(data, QueryDict) else field.fields if field.partial else ()
+        for name in data:
+            if name in known:
+                _check_names(field.fields[name], data[name])
+            elif name not in harmless:
+                place = field.field_name or getattr(field.parent, "field_name", "") or "This request"
+                takes = f"only {', '.join(known)}" if known else "nor any other"
+                raise exceptions.ValidationError(f"{place} takes no field {name[:100]!r}, {takes}.")
 
 
 def explain(error: Exception, context: dict[str, Any]) -> Response | None:
@@ -73,6 +99,10 @@ def explain(error: Exception, context: dict[str, Any]) -> Response | None:
     if database_is_away(error):
         logger.warning("The database did not answer: %s", error)
         return Response({"detail": DATABASE_AWAY}, status.HTTP_503_SERVICE_UNAVAILABLE)
+    if isinstance(error, exceptions.NotAuthenticated):
+        error.detail = 'Sign in or, from a script, send the header "Authorization: Token YOUR_TOKEN".'
+    if isinstance(error, exceptions.UnsupportedMediaType):
+        error.detail = f"Send the body with the Content-Type {context['request'].parsers[0].media_type}."
     response = exception_handler(error, context)
     if response is not None and isinstance(error, exceptions.ValidationError):
         detail = error.detail if isinstance(error.detail, dict) else {"non_field_errors": error.detail}

@@ -24,6 +24,9 @@ def guard(get_response: Callable[[HttpRequest], HttpResponse]) -> Callable[[Http
         except DisallowedHost:
             return _plain("Mitoweb does not answer under this name. Add the name to MITOWEB_ALLOWED_HOSTS.", 400)
         response = get_response(request)
+        if response.status_code == 301:
+            # Django adds a missing slash, or HTTPS, by a 301. Clients follow that with a GET, and drop a POST unseen.
+            response.status_code = 308
         response.headers.setdefault("Content-Security-Policy", _CONTENT_SECURITY_POLICY)
         return response
 

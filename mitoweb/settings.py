@@ -108,7 +108,7 @@ REST_FRAMEWORK = {
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
     "DEFAULT_CONTENT_NEGOTIATION_CLASS": "mitoweb.api.LenientNegotiation",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_SCHEMA_CLASS": "mitoweb.schema.Schema",
     "EXCEPTION_HANDLER": "mitoweb.api.explain",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
@@ -116,6 +116,7 @@ SPECTACULAR_SETTINGS = {
     "TITLE": "Mitoweb",
     "VERSION": "1",
     "DESCRIPTION": "Axes are Z, Y, X and sizes are nanometres. An error has `detail`, and may have `fields`.",
+    "SCHEMA_PATH_PREFIX": "/api/v1",
     "COMPONENT_SPLIT_REQUEST": True,
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],

@@ -32,7 +32,7 @@ def main() -> None:
         page.goto(f"/projects/{volume['project']}/rounds")
         _take(page, "rounds", full_page=True)
 
-        review = done(api, api.post(f"predictions/{last['predictions'][0]['id']}/reviews/", {}))["review"]
+        review = done(api, api.post(f"layers/{last['predictions'][0]['id']}/reviews/", {}))["review"]
         page.goto(f"/reviews/{review}")
         _take(page, "review")
 

@@ -31,7 +31,8 @@ def stored(layer):
 
 
 def send(client, layer, route, status=200, **body):
-    response = client.post(f"/api/v1/layers/{layer.pk}/{route}/", {"key": str(uuid.uuid4()), **body})
+    key = {} if route == "ids" else {"key": str(uuid.uuid4())}
+    response = client.post(f"/api/v1/layers/{layer.pk}/{route}/", key | body)
     assert response.status_code == status, response.content
     layer.refresh_from_db()
     return response.json()

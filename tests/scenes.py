@@ -87,6 +87,6 @@ def contents(api):
                     "slices/",
                     *(f"tiles/{tile}" for tile in tiles),
                 ]
-                for part in parts + [f"probability/{tile}" for tile in tiles if layer["has_probability"]]:
+                for part in parts + [f"maps/probability/{tile}" for tile in tiles if layer["has_probability"]]:
                     read(f"layers/{layer['id']}/{part}")
     return found

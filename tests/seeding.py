@@ -23,15 +23,9 @@ def seeded(server, project_id, recipe, *arguments):
 
 
 def add_volume(project, name, array, voxel_size=(None, None, None)):
-    from django.conf import settings
+    from annotations.volumes.services import create_volume
 
-    from annotations.volumes.services import prepare_volume
-
-    folder = settings.DATA_DIR / "volumes"
-    folder.mkdir(exist_ok=True)
-    volume = prepare_volume(folder, project, name, array, voxel_size=voxel_size, synthetic=True)
-    volume.save()
-    return volume
+    return create_volume(project, name, array, voxel_size=voxel_size, synthetic=True)
 
 
 def add_prediction(volume, ids, probability):

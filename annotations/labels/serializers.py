@@ -29,6 +29,7 @@ class BoxSerializer(serializers.Serializer[Box]):
 
 
 class LayerSerializer(serializers.ModelSerializer[Layer]):
+    created_by = UserSerializer(read_only=True)
     has_probability = serializers.SerializerMethodField()
     covered_slices = serializers.ListField(
         child=serializers.ListField(child=serializers.IntegerField()),

@@ -33,11 +33,6 @@ class _TileView(ScopedView[Layer]):
         except IndexError as error:
             raise NotFound(str(error)) from None
 
-    def map_tile(self, store: str) -> HttpResponse:
-        box = self.box()
-        pixels = open_store(store).levels[self.kwargs["level"]][box.slices]
-        return HttpResponse(pixels.tobytes(), content_type=BINARY, headers=UNCHANGING)
-
 
 class LabelTileView(_TileView):
     @extend_schema(parameters=[RevisionSerializer], responses={(200, BINARY): OpenApiTypes.BINARY})
@@ -56,23 +51,16 @@ class LabelTileView(_TileView):
         return HttpResponse(runs.astype("<u4").tobytes(), content_type=BINARY, headers=headers)
 
 
-class ProbabilityTileView(_TileView):
-    @extend_schema(responses={(200, BINARY): OpenApiTypes.BINARY})
-    def get(self, request: Request, level: int, **url: object) -> HttpResponse:
-        """A prediction's probabilities, one byte for each pixel: 255 is certain."""
-        if not self.target.probability:
-            raise NotFound("This layer has no probabilities.")
-        return self.map_tile(self.target.probability)
-
-
 class MapTileView(_TileView):
-    @extend_schema(responses={(200, BINARY): OpenApiTypes.BINARY}, operation_id="v1_layers_maps_tile_retrieve")
-    def get(self, request: Request, name: str, **url: object) -> HttpResponse:
-        """One of a prediction's maps, one byte for each pixel."""
+    @extend_schema(responses={(200, BINARY): OpenApiTypes.BINARY}, operation_id="layers_maps_tile_retrieve")
+    def get(self, request: Request, name: str, level: int, **url: object) -> HttpResponse:
+        """One of a prediction's maps, one byte for each pixel: 255 is certain."""
         store = maps.stores_of(self.target).get(name)
         if store is None:
             raise NotFound("This layer has no such map.")
-        return self.map_tile(store)
+        box = self.box()
+        pixels = open_store(store).levels[level][box.slices]
+        return HttpResponse(pixels.tobytes(), content_type=BINARY, headers=UNCHANGING)
 
 
 class MapsSerializer(serializers.Serializer[None]):

@@ -28,7 +28,6 @@ _ADDING: dict[str, tuple[Any, Any, str]] = {
 _of_a_layer = [
     path("", views.LayerView.as_view()),
     path(f"tiles/{TILE_PLACE}", tile_views.LabelTileView.as_view()),
-    path(f"probability/{TILE_PLACE}", tile_views.ProbabilityTileView.as_view()),
     path("maps/", tile_views.MapsView.as_view()),
     path(f"maps/<str:name>/{TILE_PLACE}", tile_views.MapTileView.as_view()),
     path("edits/", edit_views.EditsView.as_view()),

@@ -34,7 +34,8 @@ class LayersView(ScopedView[Volume]):
     @extend_schema(responses=LayerSerializer(many=True))
     def get(self, request: Request, **url: object) -> Response:
         """The volume's label layers and predictions, oldest first."""
-        return Response(LayerSerializer(self.target.layers.order_by("created_at"), many=True).data)
+        layers = self.target.layers.select_related("created_by").order_by("created_at")
+        return Response(LayerSerializer(layers, many=True).data)
 
     @extend_schema(request=serializers.NewLayerSerializer, responses={201: LayerSerializer})
     def post(self, request: Request, **url: object) -> Response:

@@ -100,7 +100,8 @@ def label_sets(project: Project) -> list[LabelSet]:
             from_prediction=layer.base_is_predicted,
         )
 
-    listed = layers.select_related("volume").prefetch_related("regions").order_by("volume__created_at", "created_at")
+    ordered = layers.order_by("volume__created_at", "created_at")
+    listed = ordered.select_related("volume", "created_by").prefetch_related("regions")
     return list(map(describe, listed))
 
 

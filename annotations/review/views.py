@@ -144,15 +144,15 @@ class DashboardView(ScopedView[Project]):
 
 class PolicyView(ScopedView[Project]):
     scope = Project
-    needs = {"GET": Action.VIEW, "PUT": Action.REVIEW}
+    needs = {"GET": Action.VIEW, "PATCH": Action.REVIEW}
     serializer_class = PolicySerializer
 
     def get(self, request: Request, **url: object) -> Response:
         return Response({"approved_only": approved_only(self.target.pk)})
 
-    def put(self, request: Request, **url: object) -> Response:
+    def patch(self, request: Request, **url: object) -> Response:
         policy, _ = Policy.objects.update_or_create(
-            project=self.target, defaults=parsed(PolicySerializer, request.data)
+            project=self.target, defaults=parsed(PolicySerializer, request.data, partial=True)
         )
         return Response(PolicySerializer(policy).data)
 

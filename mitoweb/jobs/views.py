@@ -34,6 +34,7 @@ class JobView(ScopedView[Job]):
     serializer_class = JobSerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """Poll it until its `status` is neither `queued` nor `running`."""
         return Response(JobSerializer(self.target).data)
 
 

@@ -36,10 +36,10 @@ RULES = {
         POST predictions/*/variants, POST layers/*/evaluations, POST layers/*/measurements,
         POST layers/*/live-previews, POST layers/*/live-previews/object, POST volumes/*/outline,
         DELETE models/*, DELETE evaluations/*, DELETE measurements/*, DELETE reviews/*,
-        POST predictions/*/reviews, POST reviews/*/batches, PUT reviews/*/candidates/*""",
+        POST layers/*/reviews, POST reviews/*/batches, PUT reviews/*/candidates/*""",
     "reviewer": """
         POST layers/*/hand-out, POST regions/*/assign, POST regions/*/approve, POST regions/*/request-changes,
-        POST regions/*/reopen, PUT projects/*/review-policy,
+        POST regions/*/reopen, PATCH projects/*/review-policy,
         PATCH projects/*/learning-plan, POST projects/*/rounds, POST rounds/*/cancel,
         PATCH volumes/*, DELETE volumes/*, POST projects/*/uploads, GET projects/*/server-files,
         GET uploads/*, DELETE uploads/*, PUT uploads/*/files/*, GET uploads/*/preview, POST uploads/*/preview,

@@ -38,7 +38,7 @@ def add_one_of_everything(api, project, client_as, finished):
     done = get(api, f"rounds/{round_id}")
     (prediction,) = (each["id"] for each in done["predictions"] if each["volume"] == str(volume.pk))
     post(person, f"regions/{done['regions'][0]['id']}/submit", 200)
-    made(f"predictions/{prediction}/reviews", labels=layer.pk)
+    made(f"layers/{prediction}/reviews", labels=layer.pk)
     made(f"layers/{layer.pk}/measurements")
     for each in dict.fromkeys([layer, first]):
         paint(person, each, 500 + person.user.pk, np.s_[0, 0, 70:72])

@@ -25,9 +25,7 @@ def reviewed_project(api, name):
     ids = whole_project(api, name)
     api.invite(ids["project"], "annotator")
     api.post(f"layers/{ids['layer']}/comments/", {"text": "Is this “one”, or two?", "point": [1, 2, 3]})
-    review = done(api, api.post(f"predictions/{ids['prediction']}/reviews/", {"evaluation": ids["evaluation"]}))[
-        "review"
-    ]
+    review = done(api, api.post(f"layers/{ids['prediction']}/reviews/", {"evaluation": ids["evaluation"]}))["review"]
     done(api, api.post(f"reviews/{review}/batches/", {"accept_from": 0}))
     return ids
 

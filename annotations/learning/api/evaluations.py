@@ -40,7 +40,9 @@ class EvaluationSummarySerializer(serializers.ModelSerializer[Evaluation]):
     model = NamedSerializer(read_only=True, allow_null=True)
     trained_on = serializers.SerializerMethodField(help_text="How much of the scored part the model had seen.")
     truth_from_prediction = serializers.SerializerMethodField(help_text="A model drew some of the truth.")
-    ground = serializers.SerializerMethodField(help_text="Equal where the same voxels and labels were used.")
+    ground = serializers.SerializerMethodField(
+        help_text="Equal for evaluations that can be compared: same voxels, same truth."
+    )
     layer_kind = serializers.CharField(source="layer.kind", read_only=True)
     stale = serializers.SerializerMethodField(help_text="Why evaluating again could differ; empty if it could not.")
     voxel = scores_field("voxel", source="scores.voxel")
@@ -84,7 +86,7 @@ class EvaluationSerializer(EvaluationSummarySerializer):
 
 class NewEvaluationSerializer(serializers.Serializer[None]):
     truth = serializers.UUIDField(help_text="A label layer of the same volume.")
-    scope = serializers.ChoiceField(Scope.choices, default=Scope.TEST.value)
+    scope = serializers.ChoiceField(Scope.choices, default=Scope.TEST.value, help_text="Which voxels to score.")
 
 
 class EvaluatedInstanceSerializer(serializers.ModelSerializer[EvaluatedInstance]):
@@ -178,6 +180,7 @@ class EvaluationView(_OneEvaluation):
     serializer_class = EvaluationSerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """Every score. docs/metrics.md defines them."""
         return Response(EvaluationSerializer(self.target).data)
 
     def delete(self, request: Request, **url: object) -> Response:

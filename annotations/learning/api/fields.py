@@ -49,9 +49,13 @@ class NamedSerializer(serializers.Serializer[Any]):
 
 
 class ResultFilterSerializer(serializers.Serializer[None]):
-    model = serializers.UUIDField(required=False)
-    volume = serializers.UUIDField(required=False)
-    layer = serializers.UUIDField(required=False)
+    model = serializers.UUIDField(required=False, help_text="Only those of this model's predictions.")
+    volume = serializers.UUIDField(required=False, help_text="Only those of this volume.")
+    layer = serializers.UUIDField(required=False, help_text="Only those of this layer or prediction.")
+
+
+class WholeOnlySerializer(serializers.Serializer[None]):
+    whole_only = serializers.BooleanField(default=False, help_text="Leave out instances that touch the volume's edge.")
 
 
 def filtered(rows: QuerySet[Any], request: Request, *, layer: str = "layer", model: str = "model") -> QuerySet[Any]:

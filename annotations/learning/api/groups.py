@@ -8,7 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.learning.api.fields import NamedSerializer, sentences_field
+from annotations.learning.api.fields import NamedSerializer, WholeOnlySerializer, sentences_field
 from annotations.learning.comparing import compare
 from annotations.learning.downloads import csv_response
 from mitoweb.api import parsed
@@ -16,10 +16,9 @@ from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
 
 
-class ComparisonAskSerializer(serializers.Serializer[None]):
+class ComparisonAskSerializer(WholeOnlySerializer):
     quantity = serializers.CharField(default=None, allow_null=True, help_text="One of `quantities`.")
     statistic = serializers.ChoiceField(["median", "mean"], default="median", help_text="Over a volume's instances.")
-    whole_only = serializers.BooleanField(default=False, help_text="Leave out instances that touch the edge.")
 
 
 class ComparedVolumeSerializer(serializers.Serializer[None]):

@@ -5,6 +5,7 @@ from typing import Any
 from uuid import UUID
 
 from django.http import StreamingHttpResponse
+from drf_spectacular.extensions import OpenApiSerializerExtension
 from drf_spectacular.utils import OpenApiTypes, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -12,11 +13,19 @@ from rest_framework.response import Response
 
 from annotations.labels.models import Layer
 from annotations.learning import measuring
-from annotations.learning.api.fields import NamedSerializer, ValueField, listed_with, sentences_field, voxel_size_field
+from annotations.learning.api.fields import (
+    NamedSerializer,
+    ResultFilterSerializer,
+    WholeOnlySerializer,
+    filtered,
+    listed_with,
+    sentences_field,
+    voxel_size_field,
+)
 from annotations.learning.downloads import csv_response
 from annotations.learning.models import Measurement
 from mitoweb.accounts.serializers import UserSerializer
-from mitoweb.api import Paged, parsed
+from mitoweb.api import Paged, parsed, refuse_fields
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
@@ -30,7 +39,7 @@ class MeasurementSerializer(serializers.ModelSerializer[Measurement]):
     layer_kind = serializers.CharField(source="layer.kind", read_only=True)
     voxel_size_nm = voxel_size_field()
     columns = sentences_field(help_text="docs/measurements.md defines them.")
-    summary = serializers.DictField(child=serializers.FloatField(), read_only=True)
+    summary = serializers.SerializerMethodField(help_text="Of the whole volume: count, density and fraction.")
     warnings = sentences_field()
     stale = serializers.SerializerMethodField(help_text="Why measuring again could differ; empty if it could not.")
 
@@ -46,16 +55,26 @@ class MeasurementSerializer(serializers.ModelSerializer[Measurement]):
     def _stale(self) -> dict[UUID, list[str]]:
         return measuring.stale_reasons(listed_with(self))
 
+    def get_summary(self, measurement: Measurement) -> dict[str, float]:
+        return dict(measurement.summary)  # A float field would give the counts as 49.0.
+
     def get_stale(self, measurement: Measurement) -> list[str]:
         return self._stale[measurement.pk]
 
 
 class MeasuredInstanceSerializer(serializers.Serializer[Any]):
-    values = serializers.DictField(child=ValueField(allow_null=True), help_text="By column.")
+    """Its keys are the measurement's `columns`."""
 
 
-class MeasuredFilterSerializer(serializers.Serializer[None]):
-    whole_only = serializers.BooleanField(default=False, help_text="Leave out instances that touch the volume's edge.")
+class _MeasuredInstanceSchema(OpenApiSerializerExtension):
+    target_class = MeasuredInstanceSerializer
+
+    def map_serializer(self, auto_schema: Any, direction: Any) -> dict[str, Any]:
+        value = {"oneOf": [{"type": "boolean"}, {"type": "number", "nullable": True}]}
+        return {"type": "object", "description": self.target.__doc__, "additionalProperties": value}
+
+
+class MeasuredFilterSerializer(WholeOnlySerializer):
     ordering = serializers.CharField(default="id", help_text="A column's name, after a minus for falling order.")
 
 
@@ -64,10 +83,11 @@ class MeasurementsView(ScopedView[Project]):
     needs = {"GET": Action.VIEW}
     pagination_class = Paged
 
-    @extend_schema(responses=MeasurementSerializer(many=True))
+    @extend_schema(parameters=[ResultFilterSerializer], responses=MeasurementSerializer(many=True))
     def get(self, request: Request, **url: object) -> Response:
         """The project's measurements, newest first."""
-        rows = Measurement.objects.filter(layer__volume__project=self.target).order_by("-created_at")
+        rows = Measurement.objects.filter(layer__volume__project=self.target)
+        rows = filtered(rows, request, model="layer__prediction__model")
         page = self.paginate_queryset(rows.select_related("layer__volume", "created_by"))
         return self.get_paginated_response(MeasurementSerializer(page, many=True).data)
 
@@ -79,6 +99,7 @@ class MeasureView(ScopedView[Layer]):
     @extend_schema(request=None, responses={202: JobSerializer})
     def post(self, request: Request, **url: object) -> Response:
         """Measure the layer's instances as they are now. The job's result has the `measurement`."""
+        refuse_fields(request)
         return Response(JobSerializer(measuring.start_measurement(self.target, self.user)).data, status=202)
 
 
@@ -108,8 +129,9 @@ class MeasuredInstancesView(_OneMeasurement):
 
     @extend_schema(parameters=[MeasuredFilterSerializer], responses=MeasuredInstanceSerializer(many=True))
     def get(self, request: Request, **url: object) -> Response:
+        """A row for each instance, with the measurement's `columns`."""
         table: Any = self.table(request)
-        return self.get_paginated_response([{"values": row} for row in self.paginate_queryset(table) or []])
+        return self.get_paginated_response(self.paginate_queryset(table))
 
 
 class MeasuredColumnView(_OneMeasurement):
@@ -125,6 +147,7 @@ class MeasuredColumnView(_OneMeasurement):
 class MeasuredInstancesCsvView(_OneMeasurement):
     @extend_schema(parameters=[MeasuredFilterSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, **url: object) -> StreamingHttpResponse:
+        """The table: a row for each instance."""
         layer, table = self.target.layer, self.table(request)
         origin: dict[str, Any] = {"volume": layer.volume.name, "layer": layer.name, "revision": self.target.revision}
         name = f"{layer.volume.name} {layer.name} measurements"

@@ -65,4 +65,5 @@ def _described(method: Method) -> dict[str, object]:
 class MethodsView(APIView):
     @extend_schema(responses=MethodSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """Every method, with its presets and options."""
         return Response([MethodSerializer().to_representation(_described(method)) for method in METHODS.values()])

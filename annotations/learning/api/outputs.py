@@ -8,7 +8,7 @@ from rest_framework.response import Response
 
 from annotations.labels.models import Layer
 from annotations.learning import meshes, reports
-from annotations.learning.api.measurements import MeasuredFilterSerializer
+from annotations.learning.api.fields import WholeOnlySerializer
 from annotations.learning.downloads import attachment
 from annotations.learning.models import Evaluation, Measurement
 from mitoweb.api import parsed
@@ -50,9 +50,9 @@ class MeasurementReportView(ScopedView[Measurement]):
     scope = Measurement
     needs = {"GET": Action.VIEW}
 
-    @extend_schema(parameters=[MeasuredFilterSerializer], responses=_HTML)
+    @extend_schema(parameters=[WholeOnlySerializer], responses=_HTML)
     def get(self, request: Request, **url: object) -> HttpResponse:
         """One HTML file with the distributions, their plots and where they came from."""
-        whole_only = parsed(MeasuredFilterSerializer, request.query_params)["whole_only"]
+        whole_only = parsed(WholeOnlySerializer, request.query_params)["whole_only"]
         headers = attachment(f"{self.target.layer.volume.name} {self.target.layer.name} measurements", ".html")
         return HttpResponse(reports.of_measurement(self.target, whole_only=whole_only), headers=headers)

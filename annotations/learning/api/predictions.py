@@ -84,7 +84,7 @@ class PredictView(ScopedView[TrainedModel]):
 
     @extend_schema(request=NewPredictionsSerializer, responses={202: JobSerializer(many=True)})
     def post(self, request: Request, **url: object) -> Response:
-        """Start a job for each volume. Its result has the `prediction`."""
+        """Start a job for each volume. Its result has the `prediction`, which is also the id of its layer."""
         jobs = predicting.start_predictions(self.target, self.user, **parsed(NewPredictionsSerializer, request.data))
         return Response(JobSerializer(jobs, many=True).data, status=202)
 

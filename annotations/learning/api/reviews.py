@@ -117,7 +117,7 @@ class StartReviewView(ScopedView[Layer]):
 
     @extend_schema(request=NewReviewSerializer, responses={202: JobSerializer})
     def post(self, request: Request, **url: object) -> Response:
-        """The job's result has the `review`: the earlier one, if it is already being reviewed into that layer."""
+        """Start to review a prediction. The result has the `review`: an earlier one, if into the same `labels`."""
         job = reviewing.start_review(self.target, self.user, **parsed(NewReviewSerializer, request.data))
         return Response(JobSerializer(job).data, status=202)
 
@@ -177,7 +177,7 @@ class BatchesView(_OneReview):
 
     @extend_schema(request=BatchSerializer, responses={202: JobSerializer})
     def post(self, request: Request, **url: object) -> Response:
-        """The job's result counts the verdicts that it `changed`, and those that were `refused`."""
+        """Accept many at once, or undo that. The job's result counts the verdicts `changed` and `refused`."""
         job = reviewing.start_batch(self.target, self.user, **parsed(BatchSerializer, request.data))
         return Response(JobSerializer(job).data, status=202)
 
@@ -187,7 +187,7 @@ class CandidatesView(_OneReview):
 
     @extend_schema(parameters=[CandidateFilterSerializer], responses=CandidateSerializer(many=True))
     def get(self, request: Request, **url: object) -> Response:
-        """Filter by `label` to find where a mitochondrion of the label layer came from."""
+        """The instances to judge. Filter by `label` to find where a mitochondrion of the label layer came from."""
         page = self.paginate_queryset(self.candidates(request).select_related("decided_by"))
         return self.get_paginated_response(CandidateSerializer(page, many=True).data)
 
@@ -195,8 +195,9 @@ class CandidatesView(_OneReview):
 class CandidatesCsvView(_OneReview):
     @extend_schema(parameters=[CandidateFilterSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, **url: object) -> StreamingHttpResponse:
-        rows = self.candidates(request).values(*_COLUMNS, person=F("decided_by__username"))
-        return csv_response(f"{self.target.prediction.name} verdicts", [*_COLUMNS, "person"], rows.iterator())
+        found = self.candidates(request).values(*_COLUMNS, "decided_by__username")
+        rows = (row | {"decided_by": row["decided_by__username"]} for row in found.iterator())
+        return csv_response(f"{self.target.prediction.name} verdicts", [*_COLUMNS, "decided_by"], rows)
 
 
 class CandidateView(_OneReview):

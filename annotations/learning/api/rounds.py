@@ -16,7 +16,7 @@ from annotations.review.models import Region
 from annotations.review.selection import approved_only
 from annotations.review.serializers import PlaceSerializer
 from mitoweb.accounts.serializers import UserSerializer
-from mitoweb.api import FiniteFloatField, parsed
+from mitoweb.api import FiniteFloatField, parsed, refuse_fields
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
@@ -133,6 +133,7 @@ class RoundsView(ScopedView[Project]):
 
     @extend_schema(responses=RoundListSerializer, operation_id="projects_rounds_list")
     def get(self, request: Request, **url: object) -> Response:
+        """Every round, and how the test score has gone."""
         rounds = list(_rounds(self.target))
         curve = scoring.curve(rounds)
         listed = {
@@ -147,6 +148,7 @@ class RoundsView(ScopedView[Project]):
     @extend_schema(request=None, responses={202: RoundSerializer, 200: RoundSerializer})
     def post(self, request: Request, **url: object) -> Response:
         """Start a round by the project's plan. If one is running, that one is the answer, with status 200."""
+        refuse_fields(request)
         round_, started = chain.start_round(self.target, self.user)
         return _described(round_, 202 if started else 200)
 
@@ -157,6 +159,7 @@ class RoundView(ScopedView[Round]):
     serializer_class = RoundSerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """Poll it until its `status` is no longer `running`."""
         return _described(self.target)
 
 

@@ -40,14 +40,18 @@ class LabelSetSerializer(serializers.Serializer[Any]):
 
 
 class TrainingSerializer(serializers.Serializer[None]):
-    method = serializers.CharField(default=DEFAULT_METHOD, max_length=100)
+    method = serializers.CharField(default=DEFAULT_METHOD, max_length=100, help_text="A `name` from `methods/`.")
     preset = serializers.CharField(default="fast", max_length=100)
     name = serializers.CharField(required=False, allow_blank=True, max_length=255)
-    layers = serializers.ListField(child=serializers.UUIDField(), required=False, help_text="Default: the suggested.")
+    layers = serializers.ListField(
+        child=serializers.UUIDField(),
+        required=False,
+        help_text="Default: those that `label-sets/` marks as `suggested`.",
+    )
     minutes = FiniteFloatField(required=False, min_value=0.01, max_value=100_000)
     steps = serializers.IntegerField(required=False, min_value=1, max_value=10**9, help_text="In place of minutes.")
     seed = serializers.IntegerField(required=False, min_value=0, max_value=2**32 - 1)
-    options = values_field(required=False)
+    options = values_field(required=False, help_text="Those of the method's `options` that differ from the preset.")
     start_from = serializers.UUIDField(required=False, allow_null=True, help_text="A model to fine-tune.")
 
 

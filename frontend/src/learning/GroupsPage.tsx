@@ -37,7 +37,7 @@ function Groups({ project }: { project: Project }) {
   const query = { statistic, whole_only: wholeOnly, ...(quantity && { quantity }) };
   const search = String(new URLSearchParams({ ...query, whole_only: String(wholeOnly) }));
   const params = { path: { id: project.id }, query };
-  const loaded = useLoad(() => call(api.GET("/api/v1/projects/{id}/comparison/", { params })), [search]);
+  const loaded = useLoad(() => call(api.GET("/api/v1/projects/{id}/group-comparison/", { params })), [search]);
   const last = useRef(loaded.data);
   last.current = loaded.data ?? last.current;
   return (
@@ -46,7 +46,7 @@ function Groups({ project }: { project: Project }) {
       hint="Each volume counts once, since mitochondria of one sample are not independent of each other."
       crumbs={projectCrumbs(project, "results")}
       actions={
-        <LinkButton download icon={Download} href={`/api/v1/projects/${project.id}/comparison/csv/?${search}`}>
+        <LinkButton download icon={Download} href={`/api/v1/projects/${project.id}/group-comparison/csv/?${search}`}>
           CSV
         </LinkButton>
       }

@@ -31,7 +31,7 @@ import { Pager, Revisited, useKept, usePaged } from "./paging";
 import { histogramOf } from "./plotting";
 import { quantitiesOf, type Quantity, quantityOf } from "./quantities";
 
-type Row = Schemas["MeasuredInstance"]["values"];
+type Row = Schemas["MeasuredInstance"];
 
 interface Part {
   measurement: Measurement;
@@ -155,7 +155,7 @@ function Plots(part: Part) {
       query: { whole_only: wholeOnly, offset: dots[index].offset, limit: 1 },
     };
     const { results } = await call(api.GET("/api/v1/measurements/{id}/instances/", { params }));
-    route(placeOf(measurement, results[0].values));
+    route(placeOf(measurement, results[0]));
   };
   const choice = (label: string, value: Quantity, set: (quantity: Quantity) => void) => (
     <SelectField
@@ -234,7 +234,7 @@ function Instances({ measurement, wholeOnly }: Part) {
           <Revisited name={measurement.id}>
             <Table
               label="Instances"
-              rows={results.map((row) => row.values)}
+              rows={results}
               rowKey={(row) => Number(row.id)}
               rowHref={(row) => placeOf(measurement, row)}
               {...{ columns, order }}

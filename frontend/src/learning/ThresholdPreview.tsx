@@ -21,7 +21,7 @@ export function ThresholdPreview({ volume, layerId, threshold }: Props) {
   const { data, error } = useLoad(
     (signal) =>
       Promise.all(
-        [`volumes/${volume.id}/tiles`, `layers/${layerId}/probability`].map(async (tiles) => {
+        [`volumes/${volume.id}/tiles`, `layers/${layerId}/maps/probability`].map(async (tiles) => {
           const response = await send(`/api/v1/${tiles}/xy/${level}/${z}/0/0/`, { signal });
           if (!response.ok) throw await refusal(response);
           return response.arrayBuffer();

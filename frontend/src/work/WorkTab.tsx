@@ -197,7 +197,7 @@ function Policy({ project }: { project: Project }) {
     [project.id],
   );
   const choose = (value: string) =>
-    call(api.PUT("/api/v1/projects/{id}/review-policy/", { params, body: { approved_only: value === "approved" } }))
+    call(api.PATCH("/api/v1/projects/{id}/review-policy/", { params, body: { approved_only: value === "approved" } }))
       .catch(toastError)
       .finally(reload);
   if (!data) return null;

@@ -36,20 +36,20 @@ def test_groups_are_compared_by_volume_not_by_mitochondrion(api, project, owner,
     api.patch(f"/api/v1/volumes/{uncalibrated.volume_id}/", {"group": "control"})
     made("measurement", f"layers/{uncalibrated.pk}/measurements")
 
-    result = get(api, f"projects/{project.pk}/comparison")
+    result = get(api, f"projects/{project.pk}/group-comparison")
     assert result["quantity"] == "volume_um3"
     assert {each["name"]: (each["count"], each["mean"]) for each in result["groups"]} == {
         "control": (2, 3),
         "=treated": (2, 12),
     }
     assert result["differences"][0]["p"] == approx(stats.ttest_ind([2, 4], [10, 14], equal_var=False).pvalue)
-    rows = table(api, f"projects/{project.pk}/comparison/csv", statistic="mean")
+    rows = table(api, f"projects/{project.pk}/group-comparison/csv", statistic="mean")
     assert {(row["group"], row["mean_volume_um3"]) for row in rows} >= {
         ("control", "11.0"),
         ("control", ""),
         ("'=treated", "10.0"),
     }
-    assert len(get(api, f"projects/{project.pk}/comparison", quantity="volume_fraction")["groups"]) == 2
+    assert len(get(api, f"projects/{project.pk}/group-comparison", quantity="volume_fraction")["groups"]) == 2
 
 
 def test_differences_follow_welch_and_holm():

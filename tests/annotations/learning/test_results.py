@@ -92,7 +92,7 @@ def test_measuring_a_layer(api, project, owner, truth, made):
     path = f"measurements/{measurement['id']}"
     assert (measurement["unit"], measurement["summary"]["count"], measurement["stale"]) == ("um", 3, [])
     page = get(api, f"{path}/instances", ordering="voxels", limit=2)
-    assert (page["count"], [row["values"]["id"] for row in page["results"]]) == (3, [6, 5])
+    assert (page["count"], [row["id"] for row in page["results"]]) == (3, [6, 5])
     assert get(api, f"{path}/columns/volume_um3") == approx([80 * 5e-6, 10 * 5e-6, 80 * 5e-6])
     assert get(api, f"{path}/instances", whole_only=True)["count"] == 0
     assert "no column" in api.get(f"/api/v1/{path}/instances/?ordering=weight").json()["detail"]
@@ -111,10 +111,10 @@ def test_partial_labels_are_flagged_and_an_image_with_no_mitochondria_counts_as_
     paint(api, partial, 1, np.s_[0, 2:6, 2:6])
     create_region(empty, owner, box=Box.of_shape((1, 20, 20)), purpose="train")
     _, nothing = (made("measurement", f"layers/{layer.pk}/measurements") for layer in (partial, empty))
-    first, second = get(api, f"projects/{project.pk}/comparison", quantity="area_fraction")["volumes"]
+    first, second = get(api, f"projects/{project.pk}/group-comparison", quantity="area_fraction")["volumes"]
     assert (first["value"], second["value"], second["warnings"]) == (approx(0.04), 0, [])
     assert "not marked complete everywhere" in first["warnings"][0]
-    assert get(api, f"projects/{project.pk}/comparison", quantity="area_um2")["volumes"][1]["value"] is None
+    assert get(api, f"projects/{project.pk}/group-comparison", quantity="area_um2")["volumes"][1]["value"] is None
     assert table(api, f"measurements/{nothing['id']}/instances/csv") == []
     assert "Of 0 mitochondria" in api.get(f"/api/v1/measurements/{nothing['id']}/report/").text
 

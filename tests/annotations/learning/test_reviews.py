@@ -45,7 +45,7 @@ def labels(project, owner, prediction):
 
 @pytest.fixture
 def review(made, prediction, labels):
-    return made("review", f"predictions/{prediction.pk}/reviews", labels=labels.pk)
+    return made("review", f"layers/{prediction.pk}/reviews", labels=labels.pk)
 
 
 @pytest.fixture
@@ -138,7 +138,7 @@ def test_with_a_truth_candidates_have_their_kind_of_error_and_both_outlines(api,
     true[1:5, 10:20, 30:35], true[0, 40:50, 40:50] = 9, 8
     truth = lab.labelled(project, owner, true, prediction.volume, test=Box((0, 0, 0), (8, 64, 90)))
     evaluation = made("evaluation", f"layers/{prediction.pk}/evaluations", truth=truth.pk)
-    review = made("review", f"predictions/{prediction.pk}/reviews", evaluation=evaluation["id"])
+    review = made("review", f"layers/{prediction.pk}/reviews", evaluation=evaluation["id"])
     path = f"reviews/{review['id']}/candidates"
 
     def listed(**query):
@@ -178,11 +178,11 @@ def test_labels_that_were_accepted_are_no_independent_truth(api, owner, predicti
 def test_reviewing_into_the_same_layer_again_goes_on_with_the_earlier_review(
     api, owner, prediction, labels, review, made
 ):
-    assert made("review", f"predictions/{prediction.pk}/reviews", labels=labels.pk)["id"] == review["id"]
-    fresh = made("review", f"predictions/{prediction.pk}/reviews")
+    assert made("review", f"layers/{prediction.pk}/reviews", labels=labels.pk)["id"] == review["id"]
+    fresh = made("review", f"layers/{prediction.pk}/reviews")
     assert Layer.objects.get(pk=fresh["labels"]["id"]).name == "Reviewed Labels"
     for unfit in prediction, copy_layer(prediction, owner, name="Copy"):
-        post(api, f"predictions/{prediction.pk}/reviews", 400, labels=unfit.pk)
+        post(api, f"layers/{prediction.pk}/reviews", 400, labels=unfit.pk)
 
 
 def test_verdicts_follow_the_labels_through_undo_restore_and_deleting(api, labels, review, judge):
@@ -256,7 +256,7 @@ def test_results_go_to_the_bin_one_by_one_and_a_model_takes_its_own_along(
         entry = binned(kind)
         assert exist() == set(ids) - {kind} and get(api, f"projects/{project.pk}/{kind}s")["count"] == 0
         if kind == "review":
-            assert "in the bin" in post(api, f"predictions/{prediction.pk}/reviews", 400, labels=labels.pk)["detail"]
+            assert "in the bin" in post(api, f"layers/{prediction.pk}/reviews", 400, labels=labels.pk)["detail"]
         assert api.post(f"/api/v1/bin/{entry}/restore/").status_code == 204
 
     entry = binned("model")
@@ -274,11 +274,11 @@ def test_results_go_to_the_bin_one_by_one_and_a_model_takes_its_own_along(
 
 def test_a_prediction_from_another_program_is_reviewed_without_confidences(api, project, owner, labels, made):
     imported = make_layer(project, owner, base=IDS, volume=labels.volume, kind=Kind.PREDICTION)
-    path = f"reviews/{made('review', f'predictions/{imported.pk}/reviews', labels=labels.pk)['id']}/candidates"
+    path = f"reviews/{made('review', f'layers/{imported.pk}/reviews', labels=labels.pk)['id']}/candidates"
     assert [row["confidence"] for row in get(api, path, ordering="confidence")["results"]] == [None] * 3
     api.put(f"/api/v1/{path}/2/", {"verdict": "accepted"})
     assert np.array_equal(stored(labels) > 0, IDS == 2)
-    assert "only a prediction" in post(api, f"predictions/{labels.pk}/reviews", 400)["detail"]
+    assert "only a prediction" in post(api, f"layers/{labels.pk}/reviews", 400)["detail"]
 
 
 def test_a_measurement_says_how_much_of_its_review_is_left(labels, judge, made):

@@ -107,7 +107,8 @@ def test_no_route_changes_a_frozen_voxel(api, layer, annotator, state):
         "operations/interpolate": {"id": 2},
         "operations/copy-slice": {"from_z": 0, "to_z": 1},
         "operations/flood-fill": {"value": 7, "seed": [1, 10, 510]},
-        **{f"operations/{name}": {"id": 1, "z": 1, "radius": 2} for name in ("fill-holes", "smooth", "grow", "shrink")},
+        "operations/fill-holes": {"id": 1, "z": 1},
+        **{f"operations/{name}": {"id": 1, "z": 1, "radius": 2} for name in ("smooth", "grow", "shrink")},
     }
     for route, body in attempts.items():
         assert f"region 1, which is {state}" in send(api, layer, route, 400, **body)["detail"], route
@@ -137,7 +138,8 @@ def test_a_late_stroke_is_kept_for_its_author_until_it_is_applied(api, layer, an
     assert api.get(f"/api/v1/late-strokes/{late['id']}/").status_code == 404
 
     step(api, region, "withdraw")
-    assert post(annotator, f"layers/{layer.pk}/edits", **get(annotator, f"late-strokes/{late['id']}"))["voxels"] == 10
+    whole = get(annotator, f"late-strokes/{late['id']}")
+    assert send(annotator, layer, "edits", key=whole["key"], strokes=whole["strokes"])["voxels"] == 10
     assert get(annotator, f"layers/{layer.pk}/late-strokes") == []
 
 
@@ -187,7 +189,7 @@ def test_a_project_can_train_on_approved_regions_only(api, project, layer):
         step(api, region, "submit")
     step(api, first, "approve", revision=1)
     assert learned() == [4, 31200, 31200, 0]
-    api.put(f"/api/v1/projects/{project.pk}/review-policy/", {"approved_only": True})
+    api.patch(f"/api/v1/projects/{project.pk}/review-policy/", {"approved_only": True})
     assert learned() == [0, 31200, 0, 0]
 
 

@@ -53,7 +53,7 @@ function ReviewForm({ layerId, evaluationId, targets, evaluations, earlier, onCl
     <JobDialog
       title={TITLE}
       submitLabel={earlier.length ? "Start another review" : "Start reviewing"}
-      start={() => call(api.POST("/api/v1/predictions/{id}/reviews/", { ...byId(layerId), body }))}
+      start={() => call(api.POST("/api/v1/layers/{id}/reviews/", { ...byId(layerId), body }))}
       linkTo={({ review }) => `/reviews/${review}`}
       onClose={onClose}
     >

@@ -60,7 +60,7 @@ export function LayerTable({ label, layers, ...context }: Context & { label: str
       { label: "Download meshes", icon: Cube, onSelect: start("meshes") },
       labels && { label: "Rename", icon: Pencil, onSelect: start("rename") },
       labels &&
-        (reviews || layer.created_by === user.value?.id) && {
+        (reviews || layer.created_by.id === user.value?.id) && {
           label: "Delete",
           icon: Trash2,
           onSelect: start("delete"),

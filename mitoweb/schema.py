@@ -1,0 +1,12 @@
+"""How routes are described in the OpenAPI schema."""
+
+import inspect
+
+from drf_spectacular.openapi import AutoSchema
+
+
+class Schema(AutoSchema):
+    def get_description(self) -> str:
+        """The method's docstring, or else the view's own. A base class's is for maintainers."""
+        method = getattr(self.view, self.method.lower())
+        return inspect.cleandoc(method.__doc__ or type(self.view).__doc__ or "")
