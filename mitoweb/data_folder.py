@@ -13,6 +13,8 @@ from platformdirs import user_data_path
 from segmentation.errors import InputError
 
 DATABASE_FILE = "mitoweb.sqlite3"
+PASSING = ("broker", "errands", "exports", "processes", "uploads", "work")
+"""The folders that the site clears out by itself."""
 _FORMAT_VERSION = 1
 
 
@@ -20,7 +22,17 @@ def locate() -> Path:
     return Path(os.environ.get("MITOWEB_DATA_DIR") or user_data_path("mitoweb")).expanduser().resolve()
 
 
+def is_ours(folder: Path) -> bool:
+    return (folder / "format-version").is_file()
+
+
 def prepare(folder: Path) -> None:
+    taken = [name for name in PASSING if (folder / name).exists()]
+    if taken and not is_ours(folder):
+        raise InputError(
+            f"{folder}: this is not Mitoweb's data folder, and Mitoweb would clear out {taken[0]}/ in it. "
+            f"Name a new folder, such as {folder / 'mitoweb-data'}."
+        )
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     check_version(folder)
 

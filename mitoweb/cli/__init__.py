@@ -1,7 +1,6 @@
 """The `mitoweb` command. Each subcommand is the `command` of the module with its name, loaded only when asked for."""
 
 import importlib
-import pkgutil
 import signal
 import sys
 from typing import Any
@@ -10,16 +9,28 @@ import click
 
 from segmentation.errors import InputError
 
+_SECTIONS = {
+    "Commands from file to file": ["inspect", "convert", "train", "predict", "evaluate", "measure"],
+    "Commands for the site": ["serve", "backup", "restore", "worker", "sweeper", "manage"],
+}
+
+
+def _command(name: str) -> click.Command:
+    command: click.Command = importlib.import_module(f"{__name__}.{name}").command
+    return command
+
 
 class _Commands(click.Group):
     def list_commands(self, ctx: click.Context) -> list[str]:
-        return sorted(module.name for module in pkgutil.iter_modules(__path__) if not module.name.startswith("_"))
+        return [name for names in _SECTIONS.values() for name in names]
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
-        if cmd_name not in self.list_commands(ctx):
-            return None
-        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name}").command
-        return command
+        return _command(cmd_name) if cmd_name in self.list_commands(ctx) else None
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        for title, names in _SECTIONS.items():
+            with formatter.section(title):
+                formatter.write_dl([(name, _command(name).get_short_help_str(100)) for name in names])
 
     def invoke(self, ctx: click.Context) -> Any:
         # Unwinding on SIGTERM removes unfinished output, as Ctrl+C does.
@@ -29,8 +40,11 @@ class _Commands(click.Group):
         except InputError as error:
             raise click.ClickException(" ".join(str(error).splitlines())) from error
         except click.UsageError as error:
-            error.ctx = None  # One line, without the usage text.
-            raise
+            # One line, without the usage text.
+            asked = " ".join(filter(None, ["mitoweb", ctx.invoked_subcommand, "--help"]))
+            message = error.format_message()
+            stop = "" if message.endswith((".", "?", "?)")) else "."
+            raise click.UsageError(f"{message}{stop} See `{asked}`.") from error
         except BrokenPipeError:
             raise
         except OSError as error:
@@ -39,5 +53,6 @@ class _Commands(click.Group):
 
 
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="mitoweb", message="Mitoweb %(version)s")
 def main() -> None:
     """Label, segment, review and measure mitochondria in electron microscopy."""

@@ -1,12 +1,10 @@
 """What `train` and `predict` share."""
 
 import textwrap
-from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Mapping
 
 import click
 
-from segmentation.errors import InputError
 from segmentation.methods.options import Option
 
 
@@ -36,12 +34,3 @@ def describe_options(options: Iterable[Option], values: Mapping[str, object]) ->
         lines.append(f"{option.name}={shown}" + (f"  ({allowed})" if allowed else ""))
         lines += textwrap.wrap(option.help, 100, initial_indent="    ", subsequent_indent="    ")
     return "\n".join(lines)
-
-
-def check_outputs(outputs: Sequence[Path], inputs: Sequence[Path]) -> None:
-    """A slip in the command must not cost anybody their image, labels or model."""
-    taken = [path.resolve() for path in inputs]
-    for path in outputs:
-        if path.resolve() in taken:
-            raise InputError(f"{path}: this file is named twice in the command, and would be overwritten.")
-        taken.append(path.resolve())

@@ -31,6 +31,10 @@ def _parse_voxel_size(ctx: click.Context, param: click.Parameter, text: str | No
         raise click.BadParameter(f"{text!r} is not Z,Y,X in nanometres, such as 50,4.6,4.6 or '50 4,6 4,6'.") from None
     if any(size is not None and not 0 < size < math.inf for size in (z, y, x)):
         raise click.BadParameter(f"{text!r}: every size must be above zero.")
+    from segmentation.io.units import doubts  # The file readers would slow the start of the site.
+
+    for doubt in doubts((z, y, x)):
+        warn(f"{doubt} --voxel-size takes Z,Y,X in nanometres.")
     return z, y, x
 
 
@@ -38,7 +42,7 @@ voxel_size_option = click.option(
     "--voxel-size",
     metavar="Z,Y,X",
     callback=_parse_voxel_size,
-    help="Voxel size in nanometres, in place of the file's own; ? for one that is unknown.",
+    help="Voxel size in nanometres, such as 50,4.6,4.6, in place of the file's own; ? for one that is unknown.",
 )
 
 
@@ -56,6 +60,10 @@ data_dir_option = click.option(
 )
 
 
+def mitochondria(count: int) -> str:
+    return f"{count:,} {'mitochondrion' if count == 1 else 'mitochondria'}"
+
+
 def warn(message: str) -> None:
     tqdm.write(f"Warning: {message}", file=sys.stderr)
 
@@ -63,7 +71,7 @@ def warn(message: str) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on standard error, shown only on a terminal."""
-    layout = "{percentage:3.0f}% |{bar:30}| {elapsed} {desc}"
+    layout = "{percentage:3.0f}% |{bar:15}| {elapsed} {desc}"
     with tqdm(total=1.0, bar_format=layout, disable=None, leave=False, miniters=0) as bar:
 
         def report(fraction: float, message: str = "", **figures: Any) -> None:

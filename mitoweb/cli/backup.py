@@ -12,10 +12,10 @@ from segmentation.errors import InputError
 @click.argument("target", type=click.Path(path_type=Path))
 @data_dir_option
 def command(target: Path) -> None:
-    """Copy everything into the new folder TARGET. People can go on working."""
+    """Copy the whole site into the new folder TARGET. People can go on working."""
     folder = data_folder.locate()
-    if not folder.is_dir():
-        raise InputError(f"{folder}: there is no such data folder. Name it with --data-dir.")
+    if not data_folder.is_ours(folder):
+        raise InputError(f"{folder}: this is not Mitoweb's data folder. Name that with --data-dir.")
     open_site()
     from mitoweb.upkeep.backup import back_up
 

@@ -5,9 +5,9 @@ from typing import Any
 
 import click
 
+from mitoweb.cli._outputs import check_outputs
 from mitoweb.cli._reading import open_flagged, reading_flags
 from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
-from segmentation.errors import InputError
 from segmentation.grid import VoxelSize
 from segmentation.io import output_format, write_volume
 from segmentation.progress import part
@@ -24,8 +24,7 @@ def command(source: Path, target: Path, voxel_size: VoxelSize | None, **flags: A
     The endings are .tif, .ome.tif, .zarr, .mrc, .h5, .nii and .nii.gz. A folder name or .zip gives PNG slices.
     """
     output_format(target)
-    if source.exists() and target.exists() and source.samefile(target):
-        raise InputError(f"{target}: this is the source itself. Choose another name.")
+    check_outputs([target], [source, *filter(None, [flags["onto"]])])
     opened_at = 0.5 if flags["labels"] else 0.05
     with progress_bar() as progress, open_flagged(source, flags, part(progress, 0, opened_at), voxel_size) as opened:
         writing = part(progress, opened_at, 1)

@@ -27,7 +27,8 @@ def command(prediction: Path, truth: Path, mask: Path | None, voxel_size: VoxelS
         paths = dict.fromkeys(path for path in (truth, prediction, mask) if path)
         sources = {path: stack.enter_context(open_labels(path)) for path in paths}
         true, predicted = sources[truth], sources[prediction]
-        if true.slice_numbers and true.array.shape[0] < predicted.array.shape[0]:
+        (depth, *plane), (full_depth, *full_plane) = true.array.shape, predicted.array.shape
+        if true.slice_numbers and depth < full_depth and plane == full_plane:
             placed = open_labels(truth, shape=predicted.array.shape, slice_numbers=predicted.slice_numbers)
             true = sources[truth] = stack.enter_context(placed)
         for path, source in sources.items():
@@ -67,6 +68,7 @@ def _summary(scores: Scores) -> str:
 
     voxel, levels = scores.voxel, (scores.instances_3d, scores.instances_2d)
     lines = ["Voxels", line("  Dice", voxel.dice), line("  Jaccard", voxel.jaccard), line("  VOC", voxel.voc)]
+    lines += [line("  Precision", voxel.precision), line("  Recall", voxel.recall)]
     lines += ["", line("Instances", "3D", "per slice")]
     lines += [
         line(f"  {title}", *(getattr(level, name) for level in levels)) for name, title in INSTANCE_SCORE_TITLES.items()

@@ -19,7 +19,10 @@ from segmentation.streaming import read_blocks
 @click.option("--quick", is_flag=True, help="Read an image's headers only; damaged pixels and NaN go unnoticed.")
 @reading_flags
 def command(path: Path, as_json: bool, quick: bool, **flags: Any) -> None:
-    """Show the shape, type and voxel size of a file or a folder of slices, and check that all of it can be read."""
+    """Show how a file or a folder of slices is understood.
+
+    Gives its shape, type and voxel size, and checks that all of it can be read. For a mask, add --labels.
+    """
     with progress_bar() as progress, open_flagged(path, flags, progress) as source:
         facts: dict[str, Any] = {
             "format": source.format,

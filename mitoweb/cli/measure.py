@@ -1,10 +1,11 @@
 import csv
+from collections.abc import Mapping
 from pathlib import Path
 
 import click
 
-from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
-from segmentation.errors import InputError
+from mitoweb.cli._outputs import check_ending, check_outputs
+from mitoweb.cli._shared import mitochondria, progress_bar, voxel_size_option, warn
 from segmentation.grid import VoxelSize
 from segmentation.io import open_labels
 from segmentation.morphometry import measure
@@ -20,14 +21,29 @@ _ALWAYS = ["volume_um3", "surface_um2", "length_um"]
 @voxel_size_option
 def command(labels: Path, out: Path, voxel_size: VoxelSize | None) -> None:
     """Measure the size and shape of each instance in LABELS."""
-    if out.resolve() == labels.resolve():
-        raise InputError(f"{out}: the table would overwrite the labels. Choose another name.")
+    check_outputs([out], [labels])
+    check_ending(out, ".csv")
     with published(out) as path, open_labels(labels, voxel_size=voxel_size) as source, progress_bar() as progress:
         table = measure(source.array, voxel_size=source.voxel_size, progress=progress)
         with path.open("w", newline="", encoding="utf-8") as file:
             writer = csv.DictWriter(file, list(dict.fromkeys(table.columns + _ALWAYS)))
             writer.writeheader()
-            writer.writerows(table.rows)
+            writer.writerows({name: _tidy(value) for name, value in row.items()} for row in table.rows)
         for warning in [*source.warnings, *table.warnings]:
             warn(f"{labels}: {warning}")
-    click.echo(", ".join(f"{name} {value:g}" for name, value in table.summary.items()), err=True)
+    click.echo(f"{out}: {_summary(table.summary)}", err=True)
+
+
+def _tidy(value: object) -> object:
+    """Without the last digits' noise, as in 0.004613000000000001."""
+    return float(f"{value:.12g}") if isinstance(value, float) else value
+
+
+def _summary(summary: Mapping[str, float]) -> str:
+    text = f"{mitochondria(int(summary['count']))}, {summary['count_at_edge']:,} at the edge"
+    for name, value in summary.items():
+        if name.startswith("density_per_um"):
+            text += f"; {value:.3g} per µm{'³' if name.endswith('3') else '²'}"
+        elif name.endswith("_fraction"):
+            text += f"; {value:.1%} of the {name.removesuffix('_fraction')}"
+    return f"{text}."

@@ -7,8 +7,9 @@ from pathlib import Path
 import click
 import numpy as np
 
-from mitoweb.cli._models import check_outputs, describe_options, set_option
-from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
+from mitoweb.cli._models import describe_options, set_option
+from mitoweb.cli._outputs import check_outputs
+from mitoweb.cli._shared import mitochondria, progress_bar, voxel_size_option, warn
 from segmentation.errors import InputError
 from segmentation.grid import VoxelSize
 from segmentation.instances import find_instances
@@ -42,7 +43,11 @@ def command(
     settings: dict[str, str],
     list_options: bool,
 ) -> None:
-    """Find the mitochondria in IMAGE, and write an id for each."""
+    """Find the mitochondria in IMAGE, and write an id for each. For example:
+
+    \b
+      mitoweb predict my.mitoweb stack.tif --out ids.tif
+    """
     model = Model.load(model_path)
     options = INSTANCE_OPTIONS + get_method(model.method).prediction_options
     values = resolve(options, model.instance_options, model.prediction_options, settings)
@@ -80,4 +85,4 @@ def command(
         write_volume(asides[0], labels, voxel_size=size, labels=True, progress=part(bar, 0.95, 1))
         for aside, (name, _) in zip(asides[1:], wanted, strict=True):
             write_volume(aside, maps[name], voxel_size=size, labels=False, progress=part(bar, 1, 1))
-    click.echo(f"{out}: {count} {'mitochondrion' if count == 1 else 'mitochondria'}.", err=True)
+    click.echo(f"{out}: {mitochondria(count)}.", err=True)

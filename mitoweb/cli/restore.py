@@ -12,9 +12,12 @@ from segmentation.errors import InputError
 @click.argument("backup", type=click.Path(path_type=Path))
 @data_dir_option
 def command(backup: Path) -> None:
-    """Fill an empty data folder, and the database that DATABASE_URL names if it is set, from BACKUP."""
+    """Fill an empty data folder from BACKUP.
+
+    With DATABASE_URL set, that database is filled too, and must be empty.
+    """
     folder = data_folder.locate()
-    if not (backup / data_folder.DATABASE_FILE).is_file() or not (backup / "format-version").is_file():
+    if not (backup / data_folder.DATABASE_FILE).is_file() or not data_folder.is_ours(backup):
         raise InputError(f"{backup}: this is not a folder made by `mitoweb backup`.")
     if (backup / "serve.lock").exists() or (backup / f"{data_folder.DATABASE_FILE}-wal").exists():
         raise InputError(f"{backup}: a site has run in this folder. Make a backup of it, and restore that.")

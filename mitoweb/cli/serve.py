@@ -1,7 +1,9 @@
 import errno
 import http.client
+import ipaddress
 import os
 import socket
+from contextlib import suppress
 from pathlib import Path
 
 import click
@@ -21,19 +23,29 @@ _EVERY_ADDRESS = ("0.0.0.0", "::")
 @data_dir_option
 @click.option("--web-only", is_flag=True, help="Leave the jobs to `mitoweb worker` and `mitoweb sweeper`.")
 def command(host: str, port: int, web_only: bool) -> None:
-    """Migrate the database, then run the web server and the workers."""
-    listener = _listen(host, port)
+    """Start the site: the web server and the workers. The database is brought up to date first."""
     folder = data_folder.locate()
+    if data_folder.is_ours(folder):
+        with _alone_in(folder):  # Before the port, whose error would advise starting a second site.
+            pass
+    listener = _listen(host, port)
     name = "127.0.0.1" if host in _EVERY_ADDRESS else f"[{host}]" if ":" in host else host
     named = os.environ.get("MITOWEB_ALLOWED_HOSTS", "")
     any_name = host in _EVERY_ADDRESS and not named and not os.environ.get("MITOWEB_URL")
     os.environ["MITOWEB_ALLOWED_HOSTS"] = "*" if any_name else f"{named},{name}"
     data_folder.prepare(folder)
+    with _alone_in(folder):
+        _serve(listener, f"{name}:{listener.getsockname()[1]}", folder, web_only)
+
+
+def _alone_in(folder: Path) -> filelock.AcquireReturnProxy:
     try:
-        with filelock.FileLock(folder / "serve.lock", timeout=0):
-            _serve(listener, f"{name}:{listener.getsockname()[1]}", folder, web_only)
+        return filelock.FileLock(folder / "serve.lock").acquire(timeout=0)
     except filelock.Timeout:
-        raise InputError(f"{folder}: another Mitoweb is already running on this data folder.") from None
+        raise InputError(
+            f"{folder}: Mitoweb is already running on this data folder. Open the address that it printed, or stop it "
+            "with Ctrl+C in its terminal."
+        ) from None
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -71,10 +83,29 @@ def _serve(listener: socket.socket, address: str, folder: Path, web_only: bool) 
             if not supervisor.web_is_running:
                 raise click.ClickException("The web server could not start; its error is above.")
         if not supervisor.stopping:
-            click.echo(f"Mitoweb is running at http://{address}/ and keeps its data in {folder}. Ctrl+C stops it.")
+            click.echo(f"Mitoweb is running at http://{address}/")
+            if reach := _reach(listener, settings.SITE_URL, settings.ALLOWED_HOSTS):
+                click.echo(reach)
+            click.echo(f"Its data is in {folder}\nLeave this terminal open. Ctrl+C stops it.")
             if first_account:
-                click.echo(f"Make the first account with this link, which works once:\n  {url}{first_account}")
+                click.echo(
+                    f"\nTo make the first account, open this link in your browser. It works once.\n  {url}{first_account}"
+                )
         supervisor.watch()
+    with suppress(OSError):  # The terminal may have been closed.
+        click.echo("\nMitoweb has stopped. Unfinished jobs go on at the next start.")
+
+
+def _reach(listener: socket.socket, site_url: str, allowed_hosts: list[str]) -> str:
+    """Who else can open the site, and where."""
+    host, port = listener.getsockname()[:2]
+    if site_url:
+        return f"People open it at {site_url}/"
+    if "*" in allowed_hosts:
+        return f"Colleagues open it by this computer's name, such as http://{socket.gethostname()}:{port}/"
+    if ipaddress.ip_address(host).is_loopback:
+        return "Only this computer can open it. To let colleagues in, add --host 0.0.0.0"
+    return ""
 
 
 def _answers(address: str) -> bool:

@@ -9,7 +9,7 @@ from mitoweb.serving.startup import open_site
 @click.command()
 @data_dir_option
 def command() -> None:
-    """Requeue jobs that lost their worker or their message. Needed only beside `serve --web-only`."""
+    """Recover interrupted jobs, and move rounds on. Needed only beside `serve --web-only`."""
     open_site()
     from mitoweb.jobs import presence
     from mitoweb.serving.sweeper import SWEEP_SECONDS, Sweeper

@@ -1,15 +1,19 @@
 """`mitoweb train`: from an image and its labels to a model file."""
 
+import math
 from contextlib import ExitStack
 from pathlib import Path
 
 import click
 
-from mitoweb.cli._models import check_outputs, describe_options, set_option
+from mitoweb.cli._models import describe_options, set_option
+from mitoweb.cli._outputs import check_ending, check_outputs
 from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
+from segmentation.errors import InputError
 from segmentation.grid import Box, VoxelSize
 from segmentation.io import open_image, open_labels
-from segmentation.methods.model import Model
+from segmentation.io.masks import LIKE_A_MICROGRAPH
+from segmentation.methods.model import ENDING, Model
 from segmentation.methods.registry import METHODS, get_method
 from segmentation.progress import Progress
 from segmentation.publish import published
@@ -21,14 +25,16 @@ _PATH = click.Path(path_type=Path)
 
 @click.command(epilog="\b\nMethods:\n" + "\n".join(f"  {name:8} {each.title}" for name, each in METHODS.items()))
 @click.argument("method")
-@click.option("--image", "images", type=_PATH, multiple=True, help="An image or stack; may repeat.")
+@click.option(
+    "--image", "images", type=_PATH, multiple=True, help="An image, a stack or a folder of slices; may repeat."
+)
 @click.option("--labels", "masks", type=_PATH, multiple=True, help="Its mask or instance ids; one for each --image.")
-@click.option("--out", type=_PATH, metavar="MODEL", help="The model file to write.")
+@click.option("--out", type=_PATH, metavar="MODEL", help="The model to write, such as my.mitoweb.")
 @click.option("--preset", default="fast", metavar="fast|paper", help="fast (the default) is sized for a laptop.")
 @click.option("--minutes", type=float, help="A network's wall-clock budget; by default its preset's.")
 @click.option("--steps", type=int, help="A network's budget in steps, which makes a run repeatable.")
 @voxel_size_option
-@click.option("--seed", type=int, default=0, show_default=True)
+@click.option("--seed", type=int, default=0, show_default=True, help="Another gives another model.")
 @set_option
 @click.option("--start-from", type=_PATH, metavar="MODEL", help="Fine-tune this model.")
 @click.option("--checkpoints", type=_PATH, metavar="FOLDER", help="Keep state here; the same command then resumes.")
@@ -48,7 +54,13 @@ def command(
     checkpoints: Path | None,
     list_options: bool,
 ) -> None:
-    """Train a model. In each slice that has a mask, every voxel that is not a mitochondrion counts as background."""
+    """Train a model on images and their masks.
+
+    In each slice that has a mask, every voxel that is not a mitochondrion counts as background. For example:
+
+    \b
+      mitoweb train unet --image stack.tif --labels mask.tif --out my.mitoweb
+    """
     chosen = get_method(method)
     earlier = Model.load(start_from) if start_from else None
     values = training_options(chosen, earlier.preset if earlier else preset, settings, earlier)
@@ -61,6 +73,7 @@ def command(
         raise click.UsageError(f"Give one --labels for each --image, not {len(masks)} for {len(images)}.")
     check_budget(minutes, steps, seed)
     check_outputs([out], [*images, *masks])
+    check_ending(out, ENDING)
     # Publishing starts before the work, so that a place that cannot be written costs no training.
     with published(out) as aside, ExitStack() as files, progress_bar() as bar:
         warnings: list[str] = []
@@ -88,6 +101,8 @@ def command(
 def _open(files: ExitStack, image: Path, mask: Path, voxel_size: VoxelSize | None, warnings: list[str]) -> Example:
     pixels = files.enter_context(open_image(image, voxel_size=voxel_size))
     labels = files.enter_context(open_labels(mask, shape=pixels.array.shape, slice_numbers=pixels.slice_numbers))
+    if LIKE_A_MICROGRAPH in labels.warnings and labels.foreground_voxels == math.prod(labels.array.shape):
+        raise InputError(f"{mask}: this looks like a micrograph, not a mask. Are --image and --labels swapped?")
     warnings += [*pixels.warnings, *labels.warnings]
     boxes = None
     if labels.labelled_slices is not None:

@@ -14,7 +14,7 @@ from mitoweb.serving.startup import end_with_supervisor, open_site
 @click.option("--queues", default="gpu,cpu,interactive", show_default=True, help="The queues to take jobs from.")
 @data_dir_option
 def command(queues: str) -> None:
-    """Run jobs, one at a time. `serve` starts workers of its own; this adds one."""
+    """Add a worker, which runs jobs one at a time. `serve` starts workers of its own."""
     end_with_supervisor()
     open_site()
     from mitoweb.jobs.celery import app

@@ -16,17 +16,7 @@ from segmentation.errors import InputError
 from segmentation.progress import Progress, silent
 from segmentation.publish import published
 
-_PASSING = (
-    "broker",
-    "before-upgrade",
-    "database-kind",
-    "errands",
-    "exports",
-    "lost+found",
-    "processes",
-    "uploads",
-    "work",
-)
+_PASSING = (*data_folder.PASSING, "before-upgrade", "database-kind", "lost+found")
 """What a restored site does not need."""
 
 

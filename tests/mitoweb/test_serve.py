@@ -19,7 +19,7 @@ def test_a_site_starts_stops_whole_and_keeps_its_sessions(tmp_path):
         owner = server.first_account()
         owner.post("projects/", {"name": "Kept"})
         assert (server.data_dir / "secret-key").stat().st_mode & 0o077 == 0
-        assert "already running" in refused(server, "--port", 0)
+        assert "already running" in refused(server, "--port", server.port)
 
         parent = psutil.Process(server.process.pid)
         [worker] = [child for child in parent.children() if child.cmdline()[-1] == "cpu"]
@@ -42,6 +42,14 @@ def test_a_port_in_use_gets_a_plain_message(tmp_path):
         port = taken.getsockname()[1]
         assert f"Port {port} is in use" in refused(Server(tmp_path), "--port", port)
     assert not (tmp_path / "data").exists()
+
+
+@pytest.mark.parametrize("command", [("serve", "--port", 0), ("backup", "copy")], ids=lambda command: command[0])
+def test_a_folder_of_the_users_own_is_left_alone(tmp_path, command):
+    site = Server(tmp_path)
+    (site.data_dir / "work" / "thesis").mkdir(parents=True)
+    assert "not Mitoweb's data folder" in site.run(*command, status=1)
+    assert [path.name for path in site.data_dir.rglob("*")] == ["work", "thesis"]
 
 
 def test_a_data_folder_from_a_newer_version_is_refused(tmp_path):

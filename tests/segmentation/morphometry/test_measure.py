@@ -144,7 +144,10 @@ def test_the_command_never_puts_voxel_units_under_a_micrometre_heading(tmp_path)
     row, messages = run()
     assert (row["voxels"], row["volume_px3"], row["volume_um3"], row["length_um"]) == ("100", "100.0", "", "")
     assert "voxel size is not known" in messages
-    assert float(run("--voxel-size", "50,10,10")[0]["volume_um3"]) == approx(0.0005)
+    row, messages = run("--voxel-size", "50,10,10")
+    assert row["volume_um3"] == "0.0005"
+    assert messages.endswith("t.csv: 1 mitochondrion, 0 at the edge; 680 per µm³; 34.0% of the volume.\n")
+    assert "takes Z,Y,X" in run("--voxel-size", "10,10,50")[1]
 
 
 def test_an_empty_volume_and_a_single_voxel():
