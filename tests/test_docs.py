@@ -7,15 +7,28 @@ import subprocess
 import sys
 
 import pytest
+import yaml
 from click.testing import CliRunner
 
 from mitoweb.cli import main
+from segmentation.io import open_image
 from segmentation.synthetic import generate
 from tests.blobs import blobs
 from tests.files import saved, tiff
 from tests.processes import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+@pytest.fixture(scope="module")
+def routes():
+    paths = yaml.load((ROOT / "docs" / "openapi.yaml").read_text(), yaml.CSafeLoader)["paths"]
+    found = {(method, path.removeprefix("/api/v1/")) for path, methods in paths.items() for method in methods}
+    return found | {("post", "regions/{id}/STEP/")}
+
+
+def code(page, language):
+    return "".join(re.findall(rf"```{language}\n(.*?)```", (ROOT / "docs" / f"{page}.md").read_text(), re.DOTALL))
 
 
 def anchors(page):
@@ -31,22 +44,34 @@ def test_links_lead_somewhere(page):
         assert not anchor or anchor in anchors(target), anchor
 
 
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_routes_that_are_named_exist(page, routes):
+    named = re.findall(r"`(GET|POST|PUT|PATCH|DELETE) ([a-z][^`? ]*)", page.read_text())
+    assert [(method, path) for method, path in named if (method.lower(), path) not in routes] == []
+
+
 def test_the_api_example_runs(server, tmp_path):
-    [code] = re.findall(r"```python\n(.*?)```", (ROOT / "docs" / "api.md").read_text(), re.DOTALL)
     sample, token = generate((6, 96, 128)), server.owner.post("account/tokens/", {"name": "Example"})["secret"]
-    files = [saved(tmp_path / f"{name}.tif", tiff(getattr(sample, name))) for name in ("image", "labels")]
-    said = subprocess.check_output([sys.executable, "-c", code, server.url, token, *files, "0.02"], text=True)
-    assert re.fullmatch(r"Jaccard [01]\.\d+\n", said)
+    (tmp_path / "raw").mkdir()
+    for z, plane in enumerate(sample.image):
+        saved(tmp_path / "raw" / f"{z}.tif", tiff(plane))
+    saved(tmp_path / "mask.tif", tiff(sample.labels))
+    arguments = [f"{server.url}/", token, "raw/", "mask.tif", "20,10,10", "0.02"]
+    said = subprocess.check_output([sys.executable, "-c", code("api", "python"), *arguments], text=True, cwd=tmp_path)
+    assert re.fullmatch(r"Jaccard [01]\.\d+\nSend .* http://[\d.:]+/join#\S+\n500 voxels approved\n", said)
+    assert (tmp_path / "table.csv").read_text("utf-8-sig").startswith("id,voxels,volume_um3")
+    assert "<html" in (tmp_path / "report.html").read_text()
+    with open_image(tmp_path / "ids.ome.tif") as ids:
+        assert (ids.array.shape, ids.voxel_size) == ((6, 96, 128), (20, 10, 10))
 
 
 def test_the_tutorials_commands_run(tmp_path, monkeypatch):
-    [commands] = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "tutorial.md").read_text(), re.DOTALL)
     monkeypatch.chdir(tmp_path)
     for seed, name in enumerate(("training", "testing")):
         image, labels = blobs((24, 96, 96), seed=seed, radius=12)
         saved(tmp_path / f"{name}.tif", tiff(image))
         saved(tmp_path / f"{name}_groundtruth.tif", tiff((labels != 0).astype("uint8") * 255))
-    for line in commands.replace("--minutes 4", "--steps 40").splitlines():
+    for line in code("tutorial", "sh").replace("--minutes 4", "--steps 40").splitlines():
         program, *arguments = shlex.split(line)
         result = CliRunner().invoke(main, arguments)
         assert (program, result.exit_code) == ("mitoweb", 0), result.output
