@@ -27,8 +27,12 @@ export PATH="$venv/bin:$PATH"
 
 wanted=$(cat "$root"/requirements*.txt "$root/pyproject.toml" | cksum)
 if [ "$(cat "$venv/installed-$requirements" 2>/dev/null)" != "$wanted" ]; then
-  echo "Installing Python packages. The first time, this takes a few minutes." >&2
-  python -m pip install --quiet --disable-pip-version-check -r "$root/$requirements"
+  echo "Installing Python packages. The first time, this takes a few minutes and a few gigabytes." >&2
+  if ! python -m pip install --quiet --disable-pip-version-check -r "$root/$requirements"; then
+    echo "The packages could not be installed. Check the internet connection and the free disk space, and try again." >&2
+    exit 1
+  fi
+  echo "Installing Mitoweb and building its pages." >&2
   python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation --editable "$root"
   echo "$wanted" | tee "$venv/installed-requirements.txt" >"$venv/installed-$requirements"
 fi

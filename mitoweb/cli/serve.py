@@ -88,9 +88,8 @@ def _serve(listener: socket.socket, address: str, folder: Path, web_only: bool) 
                 click.echo(reach)
             click.echo(f"Its data is in {folder}\nLeave this terminal open. Ctrl+C stops it.")
             if first_account:
-                click.echo(
-                    f"\nTo make the first account, open this link in your browser. It works once.\n  {url}{first_account}"
-                )
+                click.echo("\nTo make the first account, open this link in your browser. It works once.")
+                click.echo(f"  {url}{first_account}")
         supervisor.watch()
     with suppress(OSError):  # The terminal may have been closed.
         click.echo("\nMitoweb has stopped. Unfinished jobs go on at the next start.")

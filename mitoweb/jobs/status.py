@@ -58,7 +58,7 @@ class StatusView(APIView):
         ]
         return Response(
             {
-                "version": _version(),
+                "version": version(),
                 "database": connection.display_name,
                 "workers": [
                     asdict(process) | {"busy": process.name in busy} for process in processes if process.queues
@@ -71,7 +71,7 @@ class StatusView(APIView):
         )
 
 
-def _version() -> str:
+def version() -> str:
     try:
         return metadata.version("mitoweb")
     except metadata.PackageNotFoundError:

@@ -65,7 +65,7 @@ def test_convert_fits_masks_onto_an_image(tmp_path):
 @pytest.mark.parametrize(
     ("target", "flags", "cause"),
     [
-        ("in", [], "the source itself"),
+        ("in", [], "would be overwritten"),
         ("out.xyz", [], ".xyz"),
         ("out.h5", ["--invert"], "--labels"),
         ("out.zarr", [], "2.jpg"),
