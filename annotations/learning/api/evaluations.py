@@ -3,7 +3,7 @@
 from functools import cached_property
 from uuid import UUID
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import QuerySet
 from django.http import StreamingHttpResponse
 from drf_spectacular.utils import OpenApiTypes, extend_schema
 from rest_framework import serializers
@@ -12,11 +12,19 @@ from rest_framework.response import Response
 
 from annotations.labels.models import Layer
 from annotations.learning import evaluating
-from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer, filtered, listed_with
+from annotations.learning.api.fields import (
+    NamedSerializer,
+    OutcomeFilterSerializer,
+    ResultFilterSerializer,
+    filtered,
+    listed_with,
+    narrowed,
+    ordering_field,
+)
 from annotations.learning.api.scores import scores_field
 from annotations.learning.caveats import Caveats, TrainedOn, caveats_of
 from annotations.learning.downloads import csv_response
-from annotations.learning.models import EvaluatedInstance, Evaluation, Outcome, Scope
+from annotations.learning.models import EvaluatedInstance, Evaluation, Scope
 from mitoweb.accounts.serializers import UserSerializer
 from mitoweb.api import Paged, parsed
 from mitoweb.jobs.serializers import JobSerializer
@@ -96,9 +104,8 @@ class EvaluatedInstanceSerializer(serializers.ModelSerializer[EvaluatedInstance]
         read_only_fields = fields
 
 
-class EvaluatedInstanceFilterSerializer(serializers.Serializer[None]):
-    only = serializers.ChoiceField([*Outcome.values, "split", "merged"], required=False)
-    ordering = serializers.ChoiceField([sign + name for name in _SORTABLE for sign in ("", "-")], required=False)
+class EvaluatedInstanceFilterSerializer(OutcomeFilterSerializer):
+    ordering = ordering_field(_SORTABLE, required=False)
 
 
 class _ProjectEvaluations(ScopedView[Project]):
@@ -165,13 +172,9 @@ class _OneEvaluation(ScopedView[Evaluation]):
 
     def instances(self, request: Request) -> QuerySet[EvaluatedInstance]:
         query = parsed(EvaluatedInstanceFilterSerializer, request.query_params)
-        rows = self.target.instances.order_by("pk")
-        if only := query.get("only"):
-            rows = rows.filter(Q(status=only) if only in Outcome.values else Q(**{only: True}))
-        if ordering := query.get("ordering"):
-            key = F(ordering.lstrip("-"))
-            rows = rows.order_by((key.desc if ordering.startswith("-") else key.asc)(nulls_last=True), "pk")
-        return rows
+        return narrowed(
+            self.target.instances.all(), only=query.get("only"), ordering=query.get("ordering", "pk"), ties="pk"
+        )
 
 
 class EvaluationView(_OneEvaluation):

@@ -1,12 +1,14 @@
 """What several routes' serializers share."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 
+from annotations.learning.models import Outcome
 from mitoweb.api import parsed
 
 
@@ -63,3 +65,19 @@ def filtered(rows: QuerySet[Any], request: Request, *, layer: str = "layer", mod
     lookups = {"layer": layer, "volume": f"{layer}__volume", "model": model}
     query = parsed(ResultFilterSerializer, request.query_params)
     return rows.filter(**{lookups[name]: value for name, value in query.items()}).order_by("-created_at")
+
+
+class OutcomeFilterSerializer(serializers.Serializer[None]):
+    only = serializers.ChoiceField([*Outcome.values, "split", "merged"], required=False)
+
+
+def ordering_field(names: Iterable[str], **options: Any) -> serializers.ChoiceField:
+    return serializers.ChoiceField([sign + name for name in names for sign in ("", "-")], **options)
+
+
+def narrowed(instances: QuerySet[Any], *, only: str | None, ordering: str, ties: str) -> QuerySet[Any]:
+    """Scored instances of one outcome, in the order asked for. Those that lack the value come last."""
+    if only:
+        instances = instances.filter(**{"status": only} if only in Outcome.values else {only: True})
+    key = F(ordering.lstrip("-"))
+    return instances.order_by((key.desc if ordering.startswith("-") else key.asc)(nulls_last=True), ties)

@@ -4,7 +4,7 @@ from functools import cached_property
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Count, F, QuerySet
+from django.db.models import Count, QuerySet
 from django.http import HttpResponse, StreamingHttpResponse
 from drf_spectacular.utils import OpenApiTypes, extend_schema
 from rest_framework import serializers
@@ -15,7 +15,15 @@ from rest_framework.response import Response
 from annotations.labels.models import Layer
 from annotations.labels.serializers import BoxSerializer
 from annotations.learning import reviewing
-from annotations.learning.api.fields import NamedSerializer, ResultFilterSerializer, filtered, listed_with
+from annotations.learning.api.fields import (
+    NamedSerializer,
+    OutcomeFilterSerializer,
+    ResultFilterSerializer,
+    filtered,
+    listed_with,
+    narrowed,
+    ordering_field,
+)
 from annotations.learning.downloads import csv_response
 from annotations.learning.models import Candidate, Outcome, PredictionReview, Verdict
 from annotations.learning.pictures import picture
@@ -87,18 +95,15 @@ def _confidence(**options: Any) -> serializers.FloatField:
     return FiniteFloatField(required=False, min_value=0, max_value=1, **options)
 
 
-class CandidateFilterSerializer(serializers.Serializer[None]):
+class CandidateFilterSerializer(OutcomeFilterSerializer):
     verdict = serializers.ChoiceField(Verdict.choices, required=False)
-    only = serializers.ChoiceField([*Outcome.values, "split", "merged"], required=False)
     min_confidence = _confidence()
     max_confidence = _confidence()
     min_voxels = serializers.IntegerField(required=False, min_value=0, max_value=2**53)
     max_voxels = serializers.IntegerField(required=False, min_value=0, max_value=2**53)
     max_iou = _confidence()
     label = serializers.IntegerField(required=False, min_value=1, max_value=2**32)  # type: ignore[assignment]
-    ordering = serializers.ChoiceField(
-        [sign + name for name in ("number", "confidence", "voxels", "iou", "z") for sign in ("", "-")], default="number"
-    )
+    ordering = ordering_field(["number", "confidence", "voxels", "iou", "z"], default="number")
 
 
 class BatchSerializer(serializers.Serializer[None]):
@@ -150,13 +155,11 @@ class _OneReview(ScopedView[PredictionReview]):
     def candidates(self, request: Request) -> QuerySet[Candidate]:
         query = dict(parsed(CandidateFilterSerializer, request.query_params))
         ordering, only = query.pop("ordering"), query.pop("only", None)
-        wanted = {} if only is None else {"status": only} if only in Outcome.values else {only: True}
+        wanted = {}
         for name, value in query.items():
             bound = {"min_": "gte", "max_": "lte"}.get(name[:4])
             wanted[f"{name[4:]}__{bound}" if bound else name] = value
-        key = F(ordering.lstrip("-"))
-        order = (key.desc if ordering.startswith("-") else key.asc)(nulls_last=True)
-        return self.target.candidates.filter(**wanted).order_by(order, "number")
+        return narrowed(self.target.candidates.filter(**wanted), only=only, ordering=ordering, ties="number")
 
 
 class ReviewView(_OneReview):
