@@ -68,6 +68,11 @@ def warn(message: str) -> None:
     tqdm.write(f"Warning: {message}", file=sys.stderr)
 
 
+def ask_for_voxel_size(path: Path, voxel_size: VoxelSize) -> None:
+    if not any(voxel_size):
+        warn(f"{path} states no voxel size. If you know it, add --voxel-size Z,Y,X in nanometres.")
+
+
 @contextmanager
 def progress_bar() -> Iterator[Progress]:
     """A bar on standard error, shown only on a terminal."""

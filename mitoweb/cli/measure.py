@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from mitoweb.cli._outputs import check_ending, check_outputs
-from mitoweb.cli._shared import mitochondria, progress_bar, voxel_size_option, warn
+from mitoweb.cli._shared import ask_for_voxel_size, mitochondria, progress_bar, voxel_size_option, warn
 from segmentation.grid import VoxelSize
 from segmentation.io import open_labels
 from segmentation.morphometry import measure
@@ -31,6 +31,7 @@ def command(labels: Path, out: Path, voxel_size: VoxelSize | None) -> None:
             writer.writerows({name: _tidy(value) for name, value in row.items()} for row in table.rows)
         for warning in [*source.warnings, *table.warnings]:
             warn(f"{labels}: {warning}")
+        ask_for_voxel_size(labels, source.voxel_size)
     click.echo(f"{out}: {_summary(table.summary)}", err=True)
 
 

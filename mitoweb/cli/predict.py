@@ -9,7 +9,7 @@ import numpy as np
 
 from mitoweb.cli._models import describe_options, set_option
 from mitoweb.cli._outputs import check_outputs
-from mitoweb.cli._shared import mitochondria, progress_bar, voxel_size_option, warn
+from mitoweb.cli._shared import ask_for_voxel_size, mitochondria, progress_bar, voxel_size_option, warn
 from segmentation.errors import InputError
 from segmentation.grid import VoxelSize
 from segmentation.instances import find_instances
@@ -78,6 +78,7 @@ def command(
         warnings = predict(model, source.array, maps, voxel_size=size, options=chosen, progress=part(bar, 0, 0.8))
         for warning in (*source.warnings, *warnings):
             warn(warning)
+        ask_for_voxel_size(image, size)
         chosen = {name: values[name] for name in model.instance_options}
         count = find_instances(
             model, maps, labels, voxel_size=size, options=chosen, scratch=scratch, progress=part(bar, 0.8, 0.95)

@@ -8,7 +8,7 @@ import click
 
 from mitoweb.cli._models import describe_options, set_option
 from mitoweb.cli._outputs import check_ending, check_outputs
-from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
+from mitoweb.cli._shared import ask_for_voxel_size, progress_bar, voxel_size_option, warn
 from segmentation.errors import InputError
 from segmentation.grid import Box, VoxelSize
 from segmentation.io import open_image, open_labels
@@ -93,6 +93,8 @@ def command(
         model.save(aside)
     for warning in (*warnings, *model.summary["warnings"]):
         warn(warning)
+    for image, example in zip(images, examples, strict=True):
+        ask_for_voxel_size(image, example.voxel_size)
     jaccard = model.summary["validation_jaccard"]
     score = "" if jaccard is None else f", validation Jaccard {jaccard:.3f}"
     click.echo(f"{out}: {method} trained in {model.summary['seconds']:.0f} s{score}.", err=True)

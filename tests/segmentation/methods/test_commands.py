@@ -42,7 +42,7 @@ def test_predict_writes_ids_and_maps(tmp_path):
         f"predict model c.tif --out {tmp_path}/ids.tif --probabilities {tmp_path}/p.tif --map boundary {tmp_path}/b.tif"
     )
     assert (result.exit_code, result.stdout) == (0, "")
-    assert "pixel size is unknown" in result.stderr
+    assert "pixel size is unknown" in result.stderr and "add --voxel-size" in result.stderr
     assert sorted(path.name for path in tmp_path.iterdir()) == ["b.tif", "ids.tif", "p.tif"]
     ids, truth = tifffile.imread(tmp_path / "ids.tif"), tifffile.imread("c_ids.tif")
     assert jaccard(ids, truth) > 0.8
