@@ -26,7 +26,7 @@ def preview(run: Run) -> None:
         elif arguments.get("masks"):
             found = previewer.of_masks(list(run.job.project.volumes.all()))
         else:
-            found = previewer.of_images(arguments.get("separate"))
+            found = previewer.of_images(arguments.get("separate"), list(run.job.project.volumes.all()))
     with run.finishing() as result:
         Upload.objects.filter(pk=upload.pk, job=run.job).update(preview=found)
         result.update(upload=str(upload.pk), faulty=found["faulty"])

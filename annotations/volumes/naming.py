@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 from annotations.volumes.models import Volume
 from segmentation.errors import InputError
@@ -28,6 +28,19 @@ def _without_mask_words(name: str) -> list[str]:
 
 def _numbers(name: str) -> list[str]:
     return [word for word in _words(name) if word.isdigit()]
+
+
+def masks_among(files: Mapping[str, Sequence[int]], volumes: Sequence[Volume]) -> dict[str, str]:
+    """Of files and their shapes, those that are named as the mask of another or of a volume, each with its name.
+
+    That is ``cell_mask.png`` or ``masks/cell.png`` for a ``cell`` of the same shape.
+    """
+    masks = {path for path in files if any(map(_MASK_WORDS.fullmatch, _words(path.replace("/", " "))))}
+    named = [(volume.name, volume.shape) for volume in volumes]
+    named += [(volume_name(path), shape) for path, shape in files.items() if path not in masks]
+    images = {(*_words(name), *shape): name for name, shape in named}
+    found = {path: images.get((*_without_mask_words(path), *files[path])) for path in masks}
+    return {path: name for path, name in found.items() if name}
 
 
 class VolumeFinder:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from annotations.volumes.models import Volume
-from annotations.volumes.naming import VolumeFinder, volume_name
+from annotations.volumes.naming import VolumeFinder, masks_among, volume_name
 from annotations.volumes.services import pyramid_of
 from annotations.volumes.uploads import for_pages
 from segmentation.errors import InputError
@@ -87,9 +87,16 @@ class Previewer:
 
         return self._of_each(look)
 
-    def of_images(self, separate: bool | None) -> Preview:
+    def of_images(self, separate: bool | None, volumes: Sequence[Volume]) -> Preview:
         """One stack, or each file by itself. With None, whichever the files look like."""
+        found = self._of_images(separate)
+        if found["separate"] or not found["separable"]:
+            masks = masks_among({image["file"]: image["shape"] for image in found["images"] if image["shape"]}, volumes)
+            for image in found["images"]:
+                image["mask_of"] = masks.get(image["file"], "")
+        return found
 
+    def _of_images(self, separate: bool | None) -> Preview:
         def look(key: str, file: Path, side: int, progress: Progress) -> Preview:
             with open_image(file, name=key, scratch=self.scratch, progress=progress) as image:
                 return _image(image, key, side)
@@ -163,6 +170,7 @@ def _facts(key: str, source: Source | None = None) -> Preview:
         "warnings": [for_pages(warning) for warning in source.warnings] if source else [],
         "pictures": [],
         "mask": None,
+        "mask_of": "",
     }
 
 

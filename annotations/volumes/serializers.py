@@ -204,6 +204,7 @@ class PreviewImageSerializer(serializers.Serializer[None]):
     warnings = serializers.ListField(child=serializers.CharField())
     pictures = PictureSerializer(many=True)
     mask = MaskFactsSerializer(allow_null=True)
+    mask_of = serializers.CharField(help_text="The volume or other file whose mask this is, going by name and size.")
 
 
 class PreviewSerializer(serializers.Serializer[None]):

@@ -123,6 +123,8 @@ def _name_of(paths: list[PurePosixPath]) -> str:
     if top := os.path.commonpath(paths):
         return PurePosixPath(top).name
     shared = os.path.commonprefix([path.stem for path in paths])  # noqa: RUF071  (names, not folders)
+    if any(path.stem[len(shared) : len(shared) + 1].isalpha() for path in paths):
+        shared = re.sub(r"[^\W_\d]+$", "", shared)  # Half a word.
     return re.sub(r"[\W_\d]+$", "", shared) or f"{len(paths)} files"
 
 

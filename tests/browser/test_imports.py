@@ -34,6 +34,7 @@ def test_a_dropped_folder_gets_a_mask_which_is_exported_and_shared(page, server,
     slices = {f"s{z + 1}.tif": tiff(plane) for z, plane in enumerate(image)}
     drop(page, saved(tmp_path / "Zelle ü, 1", slices | {".DS_Store": b"x", "notes.txt": b"x"}))
     expect(page.get_by_text("30 × 20 pixels, 105 slices")).to_be_visible()
+    expect(page.get_by_role("button", name="Import", exact=True)).to_be_in_viewport()
     page.get_by_label("Pixel width, X (nm)").fill("4,6")
     page.get_by_label("Slice thickness, Z (nm)").fill("fifty")
     page.get_by_role("button", name="Import", exact=True).click()
@@ -107,19 +108,23 @@ def test_a_cut_off_file_is_explained_and_micrographs_come_in_as_a_batch(page, se
 
     calibrated = tiff(noise(30, 30), imagej=True, resolution=(0.5, 0.5), metadata={"unit": "nm"})
     files = {"a.tif": calibrated, "b.png": png(noise(20, 50)), "c.png": png(noise(9, 9))}
+    files |= {"blurred.png": png(noise(8, 8)), "a_groundtruth.png": png(np.eye(30, dtype=bool))}
     page.get_by_label("Folder to import").set_input_files(saved(tmp_path / "grid", files))
+    page.get_by_label("Import blurred.png").uncheck()
     page.get_by_label("Pixel size of all 2 files that state none").fill("1,5")
     volumes = confirm(page, server, project, "Import 3 volumes")
     assert [(one["name"], one["voxel_size_nm"][1]) for one in volumes] == [("a", 2), ("b", 1.5), ("c", 1.5)]
+    page.get_by_label("Is every mitochondrion painted").select_option("test")
+    page.get_by_role("button", name="Import 1 mask").click()
+    expect(page.get_by_text("1 mask imported")).to_be_visible()
 
     masks = {"b_mask.png": png(np.eye(20, 50, dtype=bool)), "c_mask.png": png(np.eye(9, dtype=bool))}
     page.get_by_label("Folder to import").set_input_files(saved(tmp_path / "masks", masks))
-    page.get_by_text("Masks of volumes here").click()
     page.get_by_label("Is every mitochondrion painted").select_option("train")
     page.get_by_role("button", name="Import 2 masks").click()
     expect(page.get_by_text("2 masks imported")).to_be_visible()
     sets = server.owner.get(f"projects/{project}/label-sets/")
-    assert [(each["volume"]["name"], each["train_regions"]) for each in sets] == [("b", 1), ("c", 1)]
+    assert [(each["volume"]["name"], each["train_regions"]) for each in sets] == [("a", 0), ("b", 1), ("c", 1)]
 
 
 def test_one_faulty_slice_is_replaced_and_another_left_out(page, server, project, tmp_path):

@@ -8,17 +8,22 @@ import { sizeTexts, withSize } from "./voxelSize";
 /** The typed Z, Y and X, by file. */
 export type SizeEdits = Record<string, string[]>;
 
-interface Props {
+interface Files {
   images: PreviewImage[];
+  /** Whether it is to be imported. */
+  isTicked: (image: PreviewImage) => boolean;
+  onTick: (file: string, ticked: boolean) => void;
+}
+
+interface Props extends Files {
   edits: SizeEdits;
   onChange: (edits: SizeEdits) => void;
 }
 
 /** Unrelated images, each to become a volume with a pixel size of its own. */
-export function Batch({ images, edits, onChange }: Props) {
-  const [shared, setShared] = useState("");
-  const usable = images.filter(({ problem }) => !problem);
-  const uncalibrated = usable.filter(({ voxel_size_nm }) => voxel_size_nm[2] === null);
+export function Batch({ edits, onChange, ...files }: Props) {
+  const [shared, setShared] = useState(["", "", ""]);
+  const usable = files.images.filter((image) => !image.problem && files.isTicked(image));
   const textsOf = (image: PreviewImage) => edits[image.file] ?? sizeTexts(image.voxel_size_nm);
   const edit = (chosen: PreviewImage[], axis: number, text: string) => {
     const changed = chosen.map((image) => [image.file, withSize(textsOf(image), axis, text)] as const);
@@ -27,6 +32,7 @@ export function Batch({ images, edits, onChange }: Props) {
   const sizeColumn = (title: string, axis: number): Column<PreviewImage> => ({
     title,
     cell: (image) =>
+      files.isTicked(image) &&
       (axis > 0 || image.shape![0] > 1) && (
         <input
           type="text"
@@ -42,41 +48,43 @@ export function Batch({ images, edits, onChange }: Props) {
     sizeColumn("Pixel size (nm)", 2),
     ...(usable.some(({ shape }) => shape![0] > 1) ? [sizeColumn("Slice thickness (nm)", 0)] : []),
   ];
-  const fillIn = (text: string) => {
-    setShared(text);
-    edit(uncalibrated, 2, text);
+  const forAll = (title: string, axis: number) => {
+    const lacking = usable.filter(
+      ({ shape, voxel_size_nm }) => voxel_size_nm[axis] === null && (axis || shape![0] > 1),
+    );
+    const fillIn = (text: string) => {
+      setShared(shared.with(axis, text));
+      edit(lacking, axis, text);
+    };
+    const label = `${title} of all ${lacking.length} files that state none (nm)`;
+    return lacking.length > 1 && <TextField label={label} value={shared[axis]} onChange={fillIn} />;
   };
+  const fields = [forAll("Pixel size", 2), forAll("Slice thickness", 0)];
   return (
     <>
-      <FileTable images={images} columns={columns} />
-      {uncalibrated.length > 1 && (
-        <TextField
-          label={`Pixel size of all ${uncalibrated.length} files that state none (nm)`}
-          value={shared}
-          onChange={fillIn}
-        />
-      )}
+      <FileTable {...files} columns={columns} />
+      {fields.some(Boolean) && <div class="columns">{fields}</div>}
     </>
   );
 }
 
 /** Masks, each over the volume that its name points to. */
-export function MaskBatch({ images }: { images: PreviewImage[] }) {
+export function MaskBatch(files: Files) {
   const columns: Column<PreviewImage>[] = [
     { title: "Goes onto", cell: ({ mask }) => mask!.volume_name },
     { title: "Objects", align: "right", cell: ({ mask }) => formatNumber(mask!.instances) },
   ];
-  return <FileTable images={images} columns={columns} />;
+  return <FileTable {...files} columns={columns} />;
 }
 
 const FILE_COLUMNS: Column<PreviewImage>[] = [
   { title: "Picture", untitled: true, cell: ({ pictures }) => pictures[0] && <img src={pictures[0].url} alt="" /> },
   {
     title: "File",
-    cell: ({ file, shape, warnings }) => (
+    cell: ({ file, shape, warnings, mask_of }) => (
       <div class="stack tight">
         <span>
-          {file}{" "}
+          {file} {mask_of && <Badge>Mask of {mask_of}</Badge>}{" "}
           {warnings.length > 0 && (
             <Badge tone="warning" tip={warnings.join(" ")}>
               {formatCount(warnings.length, "warning")}
@@ -89,7 +97,19 @@ const FILE_COLUMNS: Column<PreviewImage>[] = [
   },
 ];
 
-function FileTable({ images, columns }: { images: PreviewImage[]; columns: Column<PreviewImage>[] }) {
+function FileTable({ images, isTicked, onTick, columns }: Files & { columns: Column<PreviewImage>[] }) {
+  const tick: Column<PreviewImage> = {
+    title: "Import",
+    untitled: true,
+    cell: (image) => (
+      <input
+        type="checkbox"
+        aria-label={`Import ${image.file}`}
+        checked={isTicked(image)}
+        onChange={(event) => onTick(image.file, event.currentTarget.checked)}
+      />
+    ),
+  };
   const usable = images.filter(({ problem }) => !problem);
   const faulty = images.filter(({ problem }) => problem);
   return (
@@ -105,7 +125,7 @@ function FileTable({ images, columns }: { images: PreviewImage[]; columns: Colum
         </Notice>
       )}
       {usable.length > 0 && (
-        <Table label="Files" columns={[...FILE_COLUMNS, ...columns]} rows={usable} rowKey={({ file }) => file} />
+        <Table label="Files" columns={[tick, ...FILE_COLUMNS, ...columns]} rows={usable} rowKey={({ file }) => file} />
       )}
     </div>
   );

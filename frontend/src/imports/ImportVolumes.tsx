@@ -1,11 +1,11 @@
-import { useMemo, useState } from "preact/hooks";
+import { useEffect, useMemo, useState } from "preact/hooks";
 
 import { api, call, type Job, type Schemas } from "../api";
 import { formatCount, Notice, Segmented, TextField, toast } from "../ui";
 import { Batch, MaskBatch, type SizeEdits } from "./Batch";
 import { type Intake, intakeFor } from "./intake";
 import { IntakeSteps } from "./IntakeSteps";
-import { type Options, type Question, usePreview } from "./preview";
+import { type Options, type PreviewImage, type Question, usePreview } from "./preview";
 import {
   Choices,
   CompleteField,
@@ -20,7 +20,13 @@ import type { Upload } from "./uploader";
 import { parseSizes, sizeTexts } from "./voxelSize";
 import { VoxelSizeFields } from "./VoxelSizeFields";
 
-export function ImportVolumes({ projectId, onImported }: { projectId: string; onImported: () => void }) {
+interface Props {
+  projectId: string;
+  hasVolumes: boolean;
+  onImported: () => void;
+}
+
+export function ImportVolumes({ projectId, hasVolumes, onImported }: Props) {
   const intake = intakeFor(projectId);
   const imported = (job: Job) => {
     const { volumes, layers } = job.result as { volumes?: string[]; layers?: string[] };
@@ -32,7 +38,7 @@ export function ImportVolumes({ projectId, onImported }: { projectId: string; on
       intake={intake}
       title="Drop a stack, a folder of slices, or many micrographs"
       hint="TIFF, PNG, JPEG, MRC, DM3, DM4, HDF5, NIfTI, OME-Zarr or a ZIP. You see a preview before anything is imported."
-      review={(upload) => <ImageReview intake={intake} upload={upload} />}
+      review={(upload) => <ImageReview intake={intake} upload={upload} hasVolumes={hasVolumes} />}
       onImported={imported}
     />
   );
@@ -44,8 +50,10 @@ const GROUPINGS = [
   { value: "masks", label: "Masks of volumes here" },
 ] as const;
 
-function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
-  const [question, setQuestion] = useState<Question>({});
+function ImageReview({ intake, upload, hasVolumes }: { intake: Intake; upload: Upload; hasVolumes: boolean }) {
+  const step = intake.step.peek();
+  const [question, setQuestion] = useState<Question>(step.name === "reviewing" && step.masks ? { masks: true } : {});
+  const [ticks, setTicks] = useState<Record<string, boolean>>({});
   const [name, setName] = useState<string>();
   const [edits, setEdits] = useState<SizeEdits>({});
   const [complete, setComplete] = useState<Completeness>();
@@ -55,27 +63,39 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
   const correct = (options: Options) => setQuestion({ ...question, options });
 
   const usable = useMemo(() => preview?.images.filter(({ problem }) => !problem) ?? [], [preview]);
+  const onlyMasks = usable.length > 0 && usable.every(({ mask_of }) => mask_of);
+  useEffect(() => {
+    if (onlyMasks && !Object.keys(question).length) setQuestion({ masks: true });
+  }, [onlyMasks]);
+  const isTicked = ({ file, mask_of }: PreviewImage) => ticks[file] ?? (onlyMasks || !mask_of);
+  const ticking = { isTicked, onTick: (file: string, on: boolean) => setTicks({ ...ticks, [file]: on }) };
+  const chosen = preview?.separate ? usable.filter(isTicked) : usable;
+  const unticked = usable.filter((one) => !isTicked(one));
+  const unwanted = new Set(unticked.filter(({ mask_of }) => !mask_of).map(({ name }) => name));
+  const theirMasks = onlyMasks ? [] : unticked.filter(({ mask_of }) => mask_of && !unwanted.has(mask_of));
+  const toFollow = intake.filesNamed(theirMasks.map(({ file }) => file));
   const image = preview?.separate ? undefined : usable[0];
   const texts = image && (edits[""] ?? sizeTexts(image.voxel_size_nm));
   // Left out unless typed, so that the file's own size keeps its doubts as warnings.
   const typedSize = (key: string) => edits[key] && parseSizes(edits[key]);
   const params = { path: { id: upload.id } };
   const startMasks = () => {
-    const masks = usable.map(({ file, mask }) => ({ file, volume: mask!.volume }));
+    const masks = chosen.map(({ file, mask }) => ({ file, volume: mask!.volume }));
     return call(api.POST("/api/v1/uploads/{id}/import-mask/", { params, body: { masks, options, complete } }));
   };
   const startVolumes = () => {
     const body: Schemas["ImportRequest"] = image
       ? { options, name: name ?? image.name, voxel_size_nm: typedSize("") }
-      : { separate: true, images: usable.map(({ file }) => ({ file, voxel_size_nm: typedSize(file) })) };
+      : { separate: true, images: chosen.map(({ file }) => ({ file, voxel_size_nm: typedSize(file) })) };
+    intake.masksToFollow = toFollow;
     return call(api.POST("/api/v1/uploads/{id}/import/", { params, body }));
   };
 
   const masks = usable.some(({ mask }) => mask);
   const start = masks ? startMasks : startVolumes;
-  const ready = usable.length > 0 && !isUndecided(preview!, options);
+  const ready = chosen.length > 0 && !isUndecided(preview!, options);
   const submitLabel = preview?.separate
-    ? `Import ${formatCount(usable.length, question.masks ? "mask" : "volume")}`
+    ? `Import ${formatCount(chosen.length, question.masks ? "mask" : "volume")}`
     : "Import";
   return (
     <div class="card">
@@ -83,7 +103,7 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
         {(preview?.separable || question.separate !== undefined || question.masks) && (
           <Segmented
             label="What the files are"
-            options={GROUPINGS}
+            options={GROUPINGS.filter(({ value }) => hasVolumes || value !== "masks")}
             value={question.masks ? "masks" : (question.separate ?? preview?.separate) ? "separate" : "stack"}
             onChange={(grouping) =>
               setQuestion(grouping === "masks" ? { masks: true } : { separate: grouping === "separate" })
@@ -92,7 +112,6 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
         )}
         {preview && <Choices preview={preview} options={options} onChange={correct} />}
         {image && <Understood image={image} />}
-        {preview && !preview.separate && <Orientation preview={preview} options={options} onChange={correct} />}
         {image && texts && (
           <>
             <TextField label="Name" required maxLength={255} value={name ?? image.name} onChange={setName} />
@@ -104,8 +123,20 @@ function ImageReview({ intake, upload }: { intake: Intake; upload: Upload }) {
             )}
           </>
         )}
-        {preview?.separate && !masks && <Batch images={preview.images} edits={edits} onChange={setEdits} />}
-        {preview && masks && <MaskBatch images={preview.images} />}
+        {preview && !preview.separate && <Orientation preview={preview} options={options} onChange={correct} />}
+        {preview?.separate && !masks && (
+          <Batch images={preview.images} {...ticking} edits={edits} onChange={setEdits} />
+        )}
+        {theirMasks.length > 0 && (
+          <Notice>
+            {formatCount(theirMasks.length, "file is named as a mask", "files are named as masks")}.{" "}
+            {toFollow.length
+              ? "Masks come next, once the images are imported."
+              : "Bring masks in by themselves, once the images are imported."}{" "}
+            Tick any that is an image after all.
+          </Notice>
+        )}
+        {preview && masks && <MaskBatch images={preview.images} {...ticking} />}
         {preview && usable.some(({ mask }) => mask?.kind === "binary") && (
           <Polarity preview={preview} options={options} onChange={correct} />
         )}

@@ -24,10 +24,13 @@ export function IntakeSteps(props: Props) {
   const first = useRef(step);
   // Files can be dropped anywhere in the window, also while this is out of sight.
   useEffect(() => {
-    if (step !== first.current) element.current!.scrollIntoView({ block: "nearest" });
+    if (step === first.current) return;
+    element.current!.scrollIntoView({ block: "nearest" });
+    // Each step removes the button that led to it.
+    if (document.activeElement === document.body) element.current!.focus({ preventScroll: true });
   }, [step.name]);
   return (
-    <div ref={element} class="intake">
+    <div ref={element} class="intake" tabIndex={-1}>
       <CurrentStep {...props} />
     </div>
   );
@@ -45,7 +48,8 @@ function CurrentStep({ intake, title, hint, review, onImported }: Props) {
     const ended = (job: Job) => {
       const failure = job.status === "cancelled" ? undefined : job;
       if (keptItsUpload(job)) intake.step.value = { name: "reviewing", upload, failure };
-      else intake.reset(job.status === "succeeded" ? undefined : job.message);
+      else if (job.status === "succeeded") intake.goOn();
+      else intake.reset(job.message);
       if (job.status === "succeeded" && step !== earlier) onImported(job);
     };
     // The form stays behind the job, so that what was typed is still there if that fails.

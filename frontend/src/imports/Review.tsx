@@ -1,6 +1,7 @@
 /** What the reviews of images and of masks have in common. */
 
 import type { ComponentChildren } from "preact";
+import { useEffect, useRef } from "preact/hooks";
 
 import type { Job, Schemas } from "../api";
 import { describeDepth, describeShape } from "../pages/volume/facts";
@@ -36,6 +37,12 @@ export function Review(props: ReviewProps) {
     intake.reset(
       `Replace ${faulty.slice(0, 20).join(", ")} on your computer, then choose all the files again. The sound ones are not sent twice.`,
     );
+  // The form grows when its first preview comes.
+  const heading = useRef<HTMLDivElement>(null);
+  useEffect(
+    () => void heading.current!.closest(".intake")!.scrollIntoView({ block: "nearest" }),
+    [!preview?.images.length],
+  );
   const submit = async () => {
     intake.step.value = { name: "importing", upload, job: await start() };
   };
@@ -46,7 +53,7 @@ export function Review(props: ReviewProps) {
       onSubmit={submit}
       secondary={<Button onClick={() => intake.discard()}>Discard</Button>}
     >
-      <div class="row">
+      <div ref={heading} class="row">
         <strong class="grow clip">{upload.name}</strong>
         {busy && <small>{job?.message || "Looking at the files"}</small>}
       </div>
@@ -84,13 +91,11 @@ export function Understood({ image, facts }: { image: PreviewImage; facts?: Reco
           </figure>
         ))}
       </div>
-      <Facts
-        facts={{
-          Size: describeShape({ shape: image.shape! }),
-          Format: `${image.format}, ${describeDepth(image)}`,
-          ...facts,
-        }}
-      />
+      <div class="preview-facts">
+        <Facts facts={{ Size: describeShape({ shape: image.shape! }) }} />
+        <Facts facts={{ Format: `${image.format}, ${describeDepth(image)}` }} />
+        {facts && <Facts facts={facts} />}
+      </div>
       {image.warnings.map((warning) => (
         <Notice key={warning} tone="warning">
           {warning}

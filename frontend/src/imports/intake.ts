@@ -9,7 +9,7 @@ import { sendFiles, type Sending, type Upload } from "./uploader";
 export type Step =
   | { name: "choosing"; error?: string }
   | { name: "sending"; upload?: Upload; sending?: Sending }
-  | { name: "reviewing"; upload: Upload; failure?: Job }
+  | { name: "reviewing"; upload: Upload; failure?: Job; masks?: boolean }
   | { name: "importing"; upload: Upload; job: Job };
 
 /** Only files that nothing can make usable are removed when their job ends badly. */
@@ -19,17 +19,20 @@ export function keptItsUpload({ status, result }: Job): boolean {
 
 export class Intake {
   readonly step = signal<Step>({ name: "choosing" });
+  /** Masks that came with the images that are being imported. Their turn is next. */
+  masksToFollow: Picked[] = [];
+  private picked: Picked[] = [];
   private running = new AbortController();
 
   constructor(readonly projectId: string) {}
 
-  async send(found: Picked[] | Promise<Picked[]>): Promise<void> {
+  async send(found: Picked[] | Promise<Picked[]>, masks = false): Promise<void> {
     const { signal } = (this.running = new AbortController());
     const warn = (event: Event) => event.preventDefault();
     this.step.value = { name: "sending" };
     addEventListener("beforeunload", warn);
     try {
-      const picked = await found;
+      const picked = (this.picked = await found);
       if (!picked.length) throw new Error("There are no files in what you chose.");
       const files = picked.map(({ path, file }) => ({ path, size: file.size, modified: file.lastModified }));
       const upload = await this.announce({ files });
@@ -39,7 +42,7 @@ export class Intake {
       };
       await sendFiles(upload, picked, show, signal);
       signal.throwIfAborted();
-      this.step.value = { name: "reviewing", upload };
+      this.step.value = { name: "reviewing", upload, masks };
     } catch (error) {
       if (!signal.aborted) this.reset(messageOf(error));
     } finally {
@@ -51,8 +54,22 @@ export class Intake {
     this.step.value = { name: "reviewing", upload: await this.announce({ server_path: path }) };
   }
 
+  /** The chosen files that a preview knows by these names. Those in a ZIP or on the server are not among them. */
+  filesNamed(names: string[]): Picked[] {
+    const wanted = new Set(names);
+    return this.picked.filter(({ path }) => wanted.has(path) || wanted.has(path.slice(path.indexOf("/") + 1)));
+  }
+
+  /** An import has succeeded. */
+  goOn(): void {
+    const masks = this.masksToFollow;
+    this.reset();
+    if (masks.length) void this.send(masks, true);
+  }
+
   reset(error?: string): void {
     this.running.abort();
+    this.picked = this.masksToFollow = [];
     this.step.value = { name: "choosing", error };
   }
 

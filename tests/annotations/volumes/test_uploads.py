@@ -14,6 +14,7 @@ from mitoweb.jobs import running
 from mitoweb.jobs.models import Job
 from tests.files import announce, noise, png, put_chunk, saved, tiff, uploaded, zipped
 from tests.processes import wait_for
+from tests.seeding import add_volume
 
 
 def files_kept():
@@ -283,3 +284,27 @@ def test_a_server_folder_is_read_in_place_unless_a_link_in_it_leads_out(api, pro
     (scope / "day 1/s3.tif").symlink_to(scope.parent / "other/s2.tif")
     assert "s3.tif in it leads outside" in run_import().message
     assert (scope / "day 1/s1.tif").exists()
+
+
+@pytest.mark.parametrize(
+    ("files", "name"),
+    [
+        (["training.tif", "testing.tif"], "2 files"),
+        (["grid 3 left.tif", "grid 3 lower.tif"], "grid"),
+        (["cell.tif", "cell_mask.tif"], "cell"),
+        (["s09.tif", "s10.tif"], "s"),
+    ],
+)
+def test_loose_files_are_named_by_the_whole_words_that_they_share(api, project, files, name):
+    assert announce(api, project, dict.fromkeys(files, b"x")).json()["name"] == name
+
+
+def test_masks_are_told_from_their_images_by_name_and_size(api, project, preview):
+    add_volume(project, "old", noise(1, 9, 9))
+    names = ["a.png", "a_groundtruth.png", "images/b.png", "masks/b.png", "old mask.png", "mito 1.png"]
+    files = dict.fromkeys(names, png(noise(9, 9))) | {"a_mito.png": png(noise(9, 12))}
+    seen = preview(uploaded(api, project, files), separate=True)["images"]
+    assert len(seen) == len(files)
+    masks = {image["file"]: image["mask_of"] for image in seen if image["mask_of"]}
+    assert masks == {"a_groundtruth.png": "a", "masks/b.png": "b", "old mask.png": "old"}
+    assert preview(uploaded(api, project, {"old_labels.png": png(noise(9, 9))}))["images"][0]["mask_of"] == "old"
