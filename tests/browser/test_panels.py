@@ -154,6 +154,12 @@ def test_regions_are_marked_in_every_way_changed_and_removed(page, server, label
     assert start == pytest.approx([3, 100 - half["height"], 0], abs=2)
     assert stop == pytest.approx([4, 100 + half["height"], half["width"]], abs=2)
 
+    blank = Labels(server.owner, labels.volume)
+    open_tab(page, blank, "Regions")
+    page.get_by_role("button", name="This slice").click()
+    expect(page.get_by_role("dialog")).to_contain_text("This slice has no labels at all")
+    assert server.owner.get(f"layers/{blank.id}/regions/") == []
+
 
 def test_one_who_may_only_look_gets_no_controls(page_as, server, labels):
     box = {"start": [0, 0, 0], "stop": [1, 9, 9]}

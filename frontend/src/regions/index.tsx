@@ -23,6 +23,10 @@ export function listRegions(layerId: string): Promise<Region[]> {
   return call(api.GET("/api/v1/layers/{id}/regions/", { params: { path: { id: layerId } } }));
 }
 
+export async function labelledSlices(layerId: string): Promise<number[]> {
+  return (await call(api.GET("/api/v1/layers/{id}/slices/", { params: { path: { id: layerId } } }))).slices;
+}
+
 export function changeRegion({ id }: Region, body: Schemas["PatchedRegionRequest"]): Promise<Region> {
   return call(api.PATCH("/api/v1/regions/{id}/", { params: { path: { id } }, body }));
 }
@@ -69,13 +73,10 @@ export function PurposeField(props: { value: Purpose; onChange: (purpose: Purpos
  * `checking`, so that the warning cannot come too late.
  */
 export function useBlankSlices(layerId: string, boxes: Box[]): { checking: boolean; warning?: ComponentChildren } {
-  const { data, error } = useLoad(
-    () => call(api.GET("/api/v1/layers/{id}/slices/", { params: { path: { id: layerId } } })),
-    [layerId],
-  );
+  const { data, error } = useLoad(() => labelledSlices(layerId), [layerId]);
   if (!data) return { checking: !error };
   const total = boxes.reduce((sum, { start, stop }) => sum + stop[0] - start[0], 0);
-  const blank = total - data.slices.filter((z) => boxes.some(({ start, stop }) => start[0] <= z && z < stop[0])).length;
+  const blank = total - data.filter((z) => boxes.some(({ start, stop }) => start[0] <= z && z < stop[0])).length;
   const which =
     total === 1
       ? "This slice has"

@@ -20,9 +20,16 @@ export interface Action {
 }
 
 const ZOOM_STEP = 1.25;
+/** In screen pixels. */
+const PAN_STEP = 100;
 
 function step(title: string, keys: string[], slices: number): Action {
   return { title, keys, run: (bench) => bench.navigation.step(slices), repeats: true };
+}
+
+function pan(title: string, key: string, x: number, y: number): Action {
+  const run = ({ navigation }: Workbench) => navigation.pan(navigation.plane.value, -x * PAN_STEP, -y * PAN_STEP);
+  return { title, keys: [key], run, repeats: true };
 }
 
 function toLabelled(bench: Workbench, direction: number): void {
@@ -90,6 +97,10 @@ export const ACTIONS: Record<string, Action[]> = {
     { title: "Zoom in", keys: ["+", "="], run: (bench) => bench.navigation.zoomBy(ZOOM_STEP), repeats: true },
     { title: "Zoom out", keys: ["-"], run: (bench) => bench.navigation.zoomBy(1 / ZOOM_STEP), repeats: true },
     { title: "Fit the slice", keys: ["0", "Home"], run: (bench) => bench.navigation.fit() },
+    pan("Pan left", "Shift+←", -1, 0),
+    pan("Pan right", "Shift+→", 1, 0),
+    pan("Pan up", "Shift+↑", 0, -1),
+    pan("Pan down", "Shift+↓", 0, 1),
     {
       title: "Pan: hold and drag",
       keys: ["Space"],

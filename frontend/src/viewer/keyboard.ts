@@ -41,6 +41,7 @@ export function listenToKeys(bench: Workbench, signal: AbortSignal): void {
     const chord = chordOf(event);
     const action = byKey.get(chord);
     if (!action || event.defaultPrevented || target.matches(TYPING)) return;
+    if (chord === "Esc" && document.querySelector("[popover=auto]:popover-open")) return;
     if (target.matches("button, input, a, [role=slider]") && CONTROL_KEYS.includes(chord)) return;
     event.preventDefault();
     if ((event.repeat && !action.repeats) || (bench.tools.gesture && !action.midStroke)) return;

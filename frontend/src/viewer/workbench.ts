@@ -224,6 +224,7 @@ export class Workbench implements Bench, EditorHost {
   }
 
   dragBox(): Promise<Box | null> {
+    this.notify("Drag a box on the image. Esc cancels.");
     return this.tools.dragBox();
   }
 

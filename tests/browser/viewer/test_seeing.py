@@ -61,6 +61,13 @@ def test_keys_wheel_and_map_move_the_view_and_the_address_restores_it(page, lab)
     viewer.follow_address()
     assert np.allclose(np.subtract(viewer.centre, before), (0, 5, -10), atol=0.01)
     assert labels.actions() == ["paint"]
+    before = viewer.centre
+    page.get_by_role("button", name="Edit").click()
+    viewer.press("Escape", "Shift+ArrowRight")
+    expect(page.get_by_role("button", name="Fill holes")).to_be_hidden()
+    expect(page.get_by_role("button", name="Brush", exact=True)).to_have_attribute("aria-pressed", "true")
+    viewer.follow_address()
+    assert np.allclose(np.subtract(viewer.centre, before), (0, 0, 100 / viewer.zoom), atol=0.01)
 
     picture = viewer.canvas().evaluate("canvas => canvas.toDataURL()")
     page.reload()

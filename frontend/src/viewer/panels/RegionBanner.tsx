@@ -1,6 +1,6 @@
 import { ArrowRight, Check, GitCompare, History, Lock, X } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
 import { api, call, useLoad } from "../../api";
@@ -26,7 +26,7 @@ type Step = Region["steps"][number];
 
 /** The steps that ask for a word first. */
 const ASKING = {
-  submit: { title: "Submit", label: "Note for the reviewer", required: false },
+  submit: { title: "Submit", label: "Note for the reviewer, if any", required: false },
   skip: { title: "Skip", label: "Why? A fold, a tear, out of focus…", required: true },
   "request-changes": { title: "Request changes", label: "What should change?", required: true },
 };
@@ -55,10 +55,11 @@ export function RegionBanner({ bench }: { bench: Bench }) {
   );
 }
 
-/** Where to go when no region is left: to the rounds if one of them suggested the last, and otherwise home. */
+/** Where to go when no region is left: to the rounds if the last one serves them, and otherwise home. */
 async function placeAfter(last: Region, projectId: string): Promise<string> {
   const { rounds } = await call(api.GET("/api/v1/projects/{id}/rounds/", { params: { path: { id: projectId } } }));
-  return rounds.some(({ regions }) => regions.some(({ id }) => id === last.id)) ? `/projects/${projectId}/rounds` : "/";
+  const serves = rounds.some(({ regions }) => last.purpose === "test" || regions.some(({ id }) => id === last.id));
+  return serves ? `/projects/${projectId}/rounds` : "/";
 }
 
 function AtHand({ bench, region }: { bench: Bench; region: Region }) {
@@ -99,6 +100,12 @@ function AtHand({ bench, region }: { bench: Bench; region: Region }) {
     if (mine && may("start")) take("start").catch(toastError);
     return () => void (bench.changedSince.value = null);
   }, []);
+
+  // The button that was pressed has gone with its step.
+  const onward = useRef<HTMLSpanElement>(null);
+  useEffect(() => {
+    if (!dialog) onward.current?.querySelector("button")!.focus();
+  }, [finished, dialog]);
 
   const comparing = bench.changedSince.value !== null;
   const prefilled = region.prefilled && !isFrozen(region);
@@ -179,9 +186,11 @@ function AtHand({ bench, region }: { bench: Bench; region: Region }) {
           </Button>
         )}
         {finished && (
-          <Button small variant="primary" icon={ArrowRight} onClick={next}>
-            {finished === "labelling" ? "Next region" : "Review next"}
-          </Button>
+          <span ref={onward} class="row">
+            <Button small variant="primary" icon={ArrowRight} onClick={next}>
+              {finished === "labelling" ? "Next region" : "Review next"}
+            </Button>
+          </span>
         )}
         <IconButton small icon={X} label="Leave the region" onClick={() => team.attendTo(null)} />
       </div>
@@ -193,7 +202,12 @@ function AtHand({ bench, region }: { bench: Bench; region: Region }) {
             </p>
           )}
           {region.instructions && <p class="muted">{region.instructions}</p>}
-          {prefilled && <p class="muted">Prefilled with the model's prediction: correct it, then submit.</p>}
+          {prefilled && (
+            <p class="muted">
+              Prefilled with the model's guess. Press <kbd>G</kbd> and right-click what is wrong, press <kbd>Z</kbd> and
+              box what is missing, then submit.
+            </p>
+          )}
         </div>
       )}
       {dialog === "history" && <StepsDialog region={region} onClose={() => setDialog(undefined)} />}
@@ -238,7 +252,14 @@ function NoteDialog({ step, region, onSubmit, onClose, disabled, children }: Not
       onClose={onClose}
     >
       {children}
-      <TextField label={label} required={required} multiline maxLength={5000} value={note} onChange={setNote} />
+      <TextField
+        label={label}
+        required={required}
+        multiline={step === "request-changes"}
+        maxLength={5000}
+        value={note}
+        onChange={setNote}
+      />
     </FormDialog>
   );
 }

@@ -3,7 +3,16 @@ import { Box as Cube, Layers, Pencil, Scan, Send, Square, SquareDashedMousePoint
 import { useState } from "preact/hooks";
 
 import { api, call, type Schemas } from "../../api";
-import { describeSlices, markRegions, type Purpose, PURPOSE_OPTIONS, PURPOSES, type Region, slab } from "../../regions";
+import {
+  describeSlices,
+  labelledSlices,
+  markRegions,
+  type Purpose,
+  PURPOSE_OPTIONS,
+  PURPOSES,
+  type Region,
+  slab,
+} from "../../regions";
 import { Button, Dialog, FormDialog, IconButton, Menu, Notice, Segmented, Spinner } from "../../ui";
 import { HandOutForm } from "../../work/HandOutDialog";
 import { isFrozen, STATES } from "../../work/states";
@@ -112,12 +121,16 @@ function Marking({ bench, onDraft }: { bench: Bench; onDraft: (draft: Draft) => 
     if (box) setHandingOut({ box });
   };
   const thisSlice = () => slab(shape, bench.slice.peek(), bench.slice.peek() + 1);
+  const ask = (box: Schemas["Box"]) => onDraft({ box, purpose: purpose.value, complete: true });
   const mark = async (box: Schemas["Box"] | null) => {
     if (!box) return;
-    await markRegions(bench.layer.peek()!.id, [box], purpose.value);
+    const layerId = bench.layer.peek()!.id;
+    await bench.saved();
+    // One stray click must not make background of a slice that nobody has labelled. The dialog warns of that.
+    if (!(await labelledSlices(layerId)).some((z) => box.start[0] <= z && z < box.stop[0])) return ask(box);
+    await markRegions(layerId, [box], purpose.value);
     await teamOf(bench).regions.refresh();
   };
-  const ask = (box: Schemas["Box"]) => onDraft({ box, purpose: purpose.value, complete: true });
   return (
     <>
       <Segmented
@@ -127,6 +140,7 @@ function Marking({ bench, onDraft }: { bench: Bench; onDraft: (draft: Draft) => 
         onChange={(value) => (purpose.value = value)}
       />
       <small>{PURPOSES[purpose.value].meaning}</small>
+      <h3>Mark complete</h3>
       <div class="marking" role="group" aria-label="Mark complete">
         <Button small icon={Square} onClick={() => mark(thisSlice())}>
           This slice

@@ -23,12 +23,12 @@ import {
 import { OrbitControls } from "three/addons/controls/OrbitControls.js";
 
 import { idRgb } from "../render/colours";
+import { CLICK_SLACK } from "../tools/tool";
 import type { Point } from "../types";
 
 type Body = Mesh<BufferGeometry, MeshStandardMaterial>;
 
 const FIRST_DIRECTION = new Vector3(0.45, 0.4, 1).normalize();
-const CLICK_SLACK = 4;
 
 /** Instances' surfaces in a volume's outline. Seen from the front they lie as in the XY view, slice 0 nearest. */
 export class MeshScene {

@@ -3,6 +3,7 @@ import "./saving.css";
 import { Check, CloudOff, Download, LoaderCircle, TriangleAlert } from "lucide-preact";
 import { useState } from "preact/hooks";
 
+import { viewerLink } from "../../learning/data";
 import { Button, Dialog, formatCount, formatDate, Notice } from "../../ui";
 import { boxOfRuns } from "../geometry/spans";
 import { currentQueue } from ".";
@@ -109,10 +110,7 @@ function Refused({ queue, write, onLeave }: { queue: SaveQueue; write: Write; on
     <Notice tone="error">
       <strong>{write.title}</strong>{" "}
       {box && (
-        <a
-          href={`/volumes/${write.volume}/view?layer=${write.layer}&x=${x}&y=${y}&z=${z}&unsaved=${write.key}`}
-          onClick={onLeave}
-        >
+        <a href={viewerLink(write.volume, { layer: write.layer, x, y, z, unsaved: write.key })} onClick={onLeave}>
           on slice {z}
         </a>
       )}

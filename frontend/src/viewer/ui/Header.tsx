@@ -1,4 +1,4 @@
-import { ArrowLeft, Brush, Copy, Lock, PanelRight, Plus } from "lucide-preact";
+import { ArrowLeft, Brush, Copy, FolderOpen, Lock, PanelRight, Plus } from "lucide-preact";
 
 import { Badge, Button, Checkbox, IconButton } from "../../ui";
 import { newInstance } from "../actions";
@@ -15,8 +15,9 @@ const SWITCHES = {
   takeIn3d: ["In 3D", "Take the whole object, not only what is on this slice"],
 } as const;
 
-export function Header({ bench }: { bench: Workbench }) {
+export function Header({ bench, projectName }: { bench: Workbench; projectName: string }) {
   const { volume, panelOpen } = bench;
+  const toProject = `Go to the project ${projectName}`;
   return (
     <header class="wb-header">
       <a
@@ -26,6 +27,9 @@ export function Header({ bench }: { bench: Workbench }) {
         data-tip="Back to the volume"
       >
         <ArrowLeft size={18} />
+      </a>
+      <a class="button quiet icon" href={`/projects/${volume.project}`} aria-label={toProject} data-tip={toProject}>
+        <FolderOpen size={18} />
       </a>
       <div class="wb-title">
         <h1 class="clip">{volume.name}</h1>

@@ -43,12 +43,13 @@ function Ramp({ map }: { map: string }) {
   );
 }
 
-function previewWords({ navigation, preview }: Workbench): string {
+function previewWords({ navigation, preview, tools }: Workbench): string {
   if (!navigation.view("xy")) return "It shows in the XY view.";
   if (preview.problem.value) return preview.problem.value;
-  if (preview.busy.value) return preview.asker.heldUp.value ? "Waiting for the worker, which is busy." : "";
+  if (preview.busy.value) return preview.asker.heldUp.value ? "Waiting for its turn on the server." : "";
   if (preview.part.value) return "Zoom in or pan to preview the rest.";
-  return preview.found.value?.objects.length ? "" : "It finds nothing here. Paint a stroke in what it misses.";
+  if (!preview.found.value?.objects.length) return "It finds nothing here. Paint a stroke in what it misses.";
+  return tools.name.value === "take" ? "" : "Press W to take the outlines that are right.";
 }
 
 function PreviewState({ bench }: { bench: Workbench }) {

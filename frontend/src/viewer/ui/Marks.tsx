@@ -72,9 +72,9 @@ function Region({ view, region }: { view: View; region: ShownRegion }) {
         stroke-dasharray={region.dashed ? "8 5" : undefined}
       />
       {right - left > 60 && (
-        <text x={right - 8} y={top + 20} text-anchor="end">
-          {region.label}
-        </text>
+        <foreignObject x={left + 3} y={top + 3} width={right - left - 6} height={24}>
+          <span class="clip">{region.label}</span>
+        </foreignObject>
       )}
     </g>
   );

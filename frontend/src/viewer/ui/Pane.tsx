@@ -97,6 +97,7 @@ function Captions({ bench, plane }: Props) {
       <div class="wb-caption">
         <strong>{plane.toUpperCase()}</strong> {AXIS_NAMES[AXES[plane].normal].toLowerCase()} {view.index}
         {plane === "xy" && ghost !== 0 && <span class="muted">, ghost of {view.index + ghost}</span>}
+        <span class="wb-loading muted">, loading…</span>
       </div>
       <div class="wb-scale" aria-label="Scale bar">
         {bar.text}

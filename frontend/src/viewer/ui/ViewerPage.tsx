@@ -1,12 +1,12 @@
 import "./viewer.css";
 
 import { untracked } from "@preact/signals";
-import { LoaderCircle } from "lucide-preact";
+import { ArrowLeft, LoaderCircle } from "lucide-preact";
 import { useEffect, useLayoutEffect, useMemo } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
-import { api, call, useLoad, user } from "../../api";
-import { Await, useTitle } from "../../ui";
+import { api, call, type Project, useLoad, user } from "../../api";
+import { Await, LinkButton, useTitle } from "../../ui";
 import { PLANES } from "../geometry/planes";
 import { listenToKeys } from "../keyboard";
 import { RegionBanner, watchTeam } from "../panels";
@@ -25,7 +25,7 @@ import { ToolRail } from "./ToolRail";
 interface Opened {
   volume: Volume;
   layers: Layer[];
-  can: string[];
+  project: Project;
 }
 
 async function open(id: string): Promise<Opened> {
@@ -34,21 +34,31 @@ async function open(id: string): Promise<Opened> {
     call(api.GET("/api/v1/volumes/{id}/", { params })),
     call(api.GET("/api/v1/volumes/{id}/layers/", { params })),
   ]);
-  const { can } = await call(api.GET("/api/v1/projects/{id}/", { params: { path: { id: volume.project } } }));
-  return { volume: volume as unknown as Volume, layers, can };
+  const project = await call(api.GET("/api/v1/projects/{id}/", { params: { path: { id: volume.project } } }));
+  return { volume: volume as unknown as Volume, layers, project };
 }
 
 export function ViewerPage({ volumeId }: { volumeId: string }) {
   // The viewer rewrites its own address without the router, so this changes only when a link is followed.
   const { url } = useLocation();
   const loaded = useLoad(() => open(volumeId), [url]);
-  return <Await loaded={loaded}>{(opened) => <Viewer key={url} {...opened} />}</Await>;
+  if (loaded.data) return <Viewer key={url} {...loaded.data} />;
+  return (
+    <main>
+      <nav class="wb-way-back">
+        <LinkButton variant="quiet" icon={ArrowLeft} href={`/volumes/${volumeId}`}>
+          Back to the volume
+        </LinkButton>
+      </nav>
+      <Await loaded={loaded}>{() => null}</Await>
+    </main>
+  );
 }
 
-function Viewer({ volume, layers, can }: Opened) {
+function Viewer({ volume, layers, project }: Opened) {
   const bench = useMemo(() => {
     const queue = queueOf(String(user.peek()?.id));
-    return untracked(() => new Workbench(volume, layers, can, queue, new URLSearchParams(location.search)));
+    return untracked(() => new Workbench(volume, layers, project.can, queue, new URLSearchParams(location.search)));
   }, []);
   useTitle(volume.name);
   useEffect(() => watchTeam(bench), [bench]);
@@ -63,7 +73,7 @@ function Viewer({ volume, layers, can }: Opened) {
 
   return (
     <div class="workbench">
-      <Header bench={bench} />
+      <Header bench={bench} projectName={project.name} />
       <ToolRail bench={bench} />
       <RegionBanner bench={bench} />
       <Stage bench={bench} />
