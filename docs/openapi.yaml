@@ -6149,11 +6149,17 @@ components:
           type: boolean
         evaluated:
           type: boolean
+        measured:
+          type: boolean
+        exported:
+          type: boolean
       required:
       - evaluated
+      - exported
       - has_test_region
       - has_training_region
       - labelled
+      - measured
       - predicted
       - trained
       - volume
@@ -8708,11 +8714,16 @@ components:
           allOf:
           - $ref: '#/components/schemas/MaskFacts'
           nullable: true
+        mask_of:
+          type: string
+          description: The volume or other file whose mask this is, going by name
+            and size.
       required:
       - dtype
       - file
       - format
       - mask
+      - mask_of
       - name
       - pictures
       - problem

@@ -4,10 +4,11 @@ from uuid import UUID
 from django.db import transaction
 
 from annotations.labels.models import Kind, Layer
-from annotations.learning.models import Evaluation
+from annotations.labels.transfer import exports
+from annotations.learning.models import Evaluation, Measurement
 from annotations.review.models import Purpose, Region
 from mitoweb.accounts.models import User
-from mitoweb.jobs.models import Job, Queue
+from mitoweb.jobs.models import Job, Queue, Status
 from mitoweb.jobs.services import submit
 from mitoweb.projects.models import Project
 from mitoweb.projects.services import create_project
@@ -33,6 +34,8 @@ class FirstSteps:
     trained: bool
     predicted: bool
     evaluated: bool
+    measured: bool
+    exported: bool
 
 
 def first_steps(project: Project) -> FirstSteps:
@@ -50,4 +53,6 @@ def first_steps(project: Project) -> FirstSteps:
         trained=project.trained_models.exists(),
         predicted=predicted is not None,
         evaluated=Evaluation.objects.filter(layer__volume__project=project).exists(),
+        measured=Measurement.objects.filter(layer__volume__project=project).exists(),
+        exported=Job.objects.filter(project=project, kind=exports.KIND, status=Status.SUCCEEDED).exists(),
     )

@@ -26,6 +26,8 @@ class FirstStepsSerializer(serializers.Serializer[services.FirstSteps]):
     trained = serializers.BooleanField()
     predicted = serializers.BooleanField()
     evaluated = serializers.BooleanField()
+    measured = serializers.BooleanField()
+    exported = serializers.BooleanField()
 
 
 class FirstStepsView(ScopedView[Project]):

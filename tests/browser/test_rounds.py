@@ -30,8 +30,10 @@ def label_and_submit(page, api, volume):
     if (guessed != truth).any():
         labels.write(np.where(truth & ~guessed, 5000, 0) - (guessed & ~truth), region["box"]["start"])
     press(page, "Submit…")
-    press(page, "Submit")
+    expect(page.get_by_role("button", name="Submit", exact=True)).to_be_enabled()
+    page.keyboard.press("Enter")
     expect(banner).to_contain_text("Submitted")
+    expect(page.get_by_role("button", name="Next region")).to_be_focused()
     return guessed.any()
 
 
@@ -41,8 +43,7 @@ def work_through(page, api, volume, count):
     for _ in range(count):
         prefilled.append(label_and_submit(page, api, volume))
         press(page, "Next region")
-    page.wait_for_url(lambda url: "/view" not in url)
-    page.goto(f"/projects/{volume['project']}/rounds")
+    page.wait_for_url("**/rounds")
     return any(prefilled)
 
 
@@ -64,7 +65,7 @@ def test_from_no_labels_through_two_rounds(page, server):
     press(page, "Make a test region")
     press(page, "Make it and open it")
     label_and_submit(page, api, volume)
-    page.goto(f"/projects/{project}/rounds")
+    press(page, "Next region")
     press(page, "Start a round")
     expect(page.get_by_role("group", name="The running round")).to_be_visible()
     expect(history).to_contain_text("The first model")
@@ -73,7 +74,7 @@ def test_from_no_labels_through_two_rounds(page, server):
     expect(page.get_by_label("Start the next round as soon as")).to_be_checked()
     assert work_through(page, api, volume, 3)
 
-    expect(history.get_by_role("row").nth(1)).to_contain_text(" against ")
+    expect(history.get_by_role("row").nth(1)).to_contain_text("the earlier model")
     expect(page.get_by_role("figure", name="Score against time spent labelling").locator("canvas")).to_be_visible()
     listed = api.get(f"projects/{project}/rounds/")
     assert listed["curve"] == [2, 3] and len(listed["rounds"]) == 3

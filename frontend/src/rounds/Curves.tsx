@@ -2,8 +2,14 @@ import { Chart } from "../learning/Chart";
 import { Button, Notice, Section } from "../ui";
 import type { Round, RoundList } from "./data";
 
+interface Props {
+  list: RoundList;
+  modelsLink: string;
+  onMakeTestRegion?: () => void;
+}
+
 /** What the labels have bought, round by round. */
-export function Curves({ list, onMakeTestRegion }: { list: RoundList; onMakeTestRegion?: () => void }) {
+export function Curves({ list, modelsLink, onMakeTestRegion }: Props) {
   const rounds = list.rounds.filter(({ number }) => list.curve.includes(number));
   const calibrated = rounds.every(({ labelled_um2 }) => labelled_um2 !== null);
   const flattered = rounds.some(({ test_score }) => test_score!.trained_on !== "none");
@@ -28,10 +34,16 @@ export function Curves({ list, onMakeTestRegion }: { list: RoundList; onMakeTest
       ) : list.levelled_off ? (
         <Notice tone="success">
           <strong>More labels have stopped helping.</strong> The last two rounds raised the test score by less than
-          0.01. You can stop and review the prediction, or try a longer training or another method.
+          0.01. You can stop and <a href={modelsLink}>review the prediction</a>, or try a longer training or another
+          method.
         </Notice>
       ) : (
-        rounds.length < 3 && <p class="muted">It takes three scored rounds to tell.</p>
+        rounds.length < 3 && (
+          <p class="muted">
+            {!rounds.length && "The next round scores itself and the earlier ones on your test region. "}It takes three
+            scored rounds to tell.
+          </p>
+        )
       )}
       {flattered && (
         <Notice tone="warning">

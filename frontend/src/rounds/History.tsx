@@ -1,5 +1,5 @@
 import { formatScore, viewerLink } from "../learning/data";
-import { Badge, Button, formatDuration, Section, Table } from "../ui";
+import { Badge, Button, formatDuration, LinkButton, Section, Table } from "../ui";
 import { describeArea, type Round, type RoundList } from "./data";
 
 const ENDINGS: Partial<Record<Round["status"], string>> = {
@@ -9,13 +9,16 @@ const ENDINGS: Partial<Record<Round["status"], string>> = {
   cancelled: "Cancelled",
 };
 
-function outcome(round: Round): string {
-  const { status, trained, model, promoted, validation_jaccard: own, earlier_validation_jaccard: earlier } = round;
+function outcome({ status, trained, model, promoted, earlier_validation_jaccard: earlier }: Round): string {
   if (status !== "succeeded") return ENDINGS[status]!;
   if (!trained) return model ? "Used the current model as it was" : "Nothing to train on yet";
-  if (own === null || earlier === null) return promoted ? "The first model" : "Not taken: no new labels to compare on";
-  const scores = `${formatScore(own)} against ${formatScore(earlier)}`;
-  return `${promoted ? "Taken" : "Not taken"}: ${scores}`;
+  if (earlier === null) return promoted ? "The first model" : "Set aside: no new labels to compare on";
+  return promoted ? "Replaced the earlier model" : "Set aside: the earlier model did better";
+}
+
+function grounds({ message, validation_jaccard: own, earlier_validation_jaccard: earlier }: Round) {
+  if (own === null || earlier === null) return message || undefined;
+  return `A Jaccard of ${formatScore(own)} against ${formatScore(earlier)}, on the few labels that neither has learned from.`;
 }
 
 function TestScore({ round, comparable }: { round: Round; comparable: boolean }) {
@@ -65,11 +68,15 @@ export function History({ list, current, onChoose }: Props) {
   );
   const actions = ({ model, trained, predictions: [first] }: Round) => (
     <span class="rounds-nowrap">
-      {first && <a href={viewerLink(first.volume, { overlay: first.id, map: "uncertainty" })}>See its doubts</a>}{" "}
       {onChoose && trained && model && model.id !== current && (
         <Button small tip="Later rounds go on from this model" onClick={() => onChoose(model.id)}>
           Make current
         </Button>
+      )}
+      {first && (
+        <LinkButton small href={viewerLink(first.volume, { overlay: first.id, map: "uncertainty" })}>
+          See its prediction
+        </LinkButton>
       )}
     </span>
   );
@@ -89,6 +96,7 @@ export function History({ list, current, onChoose }: Props) {
           },
           {
             title: "Test Jaccard",
+            tip: "The overlap of its prediction with your test regions: 1 is perfect.",
             align: "right",
             cell: (round) => (
               <TestScore
@@ -100,7 +108,7 @@ export function History({ list, current, onChoose }: Props) {
           {
             title: "Its model",
             tip: "A new model becomes the current one if it is no worse than that, on validation labels that neither has learned from.",
-            cell: (round) => <span data-tip={round.message || undefined}>{outcome(round)}</span>,
+            cell: (round) => <span data-tip={grounds(round)}>{outcome(round)}</span>,
           },
           { title: "Actions", align: "right", untitled: true, cell: actions },
         ]}

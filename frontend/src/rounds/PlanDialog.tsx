@@ -49,7 +49,7 @@ function PlanForm(
   };
   return (
     <Form onSubmit={save} submitLabel="Save" secondary={<Button onClick={onClose}>Cancel</Button>}>
-      <div class="columns">
+      <div class="columns rounds-plan">
         <div class="stack">
           <SelectField
             label="Method"

@@ -5,7 +5,7 @@ import { useState } from "preact/hooks";
 
 import { api, call, type Project, useLoad } from "../api";
 import { byId, fetchModels, type Model } from "../learning/data";
-import { Await, Button, Checkbox, Empty, formatCount, Notice, Section, toastError } from "../ui";
+import { Await, Button, Checkbox, Empty, formatCount, LinkButton, Notice, Section, toastError } from "../ui";
 import { isToLabel } from "../work/states";
 import { Curves } from "./Curves";
 import { changePlan, fetchPlan, fetchRounds, type Plan, type RoundList } from "./data";
@@ -22,8 +22,13 @@ export function RoundsTab({ project }: { project: Project }) {
   const loaded = useLoad(
     async () => {
       const list = await fetchRounds(project.id);
-      const [plan, models] = await Promise.all([fetchPlan(project.id), fetchModels(project.id)]);
-      return { list, plan, models };
+      const [plan, models, hasImages] = await Promise.all([
+        fetchPlan(project.id),
+        fetchModels(project.id),
+        list.rounds.length > 0 ||
+          call(api.GET("/api/v1/projects/{id}/first-steps/", byId(project.id))).then(({ volume }) => !!volume),
+      ]);
+      return { list, plan, models, hasImages };
     },
     [project.id],
     ({ list }) => (list.rounds.at(-1)?.status === "running" ? RUNNING_MS : IDLE_MS),
@@ -36,10 +41,11 @@ interface Props {
   list: RoundList;
   plan: Plan;
   models: Model[];
+  hasImages: boolean;
   reload: () => void;
 }
 
-function Rounds({ project, list, plan, models, reload }: Props) {
+function Rounds({ project, list, plan, models, hasImages, reload }: Props) {
   const [dialog, setDialog] = useState<"plan" | "test">();
   const close = () => setDialog(undefined);
   const mayRun = project.can.includes("review");
@@ -77,7 +83,19 @@ function Rounds({ project, list, plan, models, reload }: Props) {
   if (!latest)
     return (
       <>
-        <Empty icon={Repeat} title="Label only what the model needs" actions={actions}>
+        <Empty
+          icon={Repeat}
+          title="Label only what the model needs"
+          actions={
+            hasImages ? (
+              actions
+            ) : (
+              <LinkButton variant="primary" href={`/projects/${project.id}`}>
+                Import a volume first
+              </LinkButton>
+            )
+          }
+        >
           A round trains on your labels, predicts, and picks a few small regions from which the model would learn most.
           You correct its prediction there, and the next round does better. With no labels yet, the first round picks
           varied regions to begin with.{!mayRun && " An owner or a reviewer can start one."}
@@ -86,9 +104,21 @@ function Rounds({ project, list, plan, models, reload }: Props) {
       </>
     );
 
+  const modelsLink = `/projects/${project.id}/models`;
+  const predictions = list.rounds.find(({ trained, model }) => trained && model?.id === current?.id)?.predictions ?? [];
   const hint = current ? (
     <>
       The current model is <a href={`/models/${current.id}`}>{current.name}</a>.
+      {predictions.length > 0 && (
+        <>
+          {" "}
+          When it is good enough,{" "}
+          <a href={predictions.length === 1 ? `/volumes/${predictions[0].volume}` : modelsLink}>
+            review, measure or export what it found
+          </a>
+          .
+        </>
+      )}
     </>
   ) : (
     "There is no current model yet."
@@ -99,6 +129,12 @@ function Rounds({ project, list, plan, models, reload }: Props) {
         {running && <RunningRound round={latest} mayCancel={mayRun} onChanged={reload} />}
         {latest.message && <Notice tone="error">{latest.message}</Notice>}
         {latest.status === "cancelled" && <Notice>This round was cancelled. The current model has not changed.</Notice>}
+        {latest.status === "succeeded" && !latest.trained && !current && (
+          <Notice>
+            This round trained no model: that takes labels of both mitochondria and background. A finished region gives
+            both.
+          </Notice>
+        )}
         {latest.exhausted && (
           <Notice tone="success">
             <strong>Nothing is left to suggest.</strong> Every place where a region of this size fits is finished,
@@ -113,7 +149,7 @@ function Rounds({ project, list, plan, models, reload }: Props) {
           onChange={(automatic) => void change({ automatic }).catch(toastError)}
         />
       </Section>
-      <Curves list={list} onMakeTestRegion={mayRun ? () => setDialog("test") : undefined} />
+      <Curves list={list} modelsLink={modelsLink} onMakeTestRegion={mayRun ? () => setDialog("test") : undefined} />
       <History
         list={list}
         current={plan.current_model}

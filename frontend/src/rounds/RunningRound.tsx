@@ -9,7 +9,7 @@ export function RunningRound(props: { round: Round; mayCancel: boolean; onChange
   const { id, stage, jobs } = props.round;
   const done = jobs.reduce((sum, job) => sum + job.progress, 0) / jobs.length;
   const job = jobs.find(({ status }) => status === "running") ?? jobs.find(isUnfinished);
-  const doing = job?.message || (job?.status === "queued" ? "Waiting for a free worker" : "Working");
+  const doing = job?.message || (job?.status === "queued" ? "Waiting for its turn" : "Working");
   const cancel = () => call(api.POST("/api/v1/rounds/{id}/cancel/", byId(id))).then(props.onChanged);
   return (
     <div class="card stack tight" role="group" aria-label="The running round">
@@ -29,7 +29,10 @@ export function RunningRound(props: { round: Round; mayCancel: boolean; onChange
         )}
       </div>
       <Progress label="This stage" value={done || undefined} />
-      <small>{doing}. You can leave this page.</small>
+      <small class="row">
+        <span class="grow">{doing}. You can leave this page.</span>
+        {done > 0 && `${Math.round(100 * done)}%`}
+      </small>
     </div>
   );
 }

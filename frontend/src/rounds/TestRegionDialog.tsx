@@ -4,14 +4,15 @@ import { useLocation } from "preact-iso";
 
 import { api, call, type Schemas, useLoad, user } from "../api";
 import { byId, viewerLink } from "../learning/data";
-import { listRegions } from "../regions";
+import { labelledSlices, listRegions } from "../regions";
 import { useBoxFields } from "../regions/BoxFields";
 import { Await, Button, Dialog, Form, Notice, SelectField } from "../ui";
 import { testBox } from "./testBox";
 
 type Volume = Schemas["VolumeSummary"];
 
-const INSTRUCTIONS = "This region scores the models. Paint every mitochondrion in it, with care, and submit it.";
+const INSTRUCTIONS =
+  "This region scores the models. Outline every mitochondrion in it with care (Z, a box around it, Enter), and submit it.";
 
 export function TestRegionDialog({ projectId, onClose }: { projectId: string; onClose: () => void }) {
   const volumes = useLoad(() => call(api.GET("/api/v1/projects/{id}/volumes/", byId(projectId))), []);
@@ -45,14 +46,13 @@ async function lookInto(volume: Volume) {
   const labels = layers.filter(({ kind }) => kind === "labels");
   const drawn = labels.filter(({ copy_of, covered_slices }) => !copy_of && !covered_slices);
   const layer = drawn.toSorted((a, b) => b.revision - a.revision).at(0);
-  const painted = await Promise.all(labels.map(({ id }) => call(api.GET("/api/v1/layers/{id}/slices/", byId(id)))));
-  const slices = painted.flatMap((each) => each.slices);
+  const painted = await Promise.all(labels.map(({ id }) => labelledSlices(id)));
   const regions = (await Promise.all(labels.map(({ id }) => listRegions(id)))).flat();
   const covered = regions.flatMap(({ box }) =>
     Array.from({ length: box.stop[0] - box.start[0] }, (_, k) => box.start[0] + k),
   );
   const unfinished = regions.find(({ purpose, state }) => purpose === "test" && state !== "skipped");
-  return { layer, used: [...slices, ...covered], unfinished };
+  return { layer, used: [...painted.flat(), ...covered], unfinished };
 }
 
 function InVolume(props: Props) {

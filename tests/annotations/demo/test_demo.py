@@ -28,6 +28,8 @@ def test_the_demo_is_ready_to_train_on_and_to_test(api, finished):
     assert len(np.unique(labels[learned])) > 20
     assert len(np.unique(labels[test.slices])) > 10
     assert taken(api, job.project_id) == ["volume", "labelled", "has_training_region", "has_test_region"]
+    finished(api.post(f"/api/v1/layers/{layer.pk}/exports/", {"format": "ome-tiff"}).json())
+    assert taken(api, job.project_id)[4:] == ["exported"]
 
 
 def test_first_steps_follow_the_work(api, project, client_as):

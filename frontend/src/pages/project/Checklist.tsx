@@ -1,6 +1,7 @@
 import { Circle, CircleCheck, CircleDot } from "lucide-preact";
 
 import type { Project, Schemas } from "../../api";
+import { viewerLink } from "../../learning/data";
 import { LinkButton, Section } from "../../ui";
 
 type FirstSteps = Schemas["FirstSteps"];
@@ -15,7 +16,8 @@ interface Step {
 
 function stepsOf(project: Project, taken: FirstSteps): Step[] {
   const volume = `/volumes/${taken.volume}`;
-  const marking = "In the viewer's Regions tab, mark";
+  const regions = viewerLink(taken.volume!, { tab: "regions" });
+  const rounds = `/projects/${project.id}/rounds`;
   return [
     {
       title: "Import a volume",
@@ -28,29 +30,37 @@ function stepsOf(project: Project, taken: FirstSteps): Step[] {
       title: "Label some mitochondria",
       done: taken.labelled,
       advice:
-        "Paint all of them on a few slices, or let a round pick small regions for you. If you already have a mask, import it on the volume's page.",
+        "Draw a stroke in a few, and the live preview outlines the rest. If you already have a mask, import it on the volume's page.",
       links: [
-        ["Open the viewer", `${volume}/view`],
-        ["Go to rounds", `/projects/${project.id}/rounds`],
+        ["Open the viewer", viewerLink(taken.volume!, { preview: 1 })],
+        ["Go to the volume", volume],
       ],
     },
     {
       title: "Mark a region for training",
       done: taken.has_training_region || taken.trained,
-      advice: `${marking} where you have painted every mitochondrion. The rest there becomes background.`,
-      links: [["Open the viewer", `${volume}/view?tab=regions`]],
+      advice:
+        "Mark a box in which you have painted every mitochondrion. Or let a round learn from your strokes, and pick the regions for you.",
+      links: [
+        ["Mark a region", regions],
+        ["Go to rounds", rounds],
+      ],
     },
     {
       title: "Keep another for testing",
       done: taken.has_test_region || taken.evaluated,
-      advice: `${marking} a fully painted part that models will not see, so that it can score them fairly.`,
-      links: [["Open the viewer", `${volume}/view?tab=regions`]],
+      advice: "Mark another fully painted box for testing. Models will not see it, so it can score them fairly.",
+      links: [["Mark a region", regions]],
     },
     {
       title: "Train a model",
       done: taken.trained,
-      advice: "A few minutes on an ordinary computer give a first model.",
-      links: [["Train", `/projects/${project.id}/train`]],
+      advice:
+        "A few minutes on an ordinary computer give a first model. A round also predicts, and picks what to label next.",
+      links: [
+        ["Train", `/projects/${project.id}/train`],
+        ["Go to rounds", rounds],
+      ],
     },
     {
       title: "Predict a volume",
@@ -61,7 +71,15 @@ function stepsOf(project: Project, taken: FirstSteps): Step[] {
     {
       title: "Evaluate the prediction",
       done: taken.evaluated,
-      advice: "Choose Evaluate beside the prediction to score it against your labels.",
+      advice: taken.has_test_region
+        ? "Choose Evaluate beside the prediction to score it against your labels."
+        : "A fair score needs a test region: a fully painted box that the model has not learned from.",
+      links: [taken.has_test_region ? ["Go to the volume", volume] : ["Mark a region", regions]],
+    },
+    {
+      title: "Measure or export",
+      done: taken.measured || taken.exported,
+      advice: "Review the prediction to weed out its mistakes. Then choose Measure or Export in the layer's menu.",
       links: [["Go to the volume", volume]],
     },
   ];

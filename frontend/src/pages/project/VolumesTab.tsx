@@ -25,7 +25,7 @@ export function VolumesTab({ project, activity }: { project: Project; activity: 
   return (
     <Await loaded={loaded}>
       {([volumes, taken]) => {
-        const guiding = project.can.includes("label") && !taken.evaluated;
+        const guiding = project.can.includes("label") && !taken.measured && !taken.exported;
         return (
           <div class={guiding ? "with-side" : undefined}>
             <div class="stack">
@@ -37,7 +37,9 @@ export function VolumesTab({ project, activity }: { project: Project; activity: 
                   ))}
                 </ul>
               )}
-              {project.can.includes("import") && <ImportVolumes projectId={project.id} onImported={activity.refresh} />}
+              {project.can.includes("import") && (
+                <ImportVolumes projectId={project.id} hasVolumes={volumes.length > 0} onImported={activity.refresh} />
+              )}
               {!volumes.length && !project.can.includes("import") && (
                 <Empty icon={Boxes} title="No volumes yet">
                   Ask an owner or a reviewer of this project to import one.

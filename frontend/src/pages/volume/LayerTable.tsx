@@ -15,6 +15,7 @@ import { useLocation } from "preact-iso";
 import { api, call, type Project, type Schemas, user } from "../../api";
 import { ExportDialog } from "../../imports";
 import { EvaluateDialog, MeasureDialog, MeshDialog, ReviewDialog, ThresholdDialog } from "../../learning";
+import { viewerLink } from "../../learning/data";
 import { listRegions, PURPOSE_OPTIONS } from "../../regions";
 import { Badge, Button, type Column, formatNumber, LinkButton, Menu, Table, When } from "../../ui";
 import { type Activity, useFresh } from "../activity";
@@ -78,7 +79,7 @@ export function LayerTable({ label, layers, ...context }: Context & { label: str
             Review
           </Button>
         )}
-        <LinkButton small href={viewerLink(layer)}>
+        <LinkButton small href={viewerLink(layer.volume, { layer: layer.id })}>
           Open
         </LinkButton>
         <Menu small label={`More for ${layer.name}`} items={items} />
@@ -123,10 +124,6 @@ export function LayerTable({ label, layers, ...context }: Context & { label: str
   );
 }
 
-function viewerLink({ volume, id }: Layer): string {
-  return `/volumes/${volume}/view?layer=${id}`;
-}
-
 function RegionCounts({ layer, activity, onMark }: { layer: Layer; activity: Activity; onMark?: () => void }) {
   const regions = useFresh(activity, () => listRegions(layer.id)).data?.filter(({ complete }) => complete);
   if (!regions) return null;
@@ -162,9 +159,8 @@ function TaskDialog({
   const remove = () => call(api.DELETE("/api/v1/layers/{id}/", { params: { path: { id: layer.id } } }));
   const copy = async (name: string) => {
     const params = { path: { id: volume.id } };
-    route(
-      viewerLink(await call(api.POST("/api/v1/volumes/{id}/layers/", { params, body: { name, copy_of: layer.id } }))),
-    );
+    const made = await call(api.POST("/api/v1/volumes/{id}/layers/", { params, body: { name, copy_of: layer.id } }));
+    route(viewerLink(volume.id, { layer: made.id }));
   };
   switch (task) {
     case "rename":

@@ -7,6 +7,7 @@ import { useLocation } from "preact-iso";
 import { api, call, type Project, type Schemas, useLoad } from "../../api";
 import { ImportMaskDialog, ShareDialog, VoxelSizeDialog } from "../../imports";
 import { PredictDialog } from "../../learning";
+import { viewerLink } from "../../learning/data";
 import { Await, Button, Empty, Facts, IconButton, LinkButton, Menu, Notice, Page, Section, When } from "../../ui";
 import { RunningJobs, useActivity, useFresh } from "../activity";
 import { DeleteDialog } from "../DeleteDialog";
@@ -31,7 +32,6 @@ export function VolumePage({ volumeId }: { volumeId: string }) {
 function Overview({ volume, project, onChanged }: { volume: Volume; project: Project; onChanged: () => void }) {
   const { route } = useLocation();
   const params = { path: { id: volume.id } };
-  const viewer = `/volumes/${volume.id}/view`;
   const activity = useActivity(project.id);
   const layers = useFresh(activity, (signal) => call(api.GET("/api/v1/volumes/{id}/layers/", { params, signal })));
   const [dialog, setDialog] = useState<"rename" | "size" | "share" | "layer" | "mask" | "predict" | "delete">();
@@ -44,7 +44,7 @@ function Overview({ volume, project, onChanged }: { volume: Volume; project: Pro
     call(api.DELETE("/api/v1/volumes/{id}/", { params })).then(() => route(`/projects/${project.id}`));
   const addLayer = async (name: string) => {
     const layer = await call(api.POST("/api/v1/volumes/{id}/layers/", { params, body: { name } }));
-    route(`${viewer}?layer=${layer.id}`);
+    route(viewerLink(volume.id, { layer: layer.id }));
   };
 
   const imports = project.can.includes("import");
@@ -59,7 +59,7 @@ function Overview({ volume, project, onChanged }: { volume: Volume; project: Pro
           imports && { label: "Delete", icon: Trash2, onSelect: () => setDialog("delete") },
         ]}
       />
-      <LinkButton variant="primary" icon={ScanEye} href={viewer}>
+      <LinkButton variant="primary" icon={ScanEye} href={viewerLink(volume.id, {})}>
         Open the viewer
       </LinkButton>
     </>
@@ -104,7 +104,7 @@ function Overview({ volume, project, onChanged }: { volume: Volume; project: Pro
         </Section>
         <Section title="Predictions" actions={predict}>
           {predictions.length ? (
-            <LayerTable label="Predictions" layers={predictions} {...shared} />
+            <LayerTable label="Predictions" layers={predictions.toReversed()} {...shared} />
           ) : (
             <p class="card muted">None yet. A prediction is what a trained model finds in this volume.</p>
           )}
@@ -170,7 +170,7 @@ function VolumeFacts({ volume, onCorrect }: { volume: Volume; onCorrect?: () => 
   );
   return (
     <aside class="card volume-card" aria-label="About this volume">
-      <a href={`/volumes/${volume.id}/view`} tabIndex={-1} aria-hidden>
+      <a href={viewerLink(volume.id, {})} tabIndex={-1} aria-hidden>
         <Thumbnail volumeId={volume.id} />
       </a>
       <div>

@@ -38,7 +38,7 @@ export function MarkCompleteDialog({ layer, shape, onClose }: MarkCompleteProps)
   const mark = () => markRegions(layer.id, boxes, purpose);
   return (
     <FormDialog
-      title={`Mark ${layer.name} complete`}
+      title={`Mark “${layer.name}” complete`}
       submitLabel="Mark complete"
       onSubmit={mark}
       disabled={checking}
