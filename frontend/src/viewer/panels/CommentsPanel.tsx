@@ -1,5 +1,5 @@
 import { Check, MapPin, MessageSquare, Shapes, Trash2, Undo2 } from "lucide-preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 
 import { api, call, type Schemas } from "../../api";
 import {
@@ -106,7 +106,7 @@ function Writing({
 }) {
   const [text, setText] = useState("");
   const element = useRef<HTMLDivElement>(null);
-  useEffect(() => element.current!.querySelector("textarea")!.focus(), []);
+  useLayoutEffect(() => element.current!.querySelector("textarea")!.focus(), []);
   const onKeyDown = (event: KeyboardEvent) => {
     event.stopPropagation();
     if (event.key === "Enter" && (event.ctrlKey || event.metaKey))
