@@ -193,7 +193,7 @@ export class Picture {
   }
 
   private mapSource(map: string): ImageSource {
-    const route = map === PROBABILITY || map === UNCERTAINTY ? PROBABILITY : `maps/${encodeURIComponent(map)}`;
+    const route = `maps/${encodeURIComponent(map === UNCERTAINTY ? PROBABILITY : map)}`;
     const url = `/api/v1/layers/${this.probable.value}/${route}/`;
     const source = this.mapSources.get(url) ?? new ImageSource(url, this.subject.volume, this.cache, "uint8");
     this.mapSources.set(url, source);
