@@ -17,7 +17,7 @@ import { useLocation } from "preact-iso";
 import { api, call, type Project, useProject } from "../../api";
 import { ModelsTab, ResultsTab } from "../../learning";
 import { RoundsTab } from "../../rounds/RoundsTab";
-import { Await, Badge, Menu, Page, Tabs } from "../../ui";
+import { Await, Badge, Menu, Page, Tabs, useTitle } from "../../ui";
 import { WorkTab } from "../../work/WorkTab";
 import { useActivity } from "../activity";
 import { DeleteDialog } from "../DeleteDialog";
@@ -50,7 +50,8 @@ function Overview({ project, tab, onChanged }: { project: Project; tab?: string;
     { id: "members", title: "Members", icon: Users },
     { id: "jobs", title: "Jobs", icon: ListChecks, count: activity.jobs.length },
   ];
-  const current = tabs.find(({ id }) => id === tab)?.id ?? "volumes";
+  const { id: current, title } = tabs.find(({ id }) => id === tab) ?? tabs[0];
+  useTitle(`${title} · ${project.name}`);
   const actions = (
     <>
       <Badge tip={ROLES[project.role].may}>Your role: {project.role}</Badge>
