@@ -71,7 +71,8 @@ def refuse_fields(request: Request) -> None:
 def _check_names(field: Any, data: Any) -> None:
     """Refuse a name that would be passed over in silence, and have each wrong choice list the right ones."""
     if isinstance(field, serializers.ChoiceField):
-        field.error_messages["invalid_choice"] = f"Choose one of: {', '.join(map(str, field.choices))}."
+        choices = ", ".join(map(str, field.choices))
+        field.error_messages = {**field.error_messages, "invalid_choice": f"Choose one of: {choices}."}
     elif isinstance(getattr(field, "child", None), serializers.Serializer) and isinstance(data, list):
         for item in data:
             _check_names(field.child, item)
@@ -100,9 +101,10 @@ def explain(error: Exception, context: dict[str, Any]) -> Response | None:
         logger.warning("The database did not answer: %s", error)
         return Response({"detail": DATABASE_AWAY}, status.HTTP_503_SERVICE_UNAVAILABLE)
     if isinstance(error, exceptions.NotAuthenticated):
-        error.detail = 'Sign in or, from a script, send the header "Authorization: Token YOUR_TOKEN".'
+        error.detail = exceptions.ErrorDetail('Sign in or, from a script, send the header "Authorization: Token ...".')
     if isinstance(error, exceptions.UnsupportedMediaType):
-        error.detail = f"Send the body with the Content-Type {context['request'].parsers[0].media_type}."
+        wanted = context["request"].parsers[0].media_type
+        error.detail = exceptions.ErrorDetail(f"Send the body with the Content-Type {wanted}.")
     response = exception_handler(error, context)
     if response is not None and isinstance(error, exceptions.ValidationError):
         detail = error.detail if isinstance(error.detail, dict) else {"non_field_errors": error.detail}

@@ -1,6 +1,7 @@
 import csv
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -40,8 +41,8 @@ def _tidy(value: object) -> object:
     return float(f"{value:.12g}") if isinstance(value, float) else value
 
 
-def _summary(summary: Mapping[str, float]) -> str:
-    text = f"{mitochondria(int(summary['count']))}, {summary['count_at_edge']:,} at the edge"
+def _summary(summary: Mapping[str, Any]) -> str:
+    text = f"{mitochondria(summary['count'])}, {summary['count_at_edge']:,} at the edge"
     for name, value in summary.items():
         if name.startswith("density_per_um"):
             text += f"; {value:.3g} per µm{'³' if name.endswith('3') else '²'}"

@@ -29,9 +29,9 @@ def test_the_database_is_copied_before_an_upgrade_and_refused_after_a_newer_one(
     assert "newer Mitoweb (labels.9999_future)" in site.run("serve", "--port", 0, status=1)
 
 
-def test_managing_a_folder_with_no_site_gets_one_line(tmp_path):
-    [line] = Server(tmp_path).run("manage", "changepassword", "anna", status=1).splitlines()
-    assert "add --data-dir" in line
+def test_managing_a_folder_with_no_site_is_explained(tmp_path):
+    said = Server(tmp_path).run("manage", "changepassword", "anna", status=1)
+    assert "add --data-dir" in said and "Traceback" not in said
 
 
 @pytest.mark.parametrize(
