@@ -36,7 +36,7 @@ def masks_among(files: Mapping[str, Sequence[int]], volumes: Sequence[Volume]) -
     That is ``cell_mask.png`` or ``masks/cell.png`` for a ``cell`` of the same shape.
     """
     masks = {path for path in files if any(map(_MASK_WORDS.fullmatch, _words(path.replace("/", " "))))}
-    named = [(volume.name, volume.shape) for volume in volumes]
+    named: list[tuple[str, Sequence[int]]] = [(volume.name, volume.shape) for volume in volumes]
     named += [(volume_name(path), shape) for path, shape in files.items() if path not in masks]
     images = {(*_words(name), *shape): name for name, shape in named}
     found = {path: images.get((*_without_mask_words(path), *files[path])) for path in masks}

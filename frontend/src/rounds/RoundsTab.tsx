@@ -127,7 +127,11 @@ function Rounds({ project, list, plan, models, hasImages, reload }: Props) {
     <>
       <Section title={`Round ${latest.number}`} hint={hint} actions={actions}>
         {running && <RunningRound round={latest} mayCancel={mayRun} onChanged={reload} />}
-        {latest.message && <Notice tone="error">{latest.message}</Notice>}
+        {latest.message && (
+          <Notice tone="error">
+            <strong>This round failed.</strong> {latest.message}
+          </Notice>
+        )}
         {latest.status === "cancelled" && <Notice>This round was cancelled. The current model has not changed.</Notice>}
         {latest.status === "succeeded" && !latest.trained && !current && (
           <Notice>

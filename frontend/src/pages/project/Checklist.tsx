@@ -6,6 +6,13 @@ import { LinkButton, Section } from "../../ui";
 
 type FirstSteps = Schemas["FirstSteps"];
 
+interface Props {
+  project: Project;
+  taken: FirstSteps;
+  /** A job is under way. */
+  busy: boolean;
+}
+
 interface Step {
   title: string;
   done: boolean;
@@ -14,7 +21,7 @@ interface Step {
   links?: [text: string, href: string][];
 }
 
-function stepsOf(project: Project, taken: FirstSteps): Step[] {
+function stepsOf({ project, taken, busy }: Props): Step[] {
   const volume = `/volumes/${taken.volume}`;
   const regions = viewerLink(taken.volume!, { tab: "regions" });
   const rounds = `/projects/${project.id}/rounds`;
@@ -22,9 +29,11 @@ function stepsOf(project: Project, taken: FirstSteps): Step[] {
     {
       title: "Import a volume",
       done: !!taken.volume,
-      advice: project.can.includes("import")
-        ? "Drop a stack, or a folder of slices, on this page."
-        : "An owner or a reviewer of the project can do this.",
+      advice: busy
+        ? "It is on its way."
+        : project.can.includes("import")
+          ? "Drop a stack, or a folder of slices, on this page."
+          : "An owner or a reviewer of the project can do this.",
     },
     {
       title: "Label some mitochondria",
@@ -86,9 +95,9 @@ function stepsOf(project: Project, taken: FirstSteps): Step[] {
 }
 
 /** The way to a first result. The step to take is the one after the furthest that is done, since some can be skipped. */
-export function Checklist({ project, taken }: { project: Project; taken: FirstSteps }) {
-  const steps = stepsOf(project, taken);
-  const next = taken.volume ? steps.findLastIndex(({ done }) => done) + 1 : 0;
+export function Checklist(props: Props) {
+  const steps = stepsOf(props);
+  const next = props.taken.volume ? steps.findLastIndex(({ done }) => done) + 1 : 0;
   return (
     <div class="card">
       <Section title="Your first result">

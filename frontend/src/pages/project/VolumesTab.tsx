@@ -46,7 +46,7 @@ export function VolumesTab({ project, activity }: { project: Project; activity: 
                 </Empty>
               )}
             </div>
-            {guiding && <Checklist project={project} taken={taken} />}
+            {guiding && <Checklist project={project} taken={taken} busy={activity.jobs.length > 0} />}
           </div>
         );
       }}

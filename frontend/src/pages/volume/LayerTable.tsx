@@ -125,8 +125,14 @@ export function LayerTable({ label, layers, ...context }: Context & { label: str
 }
 
 function RegionCounts({ layer, activity, onMark }: { layer: Layer; activity: Activity; onMark?: () => void }) {
-  const regions = useFresh(activity, () => listRegions(layer.id)).data?.filter(({ complete }) => complete);
-  if (!regions) return null;
+  const { data, error } = useFresh(activity, () => listRegions(layer.id));
+  const regions = data?.filter(({ complete }) => complete);
+  if (!regions)
+    return error ? (
+      <Badge tone="warning" tip={error.message}>
+        Not loaded
+      </Badge>
+    ) : null;
   if (!regions.length) {
     return onMark && layer.instance_count ? (
       <Button small icon={CheckCheck} onClick={onMark}>

@@ -1,7 +1,19 @@
+import { useState } from "preact/hooks";
+
 import { Badge } from "../../ui";
 
 export function Thumbnail({ volumeId }: { volumeId: string }) {
-  return <img class="thumbnail" src={`/api/v1/volumes/${volumeId}/thumbnail/`} alt="" loading="lazy" />;
+  const [broken, setBroken] = useState(false);
+  if (broken) return <div class="thumbnail" />;
+  return (
+    <img
+      class="thumbnail"
+      src={`/api/v1/volumes/${volumeId}/thumbnail/`}
+      alt=""
+      loading="lazy"
+      onError={() => setBroken(true)}
+    />
+  );
 }
 
 export function SyntheticBadge() {
