@@ -29,7 +29,7 @@ class Selection:
     complete: tuple[Box, ...]
     """Every voxel in these counts."""
     painted: bool = False
-    """Whether painted voxels count wherever they are. What a model predicted and nobody touched is not painted."""
+    """Whether painted voxels count wherever they are. See `_base_counts` for a mask or prediction beneath them."""
     excluded: tuple[Box, ...] = ()
     """No voxel in these counts."""
 
@@ -65,11 +65,20 @@ class Selection:
         box = Box.of_slices(key, self.shape)
         valid, barred = covered(box, self.complete), covered(box, self.excluded)
         if self.painted and not (valid | barred).all():
-            painted = read_values(self.layer, box, revision=self.revision, base=not self.layer.base_is_predicted) != 0
+            painted = read_values(self.layer, box, revision=self.revision, base=self._base_counts) != 0
             if self._prefills and painted.any():
                 painted &= ~np.isin(read_writers(self.layer, box, revision=self.revision), self._prefills)
             valid |= painted
         return valid & ~barred
+
+    @property
+    def _base_counts(self) -> bool:
+        """Whether the base counts as painted. A prediction never does, and a mask only until a region is complete.
+
+        The rest of a mask is mitochondria with no background beside them. They teach a model to draw too wide, and
+        validation on them rewards that.
+        """
+        return not (self.layer.base_is_predicted or self.complete)
 
     @cached_property
     def _prefills(self) -> list[int]:
@@ -85,7 +94,7 @@ class Selection:
             return found
         whole = Box.of_shape(self.shape)
         places = [address.box.intersection(whole) for address in edited_addresses(self.layer, whole)]
-        if self.layer.base and not self.layer.base_is_predicted:
+        if self.layer.base and self._base_counts:
             # An instance's box is today's, but a base voxel that is gone today lies in an edited tile.
             places += [row.box for row in self.layer.instances.filter(voxels__gt=0).iterator()]
         corners = {

@@ -17,6 +17,12 @@ export function lackOf(sets: readonly LabelSet[], chosen: readonly LabelSet[]): 
     return "The model also needs to see what is not a mitochondrion. Mark a region complete for training, so that its unpainted voxels count as background.";
 }
 
+/** What a layer shows in the viewer but does not teach. */
+function limitOf({ layer, from_prediction, train_regions }: LabelSet): string | undefined {
+  if (from_prediction) return "From a prediction: only your edits and complete regions count.";
+  if (layer.covered_slices && train_regions) return "An imported mask: it counts inside its complete training regions.";
+}
+
 interface Props {
   project: Project;
   sets: LabelSet[];
@@ -61,7 +67,7 @@ export function LabelChoice({ project, sets, chosen, onTick, onChanged }: Props)
             cell: (set) => (
               <Checkbox
                 label={set.layer.name}
-                hint={set.from_prediction && "From a prediction: only your edits and complete regions count."}
+                hint={limitOf(set)}
                 value={chosen.includes(set)}
                 onChange={(ticked) => onTick(set.layer.id, ticked)}
               />

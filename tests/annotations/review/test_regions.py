@@ -69,6 +69,18 @@ def test_a_prediction_that_nobody_checked_is_not_learned_from(api, project, owne
     assert np.array_equal(for_training(layer)[:, :, :], selection[:, :, :])
 
 
+def test_a_mask_with_a_complete_region_gives_no_mitochondria_without_their_background(api, project, owner):
+    base = np.zeros((3, 40, 40), np.uint32)
+    base[:, 5:15, 5:15] = 4
+    layer = make_layer(project, owner, base=base)
+    paint(api, layer, -1, np.s_[0, 30, :7])
+    assert for_training(layer)[:, :, :].sum(axis=(1, 2)).tolist() == [107, 100, 100]
+    mark(api, layer, [1, 0, 0], [2, 40, 40], "train")
+    selection = for_training(layer)
+    assert selection[:, :, :].sum(axis=(1, 2)).tolist() == [7, 1600, 0]
+    assert np.array_equal(covered(selection), selection[:, :, :])
+
+
 def test_a_test_region_holds_from_the_bin_and_against_an_earlier_selection(api, project, owner):
     layer = make_layer(project, owner)
     mark(api, layer, [0, 0, 0], [2, 10, 10], "train")
