@@ -4,7 +4,7 @@ import { formatAgo, formatBytes, formatCount, formatDuration } from "../src/ui/f
 
 test("a figure that rounds up takes the next unit", () => {
   expect([0, 999, 999_700, 1_234_567].map(formatBytes)).toEqual(["0 B", "999 B", "1 MB", "1.23 MB"]);
-  expect([4.4, 59.7, 3590, 7500].map(formatDuration)).toEqual(["4 s", "1 min", "1 h 0 min", "2 h 5 min"]);
+  expect([0.2, 4.4, 59.7, 3590, 7500].map(formatDuration)).toEqual(["under 1 s", "4 s", "1 min", "1 h", "2 h 5 min"]);
 });
 
 test("counts agree with their noun", () => {

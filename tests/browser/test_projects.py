@@ -12,6 +12,11 @@ def choose(page, subject, item):
 
 def test_a_project_is_made_and_renamed_and_its_name_stays_text(page, server):
     page.goto(server.url)
+    expect(page.get_by_role("button", name="New project")).to_be_visible()
+    page.keyboard.press("Tab")
+    expect(page.get_by_role("button", name="Skip to the page")).to_be_in_viewport()
+    page.keyboard.press("Enter")
+    expect(page.get_by_role("main")).to_be_focused()
     page.get_by_role("button", name="New project").click()
     page.keyboard.type("Liver")
     page.keyboard.press("Enter")

@@ -1,11 +1,11 @@
 import { Compass } from "lucide-preact";
-import { type FunctionComponent, h } from "preact";
-import { useEffect, useErrorBoundary } from "preact/hooks";
+import { type ComponentChildren, type FunctionComponent, h } from "preact";
+import { useEffect, useErrorBoundary, useLayoutEffect, useRef } from "preact/hooks";
 import { LocationProvider, useLocation } from "preact-iso";
 import { exec } from "preact-iso/router";
 
 import { api, call, signInNeeded, useLoad, user } from "../api";
-import { Await, Empty, ErrorState, LinkButton, Spinner } from "../ui";
+import { Await, Empty, ErrorState, LinkButton, Spinner, useTitle } from "../ui";
 import { Toasts } from "../ui/toast";
 import { Tooltip } from "../ui/Tooltip";
 import { type Route, ROUTES } from "./routes";
@@ -39,10 +39,30 @@ function Site() {
   if (!user.value && !found?.route.open) return <SignInPage noAccounts={session.data.needs_first_account} />;
   const page = found ? <LazyPage key={identity} {...found} /> : <NotFound />;
   if (found?.route.bare) return page;
+  return <Frame identity={identity}>{page}</Frame>;
+}
+
+/** The top bar and the page. A new page takes the focus, so that the keyboard goes on from its start. */
+function Frame({ identity, children }: { identity: string; children: ComponentChildren }) {
+  const main = useRef<HTMLElement>(null);
+  const { path } = useLocation();
+  const shown = useRef({ identity, path });
+  const enter = () => main.current!.focus({ preventScroll: true });
+  useLayoutEffect(() => {
+    const before = shown.current;
+    // Between the tabs of one page, the focus stays where it is if that place is still there.
+    if (before.path !== path && (before.identity !== identity || document.activeElement === document.body)) enter();
+    shown.current = { identity, path };
+  }, [path]);
   return (
     <>
+      <button type="button" class="button primary skip" onClick={enter}>
+        Skip to the page
+      </button>
       <TopBar />
-      <main>{page}</main>
+      <main ref={main} tabIndex={-1}>
+        {children}
+      </main>
     </>
   );
 }
@@ -67,6 +87,7 @@ function LazyPage({ route, params }: { route: Route; params: Record<string, stri
 }
 
 function NotFound() {
+  useTitle("Not found");
   return (
     <Empty
       icon={Compass}

@@ -2,7 +2,7 @@ import { Trash2 } from "lucide-preact";
 import { useState } from "preact/hooks";
 
 import { api, ApiError, call, type Schemas, useLoad, user } from "../api";
-import { Await, Button, type Column, Empty, formatCount, FormDialog, Notice, Page, Table, toast, When } from "../ui";
+import { Await, Button, type Column, Empty, FormDialog, Notice, Page, Table, toast, When } from "../ui";
 
 type Deletion = Schemas["Deletion"];
 
@@ -86,7 +86,7 @@ export function BinPage() {
       </Await>
       {removing && (
         <FormDialog
-          title={`Remove ${formatCount(removing.length, "thing")} for good?`}
+          title={removing.length > 1 ? `Remove these ${removing.length} for good?` : "Remove this for good?"}
           submitLabel="Remove for good"
           danger
           onSubmit={() => removeForGood(removing).finally(bin.reload)}

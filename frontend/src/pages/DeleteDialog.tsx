@@ -11,7 +11,7 @@ interface Props {
 export function DeleteDialog({ name, going, onDelete, onClose }: Props) {
   const submit = async () => {
     await onDelete();
-    toast(`“${name}” is in the bin.`);
+    toast(`“${name}” is in the bin.`, { title: "Open the bin", href: "/bin" });
   };
   return (
     <FormDialog title={`Delete ${name}?`} submitLabel="Move to the bin" danger onSubmit={submit} onClose={onClose}>

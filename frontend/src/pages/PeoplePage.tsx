@@ -53,8 +53,8 @@ function ResetDialog({ person, onClose }: { person: User; onClose: () => void })
           <CopyField label="New password" value={password} />
         </>
       ) : (
-        <Form onSubmit={reset} submitLabel="Reset" danger>
-          <p>They will be signed out everywhere, and their API tokens revoked.</p>
+        <Form onSubmit={reset} submitLabel="Reset" danger secondary={<Button onClick={onClose}>Cancel</Button>}>
+          <p>You get a new password to give them. They will be signed out everywhere, and their API tokens revoked.</p>
         </Form>
       )}
     </Dialog>

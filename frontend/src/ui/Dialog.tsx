@@ -14,6 +14,26 @@ interface DialogProps {
   children?: ComponentChildren;
 }
 
+const FIELDS = "input:not([readonly], :disabled), select:enabled, textarea:enabled, [type=submit]:enabled:not(.danger)";
+
+/** Puts the focus on the first field, also one that loads late, and finds it a new place when its control is removed. */
+function keepFocus(dialog: HTMLDialogElement): () => void {
+  const first = (selector: string) =>
+    [...dialog.querySelectorAll<HTMLElement>(selector)].find((each) => each.checkVisibility());
+  // A second Enter must not destroy anything, nor close a secret that is shown only once.
+  const start = () => first(FIELDS) ?? first("input[readonly]") ?? first(".actions > :enabled");
+  start()?.focus();
+  const observer = new MutationObserver((changes) => {
+    const loaded = changes.some(({ removedNodes }) =>
+      [...removedNodes].some((node) => node instanceof Element && node.matches(".spinner")),
+    );
+    if (document.activeElement?.matches(loaded ? "body, .dialog-close *" : "body"))
+      (start() ?? first("a, button:enabled"))?.focus();
+  });
+  observer.observe(dialog, { childList: true, subtree: true });
+  return () => observer.disconnect();
+}
+
 /** A modal dialog, open for as long as it is rendered. Keys pressed in it do not reach the page's shortcuts. */
 export function Dialog({ title, onClose, wide, actions, children }: DialogProps) {
   const element = useRef<HTMLDialogElement>(null);
@@ -21,8 +41,11 @@ export function Dialog({ title, onClose, wide, actions, children }: DialogProps)
   useLayoutEffect(() => {
     const dialog = element.current!;
     dialog.showModal();
-    dialog.querySelector<HTMLElement>("input:not([readonly], :disabled), select, textarea, [type=submit]")?.focus();
-    return () => dialog.close();
+    const stop = keepFocus(dialog);
+    return () => {
+      stop();
+      dialog.close();
+    };
   }, []);
   const cancel = (event: Event) => {
     // A file chooser inside the dialog sends this event too.

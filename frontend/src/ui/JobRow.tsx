@@ -43,8 +43,8 @@ export function JobRow({ job, canReview, children }: { job: Job; canReview?: boo
         <>
           <Progress label={job.title} value={running ? job.progress : undefined} />
           <small class="row">
-            <span class="grow">{job.message || (running ? "Starting" : "Waiting for a free worker")}</span>
-            {running && `${Math.round(100 * job.progress)}%`}
+            <span class="grow">{job.message || (running ? "Starting" : "Waiting for its turn")}</span>
+            {running ? `${Math.round(100 * job.progress)}%` : <a href="/status">See what the server is doing</a>}
           </small>
         </>
       )}

@@ -32,11 +32,12 @@ export function Menu(props: {
   };
   const move = (event: KeyboardEvent) => {
     event.stopPropagation();
-    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (!step) return;
-    event.preventDefault();
     const buttons = [...list.current!.querySelectorAll("button")];
-    buttons.at((buttons.indexOf(event.target as HTMLButtonElement) + step) % buttons.length)!.focus();
+    const from = buttons.indexOf(event.target as HTMLButtonElement);
+    const to = { ArrowDown: from + 1, ArrowUp: from - 1, Home: 0, End: -1 }[event.key];
+    if (to === undefined) return;
+    event.preventDefault();
+    buttons.at(to % buttons.length)!.focus();
   };
   const select = (item: MenuItem) => {
     list.current!.hidePopover();

@@ -1,6 +1,6 @@
 import { ChevronRight } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import { useEffect } from "preact/hooks";
+import { useLayoutEffect } from "preact/hooks";
 
 export interface Crumb {
   title: string;
@@ -8,8 +8,9 @@ export interface Crumb {
 }
 
 export function useTitle(title: string): void {
-  useEffect(() => {
+  useLayoutEffect(() => {
     document.title = `${title} · Mitoweb`;
+    return () => void (document.title = "Mitoweb");
   }, [title]);
 }
 

@@ -21,7 +21,7 @@ export function Notice({ tone = "info", children }: { tone?: Tone; children: Com
 
 export function Badge({ tone, tip, children }: { tone?: Tone; tip?: string; children: ComponentChildren }) {
   return (
-    <span class={`badge ${tone ?? ""}`} data-tip={tip}>
+    <span class={`badge ${tone ?? ""}`} data-tip={tip} tabIndex={tip ? 0 : undefined} aria-description={tip}>
       {children}
     </span>
   );
@@ -73,15 +73,19 @@ export function Empty(props: {
 }
 
 export function ErrorState({ error, onRetry }: { error: Error; onRetry?: () => void }) {
-  const missing = error instanceof ApiError && error.status === 404;
-  const action = missing ? (
-    <LinkButton href="/">Go to your projects</LinkButton>
+  const status = error instanceof ApiError ? error.status : 0;
+  const final = { 403: "This is not open to you", 404: "Not found" }[status];
+  const action = final ? (
+    <>
+      <LinkButton href="/">Go to your projects</LinkButton>
+      {status === 404 && <LinkButton href="/bin">Look in the bin</LinkButton>}
+    </>
   ) : (
     onRetry && <Button onClick={onRetry}>Try again</Button>
   );
   return (
     <div role="alert">
-      <Empty icon={CircleAlert} title={missing ? "Not found" : "This could not be loaded"} actions={action}>
+      <Empty icon={CircleAlert} title={final ?? "This could not be loaded"} actions={action}>
         {error.message}
       </Empty>
     </div>

@@ -3,10 +3,12 @@ import { CircleAlert, CircleCheck, X } from "lucide-preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 
 import { messageOf } from "../api";
+import type { Crumb } from "./Page";
 
 interface Toast {
   text: string;
   failed: boolean;
+  link?: Crumb;
 }
 
 const toasts = signal<Toast[]>([]);
@@ -26,8 +28,8 @@ function show(shown: Toast, milliseconds: number): void {
   setTimeout(() => dismiss(shown), milliseconds);
 }
 
-export function toast(text: string): void {
-  show({ text, failed: false }, 4000);
+export function toast(text: string, link?: Crumb): void {
+  show({ text, failed: false, link }, link ? 8000 : 4000);
 }
 
 export function toastError(error: unknown): void {
@@ -51,6 +53,11 @@ export function Toasts() {
         >
           {shown.failed ? <CircleAlert size={18} /> : <CircleCheck size={18} />}
           <span class="grow">{shown.text}</span>
+          {shown.link && (
+            <a href={shown.link.href} onClick={() => dismiss(shown)}>
+              {shown.link.title}
+            </a>
+          )}
           <button type="button" class="button quiet small icon" aria-label="Dismiss" onClick={() => dismiss(shown)}>
             <X size={15} />
           </button>
