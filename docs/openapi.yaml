@@ -2822,6 +2822,36 @@ paths:
               schema:
                 type: string
           description: ''
+  /api/v1/projects/{id}/group-comparison/instances/csv/:
+    get:
+      operationId: projects_group_comparison_instances_csv_retrieve
+      description: A row for each instance in each volume's newest measurement, with
+        its volume and group.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: whole_only
+        schema:
+          type: boolean
+          default: false
+        description: Leave out instances that touch the volume's edge.
+      tags:
+      - projects
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: ''
   /api/v1/projects/{id}/invitations/:
     get:
       operationId: projects_invitations_list

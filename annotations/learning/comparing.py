@@ -2,7 +2,9 @@
 
 import statistics
 from collections import defaultdict
+from collections.abc import Iterator
 from typing import Any
+from uuid import UUID
 
 from annotations.learning import measuring
 from annotations.learning.models import Measurement
@@ -11,10 +13,30 @@ from segmentation.errors import InputError
 from segmentation.morphometry.groups import compare_groups
 
 
+def _newest(project: Project) -> dict[UUID, Measurement]:
+    measurements = Measurement.objects.filter(layer__volume__project=project).select_related("layer__volume")
+    return {measurement.layer.volume_id: measurement for measurement in measurements.order_by("created_at")}
+
+
+def pooled(project: Project, *, whole_only: bool) -> tuple[list[str], Iterator[dict[str, Any]]]:
+    """The columns and rows of one table with every instance of each volume's newest measurement."""
+    measurements = sorted(_newest(project).values(), key=lambda each: each.layer.volume.created_at)
+    stale = measuring.stale_reasons(measurements)
+    blank = dict.fromkeys(name for each in measurements for name in each.columns)
+
+    def rows() -> Iterator[dict[str, Any]]:
+        for each in measurements:
+            volume = each.layer.volume
+            origin: dict[str, Any] = {"volume": volume.name, "group": volume.group, "layer": each.layer.name}
+            origin |= {"revision": each.revision, "stale": bool(stale[each.pk])}
+            yield from (blank | origin | row for row in measuring.Table(each, whole_only=whole_only))
+
+    return ["volume", "group", *blank, "layer", "revision", "stale"], rows()
+
+
 def compare(project: Project, *, quantity: str | None, statistic: str, whole_only: bool) -> dict[str, Any]:
     """Each volume is represented by its newest measurement."""
-    measurements = Measurement.objects.filter(layer__volume__project=project).select_related("layer__volume")
-    newest = {measurement.layer.volume_id: measurement for measurement in measurements.order_by("created_at")}
+    newest = _newest(project)
     calibrated_first = sorted(newest.values(), key=lambda measurement: measurement.unit != "um")
     of_instances = dict.fromkeys(name for each in calibrated_first for name in measuring.shape_columns(each))
     of_volumes = (

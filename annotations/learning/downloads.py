@@ -24,6 +24,12 @@ def attachment(name: str, ending: str) -> dict[str, str]:
     return {"Content-Disposition": content_disposition_header(True, file_name(name, ending)) or ""}
 
 
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return float(f"{value:.12g}")  # 0.002808, not 0.0028080000000000006.
+    return _FORMULA.sub(r"\1'", value) if isinstance(value, str) else value
+
+
 def csv_response(name: str, columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> StreamingHttpResponse:
     """A table in which no text can become a formula. Numbers stay numbers."""
 
@@ -33,8 +39,7 @@ def csv_response(name: str, columns: Sequence[str], rows: Iterable[Mapping[str, 
         writer = csv.writer(buffer)
         writer.writerow(columns)
         for row in rows:
-            cells = (row[column] for column in columns)
-            writer.writerow(_FORMULA.sub(r"\1'", cell) if isinstance(cell, str) else cell for cell in cells)
+            writer.writerow(_cell(row[column]) for column in columns)
             if buffer.tell() > 1 << 16:
                 yield buffer.getvalue()
                 buffer.seek(0)

@@ -8,6 +8,7 @@ from annotations.labels.models import Layer
 from annotations.labels.reading import LayerIds
 from annotations.learning import meshes, prediction_jobs, reviewing, training_job  # noqa: F401  (they have handlers)
 from annotations.learning.evaluating import model_behind
+from annotations.learning.measuring import doubts
 from annotations.learning.models import EvaluatedInstance, Evaluation, Measurement, TrainedModel
 from annotations.learning.rounds import suggesting  # noqa: F401
 from annotations.review.selection import Selection
@@ -88,7 +89,7 @@ def measure_layer(run: Run) -> None:
         unit=table.unit,
         columns=table.columns,
         summary=table.summary,
-        warnings=[*table.warnings, *run.arguments.get("warnings", ())],
+        warnings=[*table.warnings, *run.arguments.get("warnings", ()), *doubts(table.rows)],
     )
     with run.finishing() as result:
         measurement.file = run.keep(run.folder / "table.npy", f"measurements/{measurement.pk}.npy")

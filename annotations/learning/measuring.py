@@ -1,8 +1,9 @@
 """Starting measurements, and reading their tables."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 from uuid import UUID
 
 import numpy as np
@@ -19,6 +20,7 @@ from segmentation.errors import InputError
 
 Value = float | int | bool | None
 
+_SPECK_NM = 50
 _TYPES: dict[str, type] = {"touches_edge": bool} | dict.fromkeys(["id", "voxels", "branches", "z", "y", "x"], int)
 
 
@@ -49,7 +51,29 @@ def _gaps(layer: Layer) -> list[str]:
         return [f"“{layer.name}” is not marked complete everywhere, {consequence}"]
     waiting = Candidate.objects.filter(review__in=reviews, verdict__in=(Verdict.UNDECIDED, Verdict.NEEDS_FIXING))
     count = waiting.exclude(prediction_id=None).count()
-    return [f"Of the predicted instances, {count:,} were neither accepted nor rejected, {consequence}"] if count else []
+    if not count:
+        return []
+    verb = "was" if count == 1 else "were"
+    return [f"Of the predicted instances, {count:,} {verb} neither accepted nor rejected, {consequence}"]
+
+
+def doubts(rows: Sequence[Mapping[str, Any]]) -> list[str]:
+    """What the measured instances themselves say against taking the statistics at face value."""
+    found, count = [], len(rows)
+    cut = sum(row["touches_edge"] for row in rows)
+    if 2 * cut > count:
+        found.append(
+            f"The image's edge cuts most of the mitochondria ({cut:,} of {count:,}), so their sizes are too small and "
+            "the density is too high. Leaving them out favours small ones. The share of the image is not affected."
+        )
+    radius = _SPECK_NM / 2000
+    least = {"volume_um3": 4 / 3 * math.pi * radius**3, "area_um2": math.pi * radius**2}
+    if specks := sum(row[name] < size for row in rows for name, size in least.items() if row.get(name) is not None):
+        found.append(
+            f"Some may be specks: {specks:,} of {count:,} would be under {_SPECK_NM} nm across if they were round. "
+            "They count like any other. To find them, sort the table by size."
+        )
+    return found
 
 
 def stale_reasons(measurements: Sequence[Measurement]) -> dict[UUID, list[str]]:

@@ -144,7 +144,7 @@ def start_training(
     if minutes is not None and steps is not None:
         raise InputError("Give the budget in minutes or in steps, not both.")
     selections = [for_training(each.layer) for each in _chosen_labels(project, layers)]
-    name = name or f"{chosen.title} {project.jobs.filter(kind='train').count() + 1}"
+    name = name or f"{chosen.title} {project.jobs.filter(kind='train', arguments__method=method).count() + 1}"
     arguments = {
         "name": name,
         "method": method,

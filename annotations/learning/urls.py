@@ -42,6 +42,7 @@ urlpatterns = [
     path("measurements/<uuid:pk>/columns/<str:name>/", measurements.MeasuredColumnView.as_view()),
     path("projects/<uuid:pk>/group-comparison/", groups.ComparisonView.as_view()),
     path("projects/<uuid:pk>/group-comparison/csv/", groups.ComparisonCsvView.as_view()),
+    path("projects/<uuid:pk>/group-comparison/instances/csv/", groups.ComparisonInstancesCsvView.as_view()),
     path("layers/<uuid:pk>/meshes/", outputs.MeshesView.as_view()),
     path("evaluations/<uuid:pk>/report/", outputs.EvaluationReportView.as_view()),
     path("measurements/<uuid:pk>/report/", outputs.MeasurementReportView.as_view()),

@@ -9,7 +9,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.learning.api.fields import NamedSerializer, WholeOnlySerializer, sentences_field
-from annotations.learning.comparing import compare
+from annotations.learning.comparing import compare, pooled
 from annotations.learning.downloads import csv_response
 from mitoweb.api import parsed
 from mitoweb.projects.access import Action, ScopedView
@@ -94,3 +94,14 @@ class ComparisonCsvView(ScopedView[Project]):
         return csv_response(
             f"{self.target.name} groups", ["volume", "group", "layer", "instances", value, "stale"], rows
         )
+
+
+class ComparisonInstancesCsvView(ScopedView[Project]):
+    scope = Project
+    needs = {"GET": Action.VIEW}
+
+    @extend_schema(parameters=[WholeOnlySerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
+    def get(self, request: Request, **url: object) -> StreamingHttpResponse:
+        """A row for each instance in each volume's newest measurement, with its volume and group."""
+        columns, rows = pooled(self.target, **parsed(WholeOnlySerializer, request.query_params))
+        return csv_response(f"{self.target.name} mitochondria", columns, rows)

@@ -7,15 +7,21 @@ import numpy as np
 from annotations.learning import measuring
 from annotations.learning.caveats import caveats_of
 from annotations.learning.models import Evaluation, Measurement, Scope
-from annotations.learning.reports import origins
+from annotations.learning.reports import definitions, origins
 from annotations.learning.reports.parts import Section, histogram, lines, number, render
 from segmentation.metrics import INSTANCE_SCORE_TITLES
 
+_UNIT = re.compile(r"_(per_)?(um|px)([23]?)$")
 _TRAINED_ON = {
     "all": "The model trained on all of the scored voxels, so these scores are too high.",
     "some": "The model trained on some of the scored voxels, so these scores are too high.",
     "unknown": "It is not known whether the model trained on the scored voxels.",
 }
+
+
+def _score(value: float) -> str:
+    """To three places, as on the pages, unless it is a count."""
+    return number(value) if isinstance(value, int) else f"{value:.3f}"
 
 
 def of_evaluation(evaluation: Evaluation) -> str:
@@ -40,17 +46,20 @@ def of_evaluation(evaluation: Evaluation) -> str:
     facts = {
         "Scored": f"{Scope(evaluation.scope).label}: {evaluation.scored_voxels:,} voxels",
         "Evaluated by": origins.stamp(evaluation.created_by, evaluation.created_at),
-        **{title: number(scores["voxel"][title.lower()]) for title in ("Jaccard", "Dice", "VOC")},
+        **{title: _score(scores["voxel"][title.lower()]) for title in ("Jaccard", "Dice", "VOC")},
+        **{f"Voxel {name}": _score(scores["voxel"][name]) for name in ("precision", "recall")},
     }
-    rows = [[title, *(number(level[key]) for level in levels.values())] for key, title in INSTANCE_SCORE_TITLES.items()]
+    rows = [[title, *(_score(level[key]) for level in levels.values())] for key, title in INSTANCE_SCORE_TITLES.items()]
     text = "3D scores whole mitochondria. 2D scores their cross-sections, as a mean over slices, and sums the counts."
     layers = (evaluation.layer, evaluation.layer_revision), (evaluation.truth, evaluation.truth_revision)
     sections = [
         Section("Scores", text, facts, [["Instances", *levels], *rows], plots),
         origins.of_volume(evaluation.layer, evaluation.layer.volume.voxel_size),
         *origins.of_layers(*layers),
+        Section("Definitions", facts=definitions.SCORES),
     ]
-    return render(f"{evaluation.layer.name} against {evaluation.truth.name}", warnings, sections)
+    title = f"{evaluation.layer.name} against {evaluation.truth.name} on {evaluation.layer.volume.name}"
+    return render(title, warnings, sections)
 
 
 def _title(column: str) -> str:
@@ -58,7 +67,7 @@ def _title(column: str) -> str:
         power = {"2": "²", "3": "³"}.get(found[3], "")
         return f" ({'per ' if found[1] else ''}{found[2].replace('u', 'µ')}{power})"
 
-    return re.sub(r"_(per_)?(um|px)([23]?)$", unit, column).replace("_", " ").capitalize()
+    return _UNIT.sub(unit, column).replace("_", " ").capitalize()
 
 
 def of_measurement(measurement: Measurement, *, whole_only: bool) -> str:
@@ -71,7 +80,12 @@ def of_measurement(measurement: Measurement, *, whole_only: bool) -> str:
             deviation = number(values.std(ddof=1)) if values.size > 1 else ""
             rows.append([_title(column), median, f"{low}–{high}", number(values.mean()), deviation, f"{least}–{most}"])
             plots.append(histogram(_title(column), values))
-    facts = {_title(name): number(value) for name, value in sorted(measurement.summary.items())}
+    summary = dict(sorted(measurement.summary.items()))
+    facts = {"Mitochondria": number(summary.pop("count")), "Cut by the edge": number(summary.pop("count_at_edge"))}
+    for name, value in summary.items():
+        facts[_title(name)] = f"{number(100 * value)}%" if name.endswith("fraction") else number(value)
+    stems = [_UNIT.sub("", name) for name in (*measuring.shape_columns(measurement), *summary)]
+    meanings = {_title(stem): definitions.QUANTITIES[stem] for stem in stems if stem in definitions.QUANTITIES}
     facts["Measured by"] = origins.stamp(measurement.created_by, measurement.created_at)
     text = f"Of {len(table):,} mitochondria, {'without' if whole_only else 'including'} those cut off by the edge."
     sections = [
@@ -79,6 +93,7 @@ def of_measurement(measurement: Measurement, *, whole_only: bool) -> str:
         Section("Sizes and shapes", text, table=rows, plots=plots),
         origins.of_volume(layer, measurement.voxel_size_nm),
         *origins.of_layers((layer, measurement.revision)),
+        Section("Definitions", facts=meanings),
     ]
     stale = measuring.stale_reasons([measurement])[measurement.pk]
     warnings = [f"Out of date. {reason}" for reason in stale] + measurement.warnings

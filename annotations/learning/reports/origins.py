@@ -3,19 +3,26 @@
 from collections.abc import Mapping
 from datetime import datetime
 
-from django.db.models import Count
+from django.db.models import Count, Value
+from django.db.models.functions import Coalesce, NullIf
 
 from annotations.labels.models import Kind, Layer
 from annotations.learning.evaluating import model_behind
 from annotations.learning.models import Candidate, Prediction, TrainedModel
-from annotations.learning.reports.parts import Section, number
+from annotations.learning.reports.parts import Section
 from annotations.review.models import Region, State
 from mitoweb.accounts.models import User
 from segmentation.grid import VoxelSize
+from segmentation.methods.registry import get_method
 
 
 def stamp(user: User, time: datetime) -> str:
-    return f"{user}, {time:%Y-%m-%d %H:%M} UTC"
+    return f"{user.display_name}, {time:%Y-%m-%d %H:%M} UTC"
+
+
+def _name(field: str) -> Coalesce:
+    """`User.display_name`, in a query."""
+    return Coalesce(NullIf(f"{field}__name", Value("")), f"{field}__username")
 
 
 def _listed(values: Mapping[str, object]) -> str:
@@ -23,7 +30,7 @@ def _listed(values: Mapping[str, object]) -> str:
 
 
 def _size(voxel_size: VoxelSize) -> str:
-    return " × ".join(number(size) if size else "?" for size in voxel_size) + " nm (Z, Y, X)"
+    return " × ".join(f"{size:g}" if size else "?" for size in reversed(voxel_size)) + " nm (X, Y, Z)"
 
 
 def of_volume(layer: Layer, voxel_size: VoxelSize) -> Section:
@@ -33,7 +40,7 @@ def of_volume(layer: Layer, voxel_size: VoxelSize) -> Section:
         "Name": volume.name + (" (synthetic)" if volume.synthetic else ""),
         "Group": volume.group,
         "File": volume.source,
-        "Shape": " × ".join(map(str, volume.shape)) + " voxels (Z, Y, X)",
+        "Shape": " × ".join(map(str, reversed(volume.shape))) + " voxels (X, Y, Z)",
         "Voxel size": _size(voxel_size),
     }
     return Section("Volume", facts={name: value for name, value in facts.items() if value})
@@ -50,10 +57,8 @@ def of_layers(*layers: tuple[Layer, int]) -> list[Section]:
         judged = Candidate.objects.filter(review__labels=layer, edit__revision__lte=revision)
         sources = list(Layer.everything.filter(pk__in=judged.values("review__prediction")))
         models += map(model_behind, sources)
-        edits = layer.edits.filter(revision__lte=revision).values_list("author__username").annotate(Count("pk"))
-        verdicts = judged.values_list("review__prediction__name", "verdict", "decided_by__username").annotate(
-            Count("pk")
-        )
+        edits = layer.edits.filter(revision__lte=revision).values_list(_name("author")).annotate(Count("pk"))
+        verdicts = judged.values_list("review__prediction__name", "verdict", _name("decided_by")).annotate(Count("pk"))
         facts = {
             "Revision": revision,
             "Began as": "a copy of a prediction"
@@ -70,18 +75,19 @@ def of_layers(*layers: tuple[Layer, int]) -> list[Section]:
         regions = [
             _region(region) for region in layer.regions.select_related("created_by", "approved_by").order_by("number")
         ]
-        table = [["Region", "Z, Y, X", "Purpose", "State today"], *regions]
+        table = [["Region", "X, Y, Z", "Purpose", "State today"], *regions]
         sections.append(Section(f"Labels: {layer.name}", facts=facts, table=table))
         sections += [_of_prediction(source) for source in sources if source not in dict(layers)]
     return sections + [_of_model(model) for model in dict.fromkeys(filter(None, models))]
 
 
 def _region(region: Region) -> list[str]:
-    place = ", ".join(f"{start}–{stop - 1}" for start, stop in zip(region.box.start, region.box.stop, strict=True))
-    if region.state == State.APPROVED:
-        state = f"approved by {region.approved_by} at revision {region.approved_revision}"
+    place = ", ".join(f"{span.start}–{span.stop - 1}" for span in reversed(region.box.slices))
+    if region.state == State.APPROVED and region.approved_by:
+        state = f"approved by {region.approved_by.display_name} at revision {region.approved_revision}"
     elif region.state == State.MARKED:
-        state = f"marked {'complete' if region.complete else 'unfinished'} by {region.created_by}, without review"
+        marked = "complete" if region.complete else "unfinished"
+        state = f"marked {marked} by {region.created_by.display_name}, without review"
     else:
         state = region.state.replace("_", " ")
     return [str(region.number), place, region.purpose, state]
@@ -97,13 +103,15 @@ def _of_prediction(layer: Layer) -> Section:
 def _of_model(model: TrainedModel) -> Section:
     described = model.description
     facts = {
-        "Method": f"{described['method']}, {described['preset']} preset, seed {described['seed']}",
+        "Method": f"{get_method(described['method']).title}, {described['preset']} preset, seed {described['seed']}",
         "Trained by" if model.job_id else "Uploaded by": stamp(model.created_by, model.created_at),
         "Mitoweb version": described["provenance"].get("software_version", "unknown"),
         "Working voxel size": _size(described["voxel_size"]),
         "Options": _listed(described["options"]),
         "File's SHA-256": model.digest,
     }
+    if isinstance(seconds := described["summary"].get("seconds"), float | int):
+        facts["Trained for"] = f"{seconds:,.0f} s"
     if model.parent:
         facts["Fine-tuned from"] = model.parent.name
     sources = [

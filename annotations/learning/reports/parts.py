@@ -9,6 +9,8 @@ import numpy as np
 from django.template import Context, Engine
 from django.utils import timezone
 
+from mitoweb.jobs.status import version
+
 _LEFT, _RIGHT, _TOP, _BOTTOM = 48, 328, 10, 160  # The plotting area, in the template's 340 x 200 drawing.
 
 
@@ -71,4 +73,5 @@ def histogram(title: str, values: np.ndarray) -> dict[str, Any]:
 
 def render(title: str, warnings: Sequence[str], sections: Sequence[Section]) -> str:
     template = Engine(dirs=[str(Path(__file__).parent)]).get_template("report.html")
-    return template.render(Context({"title": title, "warnings": warnings, "sections": sections, "now": timezone.now()}))
+    contents = {"title": title, "warnings": warnings, "sections": sections}
+    return template.render(Context({**contents, "now": timezone.now(), "version": version()}))

@@ -10,6 +10,7 @@ import trimesh
 from pytest import approx
 from scipy import stats
 
+from annotations.learning import measuring
 from annotations.review.services import create_region
 from segmentation.grid import Box
 from segmentation.morphometry.groups import compare_groups
@@ -51,6 +52,15 @@ def test_groups_are_compared_by_volume_not_by_mitochondrion(api, project, owner,
     }
     assert len(get(api, f"projects/{project.pk}/group-comparison", quantity="volume_fraction")["groups"]) == 2
 
+    pooled = table(api, f"projects/{project.pk}/group-comparison/instances/csv")
+    assert [(row["group"], row["volume_um3"], row["volume_px3"]) for row in pooled] == [
+        *(("control", f"{size}.0", "") for size in (1, 2, 30, 4)),
+        *(("'=treated", f"{size}.0", "") for size in (*[10] * 9, 14)),
+        ("", "5.0", ""),
+        ("control", "", "39.0"),
+    ]
+    assert len(table(api, f"projects/{project.pk}/group-comparison/instances/csv", whole_only=True)) == 15
+
 
 def test_differences_follow_welch_and_holm():
     values = {"a": [1, 2, 4], "b": [5, 9, 7, 8], "c": [2, 3, 3.5], "lone": [3]}
@@ -87,15 +97,30 @@ def test_a_report_stands_alone_and_keeps_names_as_text(api, project, owner, made
     api.patch(f"/api/v1/layers/{layer.pk}/", {"name": "<script>x</script>"})
     create_region(layer, owner, box=Box((0, 0, 0), (3, 7, 40)), purpose="train")
     layer.regions.update(state="approved", approved_by=owner, approved_revision=0)
+    owner.name = "Ada <b>"
+    owner.save()
     measurement = made("measurement", f"layers/{layer.pk}/measurements")
     response = api.get(f"/api/v1/measurements/{measurement['id']}/report/")
 
     assert response["Content-Disposition"].startswith("attachment")
     assert "<td>Volume (µm³)</td><td>4</td><td>3–6.5</td><td>5</td>" in response.text
-    assert "approved by owner at revision 0" in response.text
+    assert "approved by Ada &lt;b&gt; at revision 0" in response.text
+    assert "<dt>Volume fraction</dt><dd>1.79%</dd>" in response.text
+    assert "<dt>Sphericity</dt><dd>The surface of a sphere" in response.text
     assert "&lt;script&gt;x" in response.text
     assert response.text.count("<svg") == 9
     assert not re.search(r"<script|src=|href=|url\(", response.text)
+
+
+def test_a_measurement_warns_of_specks_and_of_an_edge_that_cuts_most():
+    def doubts(edges, name, sizes):
+        rows = [{"touches_edge": edge, name: size} for edge, size in zip(edges, sizes, strict=True)]
+        return " ".join(measuring.doubts(rows))
+
+    assert doubts([True, False], "volume_um3", [7e-5, 1]) == doubts([False], "volume_px3", [1e-9]) == ""
+    assert "cuts most of the mitochondria (2 of 3)" in doubts([True, True, False], "volume_px3", [1, 1, 1])
+    assert "specks: 1 of 2" in doubts([False, False], "volume_um3", [6e-5, 7e-5])
+    assert "specks: 1 of 2" in doubts([False, False], "area_um2", [0.0019, 0.002])
 
 
 def test_two_annotators_are_compared_where_both_have_finished(api, project, owner, made):

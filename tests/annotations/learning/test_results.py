@@ -98,6 +98,8 @@ def test_measuring_a_layer(api, project, owner, truth, made):
     assert "no column" in api.get(f"/api/v1/{path}/instances/?ordering=weight").json()["detail"]
     first = table(api, f"{path}/instances/csv")[0]
     assert (first["id"], first["touches_edge"], first["layer"]) == ("5", "True", "'=HYPERLINK(1)")
+    assert first["volume_um3"] == "0.0004"
+    assert "edge cuts most of the mitochondria (3 of 3)" in measurement["warnings"][0]
 
     paint(api, truth, 8, np.s_[0, 0, 45:48])
     truth.volume.voxel_z_nm = 40

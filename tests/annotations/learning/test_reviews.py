@@ -284,5 +284,5 @@ def test_a_prediction_from_another_program_is_reviewed_without_confidences(api, 
 def test_a_measurement_says_how_much_of_its_review_is_left(labels, judge, made):
     judge(1, "accepted")
     judge(2, "needs_fixing")
-    (warning,) = made("measurement", f"layers/{labels.pk}/measurements")["warnings"]
+    warning = made("measurement", f"layers/{labels.pk}/measurements")["warnings"][0]
     assert "2 were neither accepted nor rejected" in warning
