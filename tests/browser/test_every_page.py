@@ -16,6 +16,7 @@ DIALOGS = {
     "/projects/{projects}/work": ["Hand out work"],
     "/projects/{projects}/rounds": ["Settings"],
     "/projects/{projects}/models": ["Predict"],
+    "/projects/{projects}/results": ["Measure volumes"],
 }
 
 

@@ -1,9 +1,11 @@
 """Training, predicting and scoring, as a user does them."""
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from tests import scenes
+from tests.files import tiff
 
 
 @pytest.fixture(scope="module")
@@ -121,6 +123,30 @@ def test_a_model_is_downloaded_uploaded_used_and_deleted(page, server, scene, pr
 
     page.get_by_role("table", name="Models").get_by_role("link", name="<b>Gift").click()
     press(page, "Delete this model")
+    expect(page.get_by_role("button", name="Cancel")).to_be_focused()
     in_dialog(page, "Move to the bin")
     expect(page.get_by_role("table", name="Models")).to_contain_text("Rough")
     expect(page.get_by_role("table", name="Predictions")).not_to_contain_text("<b>Gift")
+
+
+def test_several_volumes_are_measured_at_once_and_a_refusal_stops_no_other(page, server, scene, tolerated):
+    tolerated.append("400 .*measurements")
+    api, image = server.owner, scenes.upload(server.owner, scene["project"], tiff(np.eye(32, dtype=np.uint8)), "a.tif")
+    bare = scenes.done(api, api.post(f"uploads/{image}/import/", {}))["volume"]
+    api.post(f"volumes/{bare}/layers/", {"name": "Blank"})
+    page.goto(f"/projects/{scene['project']}/results")
+    press(page, "Measure volumes")
+    expect(page.get_by_label("What to measure")).to_be_focused()
+    page.get_by_label("What to measure").select_option("")
+    page.get_by_label("Layer of a", exact=True).select_option(label="Labels: Blank")
+    in_dialog(page, "Measure 2 volumes")
+    expect(page.get_by_role("alert")).to_contain_text("1 of 2 started. a: “Blank” holds no mitochondrion")
+    expect(page.get_by_role("button", name="Measure 1 volume")).to_be_visible()
+    page.keyboard.press("Escape")
+
+    page.get_by_role("table", name="Measurements").get_by_role("link").press("Enter")
+    expect(page.get_by_text("10 × 10 × 20 nm")).to_be_visible()
+    expect(page.get_by_role("main")).to_be_focused()
+    assert [row["layer"]["id"] for row in api.get(f"projects/{scene['project']}/measurements/")["results"]] == [
+        scene["layer"]
+    ]

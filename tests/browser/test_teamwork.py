@@ -133,7 +133,7 @@ def review_the_prediction(page, volume, labels, layer_name):
     by_hand = labels.stored()
     for key in "aaaurf":
         page.keyboard.press(key)
-    expect(page.get_by_label("Verdicts")).to_contain_text("2 accepted · 1 rejected · 1 needs fixing")
+    expect(page.get_by_label("Verdicts")).to_contain_text("2 accepted · 1 rejected · 1 to fix")
     expect(page.locator(".review-pictures:not([inert]) > img")).to_have_attribute("alt", "Predicted 5, slice 0")
     press(page, "Accept all above…")
     page.get_by_label("Least confidence").fill("0.6")
@@ -160,7 +160,7 @@ def export(page, volume, labels, layer_name, reviewer):
     report = downloaded(page, page.get_by_role("link", name="Report").click).read_text()
     assert all(f"{step} by {reviewer.user['name']}" in report for step in ("approved", "accepted"))
     press(page, "Meshes")
-    assert downloaded(page, lambda: press(page, "Export")).read_bytes()[:4] == b"glTF"
+    assert downloaded(page, lambda: press(page, "Download")).read_bytes()[:4] == b"glTF"
 
     page.goto(f"/projects/{volume['project']}/groups")
     page.get_by_label("Group of").fill("control")

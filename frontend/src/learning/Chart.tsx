@@ -68,7 +68,12 @@ function optionsOf(Plot: typeof uPlot, props: ChartProps, element: HTMLElement):
         values: (_, ticks) => ticks.map((tick) => (whole && !Number.isInteger(tick) ? "" : xText(tick))),
         ...(xNames && { incrs: [1, 2, 4] }),
       },
-      { ...axis, values: (_, ticks) => ticks.map(number), ...(look === "bars" && { incrs: COUNTS }) },
+      {
+        ...axis,
+        values: (_, ticks) => ticks.map(number),
+        ...(series.length === 1 && { label: series[0].title, labelSize: 18 }),
+        ...(look === "bars" && { incrs: COUNTS }),
+      },
     ],
     series: [
       { label: xTitle, value: (_, value) => xText(value) },

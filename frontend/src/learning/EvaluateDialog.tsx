@@ -25,7 +25,7 @@ export function EvaluateDialog(props: Props) {
     return { truths, own: sets.find((set) => set.layer.id === layerId) };
   }, []);
   if (loaded.data?.truths.length) return <EvaluateForm {...props} {...loaded.data} />;
-  const action = <LinkButton href={viewerLink(volumeId, {})}>Open the volume</LinkButton>;
+  const action = <LinkButton href={viewerLink(volumeId)}>Open the volume</LinkButton>;
   return (
     <Dialog title="Evaluate" onClose={onClose}>
       <Await loaded={loaded}>

@@ -5,6 +5,7 @@ import type { paths } from "../api/schema";
 import { Await, Badge, type Column, formatNumber, LinkButton, Section, Segmented, Table } from "../ui";
 import { type Evaluation, formatScore, zoomFor } from "./data";
 import { Pager, Revisited, useKept, usePaged } from "./paging";
+import { OUTCOMES } from "./scores";
 
 type Row = Schemas["EvaluatedInstance"];
 type Query = NonNullable<paths["/api/v1/evaluations/{id}/instances/"]["get"]["parameters"]["query"]>;
@@ -50,8 +51,8 @@ export function EvaluatedInstances({ evaluation, link }: Props) {
   const outcome = (row: Row) => (
     <span class="learn-badges">
       <Badge tone={TONES[row.status]}>{capital(row.status)}</Badge>
-      {row.split && <Badge>Split</Badge>}
-      {row.merged && <Badge>Merged</Badge>}
+      {row.split && <Badge tip={OUTCOMES.split}>Split</Badge>}
+      {row.merged && <Badge tip={OUTCOMES.merged}>Merged</Badge>}
     </span>
   );
   const overlaps = ({ status, truth_id, prediction_id }: Row) =>
@@ -89,7 +90,11 @@ export function EvaluatedInstances({ evaluation, link }: Props) {
     </>
   );
   return (
-    <Section title="Each mitochondrion" hint="Click one to see it in the viewer." actions={actions}>
+    <Section
+      title="Each mitochondrion"
+      hint={filter === "all" ? "Click one to see it in the viewer." : OUTCOMES[filter]}
+      actions={actions}
+    >
       <Await loaded={paged}>
         {({ results }) =>
           results.length ? (

@@ -116,7 +116,7 @@ function Headlines({ evaluation: { voxel, instances_3d, instances_2d } }: { eval
   );
   return (
     <div class="learn-grid learn-scores">
-      {VOXEL_HEADLINES.map(([key, title, meaning]) => card(title, meaning, [["voxels", voxel[key]]]))}
+      {VOXEL_HEADLINES.map(([key, title, meaning]) => card(title, meaning, [["by voxel", voxel[key]]]))}
       {INSTANCE_HEADLINES.map(([key, title, meaning]) =>
         card(title, meaning, [
           ["3D", instances_3d[key]],

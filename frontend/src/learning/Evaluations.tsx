@@ -6,10 +6,11 @@ import { Await, type Column, LinkButton, Section, Table, When } from "../ui";
 import { CaveatBadges } from "./caveats";
 import { type EvaluationSummary, formatScore } from "./data";
 import { Pager, usePaged } from "./paging";
-import { SCOPES } from "./scores";
+import { LISTED_SCORES, SCOPES } from "./scores";
 
-function score(title: string, value: (row: EvaluationSummary) => number): Column<EvaluationSummary> {
-  return { title, align: "right", sortBy: value, cell: (row) => formatScore(value(row)) };
+function score(title: keyof typeof LISTED_SCORES): Column<EvaluationSummary> {
+  const [tip, value] = LISTED_SCORES[title];
+  return { title, tip, align: "right", sortBy: value, cell: (row) => formatScore(value(row)) };
 }
 
 const COLUMNS: Column<EvaluationSummary>[] = [
@@ -34,11 +35,7 @@ const COLUMNS: Column<EvaluationSummary>[] = [
       </>
     ),
   },
-  score("Jaccard", (row) => row.voxel.jaccard),
-  score("PQ 3D", (row) => row.instances_3d.pq),
-  score("PQ 2D", (row) => row.instances_2d.pq),
-  score("AJI 3D", (row) => row.instances_3d.aji),
-  score("F1 3D", (row) => row.instances_3d.f1_50),
+  ...(["Jaccard", "F1 3D", "PQ 3D", "PQ 2D", "AJI 3D"] as const).map(score),
   { title: "Made", align: "right", sortBy: (row) => row.created_at, cell: (row) => <When time={row.created_at} /> },
 ];
 
@@ -70,7 +67,18 @@ export function Evaluations({ projectId, activity, model }: { projectId: string;
           results.length ? (
             <Table label="Evaluations" rows={results} rowKey={(row) => row.id} columns={COLUMNS} />
           ) : (
-            <p class="hint">None yet. Choose Evaluate beside a prediction to score it against your labels.</p>
+            <p class="card muted">
+              None yet. To score a prediction against your labels, choose Evaluate beside it
+              {model ? (
+                "."
+              ) : (
+                <>
+                  {" "}
+                  on the <a href={`/projects/${projectId}/models`}>Models tab</a>. Two that are scored on the same
+                  labels appear side by side.
+                </>
+              )}
+            </p>
           )
         }
       </Await>

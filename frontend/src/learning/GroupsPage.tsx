@@ -4,6 +4,7 @@ import { Download, Ruler } from "lucide-preact";
 import { useRef, useState } from "preact/hooks";
 
 import { api, call, type Project, type Schemas, useLoad, useProject } from "../api";
+import { RunningJobs, useActivity } from "../pages/activity";
 import {
   Await,
   Badge,
@@ -18,7 +19,9 @@ import {
   Table,
   toastError,
 } from "../ui";
+import { MeasurementBadges } from "./caveats";
 import { byId, projectCrumbs } from "./data";
+import { MeasureVolumes } from "./MeasureVolumes";
 import { quantityOf } from "./quantities";
 
 type Comparison = Schemas["Comparison"];
@@ -31,13 +34,17 @@ export function GroupsPage({ projectId }: { projectId: string }) {
 }
 
 function Groups({ project }: { project: Project }) {
+  const activity = useActivity(project.id);
   const [quantity, setQuantity] = useState<string | null>(null);
   const [statistic, setStatistic] = useState<"median" | "mean">("median");
   const [wholeOnly, setWholeOnly] = useState(false);
   const query = { statistic, whole_only: wholeOnly, ...(quantity && { quantity }) };
   const search = String(new URLSearchParams({ ...query, whole_only: String(wholeOnly) }));
   const params = { path: { id: project.id }, query };
-  const loaded = useLoad(() => call(api.GET("/api/v1/projects/{id}/group-comparison/", { params })), [search]);
+  const loaded = useLoad(
+    () => call(api.GET("/api/v1/projects/{id}/group-comparison/", { params })),
+    [search, activity.version],
+  );
   const last = useRef(loaded.data);
   last.current = loaded.data ?? last.current;
   return (
@@ -46,16 +53,27 @@ function Groups({ project }: { project: Project }) {
       hint="Each volume counts once, since mitochondria of one sample are not independent of each other."
       crumbs={projectCrumbs(project, "results")}
       actions={
-        <LinkButton download icon={Download} href={`/api/v1/projects/${project.id}/group-comparison/csv/?${search}`}>
-          CSV
-        </LinkButton>
+        <>
+          {project.can.includes("learn") && <MeasureVolumes projectId={project.id} onStarted={activity.refresh} />}
+          <LinkButton download icon={Download} href={`/api/v1/projects/${project.id}/group-comparison/csv/?${search}`}>
+            CSV of volumes
+          </LinkButton>
+          <LinkButton
+            download
+            icon={Download}
+            href={`/api/v1/projects/${project.id}/group-comparison/instances/csv/?whole_only=${wholeOnly}`}
+          >
+            CSV of all mitochondria
+          </LinkButton>
+        </>
       }
     >
+      <RunningJobs activity={activity} project={project} />
       <Await loaded={{ ...loaded, data: last.current }}>
         {(result) =>
           result.quantity === null ? (
             <Empty icon={Ruler} title="Nothing is measured yet">
-              Choose Measure on a layer or a prediction of each volume.
+              Measure the volumes, and then put each into a group, such as control or treated.
             </Empty>
           ) : (
             <>
@@ -199,17 +217,7 @@ function Volumes({ result, editable, onChanged }: { result: Comparison; editable
   const source = ({ layer, measurement, stale, warnings }: Row) =>
     layer ? (
       <>
-        <a href={`/measurements/${measurement}`}>{layer.name}</a>{" "}
-        {stale.length > 0 && (
-          <Badge tone="warning" tip={stale.join(" ")}>
-            Out of date
-          </Badge>
-        )}{" "}
-        {warnings.length > 0 && (
-          <Badge tone="warning" tip={warnings.join(" ")}>
-            Warning
-          </Badge>
-        )}
+        <a href={`/measurements/${measurement}`}>{layer.name}</a> <MeasurementBadges {...{ stale, warnings }} />
       </>
     ) : (
       <span class="muted">Not measured</span>

@@ -31,7 +31,7 @@ export function JobDialog({ title, wide, start, linkTo, onClose, ...form }: Prop
   };
   const close = <Button onClick={onClose}>{job ? (ended ? "Close" : "Let it run") : "Cancel"}</Button>;
   return (
-    <Dialog title={title} wide={wide} onClose={onClose} actions={job && close}>
+    <Dialog title={title} wide={wide && !job} onClose={onClose} actions={job && close}>
       {job ? (
         <JobProgress jobId={job.id} onEnd={onEnd} />
       ) : (

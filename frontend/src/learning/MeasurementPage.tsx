@@ -4,7 +4,7 @@ import { Box, Download, FileText, RefreshCw } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
-import { api, call, type Schemas, useLoad, useProject } from "../api";
+import { api, call, type Loaded, type Schemas, useLoad, useProject } from "../api";
 import {
   Await,
   Badge,
@@ -29,7 +29,7 @@ import { MeasureDialog } from "./MeasureDialog";
 import { MeshDialog } from "./MeshDialog";
 import { Pager, Revisited, useKept, usePaged } from "./paging";
 import { histogramOf } from "./plotting";
-import { quantitiesOf, type Quantity, quantityOf } from "./quantities";
+import { describeVoxelSize, quantitiesOf, type Quantity, quantityOf } from "./quantities";
 
 type Row = Schemas["MeasuredInstance"];
 
@@ -97,18 +97,29 @@ function Report({ measurement }: { measurement: Measurement }) {
     );
   return (
     <Page title={title} hint={hint} crumbs={projectCrumbs(project, "results")} actions={actions}>
-      {[...stale.map((reason) => `Out of date. ${reason}`), ...warnings].map((text) => (
-        <Notice key={text} tone="warning">
-          {text}
-        </Notice>
-      ))}
+      {stale.length + warnings.length > 0 && (
+        <div class="stack tight">
+          {[...stale.map((reason) => `Out of date. ${reason}`), ...warnings].map((text) => (
+            <Notice key={text} tone="warning">
+              {text}
+            </Notice>
+          ))}
+        </div>
+      )}
       <div class="card learn-grid">
-        <Facts facts={{ Mitochondria: formatNumber(count), ...Object.fromEntries(facts) }} />
+        <Facts
+          facts={{
+            Mitochondria: formatNumber(count),
+            ...Object.fromEntries(facts),
+            "Voxel size": describeVoxelSize(measurement.voxel_size_nm),
+          }}
+        />
         <Checkbox
-          label={`Leave out the ${formatNumber(atEdge)} that touch the edge`}
+          label={`Leave out those that touch the edge (${formatNumber(atEdge)})`}
           hint="They are cut off, so their true size and shape are unknown. This applies to the plots, the table, the CSV and the report."
           value={wholeOnly}
           onChange={setWholeOnly}
+          disabled={!atEdge}
         />
       </div>
       {count === (wholeOnly ? atEdge : 0) ? (
@@ -131,11 +142,9 @@ function placeOf({ volume, layer, columns }: Measurement, row: Row): string {
   return viewerLink(volume.id, { layer: layer.id, x, y, z, zoom, instance: id });
 }
 
-function useColumn({ measurement: { id }, wholeOnly }: Part, name: string): (number | null)[] {
+function useColumn({ measurement: { id }, wholeOnly }: Part, name: string): Loaded<(number | null)[]> {
   const params = { path: { id, name }, query: { whole_only: wholeOnly } };
-  return (
-    useLoad(() => call(api.GET("/api/v1/measurements/{id}/columns/{name}/", { params })), [name, wholeOnly]).data ?? []
-  );
+  return useLoad(() => call(api.GET("/api/v1/measurements/{id}/columns/{name}/", { params })), [name, wholeOnly]);
 }
 
 function Plots(part: Part) {
@@ -144,7 +153,8 @@ function Plots(part: Part) {
   const quantities = quantitiesOf(measurement.columns);
   const [across, setAcross] = useKept(`across ${measurement.id}`, quantities[0]);
   const [up, setUp] = useKept(`up ${measurement.id}`, quantities[2]);
-  const [xs, ys] = [useColumn(part, across.name), useColumn(part, up.name)];
+  const columns = [useColumn(part, across.name), useColumn(part, up.name)];
+  const [xs, ys] = columns.map(({ data }) => data ?? []);
   const dots = xs
     .flatMap((x, offset) => (x === null || typeof ys[offset] !== "number" ? [] : [{ x, y: ys[offset], offset }]))
     .sort((a, b) => a.x - b.x);
@@ -161,6 +171,7 @@ function Plots(part: Part) {
     <SelectField
       label={label}
       value={value.name}
+      hint={value.meaning}
       onChange={(name) => set(quantityOf(name))}
       options={quantities.map(({ name, title }) => ({ value: name, label: title }))}
     />
@@ -172,8 +183,8 @@ function Plots(part: Part) {
         {choice("Second quantity", up, setUp)}
       </div>
       <div class="learn-grid learn-scores">
-        <Histogram quantity={across} column={xs} />
-        <Histogram quantity={up} column={ys} />
+        <Histogram quantity={across} column={columns[0]} />
+        <Histogram quantity={up} column={columns[1]} />
         <Chart
           title="One against the other"
           hint="Click a point to open that mitochondrion."
@@ -187,15 +198,16 @@ function Plots(part: Part) {
   );
 }
 
-function Histogram({ quantity, column }: { quantity: Quantity; column: (number | null)[] }) {
-  const values = column.filter((value) => value !== null).sort((a, b) => a - b);
+function Histogram({ quantity, column }: { quantity: Quantity; column: Loaded<(number | null)[]> }) {
+  const values = (column.data ?? []).filter((value) => value !== null).sort((a, b) => a - b);
   const { centres, counts } = histogramOf(values);
   const median = (values[(values.length - 1) >> 1] + values[values.length >> 1]) / 2;
+  const lacking = column.data ? "No values" : (column.error?.message ?? "Loading");
   const mean = values.reduce((sum, value) => sum + value, 0) / values.length;
   return (
     <Chart
       title={quantity.title}
-      hint={values.length ? `Median ${formatNumber(median, 3)}, mean ${formatNumber(mean, 3)}` : "No values"}
+      hint={values.length ? `Median ${formatNumber(median, 3)}, mean ${formatNumber(mean, 3)}` : lacking}
       xTitle={quantity.title}
       x={centres}
       series={[{ title: "Count", values: counts, look: "bars" }]}

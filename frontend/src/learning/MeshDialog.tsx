@@ -15,8 +15,8 @@ export function MeshDialog({ layerId, onClose }: { layerId: string; onClose: () 
   const [format, setFormat] = useState<(typeof FORMATS)[number]["value"]>("glb");
   return (
     <JobDialog
-      title="Export meshes"
-      submitLabel="Export"
+      title="Download meshes"
+      submitLabel="Download"
       start={() => call(api.POST("/api/v1/layers/{id}/meshes/", { ...byId(layerId), body: { format } }))}
       linkTo={({ download }) => download}
       onClose={onClose}

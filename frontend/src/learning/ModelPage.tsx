@@ -9,7 +9,6 @@ import {
   Facts,
   formatCount,
   formatDuration,
-  formatNumber,
   FormDialog,
   IconButton,
   LinkButton,
@@ -25,6 +24,7 @@ import { DeleteButton } from "./DeleteButton";
 import { Evaluations } from "./Evaluations";
 import { PredictDialog } from "./PredictDialog";
 import { Predictions } from "./Predictions";
+import { describeVoxelSize } from "./quantities";
 import { Curves } from "./TrainingPage";
 
 export function ModelPage({ modelId }: { modelId: string }) {
@@ -93,8 +93,8 @@ function Details(props: { model: Model; project: Project; method: Method; onRena
       <Predictions project={project} activity={activity} model={model.id} />
       <Evaluations projectId={project.id} activity={activity} model={model.id} />
       <Section title="Training">
-        {model.job && <Curves jobId={model.job} />}
         <Record model={model} method={method} />
+        {model.job && <Curves jobId={model.job} />}
       </Section>
       <Sources model={model} />
       {predicting && (
@@ -122,16 +122,30 @@ function Record({ model, method }: { model: Model; method: Method }) {
     const value = model.options[name];
     return [title, typeof value === "boolean" ? (value ? "Yes" : "No") : value] as const;
   });
+  const explained = (value: string, meaning: string) => (
+    <>
+      {value} <small>{meaning}</small>
+    </>
+  );
   return (
     <div class="card stack">
       <Facts
         facts={{
-          "Validation Jaccard": model.validation_jaccard === null ? undefined : formatScore(model.validation_jaccard),
-          Threshold: Number(model.instance_options.threshold).toFixed(2),
+          "Validation Jaccard":
+            model.validation_jaccard === null
+              ? undefined
+              : explained(
+                  formatScore(model.validation_jaccard),
+                  "On a part of its training labels that it did not learn from. A test region gives a fairer score.",
+                ),
+          Threshold: explained(
+            Number(model.instance_options.threshold).toFixed(2),
+            "The probability from which a voxel counts as mitochondrion.",
+          ),
           "Trained for": model.training_seconds === null ? undefined : formatDuration(model.training_seconds),
           "Fine-tuned from": model.parent ? <a href={`/models/${model.parent.id}`}>{model.parent.name}</a> : undefined,
           "Working voxel size": sizes.some(Boolean)
-            ? `${sizes.map((size) => (size ? formatNumber(size, 3) : "?")).join(" × ")} nm (Z, Y, X)`
+            ? explained(describeVoxelSize(sizes), "Volumes are resampled to about this for the model.")
             : "Unknown: it uses the pixels as they are",
         }}
       />

@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 
 import { api, call, type Project } from "../api";
 import type { Activity } from "../pages/activity";
-import { Await, Badge, Button, formatNumber, LinkButton, Menu, Section, Table, When } from "../ui";
+import { Await, Badge, Button, formatNumber, Menu, Section, Table, When } from "../ui";
 import { type Prediction, viewerLink } from "./data";
 import { EvaluateDialog } from "./EvaluateDialog";
 import { MeasureDialog } from "./MeasureDialog";
@@ -40,9 +40,6 @@ export function Predictions({ project, activity, model }: { project: Project; ac
   };
   const actions = (row: Prediction) => (
     <span class="actions">
-      <LinkButton small href={viewerLink(row.volume.id, { overlay: row.id })}>
-        View
-      </LinkButton>
       {project.can.includes("learn") && (
         <>
           <Button small onClick={() => setOpen({ dialog: "evaluate", row })}>
@@ -60,8 +57,8 @@ export function Predictions({ project, activity, model }: { project: Project; ac
                 icon: SlidersHorizontal,
                 onSelect: () => setOpen({ dialog: "threshold", row }),
               },
-              { label: "Export meshes", icon: Box, onSelect: () => setOpen({ dialog: "meshes", row }) },
               { label: "Measure", icon: Ruler, onSelect: () => setOpen({ dialog: "measure", row }) },
+              { label: "Download meshes", icon: Box, onSelect: () => setOpen({ dialog: "meshes", row }) },
             ]}
           />
         </>
@@ -70,7 +67,7 @@ export function Predictions({ project, activity, model }: { project: Project; ac
   );
   const name = (row: Prediction) => (
     <>
-      {row.name}{" "}
+      <a href={viewerLink(row.volume.id, { overlay: row.id })}>{row.name}</a>{" "}
       {row.warnings.length > 0 && (
         <Badge tone="warning" tip={row.warnings.join(" ")}>
           Warning
@@ -93,16 +90,22 @@ export function Predictions({ project, activity, model }: { project: Project; ac
                 { title: "Mitochondria", align: "right", cell: (row) => formatNumber(row.instance_count) },
                 {
                   title: "Threshold",
+                  tip: "The probability from which a voxel counts as mitochondrion",
                   align: "right",
                   cell: (row) => Number(row.instance_options.threshold).toFixed(2),
                 },
-                { title: "Smallest", align: "right", cell: (row) => `${row.instance_options.min_diameter_nm} nm` },
+                {
+                  title: "Smallest",
+                  tip: "Objects smaller than a ball this wide were dropped as specks",
+                  align: "right",
+                  cell: (row) => `${row.instance_options.min_diameter_nm} nm`,
+                },
                 { title: "Made", align: "right", cell: (row) => <When time={row.created_at} /> },
                 { title: "Actions", align: "right", untitled: true, cell: actions },
               ]}
             />
           ) : (
-            <p class="hint">
+            <p class="card muted">
               None yet. Choose Predict to have {model ? "this" : "a"} model find the mitochondria in a volume.
             </p>
           )

@@ -3,17 +3,7 @@ import { type Activity, useFresh } from "../pages/activity";
 import { type Column, Section, Table } from "../ui";
 import { CaveatBadges } from "./caveats";
 import { type EvaluationSummary, formatScore } from "./data";
-import { SCOPES } from "./scores";
-
-const SCORES: [string, (row: EvaluationSummary) => number][] = [
-  ["Jaccard", (row) => row.voxel.jaccard],
-  ["PQ 3D", (row) => row.instances_3d.pq],
-  ["PQ 2D", (row) => row.instances_2d.pq],
-  ["AJI 3D", (row) => row.instances_3d.aji],
-  ["AJI 2D", (row) => row.instances_2d.aji],
-  ["Precision 3D", (row) => row.instances_3d.precision],
-  ["Recall 3D", (row) => row.instances_3d.recall],
-];
+import { LISTED_SCORES, SCOPES } from "./scores";
 
 /** The newest evaluation of each layer, in sets that were scored on the same voxels against the same labels. */
 function comparable(newestFirst: EvaluationSummary[]): EvaluationSummary[][] {
@@ -31,7 +21,7 @@ export function SideBySide({ projectId, activity }: { projectId: string; activit
   return comparable(data?.results ?? []).map((rows) => {
     const { ground, volume, truth, truth_revision, scope } = rows[0];
     const fair = rows.filter((row) => !row.trained_voxels);
-    const scores = SCORES.map(([title, score]): Column<EvaluationSummary> => {
+    const scores = Object.entries(LISTED_SCORES).map(([title, [tip, score]]): Column<EvaluationSummary> => {
       const best = Math.max(...fair.map(score));
       const cell = (row: EvaluationSummary) =>
         fair.includes(row) && score(row) === best ? (
@@ -39,7 +29,7 @@ export function SideBySide({ projectId, activity }: { projectId: string; activit
         ) : (
           <span class="muted">{formatScore(score(row))}</span>
         );
-      return { title, align: "right", sortBy: score, cell };
+      return { title, tip, align: "right", sortBy: score, cell };
     });
     const name = (row: EvaluationSummary) => (
       <>
@@ -50,7 +40,7 @@ export function SideBySide({ projectId, activity }: { projectId: string; activit
       <Section
         key={ground}
         title={`Side by side on ${volume.name}`}
-        hint={`All against “${truth.name}” at revision ${truth_revision}, ${SCOPES[scope]}. Bold is the best of those not marked as trained on.`}
+        hint={`All against “${truth.name}” at revision ${truth_revision}, ${SCOPES[scope]}. Scores run from 0 to 1, and the best is bold${fair.length < rows.length ? ", of those not marked as trained on" : ""}.`}
       >
         <Table
           label="Side by side"

@@ -46,7 +46,10 @@ function ThresholdForm(props: {
       linkTo={({ layer }) => viewerLink(volume.id, { overlay: layer })}
       onClose={onClose}
     >
-      <p class="hint">The model does not run again, so this is quick. “{prediction.name}” stays as it is.</p>
+      <p class="hint">
+        The model does not run again, so this is quick. “{prediction.name}” stays as it is. Do not tune the threshold on
+        test regions, or their scores will be too high.
+      </p>
       <div class="learn-threshold">
         <ThresholdPreview volume={volume} layerId={prediction.id} threshold={threshold} />
         <div class="stack">

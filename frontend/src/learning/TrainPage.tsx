@@ -26,6 +26,7 @@ import {
   type Method,
   type Model,
   projectCrumbs,
+  viewerLink,
 } from "./data";
 import { LabelChoice, lackOf } from "./LabelChoice";
 import { Advanced, type Changes, OptionFields, valuesOf } from "./OptionFields";
@@ -107,7 +108,7 @@ function TrainForm(props: { project: Project; methods: Method[]; models: Model[]
         <>
           <span class="grow muted row">
             {method.budgeted
-              ? `This takes about ${formatDuration(60 * (minutes ?? preset.minutes))}.`
+              ? `It trains for ${formatDuration(60 * (minutes ?? preset.minutes))}.`
               : `This takes roughly ${formatDuration(60 * preset.minutes)} on a laptop, depending on the labels.`}{" "}
             You can keep labelling meanwhile.
           </span>
@@ -129,6 +130,15 @@ function TrainForm(props: { project: Project; methods: Method[]; models: Model[]
           )}
         </Await>
         {lack && <Notice tone="warning">{lack}</Notice>}
+        {!lack && chosen.length > 0 && !labels.data?.some((set) => set.test_regions) && (
+          <Notice>
+            Nothing is kept for testing. To score or compare models fairly,{" "}
+            <a href={viewerLink(chosen[0].volume.id, { layer: chosen[0].layer.id, tab: "regions" })}>
+              mark a test region
+            </a>{" "}
+            before you train.
+          </Notice>
+        )}
       </Section>
 
       <Section title="Method">
@@ -150,7 +160,7 @@ function TrainForm(props: { project: Project; methods: Method[]; models: Model[]
         <div class="learn-grid learn-options">
           <TextField label="Name" value={name} onChange={setName} maxLength={255} placeholder={method.title} />
           <SelectField
-            label="Size"
+            label="Preset"
             hint={preset.help}
             value={preset.name}
             disabled={!!parent}
@@ -160,7 +170,7 @@ function TrainForm(props: { project: Project; methods: Method[]; models: Model[]
           {method.budgeted && (
             <NumberField
               label="Training time (minutes)"
-              hint="Longer usually gives a better model."
+              hint="It stops then. Longer usually gives a better model."
               value={minutes}
               onChange={setMinutes}
               placeholder={String(preset.minutes)}

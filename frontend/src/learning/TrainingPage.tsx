@@ -39,7 +39,9 @@ function useTimeLeft(job: Job | undefined): string {
   const learning = job?.status === "running" && job.progress > 0.02;
   const first = useMemo(() => ({ time: performance.now(), done: job?.progress ?? 0 }), [learning, job?.started_at]);
   const seconds = (performance.now() - first.time) / 1000;
-  if (!learning || seconds < 3 || job.progress <= first.done) return "";
+  // A network works to a budget, so its pace is even. The stages of other methods differ, and the first misleads.
+  const enough = job?.queue === "gpu" ? 0 : 0.25;
+  if (!learning || seconds < 3 || job.progress <= first.done + enough) return "";
   return `About ${formatDuration(((1 - job.progress) * seconds) / (job.progress - first.done))} to go.`;
 }
 

@@ -52,3 +52,19 @@ export function CaveatNotices({ evaluation }: { evaluation: EvaluationSummary })
     </Notice>
   ));
 }
+
+export function MeasurementBadges({ stale, warnings }: { stale: string[]; warnings: string[] }) {
+  const marks = { "Out of date": stale, [warnings.length > 1 ? `${warnings.length} warnings` : "Warning"]: warnings };
+  return (
+    <span class="learn-badges">
+      {Object.entries(marks).map(
+        ([short, sentences]) =>
+          sentences.length > 0 && (
+            <Badge key={short} tone="warning" tip={sentences.join(" ")}>
+              {short}
+            </Badge>
+          ),
+      )}
+    </span>
+  );
+}

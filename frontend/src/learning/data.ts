@@ -28,9 +28,10 @@ export function projectCrumbs(project: { id: string; name: string } | undefined,
   return project ? [{ title: project.name, href: `/projects/${project.id}/${tab}` }] : [];
 }
 
-export function viewerLink(volumeId: string, view: Record<string, string | number | null | undefined>): string {
+export function viewerLink(volumeId: string, view: Record<string, string | number | null | undefined> = {}): string {
   const given = Object.entries(view).filter(([, value]) => value !== null && value !== undefined);
-  return `/volumes/${volumeId}/view?${new URLSearchParams(given.map(([name, value]) => [name, String(value)]))}`;
+  const query = String(new URLSearchParams(given.map(([name, value]) => [name, String(value)])));
+  return `/volumes/${volumeId}/view${query && `?${query}`}`;
 }
 
 /** A zoom at which an instance of this size is easy to see, with some of its surroundings. */

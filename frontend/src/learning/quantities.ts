@@ -1,5 +1,8 @@
 /** Names for the columns of a measurement. docs/measurements.md has the exact definitions. */
 
+import type { Schemas } from "../api";
+import { formatNumber } from "../ui/format";
+
 const MEANINGS: Record<string, string> = {
   length: "Along the centreline from tip to tip, summed over branches",
   branches: "1 for a rod, 3 for a Y",
@@ -28,4 +31,16 @@ export function quantityOf(name: string): Quantity {
 /** The sizes and shapes among the columns, without those that only say which instance and where. */
 export function quantitiesOf(columns: readonly string[]): Quantity[] {
   return columns.filter((name) => !/^(id|voxels|[zyx]|touches_edge|centroid_.*)$/.test(name)).map(quantityOf);
+}
+
+/** X comes first, as on a volume's page. */
+export function describeVoxelSize(sizes: readonly (number | null)[]): string {
+  if (!sizes.some(Boolean)) return "Unknown";
+  const shown = sizes.map((size) => (size ? formatNumber(size, 4) : "?")).reverse();
+  return `${shown.join(" × ")} nm (X, Y, Z)`;
+}
+
+/** Whether its measurements come out in micrometres. A single image needs no thickness. */
+export function isCalibrated({ shape, voxel_size_nm }: Schemas["VolumeSummary"]): boolean {
+  return voxel_size_nm.slice(shape[0] === 1 ? 1 : 0).every(Boolean);
 }

@@ -1,6 +1,6 @@
 /** The scores in plain words. docs/metrics.md has the exact definitions. */
 
-import type { Evaluation } from "./data";
+import type { Evaluation, EvaluationSummary } from "./data";
 
 export type InstanceScore = Exclude<keyof Evaluation["instances_3d"], "by_iou">;
 
@@ -54,3 +54,23 @@ export const OTHER_SCORES: { key: InstanceScore; title: string; meaning: string;
     meaning: "Pairs of voxels that are wrongly joined or parted. Lower is better.",
   },
 ];
+
+/** The scores that stand beside each other in lists, with the sentence that explains each. */
+export const LISTED_SCORES = {
+  Jaccard: [VOXEL_HEADLINES[0][2], (row) => row.voxel.jaccard],
+  "F1 3D": [INSTANCE_HEADLINES[0][2], (row) => row.instances_3d.f1_50],
+  "PQ 3D": [`Panoptic quality: ${INSTANCE_HEADLINES[1][2]}`, (row) => row.instances_3d.pq],
+  "PQ 2D": ["Panoptic quality of the cross-sections, as a mean over slices.", (row) => row.instances_2d.pq],
+  "AJI 3D": [INSTANCE_HEADLINES[2][2], (row) => row.instances_3d.aji],
+  "AJI 2D": ["Aggregated Jaccard of the cross-sections, as a mean over slices.", (row) => row.instances_2d.aji],
+  "Precision 3D": ["The share of predicted mitochondria that are right.", (row) => row.instances_3d.precision],
+  "Recall 3D": ["The share of true mitochondria that were found.", (row) => row.instances_3d.recall],
+} satisfies Record<string, [string, (row: EvaluationSummary) => number]>;
+
+export const OUTCOMES = {
+  matched: "A labelled and a predicted mitochondrion overlap by more than half.",
+  missed: "Labelled, but no predicted one overlaps it by more than half.",
+  false: "Predicted, but no labelled one overlaps it by more than half.",
+  split: "One labelled mitochondrion was predicted in several pieces.",
+  merged: "Several labelled mitochondria were predicted as one.",
+};

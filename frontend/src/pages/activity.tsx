@@ -4,6 +4,8 @@ import { useEffect, useRef, useState } from "preact/hooks";
 import { api, call, isUnfinished, type Job, type Loaded, type Project, useLoad, user, useUnfinishedJobs } from "../api";
 import { Button, IconButton, JobRow } from "../ui";
 
+const WAITING_SHOWN = 2;
+
 export interface Activity {
   jobs: Job[];
   /** The user's own jobs that went wrong while the page was open. */
@@ -62,6 +64,9 @@ export function RetryButton({ job, project, onRetried }: { job: Job; project: Pr
 export function RunningJobs({ activity, project, except }: { activity: Activity; project: Project; except?: string }) {
   const [jobs, failures] = [activity.jobs, activity.failures].map((all) => all.filter(({ id }) => id !== except));
   if (!jobs.length && !failures.length) return null;
+  const running = jobs.filter(({ status }) => status === "running");
+  const next = jobs.filter(({ status }) => status !== "running").slice(-WAITING_SHOWN);
+  const shown = jobs.filter((job) => running.includes(job) || next.includes(job));
   return (
     <div class="stack tight">
       {failures.map((job) => (
@@ -77,9 +82,14 @@ export function RunningJobs({ activity, project, except }: { activity: Activity;
           <IconButton small icon={X} label="Dismiss" onClick={() => activity.dismiss(job)} />
         </JobRow>
       ))}
-      {jobs.map((job) => (
+      {shown.map((job) => (
         <JobRow key={job.id} job={job} canReview={project.can.includes("review")} />
       ))}
+      {jobs.length > shown.length && (
+        <p class="hint">
+          More are waiting, on the <a href={`/projects/${project.id}/jobs`}>Jobs tab</a>.
+        </p>
+      )}
     </div>
   );
 }

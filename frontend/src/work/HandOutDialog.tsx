@@ -1,10 +1,24 @@
+import { Boxes } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 
 import { api, call, type Schemas, useLoad } from "../api";
 import { type Purpose, PurposeField, slab } from "../regions";
 import { useBoxFields } from "../regions/BoxFields";
-import { Await, Button, Checkbox, Dialog, Form, formatCount, NumberField, SelectField, TextField, toast } from "../ui";
+import {
+  Await,
+  Button,
+  Checkbox,
+  Dialog,
+  Empty,
+  Form,
+  formatCount,
+  LinkButton,
+  NumberField,
+  SelectField,
+  TextField,
+  toast,
+} from "../ui";
 import { listLabellers } from "./states";
 
 const MOST_PIECES = 500;
@@ -96,6 +110,7 @@ export function HandOutForm({ volume: { project, shape }, layerId, box: given, o
               {assignees.length
                 ? "The regions are shared evenly among those ticked."
                 : "With nobody ticked they go to a pool, from which anyone takes the next."}
+              {people.data?.length === 1 && " Others can be invited on the Members tab."}
             </small>
           </fieldset>
           <PurposeField value={purpose} onChange={setPurpose} />
@@ -130,7 +145,14 @@ export function HandOutDialog({
   const [chosen, setChosen] = useState<string>();
   const form = (all: Schemas["VolumeSummary"][]) => {
     const volume = all.find(({ id }) => id === chosen) ?? all[0];
-    if (!volume) return <p>There is nothing to label yet. Import a volume first.</p>;
+    if (!volume) {
+      const action = <LinkButton href={`/projects/${projectId}`}>Go to the volumes</LinkButton>;
+      return (
+        <Empty icon={Boxes} title="There is nothing to label yet" actions={action}>
+          Import a volume first.
+        </Empty>
+      );
+    }
     return (
       <InVolume key={volume.id} volume={volume} onDone={onDone} onClose={onClose}>
         <SelectField

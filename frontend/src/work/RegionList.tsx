@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 import { api, call, type Project, useLoad } from "../api";
 import { Pager, usePaged } from "../learning/paging";
 import { describeSlices, PURPOSES } from "../regions";
-import { Await, type Column, Section, Table, toastError } from "../ui";
+import { Await, Button, type Column, Section, Table, toastError } from "../ui";
 import { isToLabel, type ListedRegion, listLabellers, regionLink, type State, StateBadge, STATES } from "./states";
 
 /** A project's regions. They are loaded again when `version` changes. */
@@ -42,6 +42,18 @@ export function RegionList({
   ));
   const who = (region: ListedRegion) => {
     const { assignee } = region;
+    if (region.state === "skipped" && project.can.includes("review")) {
+      const params = { path: { id: region.id } };
+      const reopen = () =>
+        call(api.POST("/api/v1/regions/{id}/reopen/", { params, body: {} }))
+          .then(onChanged)
+          .finally(paged.reload);
+      return (
+        <Button small tip={`Skipped by ${assignee?.name}`} onClick={reopen}>
+          Put back in the pool
+        </Button>
+      );
+    }
     if (!project.can.includes("review") || !isToLabel(region))
       return assignee?.name ?? (isToLabel(region) && <span class="muted">Pool</span>);
     return (
@@ -87,7 +99,7 @@ export function RegionList({
         <>
           <StateBadge state={region.state} />
           <small class="clip work-note" data-tip={region.note || undefined}>
-            {region.note}
+            {region.note || (region.state === "marked" && (region.complete ? "Marked complete" : "Unfinished"))}
           </small>
         </>
       ),

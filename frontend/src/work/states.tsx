@@ -1,6 +1,7 @@
 import "./work.css";
 
 import { api, call, type Schemas } from "../api";
+import { viewerLink } from "../learning/data";
 import type { Region } from "../regions";
 import { Badge } from "../ui";
 import type { Tone } from "../ui/states";
@@ -45,7 +46,7 @@ export function StateBadge({ state }: { state: State }) {
 }
 
 export function placeLink(layer: Schemas["Place"], fields: Record<string, string> = {}): string {
-  return `/volumes/${layer.volume}/view?${new URLSearchParams({ layer: layer.id, ...fields })}`;
+  return viewerLink(layer.volume, { layer: layer.id, ...fields });
 }
 
 export function regionLink({ layer, id }: ListedRegion): string {

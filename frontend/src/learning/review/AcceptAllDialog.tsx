@@ -30,7 +30,7 @@ export function AcceptAllDialog(props: { reviewId: string; onChanged: () => void
         >
           <NumberField
             label="Least confidence"
-            hint="An instance's mean probability, from 0 to 1. Only undecided ones are accepted."
+            hint="How sure the model is of an instance, from 0 to 1, as shown on its picture. Only undecided ones are accepted."
             value={least}
             onChange={setLeast}
             min={0}

@@ -1,7 +1,7 @@
 import "../learning.css";
 import "./review.css";
 
-import { CheckCheck, Download } from "lucide-preact";
+import { CheckCheck, Download, Ruler } from "lucide-preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 
 import { api, call, type Schemas, useLoad, useProject } from "../../api";
@@ -9,6 +9,7 @@ import type { paths } from "../../api/schema";
 import { Await, Button, formatNumber, LinkButton, Page, SelectField, toastError } from "../../ui";
 import { byId, projectCrumbs, viewerLink } from "../data";
 import { DeleteButton } from "../DeleteButton";
+import { MeasureDialog } from "../MeasureDialog";
 import { useKept } from "../paging";
 import { AcceptAllDialog } from "./AcceptAllDialog";
 import { Gallery } from "./Gallery";
@@ -49,6 +50,7 @@ function Desk({ review, recount }: { review: Review; recount: () => void }) {
   });
   const [round, setRound] = useState(0);
   const [acceptingAll, setAcceptingAll] = useState(false);
+  const [measuring, setMeasuring] = useState(false);
   const query = Object.fromEntries(Object.entries(choices).filter(([, value]) => value));
   const search = String(new URLSearchParams(query));
 
@@ -101,11 +103,19 @@ function Desk({ review, recount }: { review: Review; recount: () => void }) {
     <>
       <span role="status" aria-label="Verdicts">
         {Object.entries(VERDICTS)
-          .map(([name, { title }]) => `${formatNumber(review.verdicts[name])} ${title.toLowerCase()}`)
+          .map(
+            ([name, { title }]) =>
+              `${formatNumber(review.verdicts[name])} ${name === "needs_fixing" ? "to fix" : title.toLowerCase()}`,
+          )
           .join(" · ")}
       </span>
       . Written into <a href={viewerLink(volume.id, { layer: labels.id })}>{labels.name}</a>.
     </>
+  );
+  const measure = project?.can.includes("learn") && review.verdicts.accepted > 0 && (
+    <Button icon={Ruler} tip={`Measure “${labels.name}”`} onClick={() => setMeasuring(true)}>
+      Measure
+    </Button>
   );
   const actions = (
     <>
@@ -118,6 +128,7 @@ function Desk({ review, recount }: { review: Review; recount: () => void }) {
           Accept all above…
         </Button>
       )}
+      {measure}
     </>
   );
   const refresh = () => {
@@ -132,7 +143,7 @@ function Desk({ review, recount }: { review: Review; recount: () => void }) {
       actions={actions}
     >
       <div class="review-desk">
-        <Await loaded={loaded}>{() => <Stage {...{ review, session, canJudge }} />}</Await>
+        <Await loaded={loaded}>{() => <Stage {...{ review, session, canJudge, measure }} />}</Await>
         <div class="stack">
           <div class="learn-grid review-filters">
             {choice("Show", "verdict", SHOWN)}
@@ -148,6 +159,7 @@ function Desk({ review, recount }: { review: Review; recount: () => void }) {
           <Gallery reviewId={id} session={session} />
         </div>
       </div>
+      {measuring && <MeasureDialog layerId={labels.id} onClose={() => setMeasuring(false)} />}
       {acceptingAll && <AcceptAllDialog reviewId={id} onChanged={refresh} onClose={() => setAcceptingAll(false)} />}
     </Page>
   );

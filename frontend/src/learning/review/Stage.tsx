@@ -1,10 +1,12 @@
 import { ArrowLeft, ArrowRight, Check, CircleCheck, Eye, EyeOff, Undo2, Wrench, X } from "lucide-preact";
+import type { ComponentChildren } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
 import type { Schemas } from "../../api";
 import { Badge, Button, Empty, formatCount, formatNumber, IconButton, toastError } from "../../ui";
 import { viewerLink, zoomFor } from "../data";
+import { OUTCOMES } from "../scores";
 import { Pictures } from "./Pictures";
 import type { Session } from "./session";
 import { type Candidate, nameOf, type Verdict, VERDICTS } from "./verdicts";
@@ -13,10 +15,12 @@ interface Props {
   review: Schemas["Review"];
   session: Session;
   canJudge: boolean;
+  /** The button that measures what was accepted. */
+  measure: ComponentChildren;
 }
 
 /** The current candidate, with the keys and buttons that judge it. */
-export function Stage({ review, session, canJudge }: Props) {
+export function Stage({ review, session, canJudge, measure }: Props) {
   const { route } = useLocation();
   const [outlines, setOutlines] = useState(true);
   const [slice, setSlice] = useState({ number: 0, z: 0 });
@@ -87,9 +91,18 @@ export function Stage({ review, session, canJudge }: Props) {
         <Empty
           icon={CircleCheck}
           title={rows.length ? "That was the last one" : "There are none of this kind"}
-          actions={back}
+          actions={
+            <>
+              {back}
+              {measure}
+            </>
+          }
         >
-          Choose other filters, or <a href={`/projects/${review.project}/train`}>train again</a> with your verdicts.
+          Choose other filters,{" "}
+          <a href={viewerLink(review.volume.id, { layer: review.labels.id, overlay: review.prediction.id })}>
+            paint any that the model missed
+          </a>
+          , or <a href={`/projects/${review.project}/train`}>train again</a> with your verdicts.
         </Empty>
       </div>
     );
@@ -156,8 +169,12 @@ export function Stage({ review, session, canJudge }: Props) {
       <small>
         Slice {z} <kbd>↑</kbd> <kbd>↓</kbd> · {formatCount(row.voxels, "voxel")}
         {row.confidence !== null && ` · confidence ${row.confidence.toFixed(2)}`}
-        {row.iou !== null && ` · IoU ${row.iou.toFixed(2)}`} · cyan is predicted
-        {review.evaluation && ", amber labelled"}
+        {row.iou !== null && ` · IoU ${row.iou.toFixed(2)}`}
+        <br />
+        {predicted
+          ? "Cyan is this one, lilac other predicted ones"
+          : "The model did not find this one. Lilac is predicted"}
+        {review.evaluation && ", amber labelled"}.
       </small>
     </section>
   );
@@ -178,10 +195,10 @@ function Standing({ row }: { row: Candidate }) {
           {row.written_voxels ? "Partly written" : "Nothing written"}
         </Badge>
       )}
-      {row.status === "false" && <Badge>False</Badge>}
-      {row.status === "matched" && <Badge>Matched</Badge>}
-      {row.split && <Badge>Split</Badge>}
-      {row.merged && <Badge>Merged</Badge>}
+      {row.status === "false" && <Badge tip={OUTCOMES.false}>False</Badge>}
+      {row.status === "matched" && <Badge tip={OUTCOMES.matched}>Matched</Badge>}
+      {row.split && <Badge tip={OUTCOMES.split}>Split</Badge>}
+      {row.merged && <Badge tip={OUTCOMES.merged}>Merged</Badge>}
     </span>
   );
 }

@@ -1,0 +1,57 @@
+import { api, call, type Project } from "../api";
+import type { Activity } from "../pages/activity";
+import { Await, type Column, formatNumber, LinkButton, Section, Table, When } from "../ui";
+import { MeasurementBadges } from "./caveats";
+import type { Measurement } from "./data";
+import { MeasureVolumes } from "./MeasureVolumes";
+import { Pager, usePaged } from "./paging";
+
+const COLUMNS: Column<Measurement>[] = [
+  {
+    title: "Layer",
+    cell: (row) => (
+      <>
+        <a href={`/measurements/${row.id}`}>{row.layer.name}</a> <MeasurementBadges {...row} />
+      </>
+    ),
+  },
+  { title: "Volume", cell: (row) => row.volume.name },
+  { title: "Mitochondria", align: "right", cell: (row) => formatNumber(row.summary.count) },
+  {
+    title: "Share of the image",
+    tip: "The volume fraction, or for a 2D image the area fraction",
+    align: "right",
+    cell: ({ summary }) => `${formatNumber(100 * (summary.volume_fraction ?? summary.area_fraction), 3)}%`,
+  },
+  { title: "Made", align: "right", cell: (row) => <When time={row.created_at} /> },
+];
+
+export function Measurements({ project, activity }: { project: Project; activity: Activity }) {
+  const paged = usePaged(
+    (query) => call(api.GET("/api/v1/projects/{id}/measurements/", { params: { path: { id: project.id }, query } })),
+    `measurements ${project.id}`,
+    activity.version,
+  );
+  const actions = (
+    <>
+      {!!paged.data?.count && <LinkButton href={`/projects/${project.id}/groups`}>Compare groups</LinkButton>}
+      {project.can.includes("learn") && <MeasureVolumes primary projectId={project.id} onStarted={activity.refresh} />}
+    </>
+  );
+  return (
+    <Section title="Measurements" actions={actions}>
+      <Await loaded={paged}>
+        {({ results }) =>
+          results.length ? (
+            <Table label="Measurements" rows={results} rowKey={(row) => row.id} columns={COLUMNS} />
+          ) : (
+            <p class="card muted">
+              None yet. A measurement gives the size and shape of each mitochondrion, as plots, a table and a report.
+            </p>
+          )
+        }
+      </Await>
+      <Pager paged={paged} />
+    </Section>
+  );
+}
