@@ -2,10 +2,10 @@ import { Download } from "lucide-preact";
 
 import { api, call } from "../api";
 import type { Activity } from "../pages/activity";
-import { Await, type Column, LinkButton, Section, Table, When } from "../ui";
+import { type Column, LinkButton, Section, When } from "../ui";
 import { CaveatBadges } from "./caveats";
 import { type EvaluationSummary, formatScore } from "./data";
-import { Pager, usePaged } from "./paging";
+import { PagedTable, usePaged } from "./paging";
 import { LISTED_SCORES, SCOPES } from "./scores";
 
 function score(title: keyof typeof LISTED_SCORES): Column<EvaluationSummary> {
@@ -62,27 +62,18 @@ export function Evaluations({ projectId, activity, model }: { projectId: string;
   );
   return (
     <Section title="Evaluations" actions={download}>
-      <Await loaded={paged}>
-        {({ results }) =>
-          results.length ? (
-            <Table label="Evaluations" rows={results} rowKey={(row) => row.id} columns={COLUMNS} />
-          ) : (
-            <p class="card muted">
-              None yet. To score a prediction against your labels, choose Evaluate beside it
-              {model ? (
-                "."
-              ) : (
-                <>
-                  {" "}
-                  on the <a href={`/projects/${projectId}/models`}>Models tab</a>. Two that are scored on the same
-                  labels appear side by side.
-                </>
-              )}
-            </p>
-          )
-        }
-      </Await>
-      <Pager paged={paged} />
+      <PagedTable paged={paged} label="Evaluations" columns={COLUMNS}>
+        None yet. To score a prediction against your labels, choose Evaluate beside it
+        {model ? (
+          "."
+        ) : (
+          <>
+            {" "}
+            on the <a href={`/projects/${projectId}/models`}>Models tab</a>. Two that are scored on the same labels
+            appear side by side.
+          </>
+        )}
+      </PagedTable>
     </Section>
   );
 }

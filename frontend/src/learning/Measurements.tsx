@@ -1,10 +1,10 @@
 import { api, call, type Project } from "../api";
 import type { Activity } from "../pages/activity";
-import { Await, type Column, formatNumber, LinkButton, Section, Table, When } from "../ui";
+import { type Column, formatNumber, LinkButton, Section, When } from "../ui";
 import { MeasurementBadges } from "./caveats";
 import type { Measurement } from "./data";
 import { MeasureVolumes } from "./MeasureVolumes";
-import { Pager, usePaged } from "./paging";
+import { PagedTable, usePaged } from "./paging";
 
 const COLUMNS: Column<Measurement>[] = [
   {
@@ -40,18 +40,9 @@ export function Measurements({ project, activity }: { project: Project; activity
   );
   return (
     <Section title="Measurements" actions={actions}>
-      <Await loaded={paged}>
-        {({ results }) =>
-          results.length ? (
-            <Table label="Measurements" rows={results} rowKey={(row) => row.id} columns={COLUMNS} />
-          ) : (
-            <p class="card muted">
-              None yet. A measurement gives the size and shape of each mitochondrion, as plots, a table and a report.
-            </p>
-          )
-        }
-      </Await>
-      <Pager paged={paged} />
+      <PagedTable paged={paged} label="Measurements" columns={COLUMNS}>
+        None yet. A measurement gives the size and shape of each mitochondrion, as plots, a table and a report.
+      </PagedTable>
     </Section>
   );
 }

@@ -3,12 +3,12 @@ import { useState } from "preact/hooks";
 
 import { api, call, type Project } from "../api";
 import type { Activity } from "../pages/activity";
-import { Await, Badge, Button, formatNumber, Menu, Section, Table, When } from "../ui";
+import { Badge, Button, formatNumber, Menu, Section, When } from "../ui";
 import { type Prediction, viewerLink } from "./data";
 import { EvaluateDialog } from "./EvaluateDialog";
 import { MeasureDialog } from "./MeasureDialog";
 import { MeshDialog } from "./MeshDialog";
-import { Pager, usePaged } from "./paging";
+import { PagedTable, usePaged } from "./paging";
 import { ReviewDialog } from "./review/ReviewDialog";
 import { ThresholdDialog } from "./ThresholdDialog";
 
@@ -77,41 +77,31 @@ export function Predictions({ project, activity, model }: { project: Project; ac
   );
   return (
     <Section title="Predictions">
-      <Await loaded={paged}>
-        {({ results }) =>
-          results.length ? (
-            <Table
-              label="Predictions"
-              rows={results}
-              rowKey={(row) => row.id}
-              columns={[
-                { title: "Prediction", cell: name },
-                { title: "Volume", cell: ({ volume }) => <a href={`/volumes/${volume.id}`}>{volume.name}</a> },
-                { title: "Mitochondria", align: "right", cell: (row) => formatNumber(row.instance_count) },
-                {
-                  title: "Threshold",
-                  tip: "The probability from which a voxel counts as mitochondrion",
-                  align: "right",
-                  cell: (row) => Number(row.instance_options.threshold).toFixed(2),
-                },
-                {
-                  title: "Smallest",
-                  tip: "Objects smaller than a ball this wide were dropped as specks",
-                  align: "right",
-                  cell: (row) => `${row.instance_options.min_diameter_nm} nm`,
-                },
-                { title: "Made", align: "right", cell: (row) => <When time={row.created_at} /> },
-                { title: "Actions", align: "right", untitled: true, cell: actions },
-              ]}
-            />
-          ) : (
-            <p class="card muted">
-              None yet. Choose Predict to have {model ? "this" : "a"} model find the mitochondria in a volume.
-            </p>
-          )
-        }
-      </Await>
-      <Pager paged={paged} />
+      <PagedTable
+        paged={paged}
+        label="Predictions"
+        columns={[
+          { title: "Prediction", cell: name },
+          { title: "Volume", cell: ({ volume }) => <a href={`/volumes/${volume.id}`}>{volume.name}</a> },
+          { title: "Mitochondria", align: "right", cell: (row) => formatNumber(row.instance_count) },
+          {
+            title: "Threshold",
+            tip: "The probability from which a voxel counts as mitochondrion",
+            align: "right",
+            cell: (row) => Number(row.instance_options.threshold).toFixed(2),
+          },
+          {
+            title: "Smallest",
+            tip: "Objects smaller than a ball this wide were dropped as specks",
+            align: "right",
+            cell: (row) => `${row.instance_options.min_diameter_nm} nm`,
+          },
+          { title: "Made", align: "right", cell: (row) => <When time={row.created_at} /> },
+          { title: "Actions", align: "right", untitled: true, cell: actions },
+        ]}
+      >
+        None yet. Choose Predict to have {model ? "this" : "a"} model find the mitochondria in a volume.
+      </PagedTable>
       {Dialog && <Dialog projectId={project.id} volumeId={open.row.volume.id} layerId={open.row.id} onClose={close} />}
     </Section>
   );

@@ -3,7 +3,8 @@ import type { ComponentChildren } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 
 import { type Loaded, useLoad } from "../api";
-import { formatNumber, IconButton } from "../ui";
+import { Await, formatNumber, IconButton, Table } from "../ui";
+import type { TableProps } from "../ui/Table";
 
 export const PAGE = 25;
 
@@ -89,5 +90,27 @@ export function Pager<Row>({ paged: { data, offset, setOffset } }: { paged: Page
         onClick={() => setOffset(last)}
       />
     </div>
+  );
+}
+
+/** A paged list as a table. The children stand in for it while it has no rows. */
+export function PagedTable<Row extends { id: string }>({
+  paged,
+  children,
+  ...table
+}: Omit<TableProps<Row>, "rows" | "rowKey"> & { paged: Paged<Row>; children: ComponentChildren }) {
+  return (
+    <>
+      <Await loaded={paged}>
+        {({ results }) =>
+          results.length ? (
+            <Table {...table} rows={results} rowKey={({ id }) => id} />
+          ) : (
+            <p class="card muted">{children}</p>
+          )
+        }
+      </Await>
+      <Pager paged={paged} />
+    </>
   );
 }

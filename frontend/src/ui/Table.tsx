@@ -21,7 +21,7 @@ export interface Order {
   sign: number;
 }
 
-interface TableProps<Row> {
+export interface TableProps<Row> {
   label: string;
   columns: Column<Row>[];
   rows: readonly Row[];

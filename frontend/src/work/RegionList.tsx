@@ -1,9 +1,9 @@
 import { useState } from "preact/hooks";
 
 import { api, call, type Project, useLoad } from "../api";
-import { Pager, usePaged } from "../learning/paging";
+import { PagedTable, usePaged } from "../learning/paging";
 import { describeSlices, PURPOSES } from "../regions";
-import { Await, Button, type Column, Section, Table, toastError } from "../ui";
+import { Button, type Column, Section, toastError } from "../ui";
 import { isToLabel, type ListedRegion, listLabellers, regionLink, type State, StateBadge, STATES } from "./states";
 
 /** A project's regions. They are loaded again when `version` changes. */
@@ -128,16 +128,9 @@ export function RegionList({
   );
   return (
     <Section title="Regions" actions={filters}>
-      <Await loaded={paged}>
-        {({ results }) =>
-          results.length ? (
-            <Table label="Regions" columns={columns} rows={results} rowKey={({ id }) => id} rowHref={regionLink} />
-          ) : (
-            <p class="card muted">No region fits these filters.</p>
-          )
-        }
-      </Await>
-      <Pager paged={paged} />
+      <PagedTable paged={paged} label="Regions" columns={columns} rowHref={regionLink}>
+        No region fits these filters.
+      </PagedTable>
     </Section>
   );
 }
