@@ -88,6 +88,8 @@ def of_measurement(measurement: Measurement, *, whole_only: bool) -> str:
     meanings = {_title(stem): definitions.QUANTITIES[stem] for stem in stems if stem in definitions.QUANTITIES}
     facts["Measured by"] = origins.stamp(measurement.created_by, measurement.created_at)
     text = f"Of {len(table):,} mitochondria, {'without' if whole_only else 'including'} those cut off by the edge."
+    if not plots:
+        text += " There is nothing to show."
     sections = [
         Section("Summary", facts=facts),
         Section("Sizes and shapes", text, table=rows, plots=plots),

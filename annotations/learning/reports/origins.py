@@ -26,7 +26,12 @@ def _name(field: str) -> Coalesce:
 
 
 def _listed(values: Mapping[str, object]) -> str:
-    return ", ".join(f"{name} = {value}" for name, value in sorted(values.items()) if value != "")
+    def shown(value: object) -> object:
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return f"{value:.12g}" if isinstance(value, float) else value
+
+    return ", ".join(f"{name} = {shown(value)}" for name, value in sorted(values.items()) if value != "")
 
 
 def _size(voxel_size: VoxelSize) -> str:

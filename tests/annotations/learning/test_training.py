@@ -138,6 +138,12 @@ def test_bad_settings_are_refused_at_once(api, project, layer, body, cause):
     assert cause in post(api, f"projects/{project.pk}/trainings", 400, **body)["detail"]
 
 
+def test_models_are_numbered_within_their_method(project, owner, layer, train):
+    for method in ("forest", "forest", "unet"):
+        project.jobs.create(created_by=owner, kind="train", status="cancelled", arguments={"method": method})
+    assert train()["name"] == "U-Net 2"
+
+
 def test_no_request_can_name_a_file_on_the_server(api, project, layer, monkeypatch):
     weights = Option("weights", "Weights", "", "A file to start from.", file=True)
     monkeypatch.setitem(METHODS, "unet", replace(METHODS["unet"], own_options=(weights,)))
