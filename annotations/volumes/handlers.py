@@ -7,7 +7,7 @@ from typing import Any
 
 from annotations.volumes import services, uploads
 from annotations.volumes.models import Upload, Volume
-from annotations.volumes.naming import volume_name
+from annotations.volumes.naming import default_name
 from annotations.volumes.previews import Previewer
 from mitoweb.jobs.running import Run, handler
 from segmentation.io import ReadOptions, open_image, separate_images
@@ -76,7 +76,7 @@ def _prepare(
         volume = services.prepare_volume(
             run.folder,
             run.job.project,
-            settings.get("name") or volume_name(name),
+            settings.get("name") or default_name(name),
             image.array,
             voxel_size=image.voxel_size,
             user=run.job.created_by,

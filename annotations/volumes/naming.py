@@ -17,6 +17,13 @@ def volume_name(file_name: str) -> str:
     return _ENDINGS.sub("", name) or name
 
 
+def default_name(upload_name: str, *, mask: bool = False) -> str:
+    """For a volume or a layer. An upload of loose files that share no word is named only by their number."""
+    if re.fullmatch(r"\d+ files", upload_name):
+        return "Mask" if mask else "Stack"
+    return volume_name(upload_name)
+
+
 def _words(name: str) -> list[str]:
     found = re.findall(r"[0-9]+|[^\W0-9_]+", unicodedata.normalize("NFC", volume_name(name)).casefold())
     return [word.lstrip("0") or "0" for word in found]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from annotations.volumes.models import Volume
-from annotations.volumes.naming import VolumeFinder, masks_among, volume_name
+from annotations.volumes.naming import VolumeFinder, default_name, masks_among
 from annotations.volumes.services import pyramid_of
 from annotations.volumes.uploads import for_pages
 from segmentation.errors import InputError
@@ -161,7 +161,7 @@ def _settings(found: Source | Mendable) -> Preview:
 def _facts(key: str, source: Source | None = None) -> Preview:
     return {
         "file": key,
-        "name": volume_name(key),
+        "name": default_name(key, mask=isinstance(source, LabelSource)),
         "problem": "",
         "format": source.format if source else "",
         "shape": list(source.array.shape) if source else None,

@@ -11,7 +11,7 @@ from annotations.labels.models import Layer
 from annotations.labels.services import create_layer
 from annotations.volumes import previews, uploads
 from annotations.volumes.models import Volume
-from annotations.volumes.naming import volume_name
+from annotations.volumes.naming import default_name
 from mitoweb.jobs.running import Run
 from segmentation.editing.census import survey
 from segmentation.io import Pyramid, ReadOptions, separate_images, write_pyramid
@@ -63,7 +63,7 @@ def _prepare(
     return lambda: create_layer(
         volume,
         run.job.created_by,
-        name=run.arguments.get("name") or volume_name(name),
+        name=run.arguments.get("name") or default_name(name, mask=True),
         kind=run.arguments["kind"],
         base=(run.keep(store, f"layers/{store.name}"), found),
         covered_slices=covered,

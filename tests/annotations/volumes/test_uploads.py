@@ -308,3 +308,10 @@ def test_masks_are_told_from_their_images_by_name_and_size(api, project, preview
     masks = {image["file"]: image["mask_of"] for image in seen if image["mask_of"]}
     assert masks == {"a_groundtruth.png": "a", "masks/b.png": "b", "old mask.png": "old"}
     assert preview(uploaded(api, project, {"old_labels.png": png(noise(9, 9))}))["images"][0]["mask_of"] == "old"
+
+
+def test_slices_that_are_only_numbered_make_a_stack_and_a_mask(api, project, finished, preview):
+    slices = dict.fromkeys(["00.png", "01.png"], png(np.eye(9, dtype=bool)))
+    job = finished(api.post(uploaded(api, project, slices) + "import/", {}).json())
+    assert Volume.objects.get().name == "Stack"
+    assert preview(uploaded(api, project, slices), volume=job.result["volume"])["images"][0]["name"] == "Mask"

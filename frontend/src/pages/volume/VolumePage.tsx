@@ -59,7 +59,7 @@ function Overview({ volume, project, onChanged }: { volume: Volume; project: Pro
           imports && { label: "Delete", icon: Trash2, onSelect: () => setDialog("delete") },
         ]}
       />
-      <LinkButton variant="primary" icon={ScanEye} href={viewerLink(volume.id, {})}>
+      <LinkButton variant="primary" icon={ScanEye} href={viewerLink(volume.id)}>
         Open the viewer
       </LinkButton>
     </>
@@ -170,7 +170,7 @@ function VolumeFacts({ volume, onCorrect }: { volume: Volume; onCorrect?: () => 
   );
   return (
     <aside class="card volume-card" aria-label="About this volume">
-      <a href={viewerLink(volume.id, {})} tabIndex={-1} aria-hidden>
+      <a href={viewerLink(volume.id)} tabIndex={-1} aria-hidden>
         <Thumbnail volumeId={volume.id} />
       </a>
       <div>
