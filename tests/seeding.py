@@ -23,9 +23,15 @@ def seeded(server, project_id, recipe, *arguments):
 
 
 def add_volume(project, name, array, voxel_size=(None, None, None)):
-    from annotations.volumes.services import create_volume
+    from django.conf import settings
 
-    return create_volume(project, name, array, voxel_size=voxel_size, synthetic=True)
+    from annotations.volumes.services import prepare_volume
+
+    folder = settings.DATA_DIR / "volumes"
+    folder.mkdir(exist_ok=True)
+    volume = prepare_volume(folder, project, name, array, voxel_size=voxel_size, synthetic=True)
+    volume.save()
+    return volume
 
 
 def add_prediction(volume, ids, probability):

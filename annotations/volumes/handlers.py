@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from annotations.volumes import services, uploads
+from annotations.volumes import services, upload_jobs, uploads
 from annotations.volumes.models import Upload, Volume
 from annotations.volumes.naming import default_name
 from annotations.volumes.previews import Previewer
@@ -19,7 +19,7 @@ from segmentation.progress import Progress, part, steps
 @handler(uploads.PREVIEW)
 def preview(run: Run) -> None:
     arguments = run.arguments
-    with uploads.consumed(run) as (upload, path):
+    with upload_jobs.consumed(run) as (upload, path):
         previewer = Previewer(path, upload.name, ReadOptions(**arguments["options"]), run.folder, run.progress)
         if "volume" in arguments:
             found = previewer.of_mask(Volume.objects.get(pk=arguments["volume"]))
@@ -32,11 +32,11 @@ def preview(run: Run) -> None:
         result.update(upload=str(upload.pk), faulty=found["faulty"])
 
 
-@handler("import")
+@handler(upload_jobs.IMPORT)
 def import_volumes(run: Run) -> None:
     """All of the upload's volumes are made, or none."""
     options = ReadOptions(**run.arguments["options"])
-    with uploads.consumed(run) as (upload, path):
+    with upload_jobs.consumed(run) as (upload, path):
         if not run.arguments["separate"]:
             volumes = [_prepare(run, path, upload.name, options, run.arguments, run.progress)]
         else:
@@ -54,7 +54,7 @@ def _prepare_each(run: Run, path: Path, name: str, options: ReadOptions) -> list
     volumes, of_each = [], replace(options, leave_out=())
     with separate_images(path, name=name, scratch=run.folder, progress=part(run.progress, 0, 0.1)) as files:
         wanted = run.arguments.get("images") or [{"file": key} for key in files]
-        wanted = uploads.not_left_out(wanted, options)
+        wanted = upload_jobs.not_left_out(wanted, options)
         for image, progress in zip(wanted, steps(part(run.progress, 0.1, 1), len(wanted)), strict=True):
             settings = {"voxel_size_nm": run.arguments.get("voxel_size_nm"), **image}
             file = files[image["file"]]
@@ -83,5 +83,5 @@ def _prepare(
             slice_numbers=image.slice_numbers,
             progress=part(progress, 0.05, 1),
         )
-    volume.source, volume.warnings = name, [uploads.for_pages(warning) for warning in image.warnings]
+    volume.source, volume.warnings = name, [upload_jobs.for_pages(warning) for warning in image.warnings]
     return volume

@@ -12,7 +12,7 @@ import numpy as np
 from annotations.volumes.models import Volume
 from annotations.volumes.naming import VolumeFinder, default_name, masks_among
 from annotations.volumes.services import pyramid_of
-from annotations.volumes.uploads import for_pages
+from annotations.volumes.upload_jobs import for_pages
 from segmentation.errors import InputError
 from segmentation.io import (
     Choice,

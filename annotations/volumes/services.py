@@ -2,11 +2,9 @@
 
 import functools
 import json
-import shutil
 import uuid
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 from django.conf import settings
 
@@ -54,19 +52,6 @@ def keep_volume(run: Run, volume: Volume) -> None:
     """Inside ``run.finishing()``: publish a volume that was prepared in ``run.folder``."""
     run.keep(run.folder / volume.path.name, volume.store)
     volume.save()
-
-
-def create_volume(project: Project, name: str, array: Readable, **details: Any) -> Volume:
-    """Make a volume of an array at once, outside a job. ``details`` are those of `prepare_volume`."""
-    folder = Path(settings.DATA_DIR, "volumes")
-    folder.mkdir(exist_ok=True)
-    volume = prepare_volume(folder, project, name, array, **details)
-    try:
-        volume.save()
-    except BaseException:
-        shutil.rmtree(volume.path)
-        raise
-    return volume
 
 
 def correct_voxel_size(volume: Volume, voxel_size: VoxelSize) -> None:

@@ -10,7 +10,7 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.volumes import serializers, server_files, uploads
+from annotations.volumes import serializers, server_files, upload_jobs, uploads
 from annotations.volumes.models import Upload, Volume
 from annotations.volumes.serializers import UploadSerializer
 from mitoweb.api import BINARY, parsed
@@ -56,7 +56,7 @@ class UploadScopedView(ScopedView[Upload]):
         raise InputError("That volume is not in the project of this upload.")
 
     def submit(self, kind: str, title: str, arguments: dict[str, Any]) -> Response:
-        job = uploads.submit(self.target, self.user, kind=kind, title=title, arguments=arguments)
+        job = upload_jobs.submit(self.target, self.user, kind=kind, title=title, arguments=arguments)
         return Response(JobSerializer(job).data, status=202)
 
 
@@ -123,4 +123,4 @@ class ImportView(UploadScopedView):
     def post(self, request: Request, **url: object) -> Response:
         """Start the job that makes volumes of the files. Its result lists them as `volumes`."""
         body = parsed(serializers.ImportSerializer, request.data)
-        return self.submit("import", f"Import {body.get('name', self.target.name)}", body)
+        return self.submit(upload_jobs.IMPORT, f"Import {body.get('name', self.target.name)}", body)

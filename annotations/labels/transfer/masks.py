@@ -9,7 +9,7 @@ from pathlib import Path
 
 from annotations.labels.models import Layer
 from annotations.labels.services import create_layer
-from annotations.volumes import previews, uploads
+from annotations.volumes import previews, upload_jobs, uploads
 from annotations.volumes.models import Volume
 from annotations.volumes.naming import default_name
 from mitoweb.jobs.running import Run
@@ -26,11 +26,11 @@ WHEN_COMPLETE: list[Callable[[Layer, str], None]] = []
 def import_mask(run: Run) -> None:
     """One mask onto ``volume``, or each of ``masks`` onto its own. All the layers are made, or none."""
     arguments, options = run.arguments, ReadOptions(**run.arguments["options"])
-    with uploads.consumed(run) as (upload, path):
+    with upload_jobs.consumed(run) as (upload, path):
         if "masks" not in arguments:
             makers = [_prepare(run, path, upload.name, arguments["volume"], options, run.progress)]
         else:
-            makers, wanted = [], uploads.not_left_out(arguments["masks"], options)
+            makers, wanted = [], upload_jobs.not_left_out(arguments["masks"], options)
             of_each = replace(options, leave_out=())
             with separate_images(
                 path, name=upload.name, scratch=run.folder, progress=part(run.progress, 0, 0.1)
@@ -59,7 +59,7 @@ def _prepare(
         write_pyramid(store, mask.array, voxel_size=volume.voxel_size, labels=True, progress=part(progress, 0.55, 0.8))
     found = survey(Pyramid(store).levels[0], part(progress, 0.8, 1))
     covered = _ranges(mask.labelled_slices or list(range(volume.depth)))
-    warnings = [uploads.for_pages(warning) for warning in mask.warnings]
+    warnings = [upload_jobs.for_pages(warning) for warning in mask.warnings]
     return lambda: create_layer(
         volume,
         run.job.created_by,

@@ -12,14 +12,10 @@ from annotations.labels.transfer import exports, links, masks, serializers
 from annotations.labels.transfer.serializers import LinkSerializer, NewLinkSerializer
 from annotations.volumes.models import Link, Volume
 from annotations.volumes.upload_views import UploadScopedView
-from annotations.volumes.uploads import submit_again
 from mitoweb.api import BINARY, parsed
 from mitoweb.jobs.models import Job
 from mitoweb.jobs.serializers import JobSerializer
-from mitoweb.jobs.services import RETRIERS
 from mitoweb.projects.access import Action, ScopedView, require
-
-RETRIERS[masks.KIND] = submit_again
 
 
 class MaskImportView(UploadScopedView):

@@ -16,19 +16,19 @@ from annotations.labels.models import Layer
 from annotations.labels.services import create_layer
 from annotations.labels.transfer.exports import ENDINGS
 from annotations.volumes.models import Link, Upload
-from annotations.volumes.services import create_volume
 from mitoweb.projects.models import Member
 from mitoweb.projects.services import create_project
 from segmentation.io import open_image, open_labels, write_pyramid
 from tests.files import noise, png, saved, tiff, uploaded
 from tests.layers import assert_tables_match, paint, stored
+from tests.seeding import add_volume
 
 SHAPE = (4, 30, 600)
 
 
 @pytest.fixture
 def volume(project):
-    return create_volume(project, 'Cell "1"/ü', noise(*SHAPE), voxel_size=(50, 4.6, 4.6))
+    return add_volume(project, 'Cell "1"/ü', noise(*SHAPE), voxel_size=(50, 4.6, 4.6))
 
 
 @pytest.fixture
@@ -63,7 +63,7 @@ def test_masks_of_some_slices_make_a_new_layer(api, project, volume, layer, fini
 
 def test_a_batch_of_masks_finds_its_volumes_by_name(api, project, finished):
     sizes = {"Zelle ü 1": 20, "Zelle ü 10": 30, "image_007": 40, "left 5": 9, "right 5": 9}
-    volumes = {name: create_volume(project, name, noise(1, side, side)) for name, side in sizes.items()}
+    volumes = {name: add_volume(project, name, noise(1, side, side)) for name, side in sizes.items()}
     sides = {"zelle_ü_1_mask.png": 20, "Zelle ü 10.png": 30, "mask7.png": 40, "5.png": 9, "left 5.png": 8, "x.png": 9}
     url = uploaded(api, project, {name: png(np.eye(side, dtype=bool)) for name, side in sides.items()})
     finished(api.post(url + "preview/", {"masks": True}).json())
@@ -93,7 +93,7 @@ def test_a_mask_of_another_shape_is_refused_and_leaves_nothing(api, project, vol
 
 
 def test_a_mask_cannot_be_put_on_another_projects_volume(api, client_as, project):
-    foreign = create_volume(create_project(client_as(None).user, name="Other"), "Theirs", noise(1, 4, 4))
+    foreign = add_volume(create_project(client_as(None).user, name="Other"), "Theirs", noise(1, 4, 4))
     url = uploaded(api, project, {"mask.png": png(noise(4, 4))})
     for step in ("preview/", "import-mask/"):
         assert api.post(url + step, {"volume": foreign.pk}).status_code == 400

@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from annotations.volumes.services import create_volume
 from segmentation.io import open_image
 from tests.files import noise
+from tests.seeding import add_volume
 
 
 def test_a_volume_describes_itself_and_serves_tiles(api, project):
     image = noise(3, 600, 530, dtype=np.uint16) + 1000
     image[1, 5, 5] = 65535
-    volume = create_volume(project, "Stack", image, voxel_size=(50, 4, 4))
+    volume = add_volume(project, "Stack", image, voxel_size=(50, 4, 4))
     url = f"/api/v1/volumes/{volume.pk}/"
     shown = api.get(url).json()
     assert (shown["shape"], shown["levels"], shown["tile_dtype"]) == ([3, 600, 530], 2, "uint16")
@@ -27,7 +27,7 @@ def test_a_volume_describes_itself_and_serves_tiles(api, project):
 
 
 def test_wide_types_are_stored_as_they_are_and_drawn_as_floats(api, project):
-    volume = create_volume(project, "Flat", np.full((1, 2, 3), 0.25))
+    volume = add_volume(project, "Flat", np.full((1, 2, 3), 0.25))
     shown = api.get(f"/api/v1/volumes/{volume.pk}/").json()
     assert (shown["dtype"], shown["tile_dtype"]) == ("float64", "float32")
     assert shown["contrast"][0] < 0.25 < shown["contrast"][1]
@@ -35,7 +35,7 @@ def test_wide_types_are_stored_as_they_are_and_drawn_as_floats(api, project):
 
 
 def test_the_name_and_voxel_size_can_be_corrected(api, project):
-    volume = create_volume(project, "Stack", noise(2, 8, 8))
+    volume = add_volume(project, "Stack", noise(2, 8, 8))
     changes = {"name": "Ü, 1", "voxel_size_nm": [None, "4,6", 4.6], "dtype": "int8"}
     shown = api.patch(f"/api/v1/volumes/{volume.pk}/", changes).json()
     assert (shown["name"], shown["voxel_size_nm"], shown["dtype"]) == ("Ü, 1", [None, 4.6, 4.6], "uint8")
@@ -45,12 +45,12 @@ def test_the_name_and_voxel_size_can_be_corrected(api, project):
 
 @pytest.mark.parametrize("size", [[1, 1], [0, 1, 1], [-4, 1, 1], ["nan", 1, 1], ["inf", 1, 1], ["4 nm", 1, 1], 5])
 def test_a_voxel_size_must_be_three_positive_numbers(api, project, size):
-    volume = create_volume(project, "Stack", noise(1, 8, 8))
+    volume = add_volume(project, "Stack", noise(1, 8, 8))
     assert api.patch(f"/api/v1/volumes/{volume.pk}/", {"voxel_size_nm": size}).status_code == 400
 
 
 def test_outsiders_see_nothing_and_annotators_change_nothing(client_as, project):
-    url = f"/api/v1/volumes/{create_volume(project, 'Stack', noise(1, 8, 8)).pk}/"
+    url = f"/api/v1/volumes/{add_volume(project, 'Stack', noise(1, 8, 8)).pk}/"
     for route in ("", "tiles/xy/0/0/0/0/", "thumbnail/"):
         assert client_as(None).get(url + route).status_code == 404
         assert client_as("viewer").get(url + route).status_code == 200

@@ -1,0 +1,92 @@
+"""Handing a complete upload to a job, and reading it there."""
+
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from django.db import transaction
+
+from annotations.volumes import server_files
+from annotations.volumes.models import Upload
+from annotations.volumes.uploads import PREVIEW, discard, is_importing
+from mitoweb.accounts.models import User
+from mitoweb.jobs import services as jobs
+from mitoweb.jobs.models import Job, Queue
+from mitoweb.jobs.running import Run
+from mitoweb.projects.access import Action, require
+from segmentation.errors import InputError
+from segmentation.io import Mendable, ReadOptions
+from segmentation.io.limits import MachineError
+
+IMPORT = "import"
+_GONE = "The uploaded files are no longer there. Upload them again."
+_SMALL_BYTES = 500 * 10**6
+
+
+def submit(upload: Upload, user: User, *, kind: str, title: str, arguments: dict[str, Any]) -> Job:
+    """Start a preview or an import of a complete upload. An earlier preview gives way to it."""
+    if upload.server_path:
+        server_files.require_open_to(user)
+    files = list(upload.files.all())
+    if unfinished := next((file for file in files if file.received < file.size), None):
+        raise InputError(f"{unfinished.path}: only {unfinished.received:,} of {unfinished.size:,} bytes have arrived.")
+    # Small files need not wait behind a long job, and large ones must not hold up the quick queue.
+    small = not upload.server_path and sum(file.size for file in files) <= _SMALL_BYTES
+    quick = kind == PREVIEW and (small or not (arguments.get("volume") or arguments.get("masks")))
+    with transaction.atomic():
+        locked = Upload.objects.select_for_update().filter(pk=upload.pk).first()
+        if locked is None or is_importing(locked):
+            raise InputError(f"{upload.name} is already being imported.")
+        if locked.job:
+            jobs.cancel(locked.job)
+        queue, arguments = Queue.INTERACTIVE if quick else Queue.CPU, {**arguments, "upload": str(upload.pk)}
+        job = jobs.submit(upload.project, user, kind=kind, title=title, queue=queue, arguments=arguments)
+        Upload.objects.filter(pk=upload.pk).update(job=job, preview=None)
+    return job
+
+
+def submit_again(job: Job, user: User, role: str) -> Job:
+    """Retry a job of an upload through `submit`, so that the upload knows of the new one."""
+    require(role, Action.IMPORT)
+    upload = Upload.objects.filter(pk=job.arguments["upload"]).first()
+    if upload is None:
+        raise InputError(_GONE)
+    return submit(upload, user, kind=job.kind, title=job.title, arguments=job.arguments)
+
+
+@contextmanager
+def consumed(run: Run) -> Iterator[tuple[Upload, Path]]:
+    """For a job: its upload and the file or folder to open. Files that nothing can make usable are removed.
+
+    Otherwise the failed job's result names the `upload`, and any files in it that are `faulty`.
+    """
+    upload = Upload.objects.filter(pk=run.arguments["upload"]).first()
+    if upload is None:
+        raise InputError(_GONE)
+    try:
+        if upload.server_path:
+            yield upload, server_files.locate_for_reading(upload.server_path)
+        else:
+            yield upload, upload.folder / os.path.commonpath(list(upload.files.values_list("path", flat=True)))
+    except InputError as error:
+        if isinstance(error, MachineError | Mendable):
+            faulty = list(error.faulty) if isinstance(error, Mendable) else []
+            Job.objects.filter(pk=run.job.pk).update(result={"upload": str(upload.pk), "faulty": faulty})
+        elif Upload.objects.filter(pk=upload.pk, job=run.job).exists():
+            discard(upload)
+        raise InputError(for_pages(str(error))) from error
+
+
+def not_left_out(wanted: list[dict[str, Any]], options: ReadOptions) -> list[dict[str, Any]]:
+    """Of a batch whose entries each name a ``file``."""
+    if kept := [entry for entry in wanted if entry["file"] not in options.leave_out]:
+        return kept
+    raise Mendable("Every file has been left out.")
+
+
+def for_pages(message: str) -> str:
+    """A reader's message without the command-line flag that it names."""
+    return re.sub(r" \(--[^)]*\)", "", message)
