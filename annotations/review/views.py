@@ -163,7 +163,7 @@ class WorkView(APIView):
         """What waits for you, in all your projects."""
         user = user_of(request)
         waiting = workflow.waiting_for(user).select_related(*_LISTED)
-        submitted = Region.objects.filter(state=State.SUBMITTED).select_related(*_LISTED)
+        submitted = workflow.awaiting_review(user).select_related(*_LISTED)
         labelling, reviewing = (
             submitted.filter(layer__volume__project__in=workflow.projects_allowing(user, action))
             for action in (Action.LABEL, Action.REVIEW)

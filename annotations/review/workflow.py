@@ -6,11 +6,11 @@ from django.db.models import Case, Q, QuerySet, When
 from rest_framework.exceptions import PermissionDenied
 
 from annotations.labels.models import Edit
-from annotations.review.models import FROZEN, TO_LABEL, Event, Region, State
+from annotations.review.models import FROZEN, TO_LABEL, Event, Policy, Region, State
 from annotations.review.services import check_free, labeller, locked, take_back_prefill
 from mitoweb.accounts.models import User
 from mitoweb.projects.access import Action, allowed_actions, require
-from mitoweb.projects.models import Project, Role
+from mitoweb.projects.models import Member, Project, Role
 from segmentation.errors import InputError
 
 _CANDIDATES = 100
@@ -142,6 +142,14 @@ def waiting_for(user: User) -> QuerySet[Region]:
     urgency = Case(When(assignee=None, then=len(TO_LABEL)), *(When(state=s, then=n) for n, s in enumerate(TO_LABEL)))
     mine = regions.filter(Q(assignee=user) | Q(assignee=None), state__in=TO_LABEL)
     return mine.order_by(urgency, "layer__created_at", "number")
+
+
+def awaiting_review(user: User) -> QuerySet[Region]:
+    """Submitted regions. In a project that the user has alone they wait for nobody, unless training needs approval."""
+    shared = Member.objects.exclude(user=user).values("project")
+    strict = Policy.objects.filter(approved_only=True).values("project")
+    reviewed = Q(layer__volume__project__in=shared) | Q(layer__volume__project__in=strict)
+    return Region.objects.filter(reviewed, state=State.SUBMITTED)
 
 
 def take_next(user: User) -> Region | None:

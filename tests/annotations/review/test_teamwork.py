@@ -56,6 +56,18 @@ def test_pieces_tile_their_box_without_slivers():
         assert (sizes <= largest).all() and (np.ptp(sizes, axis=0) <= 1).all()
 
 
+def test_someone_alone_waits_for_a_review_only_if_training_needs_approval(api, project, layer):
+    def counts():
+        work = get(api, "work")
+        return work["submitted_count"], work["to_review_count"]
+
+    hand_out(api, layer)
+    step(api, post(api, "work/next")["region"], "submit")
+    assert counts() == (0, 0)
+    api.patch(f"/api/v1/projects/{project.pk}/review-policy/", {"approved_only": True})
+    assert counts() == (1, 1)
+
+
 def test_a_region_goes_from_open_to_approved(api, layer, annotator, client_as):
     reviewer = client_as("reviewer")
     [region] = hand_out(api, layer, assignees=[annotator.user.pk], instructions="All of them")
