@@ -4978,6 +4978,11 @@ paths:
         and then one taken from the pool.'
       tags:
       - work
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NextAskRequest'
       security:
       - token: []
       - session: []
@@ -7910,6 +7915,13 @@ components:
           nullable: true
       required:
       - region
+    NextAskRequest:
+      type: object
+      properties:
+        project:
+          type: string
+          format: uuid
+          description: Look only in this project.
     OneInstanceRequest:
       type: object
       properties:

@@ -128,6 +128,10 @@ class WorkSerializer(serializers.Serializer[Any]):
     to_review_count = serializers.IntegerField()
 
 
+class NextAskSerializer(serializers.Serializer[None]):
+    project = serializers.UUIDField(required=False, help_text="Look only in this project.")
+
+
 class NextSerializer(serializers.Serializer[Any]):
     region = ListedRegionSerializer(allow_null=True)
 

@@ -180,7 +180,8 @@ class WorkView(APIView):
 
 
 class NextView(APIView):
-    @extend_schema(request=None, responses=serializers.NextSerializer)
+    @extend_schema(request=serializers.NextAskSerializer, responses=serializers.NextSerializer)
     def post(self, request: Request) -> Response:
         """The region to label now: requested changes first, then your own, and then one taken from the pool."""
-        return Response(serializers.NextSerializer({"region": workflow.take_next(user_of(request))}).data)
+        region = workflow.take_next(user_of(request), **parsed(serializers.NextAskSerializer, request.data))
+        return Response(serializers.NextSerializer({"region": region}).data)

@@ -1,6 +1,7 @@
 """A region's way from open to approved: who may take which step, and what each step does."""
 
 from dataclasses import dataclass
+from uuid import UUID
 
 from django.db.models import Case, Q, QuerySet, When
 from rest_framework.exceptions import PermissionDenied
@@ -152,9 +153,12 @@ def awaiting_review(user: User) -> QuerySet[Region]:
     return Region.objects.filter(reviewed, state=State.SUBMITTED)
 
 
-def take_next(user: User) -> Region | None:
+def take_next(user: User, project: UUID | None = None) -> Region | None:
     """The region to work on now, started if it was open. Two people are never given the same one."""
-    for region in waiting_for(user)[:_CANDIDATES]:
+    waiting = waiting_for(user)
+    if project:
+        waiting = waiting.filter(layer__volume__project=project)
+    for region in waiting[:_CANDIDATES]:
         try:
             with locked(region):
                 if region.assignee_id not in (None, user.pk) or region.state not in TO_LABEL:

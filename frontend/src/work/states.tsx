@@ -53,14 +53,15 @@ export function regionLink({ layer, id }: ListedRegion): string {
   return placeLink(layer, { region: id });
 }
 
-/** Take the next region to label, and give its link. */
-export async function takeNext(): Promise<string | null> {
-  const { region } = await call(api.POST("/api/v1/work/next/"));
+/** Take the next region to label, in one project or in any, and give its link. */
+export async function takeNext(project?: string): Promise<string | null> {
+  const { region } = await call(api.POST("/api/v1/work/next/", { body: { project } }));
   return region && regionLink(region);
 }
 
-export async function nextToReview(): Promise<string | null> {
-  const [region] = (await call(api.GET("/api/v1/work/"))).to_review;
+export async function nextToReview(project: string): Promise<string | null> {
+  const params = { path: { id: project }, query: { state: "submitted" as const, limit: 1 } };
+  const [region] = (await call(api.GET("/api/v1/projects/{id}/regions/", { params }))).results;
   return region ? regionLink(region) : null;
 }
 

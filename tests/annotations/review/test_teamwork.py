@@ -169,7 +169,9 @@ def test_work_is_shared_out_skipped_and_reassigned(api, layer, annotator, client
     assert post(annotator, "work/next")["region"] is None
     step(api, regions[0], "reopen")
     assert get(annotator, "work")["pool_count"] == 1
-    assert post(other, "work/next")["region"]["number"] == 2
+    elsewhere = post(other, "projects", 201, name="Elsewhere")["id"]
+    assert post(other, "work/next", project=elsewhere)["region"] is None
+    assert post(other, "work/next", project=str(layer.volume.project_id))["region"]["number"] == 2
     assert post(annotator, "work/next")["region"]["number"] == 1
     assert get(client_as(None), "work")["pool_count"] == 0
 

@@ -89,9 +89,8 @@ function AtHand({ bench, region }: { bench: Bench; region: Region }) {
     );
   };
   const next = async () => {
-    const link = await (finished === "labelling" ? takeNext() : nextToReview());
-    if (!link)
-      toast(finished === "labelling" ? "That was the last region to label." : "That was the last region to review.");
+    const link = await (finished === "labelling" ? takeNext : nextToReview)(bench.volume.project);
+    if (!link) toast(`That was the last region to ${finished === "labelling" ? "label" : "review"} in this project.`);
     setFinished(undefined);
     await team.regions.refresh();
     route(link ?? (await placeAfter(region, bench.volume.project)));
