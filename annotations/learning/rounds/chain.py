@@ -24,6 +24,7 @@ from annotations.review.selection import approved_only
 from mitoweb.accounts.models import User
 from mitoweb.jobs import services as jobs
 from mitoweb.jobs.models import UNFINISHED, Job, Queue, Status
+from mitoweb.jobs.running import explained
 from mitoweb.projects.access import Action, allowed_actions
 from mitoweb.projects.models import Project
 from segmentation.errors import InputError
@@ -144,16 +145,14 @@ def _advance(round_: Round) -> None:
     except Error:
         raise
     except Exception as error:  # One round's fault must not stop the sweeper, nor be met again every two seconds.
-        _end(round_, *_cause(round_, error))
+        _fail(round_, error)
 
 
-def _cause(round_: Round, error: Exception) -> tuple[Status, str]:
-    if isinstance(error, InputError):
-        return Status.FAILED, str(error)
-    if isinstance(error, ObjectDoesNotExist):
-        return Status.FAILED, "Something that this round needs has been deleted."
-    logger.error("Round %s errored", round_.pk, exc_info=error)
-    return Status.ERRORED, "Mitoweb hit a fault of its own. The server's log has the details."
+def _fail(round_: Round, error: Exception) -> None:
+    status, message = explained(error)
+    if status == Status.ERRORED:
+        logger.error("Round %s errored", round_.pk, exc_info=error)
+    _end(round_, status, message)
 
 
 def _next_stage(round_: Round, ended: list[Job]) -> None:
@@ -163,15 +162,14 @@ def _next_stage(round_: Round, ended: list[Job]) -> None:
         for name in ("validation_jaccard", "earlier_validation_jaccard", "labelled_voxels", "labelled_um2"):
             setattr(round_, name, result[name])
         _predict(round_)
-    elif round_.stage == Stage.PREDICTING:
+        return
+    if round_.stage == Stage.PREDICTING:
         round_.predictions.set([job.result["layer"] for job in ended])
         if evaluations := scoring.start_scoring(round_):
             _enter(round_, Stage.SCORING, evaluations)
-        else:
-            _suggest(round_)
-    else:
-        scoring.record_scores(round_)
-        _suggest(round_)
+            return
+    scoring.record_scores(round_)
+    _suggest(round_)
 
 
 def _searched(round_: Round) -> list[UUID]:
@@ -225,5 +223,4 @@ def _start_by_itself(project: Project) -> None:
     except Error:
         raise
     except Exception as error:  # As a failed round it is seen, and is not tried again.
-        failed = _new_round(plans.plan_of(project), last.created_by)
-        _end(failed, *_cause(failed, error))
+        _fail(_new_round(plans.plan_of(project), last.created_by), error)

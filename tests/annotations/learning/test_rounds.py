@@ -9,6 +9,7 @@ from django.utils import timezone
 from rest_framework.test import APIClient
 
 from annotations.labels.models import Edit, Layer
+from annotations.learning.evaluating import start_evaluation
 from annotations.learning.models import Round, TrainedModel
 from annotations.learning.rounds import chain
 from annotations.learning.rounds.effort import labelling_seconds
@@ -244,6 +245,17 @@ def test_a_failed_job_ends_the_round_with_its_cause(api, project, owner, run):
     paint(api, layer, 1, FIRST.slices)
     create_region(layer, owner, box=FIRST, purpose="train")
     assert "Train Round 1: Stack: No background is labelled" in run(status="failed")["message"]
+
+
+def test_a_round_takes_its_score_from_an_evaluation_that_was_just_made_by_hand(api, project, owner, finished):
+    truth = labelled(project, owner, train=FIRST, test=RIGHT)
+    plan(api, project, **QUICK, steps=25, count=1, side_nm=320)
+    round_ = Round.objects.get(pk=post(api, f"projects/{project.pk}/rounds")["id"])
+    finished(round_.jobs.get())
+    chain.tend()
+    prediction = Layer.objects.get(pk=finished(round_.jobs.get()).result["layer"])
+    by_hand = finished(start_evaluation(prediction, owner, truth=truth.pk)).result["evaluation"]
+    assert ended(api, round_.pk)["test_score"]["evaluations"] == [by_hand]
 
 
 def test_an_empty_pool_is_a_finished_state(project, owner, run):
