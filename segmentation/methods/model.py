@@ -69,20 +69,23 @@ class Model:
         described = {item.name: getattr(self, item.name) for item in fields(self) if item.name != "arrays"}
         return dict(json.loads(json.dumps(described, allow_nan=False)))
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path | str) -> None:
         header = {"format": FORMAT, "format_version": FORMAT_VERSION, **self.describe(), "arrays": list(self.arrays)}
-        with published(path) as aside, zipfile.ZipFile(aside, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        with (
+            published(Path(path)) as aside,
+            zipfile.ZipFile(aside, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        ):
             archive.writestr(_HEADER, json.dumps(header, indent=1))
             for name, array in self.arrays.items():
                 with archive.open(f"arrays/{name}.npy", "w", force_zip64=True) as stream:
                     np.lib.format.write_array(stream, np.asarray(array, order="C"), (1, 0), allow_pickle=False)
 
     @classmethod
-    def load(cls, path: Path, *, name: str | None = None) -> Model:
+    def load(cls, path: Path | str, *, name: str | None = None) -> Model:
         """Read and check a whole file, without importing its method. Errors call it ``name``, if that is given."""
         name = name or str(path)
         try:
-            stream = path.open("rb")
+            stream = Path(path).open("rb")
         except OSError as error:
             raise InputError(f"{name}: {error.strerror}.") from error
         try:

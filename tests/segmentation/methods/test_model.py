@@ -97,3 +97,8 @@ def test_a_file_of_the_first_format_still_finds_balls():
     image, labels = blobs(seed=1)
     probability = Prediction(model, image).compute(Box.of_shape(image.shape))["probability"]
     assert jaccard(probability > 127, labels) > 0.8
+
+
+def test_a_path_may_be_given_as_text(toy, tmp_path):
+    toy.model().save(f"{tmp_path}/m.mitoweb")
+    assert same(Model.load(f"{tmp_path}/m.mitoweb"), toy.model())
