@@ -16,6 +16,7 @@ from segmentation.io import Pyramid
 from segmentation.methods.model import ENDING, Model
 from segmentation.progress import Progress, part
 from segmentation.training import Example, train
+from segmentation.training.balance import balanced
 from segmentation.training.comparing import held_out_jaccard, hold_out_unseen
 
 # People leave a prefilled outline that is good enough, and the model that drew it would then win by the pixel.
@@ -89,7 +90,9 @@ def _with_fair_validation(examples: list[Example], rival: TrainedModel | None, p
     def held_before(example: Example) -> list[Box]:
         return [box for each in sources if each.volume_id == example.volume for box in boxes_from_json(each.held_out)]
 
-    return hold_out_unseen([replace(each, held_out=held_before(each)) for each in examples], has_learned, progress)
+    usable, _ = balanced([replace(each, held_out=held_before(each)) for each in examples], progress)
+    chosen = hold_out_unseen(usable, has_learned, progress)
+    return [replace(example, held_out=each.held_out) for example, each in zip(examples, chosen, strict=True)]
 
 
 def _figures(
@@ -97,9 +100,10 @@ def _figures(
 ) -> dict[str, Any]:
     counts = [_labelled_voxels(example, progress) for example in examples]
     pixels = [(example.voxel_size[1] or 0) * (example.voxel_size[2] or 0) for example in examples]
+    usable, _ = balanced(examples, progress)
     return {
-        "validation_jaccard": held_out_jaccard(model, examples, progress, margin_nm=margin_nm),
-        "earlier_validation_jaccard": held_out_jaccard(rival.load(), examples, progress, margin_nm=margin_nm)
+        "validation_jaccard": held_out_jaccard(model, usable, progress, margin_nm=margin_nm),
+        "earlier_validation_jaccard": held_out_jaccard(rival.load(), usable, progress, margin_nm=margin_nm)
         if rival
         else None,
         "labelled_voxels": sum(counts),

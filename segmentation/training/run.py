@@ -21,12 +21,14 @@ from segmentation.methods.options import INSTANCE_OPTIONS, Values, resolve
 from segmentation.methods.registry import get_method
 from segmentation.prediction.working import choose_working_size, nominal_size, working_factors
 from segmentation.progress import Progress, part, silent
+from segmentation.training.balance import balanced
 from segmentation.training.examples import Example, WorkingExample
 from segmentation.training.survey import Survey, hold_out
 from segmentation.training.validation import validate
 
 _SPECK_SHARE = 0.45  # Of the median cross-section's diameter.
 _MAX_SPECK_NM = 150.0
+_POOR_JACCARD = 0.3
 
 
 def train(
@@ -60,7 +62,9 @@ def train(
     else:
         sizes = [example.voxel_size for example in examples]
         voxel_size = choose_working_size(sizes, values["pixel_size_nm"], values["slice_thickness_nm"])
-    surveys, warnings = _survey(examples, voxel_size, part(progress, 0, 0.02))
+    examples, lopsided = balanced(examples, part(progress, 0, 0.01))
+    surveys, warnings = _survey(examples, voxel_size, part(progress, 0.01, 0.02))
+    warnings += lopsided
     training, validation = hold_out(surveys, values["validation_share"])
     if values["validation_share"] and not validation:
         warnings.append("There are too few labels to hold some out, so the model has no validation score.")
@@ -113,6 +117,12 @@ def train(
     elif validation:
         predictor = implementation.predictor(model, model.prediction_options)
         threshold, jaccard = validate(predictor, validation, part(progress, 0.98, 1))
+    if jaccard is not None and jaccard < _POOR_JACCARD:
+        remedy = "Train for longer, or label" if chosen.budgeted else "Label"
+        warnings.append(
+            f"This model has learned little: its validation Jaccard is {jaccard:.2f}. {remedy} more mitochondria "
+            "and more of what lies around them."
+        )
     summary = {
         "seconds": round(time.monotonic() - began, 1),
         **fitted.summary,

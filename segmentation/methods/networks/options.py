@@ -26,7 +26,7 @@ SIDE_VIEWS = Option(
     "side_views",
     "Use side views",
     True,
-    "Also works on XZ and YZ planes. This applies only where voxels are about cubic and whole blocks are labelled.",
+    "Also works on XZ and YZ planes. This applies only where voxels are about cubic.",
 )
 
 VIEW_STEP = Option(

@@ -233,8 +233,13 @@ class Trainer:
             self._kept.load_state_dict(self._best)
         else:
             state.best_step = state.step
-        if state.side_views or state.best_step != state.step:
-            result = self._score(side_views=state.side_views)
+        if state.best_step != state.step and not state.side_views:
+            result = self._score(side_views=False)
+        if self._side_views and not self._network.volumetric:
+            # What was learned from single slices mostly holds in the other planes too. Validation may say otherwise.
+            sideways = self._score(side_views=True)
+            if state.side_views or sideways[1] > result[1] - 2 * self._validation_set().chance_gap:
+                state.side_views, result = True, sideways
         return result
 
     def _save(self) -> None:

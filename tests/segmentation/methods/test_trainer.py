@@ -133,6 +133,17 @@ def test_validation_picks_the_checkpoint(monkeypatch):
     assert all(np.array_equal(array, seen[1][name]) for name, array in model.arrays.items())
 
 
+@pytest.mark.parametrize(
+    ("voxel_size", "sideways", "used"),
+    [((10, 10, 10), 0.8, True), ((10, 10, 10), 0.6, False), ((50, 10, 10), 0.9, False)],
+)
+def test_validation_decides_on_side_views_for_a_model_of_single_slices(monkeypatch, voxel_size, sideways, used):
+    monkeypatch.setattr(trainer.Trainer, "_score", lambda _, side_views: (0.3, sideways) if side_views else (0.5, 0.8))
+    slices = [Box((z, 0, 0), (z + 1, *IMAGE.shape[1:])) for z in range(0, len(IMAGE), 3)]
+    model = fit(Example(IMAGE, LABELS, boxes=slices, voxel_size=voxel_size), steps=2)
+    assert (model.settings["side_views"], model.instance_options["threshold"]) == (used, 0.3 if used else 0.5)
+
+
 def test_the_kept_weights_are_a_running_mean(monkeypatch):
     def count_up(self):
         self._network.body.head.convolution.bias.data.fill_(self._state.step + 1)

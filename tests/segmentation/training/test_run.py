@@ -118,3 +118,9 @@ def test_the_threshold_is_the_best_one_nearest_to_a_half():
     assert best([0.0, 0.1, 0.9, 1.0]) == (0.5, 1.0)
     assert best([0.0, 0.705, 0.9, 1.0]) == (0.71, 1.0)
     assert best([0.0, 0.1, 0.305, 1.0]) == (0.3, 1.0)
+
+
+def test_a_model_that_learned_little_says_so(toy):
+    assert not any("learned little" in each for each in train("toy", [Example(IMAGE, LABELS)]).summary["warnings"])
+    misplaced = train("toy", [Example(IMAGE, np.roll(LABELS, 40, axis=2))])
+    assert "has learned little" in misplaced.summary["warnings"][-1]
