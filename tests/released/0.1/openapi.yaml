@@ -7,10 +7,10 @@ info:
 paths:
   /api/v1/account/password/:
     post:
-      operationId: v1_account_password_create
+      operationId: account_password_create
       description: Change one's password, which ends one's other sessions.
       tags:
-      - v1
+      - account
       requestBody:
         content:
           application/json:
@@ -25,9 +25,9 @@ paths:
           description: No response body
   /api/v1/account/tokens/:
     get:
-      operationId: v1_account_tokens_list
+      operationId: account_tokens_list
       tags:
-      - v1
+      - account
       security:
       - token: []
       - session: []
@@ -41,9 +41,9 @@ paths:
                   $ref: '#/components/schemas/Token'
           description: ''
     post:
-      operationId: v1_account_tokens_create
+      operationId: account_tokens_create
       tags:
-      - v1
+      - account
       requestBody:
         content:
           application/json:
@@ -62,7 +62,7 @@ paths:
           description: ''
   /api/v1/account/tokens/{id}/:
     delete:
-      operationId: v1_account_tokens_destroy
+      operationId: account_tokens_destroy
       parameters:
       - in: path
         name: id
@@ -71,7 +71,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - account
       security:
       - token: []
       - session: []
@@ -80,10 +80,10 @@ paths:
           description: No response body
   /api/v1/bin/:
     get:
-      operationId: v1_bin_list
+      operationId: bin_list
       description: What has been deleted in one's projects, newest first.
       tags:
-      - v1
+      - bin
       security:
       - token: []
       - session: []
@@ -98,7 +98,7 @@ paths:
           description: ''
   /api/v1/bin/{id}/:
     delete:
-      operationId: v1_bin_destroy
+      operationId: bin_destroy
       description: Remove it for good, and free its disk space.
       parameters:
       - in: path
@@ -108,7 +108,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - bin
       security:
       - token: []
       - session: []
@@ -117,7 +117,7 @@ paths:
           description: No response body
   /api/v1/bin/{id}/restore/:
     post:
-      operationId: v1_bin_restore_create
+      operationId: bin_restore_create
       description: 'Take it out of the bin: what one deleted oneself or, as a reviewer,
         anything but a project.'
       parameters:
@@ -128,7 +128,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - bin
       security:
       - token: []
       - session: []
@@ -137,7 +137,7 @@ paths:
           description: No response body
   /api/v1/comments/{id}/:
     patch:
-      operationId: v1_comments_partial_update
+      operationId: comments_partial_update
       description: Resolve it, or open it again.
       parameters:
       - in: path
@@ -147,7 +147,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - comments
       requestBody:
         content:
           application/json:
@@ -164,7 +164,7 @@ paths:
                 $ref: '#/components/schemas/Comment'
           description: ''
     delete:
-      operationId: v1_comments_destroy
+      operationId: comments_destroy
       description: Remove it with its replies. Others' words can be removed only by
         a reviewer or an owner.
       parameters:
@@ -175,7 +175,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - comments
       security:
       - token: []
       - session: []
@@ -184,11 +184,7 @@ paths:
           description: No response body
   /api/v1/comments/{id}/replies/:
     post:
-      operationId: v1_comments_replies_create
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: comments_replies_create
       parameters:
       - in: path
         name: id
@@ -197,7 +193,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - comments
       requestBody:
         content:
           application/json:
@@ -216,11 +212,11 @@ paths:
           description: ''
   /api/v1/demo/:
     post:
-      operationId: v1_demo_create
+      operationId: demo_create
       description: Make a project, and start the job that fills it with a synthetic
         volume, its labels and two regions.
       tags:
-      - v1
+      - demo
       security:
       - token: []
       - session: []
@@ -233,11 +229,8 @@ paths:
           description: ''
   /api/v1/evaluations/{id}/:
     get:
-      operationId: v1_evaluations_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: evaluations_retrieve
+      description: Every score. docs/metrics.md defines them.
       parameters:
       - in: path
         name: id
@@ -246,7 +239,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - evaluations
       security:
       - token: []
       - session: []
@@ -258,7 +251,7 @@ paths:
                 $ref: '#/components/schemas/Evaluation'
           description: ''
     delete:
-      operationId: v1_evaluations_destroy
+      operationId: evaluations_destroy
       description: Put it in the bin.
       parameters:
       - in: path
@@ -268,7 +261,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - evaluations
       security:
       - token: []
       - session: []
@@ -277,7 +270,7 @@ paths:
           description: No response body
   /api/v1/evaluations/{id}/instances/:
     get:
-      operationId: v1_evaluations_instances_list
+      operationId: evaluations_instances_list
       description: A row for each true instance and each predicted one without a match.
       parameters:
       - in: path
@@ -353,7 +346,7 @@ paths:
           * `z` - z
           * `-z` - -z
       tags:
-      - v1
+      - evaluations
       security:
       - token: []
       - session: []
@@ -366,11 +359,7 @@ paths:
           description: ''
   /api/v1/evaluations/{id}/instances/csv/:
     get:
-      operationId: v1_evaluations_instances_csv_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: evaluations_instances_csv_retrieve
       parameters:
       - in: path
         name: id
@@ -433,7 +422,7 @@ paths:
           * `z` - z
           * `-z` - -z
       tags:
-      - v1
+      - evaluations
       security:
       - token: []
       - session: []
@@ -446,7 +435,7 @@ paths:
           description: ''
   /api/v1/evaluations/{id}/report/:
     get:
-      operationId: v1_evaluations_report_retrieve
+      operationId: evaluations_report_retrieve
       description: One HTML file with the scores, their plots and where they came
         from.
       parameters:
@@ -457,7 +446,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - evaluations
       security:
       - token: []
       - session: []
@@ -470,7 +459,7 @@ paths:
           description: ''
   /api/v1/exports/{id}/:
     get:
-      operationId: v1_exports_retrieve
+      operationId: exports_retrieve
       description: The file that an export job wrote.
       parameters:
       - in: path
@@ -480,7 +469,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - exports
       security:
       - token: []
       - session: []
@@ -494,11 +483,7 @@ paths:
           description: ''
   /api/v1/invitations/{id}/:
     delete:
-      operationId: v1_invitations_destroy
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: invitations_destroy
       parameters:
       - in: path
         name: id
@@ -507,7 +492,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - invitations
       security:
       - token: []
       - session: []
@@ -516,10 +501,10 @@ paths:
           description: No response body
   /api/v1/invitations/accept/:
     post:
-      operationId: v1_invitations_accept_create
+      operationId: invitations_accept_create
       description: Use a link. A new account is signed in.
       tags:
-      - v1
+      - invitations
       requestBody:
         content:
           application/json:
@@ -539,10 +524,10 @@ paths:
           description: ''
   /api/v1/invitations/preview/:
     post:
-      operationId: v1_invitations_preview_create
+      operationId: invitations_preview_create
       description: What a link offers, without using it.
       tags:
-      - v1
+      - invitations
       requestBody:
         content:
           application/json:
@@ -562,11 +547,8 @@ paths:
           description: ''
   /api/v1/jobs/{id}/:
     get:
-      operationId: v1_jobs_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: jobs_retrieve
+      description: Poll it until its `status` is neither `queued` nor `running`.
       parameters:
       - in: path
         name: id
@@ -575,7 +557,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - jobs
       security:
       - token: []
       - session: []
@@ -588,7 +570,7 @@ paths:
           description: ''
   /api/v1/jobs/{id}/cancel/:
     post:
-      operationId: v1_jobs_cancel_create
+      operationId: jobs_cancel_create
       description: Cancel one's own job or, as a reviewer or owner, anyone's.
       parameters:
       - in: path
@@ -598,7 +580,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - jobs
       security:
       - token: []
       - session: []
@@ -611,7 +593,7 @@ paths:
           description: ''
   /api/v1/jobs/{id}/points/:
     get:
-      operationId: v1_jobs_points_list
+      operationId: jobs_points_list
       description: 'The figures that the job has reported, in order: a training''s
         loss curve.'
       parameters:
@@ -631,7 +613,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - jobs
       security:
       - token: []
       - session: []
@@ -646,7 +628,7 @@ paths:
           description: ''
   /api/v1/jobs/{id}/retry/:
     post:
-      operationId: v1_jobs_retry_create
+      operationId: jobs_retry_create
       description: Run a job that did not succeed again, as a new job. One's own or,
         as a reviewer or owner, anyone's.
       parameters:
@@ -657,7 +639,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - jobs
       security:
       - token: []
       - session: []
@@ -670,7 +652,7 @@ paths:
           description: ''
   /api/v1/late-strokes/{id}/:
     get:
-      operationId: v1_late_strokes_retrieve
+      operationId: late_strokes_retrieve
       description: Its `key`, `tool` and `strokes` can be sent to the layer's edits
         once the region is unfrozen.
       parameters:
@@ -681,7 +663,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - late-strokes
       security:
       - token: []
       - session: []
@@ -693,11 +675,7 @@ paths:
                 $ref: '#/components/schemas/WholeLateStroke'
           description: ''
     delete:
-      operationId: v1_late_strokes_destroy
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: late_strokes_destroy
       parameters:
       - in: path
         name: id
@@ -706,7 +684,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - late-strokes
       security:
       - token: []
       - session: []
@@ -715,11 +693,7 @@ paths:
           description: No response body
   /api/v1/layers/{id}/:
     get:
-      operationId: v1_layers_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: layers_retrieve
       parameters:
       - in: path
         name: id
@@ -728,7 +702,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -740,11 +714,7 @@ paths:
                 $ref: '#/components/schemas/Layer'
           description: ''
     patch:
-      operationId: v1_layers_partial_update
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: layers_partial_update
       parameters:
       - in: path
         name: id
@@ -753,7 +723,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -770,7 +740,7 @@ paths:
                 $ref: '#/components/schemas/Layer'
           description: ''
     delete:
-      operationId: v1_layers_destroy
+      operationId: layers_destroy
       description: Put it in the bin, with all that belongs to it.
       parameters:
       - in: path
@@ -780,7 +750,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -789,7 +759,7 @@ paths:
           description: No response body
   /api/v1/layers/{id}/comments/:
     get:
-      operationId: v1_layers_comments_list
+      operationId: layers_comments_list
       description: Oldest first, each with its replies.
       parameters:
       - in: path
@@ -799,7 +769,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -813,11 +783,7 @@ paths:
                   $ref: '#/components/schemas/Comment'
           description: ''
     post:
-      operationId: v1_layers_comments_create
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: layers_comments_create
       parameters:
       - in: path
         name: id
@@ -826,7 +792,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -845,7 +811,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/edits/:
     get:
-      operationId: v1_layers_edits_list
+      operationId: layers_edits_list
       description: The history, newest first. Poll it with `after` to learn of colleagues'
         edits.
       parameters:
@@ -876,7 +842,7 @@ paths:
         schema:
           type: integer
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -888,7 +854,7 @@ paths:
                 $ref: '#/components/schemas/PaginatedEditList'
           description: ''
     post:
-      operationId: v1_layers_edits_create
+      operationId: layers_edits_create
       description: Give voxels a value.
       parameters:
       - in: path
@@ -898,7 +864,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -917,7 +883,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/evaluations/:
     post:
-      operationId: v1_layers_evaluations_create
+      operationId: layers_evaluations_create
       description: Score this prediction, or these labels, against a label layer.
         The job's result has the `evaluation`.
       parameters:
@@ -928,7 +894,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -947,7 +913,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/exports/:
     post:
-      operationId: v1_layers_exports_create
+      operationId: layers_exports_create
       description: Start the job that writes the layer to a file. Its result has `file`,
         `size` and `download`.
       parameters:
@@ -958,7 +924,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -976,7 +942,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/hand-out/:
     post:
-      operationId: v1_layers_hand_out_create
+      operationId: layers_hand_out_create
       description: Make regions for people to label and submit.
       parameters:
       - in: path
@@ -986,7 +952,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1007,7 +973,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/ids/:
     post:
-      operationId: v1_layers_ids_create
+      operationId: layers_ids_create
       description: Reserve ids for new instances. Nobody else is given the same ones.
       parameters:
       - in: path
@@ -1017,7 +983,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1035,11 +1001,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/instances/:
     get:
-      operationId: v1_layers_instances_list
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: layers_instances_list
       parameters:
       - in: path
         name: id
@@ -1085,7 +1047,7 @@ paths:
           * `slices` - slices
           * `-slices` - -slices
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -1098,11 +1060,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/instances/{label}/:
     get:
-      operationId: v1_layers_instances_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: layers_instances_retrieve
       parameters:
       - in: path
         name: id
@@ -1116,7 +1074,7 @@ paths:
           type: integer
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -1129,7 +1087,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/instances/{label}/mesh/:
     get:
-      operationId: v1_layers_instances_mesh_retrieve
+      operationId: layers_instances_mesh_retrieve
       description: 'Little-endian: uint32 counts of vertices and of triangles, float32
         Z, Y, X in voxels, uint32 triangles.'
       parameters:
@@ -1145,7 +1103,7 @@ paths:
           type: integer
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -1159,11 +1117,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/late-strokes/:
     get:
-      operationId: v1_layers_late_strokes_list
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: layers_late_strokes_list
       parameters:
       - in: path
         name: id
@@ -1172,7 +1126,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -1187,7 +1141,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/live-previews/:
     post:
-      operationId: v1_layers_live_previews_create
+      operationId: layers_live_previews_create
       description: Have a quick forest learn from the layer's strokes, and find the
         mitochondria in a box.
       parameters:
@@ -1198,7 +1152,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1217,7 +1171,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/live-previews/{errand}/:
     get:
-      operationId: v1_layers_live_previews_retrieve
+      operationId: layers_live_previews_retrieve
       description: 'One of your own. Poll it until it has ended: one that is not asked
         after for 15 seconds is dropped.'
       parameters:
@@ -1234,7 +1188,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -1247,7 +1201,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/live-previews/object/:
     post:
-      operationId: v1_layers_live_previews_object_create
+      operationId: layers_live_previews_object_create
       description: Have the same forest find one whole object, on its slice or in
         3D.
       parameters:
@@ -1258,7 +1212,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1277,7 +1231,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/maps/:
     get:
-      operationId: v1_layers_maps_retrieve
+      operationId: layers_maps_retrieve
       description: 'The names of a prediction''s maps: `probability`, then any others
         that its method gives.'
       parameters:
@@ -1288,7 +1242,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -1301,8 +1255,8 @@ paths:
           description: ''
   /api/v1/layers/{id}/maps/{name}/{plane}/{level}/{index}/{row}/{column}/:
     get:
-      operationId: v1_layers_maps_tile_retrieve
-      description: One of a prediction's maps, one byte for each pixel.
+      operationId: layers_maps_tile_retrieve
+      description: 'One of a prediction''s maps, one byte for each pixel: 255 is certain.'
       parameters:
       - in: path
         name: column
@@ -1341,7 +1295,7 @@ paths:
           type: integer
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -1355,7 +1309,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/measurements/:
     post:
-      operationId: v1_layers_measurements_create
+      operationId: layers_measurements_create
       description: Measure the layer's instances as they are now. The job's result
         has the `measurement`.
       parameters:
@@ -1366,7 +1320,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -1379,7 +1333,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/meshes/:
     post:
-      operationId: v1_layers_meshes_create
+      operationId: layers_meshes_create
       description: Export a surface for each instance. The job's result has the `download`.
       parameters:
       - in: path
@@ -1389,7 +1343,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1407,7 +1361,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/add-object/:
     post:
-      operationId: v1_layers_operations_add_object_create
+      operationId: layers_operations_add_object_create
       description: Add an outline, or an object of the live preview. It fills only
         unpainted voxels outside frozen regions, and continues an instance that it
         overlaps.
@@ -1419,7 +1373,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1438,7 +1392,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/copy-slice/:
     post:
-      operationId: v1_layers_operations_copy_slice_create
+      operationId: layers_operations_copy_slice_create
       description: Copy profiles to another slice.
       parameters:
       - in: path
@@ -1448,7 +1402,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1467,7 +1421,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/delete/:
     post:
-      operationId: v1_layers_operations_delete_create
+      operationId: layers_operations_delete_create
       description: Erase whole instances.
       parameters:
       - in: path
@@ -1477,7 +1431,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1496,7 +1450,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/fill-holes/:
     post:
-      operationId: v1_layers_operations_fill_holes_create
+      operationId: layers_operations_fill_holes_create
       description: Fill what an instance's outlines enclose.
       parameters:
       - in: path
@@ -1506,7 +1460,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1525,7 +1479,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/flood-fill/:
     post:
-      operationId: v1_layers_operations_flood_fill_create
+      operationId: layers_operations_flood_fill_create
       description: Fill a connected area of one plane.
       parameters:
       - in: path
@@ -1535,7 +1489,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1554,7 +1508,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/follow-outline/:
     post:
-      operationId: v1_layers_operations_follow_outline_create
+      operationId: layers_operations_follow_outline_create
       description: Add an outline, followed in 3D. It fills only unpainted voxels
         outside frozen regions, and continues an instance that it overlaps.
       parameters:
@@ -1565,7 +1519,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1584,7 +1538,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/grow/:
     post:
-      operationId: v1_layers_operations_grow_create
+      operationId: layers_operations_grow_create
       description: Grow an instance into unpainted voxels.
       parameters:
       - in: path
@@ -1594,7 +1548,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1613,7 +1567,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/interpolate/:
     post:
-      operationId: v1_layers_operations_interpolate_create
+      operationId: layers_operations_interpolate_create
       description: Fill the slices between drawn ones.
       parameters:
       - in: path
@@ -1623,7 +1577,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1642,7 +1596,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/merge/:
     post:
-      operationId: v1_layers_operations_merge_create
+      operationId: layers_operations_merge_create
       description: Give several instances one id.
       parameters:
       - in: path
@@ -1652,7 +1606,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1671,7 +1625,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/shrink/:
     post:
-      operationId: v1_layers_operations_shrink_create
+      operationId: layers_operations_shrink_create
       description: Take a rim off an instance.
       parameters:
       - in: path
@@ -1681,7 +1635,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1700,7 +1654,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/smooth/:
     post:
-      operationId: v1_layers_operations_smooth_create
+      operationId: layers_operations_smooth_create
       description: Round off an instance's bumps and dents.
       parameters:
       - in: path
@@ -1710,7 +1664,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1729,7 +1683,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/split-parts/:
     post:
-      operationId: v1_layers_operations_split_parts_create
+      operationId: layers_operations_split_parts_create
       description: Give each connected part its own id.
       parameters:
       - in: path
@@ -1739,7 +1693,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1758,7 +1712,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/split-seeds/:
     post:
-      operationId: v1_layers_operations_split_seeds_create
+      operationId: layers_operations_split_seeds_create
       description: Cut an instance at its necks.
       parameters:
       - in: path
@@ -1768,7 +1722,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1787,7 +1741,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/operations/take-object/:
     post:
-      operationId: v1_layers_operations_take_object_create
+      operationId: layers_operations_take_object_create
       description: Add an instance of another layer. It fills only unpainted voxels
         outside frozen regions, and continues an instance that it overlaps.
       parameters:
@@ -1798,7 +1752,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1815,63 +1769,9 @@ paths:
               schema:
                 $ref: '#/components/schemas/AddedObject'
           description: ''
-  /api/v1/layers/{id}/probability/{plane}/{level}/{index}/{row}/{column}/:
-    get:
-      operationId: v1_layers_probability_retrieve
-      description: 'A prediction''s probabilities, one byte for each pixel: 255 is
-        certain.'
-      parameters:
-      - in: path
-        name: column
-        schema:
-          type: integer
-        required: true
-      - in: path
-        name: id
-        schema:
-          type: string
-          format: uuid
-        required: true
-      - in: path
-        name: index
-        schema:
-          type: integer
-        required: true
-      - in: path
-        name: level
-        schema:
-          type: integer
-        required: true
-      - in: path
-        name: plane
-        schema:
-          type: string
-        required: true
-      - in: path
-        name: row
-        schema:
-          type: integer
-        required: true
-      tags:
-      - v1
-      security:
-      - token: []
-      - session: []
-      responses:
-        '200':
-          content:
-            application/octet-stream:
-              schema:
-                type: string
-                format: binary
-          description: ''
   /api/v1/layers/{id}/regions/:
     get:
-      operationId: v1_layers_regions_list
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: layers_regions_list
       parameters:
       - in: path
         name: id
@@ -1880,7 +1780,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -1894,7 +1794,7 @@ paths:
                   $ref: '#/components/schemas/Region'
           description: ''
     post:
-      operationId: v1_layers_regions_create
+      operationId: layers_regions_create
       description: Mark a region in one step, with no review.
       parameters:
       - in: path
@@ -1904,7 +1804,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1923,7 +1823,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/restore/:
     post:
-      operationId: v1_layers_restore_create
+      operationId: layers_restore_create
       description: Make the layer as it was at a revision. This is a new edit, and
         can be undone.
       parameters:
@@ -1934,7 +1834,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -1951,9 +1851,38 @@ paths:
               schema:
                 $ref: '#/components/schemas/Edit'
           description: ''
+  /api/v1/layers/{id}/reviews/:
+    post:
+      operationId: layers_reviews_create
+      description: 'Start to review a prediction. The result has the `review`: an
+        earlier one, if into the same `labels`.'
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - layers
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewReviewRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
   /api/v1/layers/{id}/slices/:
     get:
-      operationId: v1_layers_slices_retrieve
+      operationId: layers_slices_retrieve
       description: The slices on which anything is painted.
       parameters:
       - in: path
@@ -1963,7 +1892,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -1976,7 +1905,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/tiles/{plane}/{level}/{index}/{row}/{column}/:
     get:
-      operationId: v1_layers_tiles_retrieve
+      operationId: layers_tiles_retrieve
       description: |-
         The painted runs of a tile, flattened by rows, as little-endian uint32 (start, length, id).
 
@@ -2020,7 +1949,7 @@ paths:
           type: integer
         required: true
       tags:
-      - v1
+      - layers
       security:
       - token: []
       - session: []
@@ -2034,7 +1963,7 @@ paths:
           description: ''
   /api/v1/layers/{id}/undo/:
     post:
-      operationId: v1_layers_undo_create
+      operationId: layers_undo_create
       description: Take back one of your edits, on the voxels that nobody has written
         since. To redo, undo the undo.
       parameters:
@@ -2045,7 +1974,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - layers
       requestBody:
         content:
           application/json:
@@ -2064,7 +1993,7 @@ paths:
           description: ''
   /api/v1/links/{id}/:
     delete:
-      operationId: v1_links_destroy
+      operationId: links_destroy
       description: Revoke one's own link or, as a reviewer or owner, anyone's.
       parameters:
       - in: path
@@ -2074,7 +2003,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - links
       security:
       - token: []
       - session: []
@@ -2083,11 +2012,7 @@ paths:
           description: No response body
   /api/v1/measurements/{id}/:
     get:
-      operationId: v1_measurements_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: measurements_retrieve
       parameters:
       - in: path
         name: id
@@ -2096,7 +2021,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - measurements
       security:
       - token: []
       - session: []
@@ -2108,7 +2033,7 @@ paths:
                 $ref: '#/components/schemas/Measurement'
           description: ''
     delete:
-      operationId: v1_measurements_destroy
+      operationId: measurements_destroy
       description: Put it in the bin.
       parameters:
       - in: path
@@ -2118,7 +2043,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - measurements
       security:
       - token: []
       - session: []
@@ -2127,7 +2052,7 @@ paths:
           description: No response body
   /api/v1/measurements/{id}/columns/{name}/:
     get:
-      operationId: v1_measurements_columns_retrieve
+      operationId: measurements_columns_retrieve
       description: One column of every instance, for a plot.
       parameters:
       - in: path
@@ -2155,7 +2080,7 @@ paths:
           default: false
         description: Leave out instances that touch the volume's edge.
       tags:
-      - v1
+      - measurements
       security:
       - token: []
       - session: []
@@ -2171,11 +2096,8 @@ paths:
           description: ''
   /api/v1/measurements/{id}/instances/:
     get:
-      operationId: v1_measurements_instances_list
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: measurements_instances_list
+      description: A row for each instance, with the measurement's `columns`.
       parameters:
       - in: path
         name: id
@@ -2209,7 +2131,7 @@ paths:
           default: false
         description: Leave out instances that touch the volume's edge.
       tags:
-      - v1
+      - measurements
       security:
       - token: []
       - session: []
@@ -2222,11 +2144,8 @@ paths:
           description: ''
   /api/v1/measurements/{id}/instances/csv/:
     get:
-      operationId: v1_measurements_instances_csv_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: measurements_instances_csv_retrieve
+      description: 'The table: a row for each instance.'
       parameters:
       - in: path
         name: id
@@ -2248,7 +2167,7 @@ paths:
           default: false
         description: Leave out instances that touch the volume's edge.
       tags:
-      - v1
+      - measurements
       security:
       - token: []
       - session: []
@@ -2261,7 +2180,7 @@ paths:
           description: ''
   /api/v1/measurements/{id}/report/:
     get:
-      operationId: v1_measurements_report_retrieve
+      operationId: measurements_report_retrieve
       description: One HTML file with the distributions, their plots and where they
         came from.
       parameters:
@@ -2272,20 +2191,13 @@ paths:
           format: uuid
         required: true
       - in: query
-        name: ordering
-        schema:
-          type: string
-          minLength: 1
-          default: id
-        description: A column's name, after a minus for falling order.
-      - in: query
         name: whole_only
         schema:
           type: boolean
           default: false
         description: Leave out instances that touch the volume's edge.
       tags:
-      - v1
+      - measurements
       security:
       - token: []
       - session: []
@@ -2298,11 +2210,7 @@ paths:
           description: ''
   /api/v1/members/{id}/:
     patch:
-      operationId: v1_members_partial_update
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: members_partial_update
       parameters:
       - in: path
         name: id
@@ -2311,7 +2219,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - members
       requestBody:
         content:
           application/json:
@@ -2328,11 +2236,7 @@ paths:
                 $ref: '#/components/schemas/Member'
           description: ''
     delete:
-      operationId: v1_members_destroy
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: members_destroy
       parameters:
       - in: path
         name: id
@@ -2341,7 +2245,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - members
       security:
       - token: []
       - session: []
@@ -2350,9 +2254,10 @@ paths:
           description: No response body
   /api/v1/methods/:
     get:
-      operationId: v1_methods_list
+      operationId: methods_list
+      description: Every method, with its presets and options.
       tags:
-      - v1
+      - methods
       security:
       - token: []
       - session: []
@@ -2367,11 +2272,7 @@ paths:
           description: ''
   /api/v1/models/{id}/:
     get:
-      operationId: v1_models_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: models_retrieve
       parameters:
       - in: path
         name: id
@@ -2380,7 +2281,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - models
       security:
       - token: []
       - session: []
@@ -2392,11 +2293,7 @@ paths:
                 $ref: '#/components/schemas/Model'
           description: ''
     patch:
-      operationId: v1_models_partial_update
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: models_partial_update
       parameters:
       - in: path
         name: id
@@ -2405,7 +2302,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - models
       requestBody:
         content:
           application/json:
@@ -2422,7 +2319,7 @@ paths:
                 $ref: '#/components/schemas/Model'
           description: ''
     delete:
-      operationId: v1_models_destroy
+      operationId: models_destroy
       description: Put it in the bin, with its predictions and evaluations. Labels
         that came from those stay.
       parameters:
@@ -2433,7 +2330,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - models
       security:
       - token: []
       - session: []
@@ -2442,7 +2339,7 @@ paths:
           description: No response body
   /api/v1/models/{id}/file/:
     get:
-      operationId: v1_models_file_retrieve
+      operationId: models_file_retrieve
       description: The model as a file, for another project or for `mitoweb predict`.
       parameters:
       - in: path
@@ -2452,7 +2349,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - models
       security:
       - token: []
       - session: []
@@ -2466,8 +2363,9 @@ paths:
           description: ''
   /api/v1/models/{id}/predictions/:
     post:
-      operationId: v1_models_predictions_create
-      description: Start a job for each volume. Its result has the `prediction`.
+      operationId: models_predictions_create
+      description: Start a job for each volume. Its result has the `prediction`, which
+        is also the id of its layer.
       parameters:
       - in: path
         name: id
@@ -2476,7 +2374,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - models
       requestBody:
         content:
           application/json:
@@ -2497,11 +2395,7 @@ paths:
           description: ''
   /api/v1/predictions/{id}/:
     get:
-      operationId: v1_predictions_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: predictions_retrieve
       parameters:
       - in: path
         name: id
@@ -2510,7 +2404,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - predictions
       security:
       - token: []
       - session: []
@@ -2521,38 +2415,9 @@ paths:
               schema:
                 $ref: '#/components/schemas/Prediction'
           description: ''
-  /api/v1/predictions/{id}/reviews/:
-    post:
-      operationId: v1_predictions_reviews_create
-      description: 'The job''s result has the `review`: the earlier one, if it is
-        already being reviewed into that layer.'
-      parameters:
-      - in: path
-        name: id
-        schema:
-          type: string
-          format: uuid
-        required: true
-      tags:
-      - v1
-      requestBody:
-        content:
-          application/json:
-            schema:
-              $ref: '#/components/schemas/NewReviewRequest'
-      security:
-      - token: []
-      - session: []
-      responses:
-        '202':
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/Job'
-          description: ''
   /api/v1/predictions/{id}/uncertain-places/:
     get:
-      operationId: v1_predictions_uncertain_places_list
+      operationId: predictions_uncertain_places_list
       description: Up to 200 places outside the test regions where the model is least
         sure, the least first.
       parameters:
@@ -2569,7 +2434,7 @@ paths:
           format: uuid
         description: Leave out this label layer's complete regions.
       tags:
-      - v1
+      - predictions
       security:
       - token: []
       - session: []
@@ -2584,7 +2449,7 @@ paths:
           description: ''
   /api/v1/predictions/{id}/variants/:
     post:
-      operationId: v1_predictions_variants_create
+      operationId: predictions_variants_create
       description: Make a new prediction with another threshold or smallest size,
         without running the model again.
       parameters:
@@ -2595,7 +2460,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - predictions
       requestBody:
         content:
           application/json:
@@ -2614,9 +2479,9 @@ paths:
           description: ''
   /api/v1/projects/:
     get:
-      operationId: v1_projects_list
+      operationId: projects_list
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -2630,9 +2495,9 @@ paths:
                   $ref: '#/components/schemas/Project'
           description: ''
     post:
-      operationId: v1_projects_create
+      operationId: projects_create
       tags:
-      - v1
+      - projects
       requestBody:
         content:
           application/json:
@@ -2651,11 +2516,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/:
     get:
-      operationId: v1_projects_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: projects_retrieve
       parameters:
       - in: path
         name: id
@@ -2664,7 +2525,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -2676,11 +2537,7 @@ paths:
                 $ref: '#/components/schemas/Project'
           description: ''
     patch:
-      operationId: v1_projects_partial_update
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: projects_partial_update
       parameters:
       - in: path
         name: id
@@ -2689,7 +2546,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       requestBody:
         content:
           application/json:
@@ -2706,7 +2563,7 @@ paths:
                 $ref: '#/components/schemas/Project'
           description: ''
     delete:
-      operationId: v1_projects_destroy
+      operationId: projects_destroy
       description: Put it in the bin, with all that belongs to it.
       parameters:
       - in: path
@@ -2716,16 +2573,156 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
       responses:
         '204':
           description: No response body
-  /api/v1/projects/{id}/comparison/:
+  /api/v1/projects/{id}/dashboard/:
     get:
-      operationId: v1_projects_comparison_retrieve
+      operationId: projects_dashboard_retrieve
+      description: Progress by state and by person, and recent activity.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - projects
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Dashboard'
+          description: ''
+  /api/v1/projects/{id}/evaluations/:
+    get:
+      operationId: projects_evaluations_list
+      description: The project's evaluations, newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: layer
+        schema:
+          type: string
+          format: uuid
+        description: Only those of this layer or prediction.
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - in: query
+        name: model
+        schema:
+          type: string
+          format: uuid
+        description: Only those of this model's predictions.
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+        description: Only those of this volume.
+      tags:
+      - projects
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedEvaluationSummaryList'
+          description: ''
+  /api/v1/projects/{id}/evaluations/csv/:
+    get:
+      operationId: projects_evaluations_csv_retrieve
+      description: A row for each evaluation, with every single-number score.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: query
+        name: layer
+        schema:
+          type: string
+          format: uuid
+        description: Only those of this layer or prediction.
+      - in: query
+        name: model
+        schema:
+          type: string
+          format: uuid
+        description: Only those of this model's predictions.
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+        description: Only those of this volume.
+      tags:
+      - projects
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
+          description: ''
+  /api/v1/projects/{id}/first-steps/:
+    get:
+      operationId: projects_first_steps_retrieve
+      description: Which of the steps to a first result have been taken.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - projects
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/FirstSteps'
+          description: ''
+  /api/v1/projects/{id}/group-comparison/:
+    get:
+      operationId: projects_group_comparison_retrieve
       description: Compare the volumes' groups, with the volume as the unit.
       parameters:
       - in: path
@@ -2761,9 +2758,9 @@ paths:
         schema:
           type: boolean
           default: false
-        description: Leave out instances that touch the edge.
+        description: Leave out instances that touch the volume's edge.
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -2774,9 +2771,9 @@ paths:
               schema:
                 $ref: '#/components/schemas/Comparison'
           description: ''
-  /api/v1/projects/{id}/comparison/csv/:
+  /api/v1/projects/{id}/group-comparison/csv/:
     get:
-      operationId: v1_projects_comparison_csv_retrieve
+      operationId: projects_group_comparison_csv_retrieve
       description: A row for each volume.
       parameters:
       - in: path
@@ -2812,9 +2809,9 @@ paths:
         schema:
           type: boolean
           default: false
-        description: Leave out instances that touch the edge.
+        description: Leave out instances that touch the volume's edge.
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -2825,33 +2822,11 @@ paths:
               schema:
                 type: string
           description: ''
-  /api/v1/projects/{id}/dashboard/:
+  /api/v1/projects/{id}/group-comparison/instances/csv/:
     get:
-      operationId: v1_projects_dashboard_retrieve
-      description: Progress by state and by person, and recent activity.
-      parameters:
-      - in: path
-        name: id
-        schema:
-          type: string
-          format: uuid
-        required: true
-      tags:
-      - v1
-      security:
-      - token: []
-      - session: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/Dashboard'
-          description: ''
-  /api/v1/projects/{id}/evaluations/:
-    get:
-      operationId: v1_projects_evaluations_list
-      description: The project's evaluations, newest first.
+      operationId: projects_group_comparison_instances_csv_retrieve
+      description: A row for each instance in each volume's newest measurement, with
+        its volume and group.
       parameters:
       - in: path
         name: id
@@ -2860,72 +2835,13 @@ paths:
           format: uuid
         required: true
       - in: query
-        name: layer
+        name: whole_only
         schema:
-          type: string
-          format: uuid
-      - name: limit
-        required: false
-        in: query
-        description: Number of results to return per page.
-        schema:
-          type: integer
-      - in: query
-        name: model
-        schema:
-          type: string
-          format: uuid
-      - name: offset
-        required: false
-        in: query
-        description: The initial index from which to return the results.
-        schema:
-          type: integer
-      - in: query
-        name: volume
-        schema:
-          type: string
-          format: uuid
+          type: boolean
+          default: false
+        description: Leave out instances that touch the volume's edge.
       tags:
-      - v1
-      security:
-      - token: []
-      - session: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/PaginatedEvaluationSummaryList'
-          description: ''
-  /api/v1/projects/{id}/evaluations/csv/:
-    get:
-      operationId: v1_projects_evaluations_csv_retrieve
-      description: A row for each evaluation, with every single-number score.
-      parameters:
-      - in: path
-        name: id
-        schema:
-          type: string
-          format: uuid
-        required: true
-      - in: query
-        name: layer
-        schema:
-          type: string
-          format: uuid
-      - in: query
-        name: model
-        schema:
-          type: string
-          format: uuid
-      - in: query
-        name: volume
-        schema:
-          type: string
-          format: uuid
-      tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -2935,33 +2851,10 @@ paths:
             text/csv:
               schema:
                 type: string
-          description: ''
-  /api/v1/projects/{id}/first-steps/:
-    get:
-      operationId: v1_projects_first_steps_retrieve
-      description: Which of the steps to a first result have been taken.
-      parameters:
-      - in: path
-        name: id
-        schema:
-          type: string
-          format: uuid
-        required: true
-      tags:
-      - v1
-      security:
-      - token: []
-      - session: []
-      responses:
-        '200':
-          content:
-            application/json:
-              schema:
-                $ref: '#/components/schemas/FirstSteps'
           description: ''
   /api/v1/projects/{id}/invitations/:
     get:
-      operationId: v1_projects_invitations_list
+      operationId: projects_invitations_list
       description: The invitations that can still be used.
       parameters:
       - in: path
@@ -2971,7 +2864,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -2985,7 +2878,7 @@ paths:
                   $ref: '#/components/schemas/Invitation'
           description: ''
     post:
-      operationId: v1_projects_invitations_create
+      operationId: projects_invitations_create
       description: Make a link that works once, for seven days.
       parameters:
       - in: path
@@ -2995,7 +2888,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       requestBody:
         content:
           application/json:
@@ -3014,7 +2907,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/jobs/:
     get:
-      operationId: v1_projects_jobs_list
+      operationId: projects_jobs_list
       description: The project's jobs, newest first.
       parameters:
       - in: path
@@ -3047,7 +2940,7 @@ paths:
           default: false
         description: Only jobs that wait or run.
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3060,7 +2953,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/label-sets/:
     get:
-      operationId: v1_projects_label_sets_list
+      operationId: projects_label_sets_list
       description: The project's label layers, and what each offers for training and
         testing.
       parameters:
@@ -3071,7 +2964,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3086,7 +2979,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/learning-plan/:
     get:
-      operationId: v1_projects_learning_plan_retrieve
+      operationId: projects_learning_plan_retrieve
       description: How the project's rounds are run, and its current model.
       parameters:
       - in: path
@@ -3096,7 +2989,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3108,7 +3001,7 @@ paths:
                 $ref: '#/components/schemas/LearningPlan'
           description: ''
     patch:
-      operationId: v1_projects_learning_plan_partial_update
+      operationId: projects_learning_plan_partial_update
       description: A round that is running keeps the settings that it began with.
       parameters:
       - in: path
@@ -3118,7 +3011,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       requestBody:
         content:
           application/json:
@@ -3136,7 +3029,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/measurements/:
     get:
-      operationId: v1_projects_measurements_list
+      operationId: projects_measurements_list
       description: The project's measurements, newest first.
       parameters:
       - in: path
@@ -3145,20 +3038,38 @@ paths:
           type: string
           format: uuid
         required: true
+      - in: query
+        name: layer
+        schema:
+          type: string
+          format: uuid
+        description: Only those of this layer or prediction.
       - name: limit
         required: false
         in: query
         description: Number of results to return per page.
         schema:
           type: integer
+      - in: query
+        name: model
+        schema:
+          type: string
+          format: uuid
+        description: Only those of this model's predictions.
       - name: offset
         required: false
         in: query
         description: The initial index from which to return the results.
         schema:
           type: integer
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+        description: Only those of this volume.
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3171,11 +3082,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/members/:
     get:
-      operationId: v1_projects_members_list
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: projects_members_list
       parameters:
       - in: path
         name: id
@@ -3184,7 +3091,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3198,7 +3105,7 @@ paths:
                   $ref: '#/components/schemas/Member'
           description: ''
     post:
-      operationId: v1_projects_members_create
+      operationId: projects_members_create
       description: Add someone who has an account.
       parameters:
       - in: path
@@ -3208,7 +3115,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       requestBody:
         content:
           application/json:
@@ -3227,7 +3134,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/models/:
     get:
-      operationId: v1_projects_models_list
+      operationId: projects_models_list
       description: The project's models, newest first.
       parameters:
       - in: path
@@ -3237,7 +3144,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3251,7 +3158,7 @@ paths:
                   $ref: '#/components/schemas/Model'
           description: ''
     post:
-      operationId: v1_projects_models_create
+      operationId: projects_models_create
       description: Upload a model file.
       parameters:
       - in: path
@@ -3261,7 +3168,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       requestBody:
         content:
           multipart/form-data:
@@ -3280,7 +3187,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/predictions/:
     get:
-      operationId: v1_projects_predictions_list
+      operationId: projects_predictions_list
       description: The project's predictions, newest first.
       parameters:
       - in: path
@@ -3294,6 +3201,7 @@ paths:
         schema:
           type: string
           format: uuid
+        description: Only those of this layer or prediction.
       - name: limit
         required: false
         in: query
@@ -3305,6 +3213,7 @@ paths:
         schema:
           type: string
           format: uuid
+        description: Only those of this model's predictions.
       - name: offset
         required: false
         in: query
@@ -3316,8 +3225,9 @@ paths:
         schema:
           type: string
           format: uuid
+        description: Only those of this volume.
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3330,11 +3240,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/regions/:
     get:
-      operationId: v1_projects_regions_list
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: projects_regions_list
       parameters:
       - in: query
         name: assignee
@@ -3384,7 +3290,7 @@ paths:
           * `approved` - Approved
           * `skipped` - Skipped
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3397,11 +3303,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/review-policy/:
     get:
-      operationId: v1_projects_review_policy_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: projects_review_policy_retrieve
       parameters:
       - in: path
         name: id
@@ -3410,7 +3312,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3421,12 +3323,8 @@ paths:
               schema:
                 $ref: '#/components/schemas/Policy'
           description: ''
-    put:
-      operationId: v1_projects_review_policy_update
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+    patch:
+      operationId: projects_review_policy_partial_update
       parameters:
       - in: path
         name: id
@@ -3435,13 +3333,12 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       requestBody:
         content:
           application/json:
             schema:
-              $ref: '#/components/schemas/PolicyRequest'
-        required: true
+              $ref: '#/components/schemas/PatchedPolicyRequest'
       security:
       - token: []
       - session: []
@@ -3454,7 +3351,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/reviews/:
     get:
-      operationId: v1_projects_reviews_list
+      operationId: projects_reviews_list
       description: The project's reviews of predictions, newest first.
       parameters:
       - in: path
@@ -3468,6 +3365,7 @@ paths:
         schema:
           type: string
           format: uuid
+        description: Only those of this layer or prediction.
       - name: limit
         required: false
         in: query
@@ -3479,6 +3377,7 @@ paths:
         schema:
           type: string
           format: uuid
+        description: Only those of this model's predictions.
       - name: offset
         required: false
         in: query
@@ -3490,8 +3389,9 @@ paths:
         schema:
           type: string
           format: uuid
+        description: Only those of this volume.
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3505,10 +3405,7 @@ paths:
   /api/v1/projects/{id}/rounds/:
     get:
       operationId: projects_rounds_list
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      description: Every round, and how the test score has gone.
       parameters:
       - in: path
         name: id
@@ -3517,7 +3414,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3529,7 +3426,7 @@ paths:
                 $ref: '#/components/schemas/RoundList'
           description: ''
     post:
-      operationId: v1_projects_rounds_create
+      operationId: projects_rounds_create
       description: Start a round by the project's plan. If one is running, that one
         is the answer, with status 200.
       parameters:
@@ -3540,7 +3437,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3559,7 +3456,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/server-files/:
     get:
-      operationId: v1_projects_server_files_retrieve
+      operationId: projects_server_files_retrieve
       description: Look into the server folders that are open to imports. With no
         path, list those folders.
       parameters:
@@ -3576,7 +3473,7 @@ paths:
           default: ''
           maxLength: 4000
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3589,7 +3486,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/trainings/:
     post:
-      operationId: v1_projects_trainings_create
+      operationId: projects_trainings_create
       description: Train on the labels as they are now. The job's result has the `model`.
       parameters:
       - in: path
@@ -3599,7 +3496,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       requestBody:
         content:
           application/json:
@@ -3617,7 +3514,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/uploads/:
     post:
-      operationId: v1_projects_uploads_create
+      operationId: projects_uploads_create
       description: Announce files, or name a place in a server folder. Announcing
         the same files again resumes their upload.
       parameters:
@@ -3628,7 +3525,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       requestBody:
         content:
           application/json:
@@ -3646,7 +3543,7 @@ paths:
           description: ''
   /api/v1/projects/{id}/volumes/:
     get:
-      operationId: v1_projects_volumes_list
+      operationId: projects_volumes_list
       description: The project's volumes, oldest first.
       parameters:
       - in: path
@@ -3656,7 +3553,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - projects
       security:
       - token: []
       - session: []
@@ -3671,7 +3568,7 @@ paths:
           description: ''
   /api/v1/regions/{id}/:
     get:
-      operationId: v1_regions_retrieve
+      operationId: regions_retrieve
       description: A region that one marked oneself or, for a reviewer or owner, any.
         Its labels are not touched.
       parameters:
@@ -3682,7 +3579,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       security:
       - token: []
       - session: []
@@ -3694,7 +3591,7 @@ paths:
                 $ref: '#/components/schemas/Region'
           description: ''
     patch:
-      operationId: v1_regions_partial_update
+      operationId: regions_partial_update
       description: A region that one marked oneself or, for a reviewer or owner, any.
         Its labels are not touched.
       parameters:
@@ -3705,7 +3602,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       requestBody:
         content:
           application/json:
@@ -3722,7 +3619,7 @@ paths:
                 $ref: '#/components/schemas/Region'
           description: ''
     delete:
-      operationId: v1_regions_destroy
+      operationId: regions_destroy
       description: A region that one marked oneself or, for a reviewer or owner, any.
         Its labels are not touched.
       parameters:
@@ -3733,7 +3630,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       security:
       - token: []
       - session: []
@@ -3742,7 +3639,7 @@ paths:
           description: No response body
   /api/v1/regions/{id}/approve/:
     post:
-      operationId: v1_regions_approve_create
+      operationId: regions_approve_create
       description: Approve its voxels as they are at `revision`. Refused if they have
         changed since.
       parameters:
@@ -3753,7 +3650,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       requestBody:
         content:
           application/json:
@@ -3772,7 +3669,7 @@ paths:
           description: ''
   /api/v1/regions/{id}/assign/:
     post:
-      operationId: v1_regions_assign_create
+      operationId: regions_assign_create
       description: Give unfinished work to someone else, or to the pool.
       parameters:
       - in: path
@@ -3782,7 +3679,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       requestBody:
         content:
           application/json:
@@ -3801,7 +3698,7 @@ paths:
           description: ''
   /api/v1/regions/{id}/events/:
     get:
-      operationId: v1_regions_events_list
+      operationId: regions_events_list
       description: Every step that has been taken, oldest first.
       parameters:
       - in: path
@@ -3811,7 +3708,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       security:
       - token: []
       - session: []
@@ -3826,7 +3723,7 @@ paths:
           description: ''
   /api/v1/regions/{id}/reopen/:
     post:
-      operationId: v1_regions_reopen_create
+      operationId: regions_reopen_create
       description: Put a skipped region into the pool.
       parameters:
       - in: path
@@ -3836,7 +3733,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       requestBody:
         content:
           application/json:
@@ -3854,7 +3751,7 @@ paths:
           description: ''
   /api/v1/regions/{id}/request-changes/:
     post:
-      operationId: v1_regions_request_changes_create
+      operationId: regions_request_changes_create
       description: Unfreeze it and send it back to its annotator.
       parameters:
       - in: path
@@ -3864,7 +3761,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       requestBody:
         content:
           application/json:
@@ -3882,7 +3779,7 @@ paths:
           description: ''
   /api/v1/regions/{id}/skip/:
     post:
-      operationId: v1_regions_skip_create
+      operationId: regions_skip_create
       description: Give it up, with a reason.
       parameters:
       - in: path
@@ -3892,7 +3789,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       requestBody:
         content:
           application/json:
@@ -3910,7 +3807,7 @@ paths:
           description: ''
   /api/v1/regions/{id}/start/:
     post:
-      operationId: v1_regions_start_create
+      operationId: regions_start_create
       description: Take up a region of one's own or from the pool.
       parameters:
       - in: path
@@ -3920,7 +3817,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       requestBody:
         content:
           application/json:
@@ -3938,7 +3835,7 @@ paths:
           description: ''
   /api/v1/regions/{id}/submit/:
     post:
-      operationId: v1_regions_submit_create
+      operationId: regions_submit_create
       description: Say that every mitochondrion in it is painted. This freezes it.
       parameters:
       - in: path
@@ -3948,7 +3845,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       requestBody:
         content:
           application/json:
@@ -3966,7 +3863,7 @@ paths:
           description: ''
   /api/v1/regions/{id}/withdraw/:
     post:
-      operationId: v1_regions_withdraw_create
+      operationId: regions_withdraw_create
       description: Take a submission back, to go on labelling.
       parameters:
       - in: path
@@ -3976,7 +3873,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - regions
       requestBody:
         content:
           application/json:
@@ -3994,11 +3891,7 @@ paths:
           description: ''
   /api/v1/reviews/{id}/:
     get:
-      operationId: v1_reviews_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: reviews_retrieve
       parameters:
       - in: path
         name: id
@@ -4007,7 +3900,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - reviews
       security:
       - token: []
       - session: []
@@ -4019,7 +3912,7 @@ paths:
                 $ref: '#/components/schemas/Review'
           description: ''
     delete:
-      operationId: v1_reviews_destroy
+      operationId: reviews_destroy
       description: Put it in the bin. The labels that it wrote stay.
       parameters:
       - in: path
@@ -4029,7 +3922,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - reviews
       security:
       - token: []
       - session: []
@@ -4038,9 +3931,9 @@ paths:
           description: No response body
   /api/v1/reviews/{id}/batches/:
     post:
-      operationId: v1_reviews_batches_create
-      description: The job's result counts the verdicts that it `changed`, and those
-        that were `refused`.
+      operationId: reviews_batches_create
+      description: Accept many at once, or undo that. The job's result counts the
+        verdicts `changed` and `refused`.
       parameters:
       - in: path
         name: id
@@ -4049,7 +3942,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - reviews
       requestBody:
         content:
           application/json:
@@ -4067,9 +3960,9 @@ paths:
           description: ''
   /api/v1/reviews/{id}/candidates/:
     get:
-      operationId: v1_reviews_candidates_list
-      description: Filter by `label` to find where a mitochondrion of the label layer
-        came from.
+      operationId: reviews_candidates_list
+      description: The instances to judge. Filter by `label` to find where a mitochondrion
+        of the label layer came from.
       parameters:
       - in: path
         name: id
@@ -4195,7 +4088,7 @@ paths:
           * `rejected` - Rejected
           * `needs_fixing` - Needs Fixing
       tags:
-      - v1
+      - reviews
       security:
       - token: []
       - session: []
@@ -4208,7 +4101,7 @@ paths:
           description: ''
   /api/v1/reviews/{id}/candidates/{number}/:
     put:
-      operationId: v1_reviews_candidates_update
+      operationId: reviews_candidates_update
       description: Give a verdict, in place of one's own or, as a reviewer or owner,
         anyone's.
       parameters:
@@ -4224,7 +4117,7 @@ paths:
           type: integer
         required: true
       tags:
-      - v1
+      - reviews
       requestBody:
         content:
           application/json:
@@ -4243,7 +4136,7 @@ paths:
           description: ''
   /api/v1/reviews/{id}/candidates/{number}/picture/:
     get:
-      operationId: v1_reviews_candidates_picture_retrieve
+      operationId: reviews_candidates_picture_retrieve
       description: The candidate in cyan, the true instance that it overlaps in amber,
         and other predicted ones in lilac.
       parameters:
@@ -4270,7 +4163,7 @@ paths:
           minimum: 0
         description: 'Default: a slice in which it is large.'
       tags:
-      - v1
+      - reviews
       security:
       - token: []
       - session: []
@@ -4284,11 +4177,7 @@ paths:
           description: ''
   /api/v1/reviews/{id}/candidates/csv/:
     get:
-      operationId: v1_reviews_candidates_csv_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: reviews_candidates_csv_retrieve
       parameters:
       - in: path
         name: id
@@ -4402,7 +4291,7 @@ paths:
           * `rejected` - Rejected
           * `needs_fixing` - Needs Fixing
       tags:
-      - v1
+      - reviews
       security:
       - token: []
       - session: []
@@ -4415,11 +4304,8 @@ paths:
           description: ''
   /api/v1/rounds/{id}/:
     get:
-      operationId: v1_rounds_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: rounds_retrieve
+      description: Poll it until its `status` is no longer `running`.
       parameters:
       - in: path
         name: id
@@ -4428,7 +4314,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - rounds
       security:
       - token: []
       - session: []
@@ -4441,7 +4327,7 @@ paths:
           description: ''
   /api/v1/rounds/{id}/cancel/:
     post:
-      operationId: v1_rounds_cancel_create
+      operationId: rounds_cancel_create
       description: Stop its jobs. The current model stays, and nothing is handed out.
       parameters:
       - in: path
@@ -4451,7 +4337,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - rounds
       security:
       - token: []
       - session: []
@@ -4464,11 +4350,11 @@ paths:
           description: ''
   /api/v1/session/:
     get:
-      operationId: v1_session_retrieve
+      operationId: session_retrieve
       description: Who is signed in. Also sets the cookie `mitoweb_csrf`, which pages
         send back as `X-CSRFToken`.
       tags:
-      - v1
+      - session
       security:
       - token: []
       - session: []
@@ -4481,11 +4367,11 @@ paths:
                 $ref: '#/components/schemas/Session'
           description: ''
     post:
-      operationId: v1_session_create
+      operationId: session_create
       description: Sign in. Only JSON is accepted, which another site's form cannot
         send.
       tags:
-      - v1
+      - session
       requestBody:
         content:
           application/json:
@@ -4504,10 +4390,10 @@ paths:
                 $ref: '#/components/schemas/Session'
           description: ''
     delete:
-      operationId: v1_session_destroy
+      operationId: session_destroy
       description: Sign out.
       tags:
-      - v1
+      - session
       security:
       - token: []
       - session: []
@@ -4517,7 +4403,7 @@ paths:
           description: No response body
   /api/v1/shared/{secret}/volume.zarr/{key}:
     get:
-      operationId: v1_shared_volume.zarr_retrieve
+      operationId: shared_volume.zarr_retrieve
       description: One key of the OME-Zarr store behind a link. A missing chunk holds
         only zeros.
       parameters:
@@ -4532,7 +4418,7 @@ paths:
           type: string
         required: true
       tags:
-      - v1
+      - shared
       security:
       - {}
       responses:
@@ -4545,9 +4431,9 @@ paths:
           description: ''
   /api/v1/status/:
     get:
-      operationId: v1_status_retrieve
+      operationId: status_retrieve
       tags:
-      - v1
+      - status
       security:
       - token: []
       - session: []
@@ -4560,11 +4446,7 @@ paths:
           description: ''
   /api/v1/uploads/{id}/:
     get:
-      operationId: v1_uploads_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: uploads_retrieve
       parameters:
       - in: path
         name: id
@@ -4573,7 +4455,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - uploads
       security:
       - token: []
       - session: []
@@ -4585,11 +4467,7 @@ paths:
                 $ref: '#/components/schemas/Upload'
           description: ''
     delete:
-      operationId: v1_uploads_destroy
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: uploads_destroy
       parameters:
       - in: path
         name: id
@@ -4598,7 +4476,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - uploads
       security:
       - token: []
       - session: []
@@ -4607,7 +4485,7 @@ paths:
           description: No response body
   /api/v1/uploads/{id}/files/{number}/:
     put:
-      operationId: v1_uploads_files_update
+      operationId: uploads_files_update
       description: Send part of a file. Sending a part twice does no harm, and one
         that would leave a hole is not stored.
       parameters:
@@ -4632,7 +4510,7 @@ paths:
           default: 0
         description: Where the chunk starts.
       tags:
-      - v1
+      - uploads
       requestBody:
         content:
           application/octet-stream:
@@ -4651,7 +4529,7 @@ paths:
           description: ''
   /api/v1/uploads/{id}/import/:
     post:
-      operationId: v1_uploads_import_create
+      operationId: uploads_import_create
       description: Start the job that makes volumes of the files. Its result lists
         them as `volumes`.
       parameters:
@@ -4662,7 +4540,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - uploads
       requestBody:
         content:
           application/json:
@@ -4680,7 +4558,7 @@ paths:
           description: ''
   /api/v1/uploads/{id}/import-mask/:
     post:
-      operationId: v1_uploads_import_mask_create
+      operationId: uploads_import_mask_create
       description: Start the job that makes new layers of the files. Its result lists
         them as `layers`.
       parameters:
@@ -4691,7 +4569,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - uploads
       requestBody:
         content:
           application/json:
@@ -4709,7 +4587,7 @@ paths:
           description: ''
   /api/v1/uploads/{id}/preview/:
     get:
-      operationId: v1_uploads_preview_retrieve
+      operationId: uploads_preview_retrieve
       description: What the latest preview job found.
       parameters:
       - in: path
@@ -4719,7 +4597,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - uploads
       security:
       - token: []
       - session: []
@@ -4731,7 +4609,7 @@ paths:
                 $ref: '#/components/schemas/Preview'
           description: ''
     post:
-      operationId: v1_uploads_preview_create
+      operationId: uploads_preview_create
       description: Start a job that looks at the files. If they cannot be used at
         all, it fails and removes the upload.
       parameters:
@@ -4742,7 +4620,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - uploads
       requestBody:
         content:
           application/json:
@@ -4760,9 +4638,9 @@ paths:
           description: ''
   /api/v1/users/:
     get:
-      operationId: v1_users_list
+      operationId: users_list
       tags:
-      - v1
+      - users
       security:
       - token: []
       - session: []
@@ -4777,7 +4655,7 @@ paths:
           description: ''
   /api/v1/users/{id}/password-reset/:
     post:
-      operationId: v1_users_password_reset_create
+      operationId: users_password_reset_create
       description: Give a user a random password, shown once. Their sessions end and
         their tokens are revoked.
       parameters:
@@ -4787,7 +4665,7 @@ paths:
           type: integer
         required: true
       tags:
-      - v1
+      - users
       security:
       - token: []
       - session: []
@@ -4800,11 +4678,7 @@ paths:
           description: ''
   /api/v1/volumes/{id}/:
     get:
-      operationId: v1_volumes_retrieve
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: volumes_retrieve
       parameters:
       - in: path
         name: id
@@ -4813,7 +4687,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - volumes
       security:
       - token: []
       - session: []
@@ -4825,7 +4699,7 @@ paths:
                 $ref: '#/components/schemas/Volume'
           description: ''
     patch:
-      operationId: v1_volumes_partial_update
+      operationId: volumes_partial_update
       description: Rename the volume, set its group, or correct its voxel size.
       parameters:
       - in: path
@@ -4835,7 +4709,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - volumes
       requestBody:
         content:
           application/json:
@@ -4852,7 +4726,7 @@ paths:
                 $ref: '#/components/schemas/Volume'
           description: ''
     delete:
-      operationId: v1_volumes_destroy
+      operationId: volumes_destroy
       description: Put it in the bin, with all that belongs to it.
       parameters:
       - in: path
@@ -4862,7 +4736,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - volumes
       security:
       - token: []
       - session: []
@@ -4871,7 +4745,7 @@ paths:
           description: No response body
   /api/v1/volumes/{id}/layers/:
     get:
-      operationId: v1_volumes_layers_list
+      operationId: volumes_layers_list
       description: The volume's label layers and predictions, oldest first.
       parameters:
       - in: path
@@ -4881,7 +4755,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - volumes
       security:
       - token: []
       - session: []
@@ -4895,11 +4769,7 @@ paths:
                   $ref: '#/components/schemas/Layer'
           description: ''
     post:
-      operationId: v1_volumes_layers_create
-      description: |-
-        A route about the ``scope`` object whose id is the URL's ``pk``. A method missing from ``needs`` is refused.
-
-        Ids inside a request's body are not covered: look them up among the target's project's own objects.
+      operationId: volumes_layers_create
       parameters:
       - in: path
         name: id
@@ -4908,7 +4778,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - volumes
       requestBody:
         content:
           application/json:
@@ -4927,7 +4797,7 @@ paths:
           description: ''
   /api/v1/volumes/{id}/links/:
     get:
-      operationId: v1_volumes_links_list
+      operationId: volumes_links_list
       description: The volume's read-only links that have not expired.
       parameters:
       - in: path
@@ -4937,7 +4807,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - volumes
       security:
       - token: []
       - session: []
@@ -4951,7 +4821,7 @@ paths:
                   $ref: '#/components/schemas/Link'
           description: ''
     post:
-      operationId: v1_volumes_links_create
+      operationId: volumes_links_create
       description: Make an address at which the volume and its layers can be read
         as OME-Zarr, without signing in.
       parameters:
@@ -4962,7 +4832,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - volumes
       requestBody:
         content:
           application/json:
@@ -4980,7 +4850,7 @@ paths:
           description: ''
   /api/v1/volumes/{id}/outline/:
     post:
-      operationId: v1_volumes_outline_create
+      operationId: volumes_outline_create
       description: Find the mitochondrion in a rough box, with no model. Nothing is
         stored.
       parameters:
@@ -4991,7 +4861,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - volumes
       requestBody:
         content:
           application/json:
@@ -5010,7 +4880,7 @@ paths:
           description: ''
   /api/v1/volumes/{id}/thumbnail/:
     get:
-      operationId: v1_volumes_thumbnail_retrieve
+      operationId: volumes_thumbnail_retrieve
       description: The middle slice, at most 512 pixels wide and high.
       parameters:
       - in: path
@@ -5020,7 +4890,7 @@ paths:
           format: uuid
         required: true
       tags:
-      - v1
+      - volumes
       security:
       - token: []
       - session: []
@@ -5034,7 +4904,7 @@ paths:
           description: ''
   /api/v1/volumes/{id}/tiles/{plane}/{level}/{index}/{row}/{column}/:
     get:
-      operationId: v1_volumes_tiles_retrieve
+      operationId: volumes_tiles_retrieve
       description: |-
         Up to 512 x 512 little-endian pixels of the volume's `tile_dtype`, row by row.
 
@@ -5073,7 +4943,7 @@ paths:
           type: integer
         required: true
       tags:
-      - v1
+      - volumes
       security:
       - token: []
       - session: []
@@ -5087,10 +4957,10 @@ paths:
           description: ''
   /api/v1/work/:
     get:
-      operationId: v1_work_retrieve
+      operationId: work_retrieve
       description: What waits for you, in all your projects.
       tags:
-      - v1
+      - work
       security:
       - token: []
       - session: []
@@ -5103,11 +4973,16 @@ paths:
           description: ''
   /api/v1/work/next/:
     post:
-      operationId: v1_work_next_create
+      operationId: work_next_create
       description: 'The region to label now: requested changes first, then your own,
         and then one taken from the pool.'
       tags:
-      - v1
+      - work
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NextAskRequest'
       security:
       - token: []
       - session: []
@@ -6000,7 +5875,8 @@ components:
         ground:
           type: string
           readOnly: true
-          description: Equal where the same voxels and labels were used.
+          description: 'Equal for evaluations that can be compared: same voxels, same
+            truth.'
         layer_kind:
           type: string
           readOnly: true
@@ -6142,7 +6018,8 @@ components:
         ground:
           type: string
           readOnly: true
-          description: Equal where the same voxels and labels were used.
+          description: 'Equal for evaluations that can be compared: same voxels, same
+            truth.'
         layer_kind:
           type: string
           readOnly: true
@@ -6307,11 +6184,17 @@ components:
           type: boolean
         evaluated:
           type: boolean
+        measured:
+          type: boolean
+        exported:
+          type: boolean
       required:
       - evaluated
+      - exported
       - has_test_region
       - has_training_region
       - labelled
+      - measured
       - predicted
       - trained
       - volume
@@ -6919,7 +6802,8 @@ components:
           readOnly: true
           nullable: true
         created_by:
-          type: integer
+          allOf:
+          - $ref: '#/components/schemas/User'
           readOnly: true
         created_at:
           type: string
@@ -7340,18 +7224,12 @@ components:
       - volume
     MeasuredInstance:
       type: object
-      properties:
-        values:
-          type: object
-          additionalProperties:
-            oneOf:
-            - type: boolean
-            - type: number
-            - type: string
-            nullable: true
-          description: By column.
-      required:
-      - values
+      description: Its keys are the measurement's `columns`.
+      additionalProperties:
+        oneOf:
+        - type: boolean
+        - type: number
+          nullable: true
     Measurement:
       type: object
       properties:
@@ -7414,6 +7292,7 @@ components:
             type: number
             format: double
           readOnly: true
+          description: 'Of the whole volume: count, density and fraction.'
         warnings:
           type: array
           items:
@@ -7800,13 +7679,15 @@ components:
           - shared
           - volume
           type: string
+          x-spec-enum-id: 505a4605663d4813
+          default: test
           description: |-
+            Which voxels to score.
+
             * `test` - The complete test regions
             * `complete` - All complete regions, for training or for testing
             * `shared` - What both layers have marked complete
             * `volume` - The whole volume, taking every unpainted voxel as background
-          x-spec-enum-id: 505a4605663d4813
-          default: test
       required:
       - truth
     NewInvitation:
@@ -8034,6 +7915,13 @@ components:
           nullable: true
       required:
       - region
+    NextAskRequest:
+      type: object
+      properties:
+        project:
+          type: string
+          format: uuid
+          description: Look only in this project.
     OneInstanceRequest:
       type: object
       properties:
@@ -8520,6 +8408,12 @@ components:
           type: string
           minLength: 1
           maxLength: 255
+    PatchedPolicyRequest:
+      type: object
+      properties:
+        approved_only:
+          type: boolean
+          description: Models learn only from approved regions.
     PatchedProjectRequest:
       type: object
       description: A project as one of its members sees it.
@@ -8668,14 +8562,6 @@ components:
       - figures
       - id
     Policy:
-      type: object
-      properties:
-        approved_only:
-          type: boolean
-          description: Models learn only from approved regions.
-      required:
-      - approved_only
-    PolicyRequest:
       type: object
       properties:
         approved_only:
@@ -8870,11 +8756,16 @@ components:
           allOf:
           - $ref: '#/components/schemas/MaskFacts'
           nullable: true
+        mask_of:
+          type: string
+          description: The volume or other file whose mask this is, going by name
+            and size.
       required:
       - dtype
       - file
       - format
       - mask
+      - mask_of
       - name
       - pictures
       - problem
@@ -9926,6 +9817,7 @@ components:
           type: string
           minLength: 1
           default: unet
+          description: A `name` from `methods/`.
           maxLength: 100
         preset:
           type: string
@@ -9940,7 +9832,7 @@ components:
           items:
             type: string
             format: uuid
-          description: 'Default: the suggested.'
+          description: 'Default: those that `label-sets/` marks as `suggested`.'
         minutes:
           type: number
           format: double
@@ -9963,6 +9855,7 @@ components:
             - type: boolean
             - type: number
             - type: string
+          description: Those of the method's `options` that differ from the preset.
         start_from:
           type: string
           format: uuid
