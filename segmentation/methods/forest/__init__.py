@@ -84,6 +84,12 @@ _OPTIONS = (
         0.5,
     ),
     Option("appearance", "Appearance features", True, "Intensity, its statistics and its gradient."),
+    Option(
+        "gradient_statistics",
+        "Gradient statistics",
+        False,
+        "The median, variance, skew and kurtosis of the gradient's length in the appearance window.",
+    ),
     Option("lpp", "Local patch patterns", True, "Means and comparisons of sub-regions around the voxel."),
     Option("texture", "Texture features", True, "Edges, spots, lines and enclosing outlines, in any direction."),
     Option("lbp", "Local binary patterns", False, "For comparison with local patch patterns."),
@@ -107,6 +113,7 @@ _PAPER = {
     "label_patch": 9,
     "majority_votes": True,
     "skip_below": 0.0,
+    "gradient_statistics": True,
     "texture": False,
 }
 

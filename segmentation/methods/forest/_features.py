@@ -10,7 +10,7 @@ from segmentation.prediction.working import read_padded
 
 from ._kernels import DIFFERENCE, RING, VALUE, feature_values
 from ._lattice import VIEWS, Lattice
-from ._maps import MAPS, STATISTICS, TEXTURES
+from ._maps import GRADIENT_STATISTICS, MAPS, STATISTICS, TEXTURES
 from ._windows import FIXED_POINT, box_means, integral_image
 
 # The columns of a feature table: the kind of test, the map, the radius of its boxes, and two offsets.
@@ -80,6 +80,8 @@ def draw_features(
     reach = np.array(lattice.radius(window, view))
     sizes = [lattice.radius(width, view) for width in sub_regions]
     rows = appearance(lattice.radius(appearance_window, view), view) if "appearance" in families else []
+    if "gradient_statistics" in families:
+        rows += [lpp_iii(name, _CENTRE) for name in GRADIENT_STATISTICS]
     if history:
         rows.append(lpp_iii("history", _CENTRE))
     for name in ["intensity", "history"] if history else ["intensity"]:

@@ -16,10 +16,13 @@ TEXTURES = (
     *(f"{scale}_{name}" for scale in ("fine", "coarse") for name in ("edges", "curvature", "blobs", "lines")),
     *RADII,
 )
-MAPS = ("history", "intensity", "gradient_magnitude", *STATISTICS, *TEXTURES)
+GRADIENT_STATISTICS = tuple(f"gradient_{name}" for name in STATISTICS)
+MAPS = ("history", "intensity", "gradient_magnitude", *STATISTICS, *TEXTURES, *GRADIENT_STATISTICS)
 """Model files refer to a map by its place here: only append."""
 
 GREYS_PER_DEVIATION = 32
+
+_GRADIENT_GAIN = 4
 
 
 @dataclass(frozen=True)
@@ -42,9 +45,14 @@ class MapMaker:
         return np.floor_divide(self.lattice.stride, 2) * self._looks
 
     @property
+    def _radius(self) -> np.ndarray:
+        return np.array(self.lattice.radius(self.window, self.view))
+
+    @property
     def _border(self) -> np.ndarray:
         """How many steps further out the statistics and the gradient need the intensity."""
-        return np.maximum(self.lattice.radius(self.window, self.view), self._looks)
+        join = np.maximum if self.names.isdisjoint(GRADIENT_STATISTICS) else np.add
+        return np.asarray(join(self._radius, self._looks))
 
     @property
     def _fine(self) -> np.ndarray:
@@ -76,14 +84,10 @@ class MapMaker:
             derivatives = _Derivatives(_trim(intensity, border - self._looks), self._looks, (1, 1, 1))
             maps["gradient_magnitude"] = to_bytes(derivatives.gradient_magnitude())
         if not self.names.isdisjoint(STATISTICS):
-            radius = np.array(self.lattice.radius(self.window, self.view))
-            values = np.ascontiguousarray(_trim(intensity, border - radius))
-            median, variance, skew, kurtosis = window_statistics(values, radius)
-            # Trees see only the order of a feature's values, so any rising curve may fit them into a byte.
-            maps["median"] = to_bytes(median)
-            maps["variance"] = to_bytes(4 * np.sqrt(np.maximum(variance, 0)))
-            maps["skew"] = to_bytes(128 + 128 * skew / (1 + np.abs(skew)))
-            maps["kurtosis"] = to_bytes(128 + 128 * kurtosis / (1 + np.abs(kurtosis)))
+            maps |= zip(STATISTICS, _statistics(_trim(intensity, border - self._radius), self._radius), strict=True)
+        if not self.names.isdisjoint(GRADIENT_STATISTICS):
+            lengths = to_bytes(_GRADIENT_GAIN * _Derivatives(intensity, self._looks, (1, 1, 1)).gradient_magnitude())
+            maps |= zip(GRADIENT_STATISTICS, _statistics(lengths, self._radius), strict=True)
         for scale, step in (("fine", self._fine), ("coarse", 2 * self._fine)):
             if any(name.startswith(scale) for name in self.names):
                 smooth = window_mean(_trim(voxels, self._margin - 2 * step), triple(step))
@@ -133,6 +137,13 @@ class _Derivatives:
             # Positive where thin structures are dark, negative where they are bright.
             "lines": to_bytes(128 + gain * trace * np.abs(trace) / norm),
         }
+
+
+def _statistics(values: np.ndarray, radius: np.ndarray) -> list[np.ndarray]:
+    median, variance, *moments = window_statistics(np.ascontiguousarray(values), radius)
+    # Trees see only the order of a feature's values, so any rising curve may fit them into a byte.
+    squeezed = [128 + 128 * moment / (1 + np.abs(moment)) for moment in moments]
+    return [to_bytes(each) for each in (median, 4 * np.sqrt(np.maximum(variance, 0)), *squeezed)]
 
 
 def _trim(values: np.ndarray, border: np.ndarray) -> np.ndarray:

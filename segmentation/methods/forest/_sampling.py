@@ -130,7 +130,7 @@ def _jitter(values: np.ndarray, features: np.ndarray, spread: float, rng: np.ran
     gain = np.exp(rng.normal(0, spread / 2, values.shape[1])).astype(np.float32)
     for row, (kind, index) in zip(values, features[:, [KIND, MAP]], strict=True):
         name = MAPS[index]
-        if kind == RING or name in ("history", "skew", "kurtosis", *RADII):
+        if kind == RING or name in ("history", *RADII) or name.endswith(("skew", "kurtosis")):
             continue
         brightness = kind == VALUE and name in ("intensity", "median")
         zero = 128 * FIXED_POINT if brightness or (kind == VALUE and name.endswith(("blobs", "lines"))) else 0

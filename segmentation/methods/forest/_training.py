@@ -21,13 +21,13 @@ from ._features import UNTURNED, draw_features
 from ._forest import FOLDS, Forest
 from ._growing import Tree, grow_plain, grow_structured
 from ._lattice import UNLABELLED
-from ._maps import STATISTICS, TEXTURES
+from ._maps import GRADIENT_STATISTICS, STATISTICS, TEXTURES
 from ._planning import plan_cascade
 from ._regions import Region, assign_folds, cut_regions
 from ._sampling import Sampler, Samples
 from ._steering import symmetries
 
-FAMILIES = ("appearance", "lpp", "lbp", "haar", "texture")
+FAMILIES = ("appearance", "gradient_statistics", "lpp", "lbp", "haar", "texture")
 
 _REGION_BYTES = 800 << 20
 
@@ -41,6 +41,7 @@ def train_cascade(run: Run) -> tuple[Cascade, dict[str, object], tuple[float, fl
     count = options["stages"] or (4 if len(views) > 1 else 7)
     names = {"intensity"}
     names |= {"gradient_magnitude", *STATISTICS} if options["appearance"] else set()
+    names |= set(GRADIENT_STATISTICS) if options["gradient_statistics"] else set()
     names |= set(TEXTURES) if options["texture"] else set()
 
     rng = np.random.default_rng(run.seed)

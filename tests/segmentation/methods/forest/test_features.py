@@ -12,7 +12,7 @@ from segmentation.methods.forest._enclosure import RADII
 from segmentation.methods.forest._forest import _MOST_CHANNELS
 from segmentation.methods.forest._kernels import DIFFERENCE, RING, VALUE, feature_values
 from segmentation.methods.forest._lattice import UNLABELLED, Lattice
-from segmentation.methods.forest._maps import MAPS, STATISTICS, TEXTURES, MapMaker
+from segmentation.methods.forest._maps import GRADIENT_STATISTICS, MAPS, STATISTICS, TEXTURES, MapMaker
 from segmentation.methods.forest._steering import Steering
 from segmentation.methods.forest._windows import FIXED_POINT, integral_image, window_mean, window_statistics
 
@@ -97,6 +97,20 @@ def test_appearance_features_are_the_statistics_of_the_window(view):
             assert stored == pytest.approx(128 + 128 * moment / (1 + abs(moment)), abs=0.51)
         assert magnitude == pytest.approx(region(np.linalg.norm(gradients, axis=0), x, radius).mean(), abs=0.25)
         assert np.divide(gradient, 2) == pytest.approx([region(each, x, radius).mean() for each in gradients], abs=0.01)
+
+
+@pytest.mark.parametrize("view", ["3d", "yz"])
+def test_gradient_statistics_are_those_of_its_length_in_the_window(view):
+    radius = EVERY_VOXEL.radius(11, view)
+    features = draw(view, ["gradient_statistics"], history=False)
+    found = read(features, image_maps(IMAGE, GRADIENT_STATISTICS, view=view)) / FIXED_POINT
+    lengths = np.linalg.norm(np.gradient(PADDED["intensity"], axis=tuple(np.flatnonzero(radius))), axis=0)
+    for (median, variance, skew, kurtosis), x in zip(found.T, POSITIONS, strict=True):
+        window = np.minimum(4 * region(lengths, x, radius).ravel(), 255)
+        assert median == pytest.approx(np.median(window), abs=0.51)
+        assert variance == pytest.approx(min(4 * window.std(), 255), abs=1)
+        for stored, moment in ((skew, stats.skew(window)), (kurtosis, stats.kurtosis(window))):
+            assert stored == pytest.approx(128 + 128 * moment / (1 + abs(moment)), abs=1.5)
 
 
 def test_window_statistics_agree_with_scipy_everywhere():
