@@ -25,10 +25,11 @@ from segmentation.metrics import evaluate
 from segmentation.prediction import predict
 from segmentation.training import train
 
-_PLAIN = {"separate": False, "link_sections": False, "min_diameter_nm": 0}
+_UNCUT = {"separate": False, "link_sections": False}
 _INSTANCE_STEPS: dict[str, Mapping[str, object]] = {
-    "plain components": _PLAIN,
-    "specks dropped": {"separate": False, "link_sections": False},
+    "plain components": _UNCUT | {"min_diameter_nm": 0, "min_peak": 0},
+    "specks dropped": _UNCUT | {"min_peak": 0},
+    "and doubtful objects": _UNCUT,
     "and separated": {"link_sections": False},
     "and linked (default)": {},
 }

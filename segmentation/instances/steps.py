@@ -1,4 +1,4 @@
-"""Threshold, separate, link, drop specks."""
+"""Threshold, separate, link, drop specks and doubtful objects."""
 
 import math
 import tempfile
@@ -12,7 +12,7 @@ from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize, Writable
 from segmentation.instances.linking import link_sections
 from segmentation.instances.separation import separate_touching
 from segmentation.instances.specks import CUT_SHARE, foreground, ids_on_faces, smallest_voxels
-from segmentation.instances.tables import count_voxels, each_block, renumber
+from segmentation.instances.tables import count_voxels, each_block, highest, renumber
 from segmentation.io import scratch_array
 from segmentation.methods.model import Model
 from segmentation.methods.options import INSTANCE_OPTIONS, Values, resolve
@@ -73,9 +73,15 @@ def _steps(
         groups = link_sections(labels, len(sizes) - 1, part(progress, 0.8, 0.9))
     totals = np.bincount(groups, sizes)
     kept = totals >= max(smallest, 1)
-    if (doubtful := ~kept & (totals >= max(CUT_SHARE * smallest, 1))).any():
+    if (small := ~kept & (totals >= max(CUT_SHARE * smallest, 1))).any():
         cut = groups[ids_on_faces(labels, diameter, spacing, part(progress, 0.9, 0.9))]
-        kept[cut] |= doubtful[cut]
+        kept[cut] |= small[cut]
     kept[0] = False
-    renumber(labels, (kept.cumsum() * kept).astype(np.uint32)[groups], part(progress, 0.9, 1))
+    if values["min_peak"] and kept.any():
+        peaks = np.zeros(len(kept), np.uint8)
+        np.maximum.at(peaks, groups, highest(maps["probability"], labels, len(sizes) - 1, part(progress, 0.9, 0.95)))
+        # Against the other objects, so that a model that is sure of nothing in this volume still finds its best.
+        typical = np.quantile(peaks[kept], 0.5, weights=totals[kept], method="inverted_cdf")
+        kept &= peaks >= values["min_peak"] * float(typical)
+    renumber(labels, (kept.cumsum() * kept).astype(np.uint32)[groups], part(progress, 0.95, 1))
     return int(kept.sum())

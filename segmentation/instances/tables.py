@@ -38,6 +38,16 @@ def count_voxels(labels: Readable, count: int, progress: Progress) -> np.ndarray
     return sizes
 
 
+def highest(values: Readable, labels: Readable, count: int, progress: Progress) -> np.ndarray:
+    """The greatest value in each id up to ``count``; 0 for the background."""
+    peaks = np.zeros(count + 1, values.dtype)
+    for box in each_block(labels, progress, "Weighing objects"):
+        ids = np.asarray(labels[box.slices])
+        if (inside := ids != 0).any():
+            np.maximum.at(peaks, ids[inside], np.asarray(values[box.slices])[inside])
+    return peaks
+
+
 def renumber(labels: Writable, table: np.ndarray, progress: Progress) -> None:
     if np.array_equal(table, np.arange(len(table))):
         return

@@ -83,9 +83,9 @@ class Model:
     @classmethod
     def load(cls, path: Path | str, *, name: str | None = None) -> Model:
         """Read and check a whole file, without importing its method. Errors call it ``name``, if that is given."""
-        name = name or str(path)
+        name, path = name or str(path), Path(path)
         try:
-            stream = Path(path).open("rb")
+            stream = path.open("rb")
         except OSError as error:
             raise InputError(f"{name}: {error.strerror}.") from error
         try:

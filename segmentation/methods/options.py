@@ -149,6 +149,15 @@ INSTANCE_OPTIONS = (
         100_000,
     ),
     Option(
+        "min_peak",
+        "Least certainty",
+        0.0,
+        "An object is dropped unless its highest probability is at least this share of a typical object's. Lower it "
+        "to see doubtful mitochondria; 0 keeps them all.",
+        0,
+        1,
+    ),
+    Option(
         "separate",
         "Separate touching mitochondria",
         True,

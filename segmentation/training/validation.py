@@ -13,6 +13,8 @@ from segmentation.training.examples import Truth, WorkingExample
 _MAX_VOXELS = 1 << 23
 _MIN_VOXELS = 1 << 17
 _DENSE = 0.25
+_FEW_VOXELS = 200.0
+_MOST_CAUTION = 0.15
 
 
 def chance_gap(foreground_voxels: float) -> float:
@@ -35,12 +37,13 @@ class Tally:
         """The threshold, and the Jaccard index that it gives.
 
         A validation part is small, and chance alone can move the curve's top far. So a threshold pays for its distance
-        from a half, the more the fewer the voxels.
+        from a half, the more the fewer the voxels, and steeply where they are only a few cross-sections.
         """
         false, true = self._counts[:, ::-1].cumsum(axis=1)[:, ::-1]
         thresholds = np.arange(5, 96) / 100
         jaccard = (true / np.maximum(true[0] + false, 1e-9))[np.ceil(thresholds * 255).astype(int)]
-        chosen = (jaccard - chance_gap(true[0]) * np.log(thresholds / (1 - thresholds)) ** 2).argmax()
+        caution = max(chance_gap(true[0]), min(_FEW_VOXELS / max(true[0], 1), _MOST_CAUTION))
+        chosen = (jaccard - caution * np.log(thresholds / (1 - thresholds)) ** 2).argmax()
         return float(thresholds[chosen]), float(jaccard[chosen])
 
 

@@ -31,6 +31,7 @@ _CHECKPOINT_SECONDS = 30.0
 _FINE_TUNING_RATE = 0.4
 _MIN_EPOCH_STEPS = 100
 _MAX_GRADIENT_NORM = 5.0
+_MIN_PEAK = 0.95  # A network is all but certain somewhere in nearly every true mitochondrion.
 
 
 @dataclass
@@ -126,7 +127,8 @@ class Trainer:
         weights = self._kept.weights()
         if not all(np.isfinite(array).all() for array in weights.values()):
             raise _diverged()
-        return Fitted(weights, {"side_views": state.side_views}, self._network.maps, summary, validation)
+        settings = {"side_views": state.side_views}
+        return Fitted(weights, settings, self._network.maps, summary, validation, {"min_peak": _MIN_PEAK})
 
     def _step(self) -> Tensor:
         state, options = self._state, self._run.options

@@ -73,6 +73,21 @@ def test_a_thin_tail_stays_only_if_the_model_is_sure_of_it(toy):
         assert instances(toy, {"probability": body + certainty * tail})[23, 20, 14] == kept
 
 
+@pytest.mark.parametrize("block", [(32, 512, 512), (7, 16, 16)])
+def test_an_object_goes_if_the_model_is_less_sure_of_it_than_of_the_others(toy, monkeypatch, block):
+    monkeypatch.setattr(tables, "_BLOCK", block)
+    large, small = distance(14) <= 10, distance(50) <= 7
+
+    def found(probability, **options):
+        labels = instances(toy, {"probability": probability}, **options)
+        return bool(labels[large].all()), bool(labels[small].all())
+
+    assert found(large + 0.8 * small) == (True, True)
+    assert found(large + 0.8 * small, min_peak=0.95) == (True, False)
+    assert found(large + 0.8 * small + (distance(50) == 0), min_peak=0.95) == (True, True)
+    assert found(0.8 * large + 0.78 * small, min_peak=0.95) == (True, True)
+
+
 def test_the_threshold_changes_without_the_model(toy):
     maps = {"probability": 0.9 * (distance(14) <= 10) + 0.6 * (distance(50) <= 10)}
     assert [instances(toy, maps, threshold=threshold).max() for threshold in (0.5, 0.7, 0.95)] == [2, 1, 0]

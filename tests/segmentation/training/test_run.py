@@ -120,6 +120,14 @@ def test_the_threshold_is_the_best_one_nearest_to_a_half():
     assert best([0.0, 0.1, 0.305, 1.0]) == (0.3, 1.0)
 
 
+@pytest.mark.parametrize(("voxels", "threshold"), [(1000, 0.5), (100_000, 0.71)])
+def test_a_small_gain_moves_the_threshold_only_if_many_voxels_show_it(voxels, threshold):
+    probability, truth = np.repeat([0.705, 0.9], [voxels // 20, voxels]), np.repeat([0, 1], [voxels // 20, voxels])
+    tally = Tally()
+    tally.add(probability, Truth(truth, truth.astype(np.float32), np.ones(len(truth), bool)))
+    assert tally.best()[0] == threshold
+
+
 def test_a_model_that_learned_little_says_so(toy):
     assert not any("learned little" in each for each in train("toy", [Example(IMAGE, LABELS)]).summary["warnings"])
     misplaced = train("toy", [Example(IMAGE, np.roll(LABELS, 40, axis=2))])
