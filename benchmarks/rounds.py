@@ -60,7 +60,7 @@ def main(
     training, test = load(data, tuning=tuning)
     stored = json.loads(results.read_text()) if results.exists() else {}
     runs = stored.setdefault(f"{data} {tuning=} {rounds=} {count=} {side_nm=} {steps=}", {})
-    for seed, strategy in itertools.product(range(seeds), (*strategies, "all")):
+    for seed, strategy in (*itertools.product(range(seeds), strategies), (0, "all")):
         if (name := f"{strategy} {seed}") in runs:
             continue
         if strategy == "all":
@@ -71,7 +71,8 @@ def main(
         print(name, np.round(runs[name], 3)[:, 1], flush=True)
         results.write_text(json.dumps(stored))
 
-    curves = {name: np.array([runs[f"{name} {seed}"] for seed in range(seeds)]) for name in (*strategies, "all")}
+    curves = {name: np.array([runs[f"{name} {seed}"] for seed in range(seeds)]) for name in strategies}
+    curves["all"] = np.array([runs["all 0"]])
     print(f"{'':18}{''.join(f'{title:28}' for title in _SCORES)}")
     for name, curve in curves.items():
         for shares, *scores in curve.transpose(1, 2, 0):
