@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from tests import scenes
 from tests.files import tiff
+from tests.processes import wait_for
 
 
 @pytest.fixture(scope="module")
@@ -139,12 +140,19 @@ def test_several_volumes_are_measured_at_once_and_a_refusal_stops_no_other(page,
     expect(page.get_by_label("What to measure")).to_be_focused()
     page.get_by_label("What to measure").select_option("")
     page.get_by_label("Layer of a", exact=True).select_option(label="Labels: Blank")
+
+    def once_all_have_ended(route):
+        wait_for(lambda: not api.get(f"projects/{scene['project']}/jobs/?unfinished=true")["results"], 60)
+        route.continue_()
+
+    page.route("**/jobs/?unfinished=true", once_all_have_ended)  # As if the job were too quick to be seen running.
     in_dialog(page, "Measure 2 volumes")
     expect(page.get_by_role("alert")).to_contain_text("1 of 2 started. a: “Blank” holds no mitochondrion")
     expect(page.get_by_role("button", name="Measure 1 volume")).to_be_visible()
     page.keyboard.press("Escape")
 
     page.get_by_role("table", name="Measurements").get_by_role("link").press("Enter")
+    page.unroute_all(behavior="ignoreErrors")
     expect(page.get_by_text("10 × 10 × 20 nm")).to_be_visible()
     expect(page.get_by_role("main")).to_be_focused()
     assert [row["layer"]["id"] for row in api.get(f"projects/{scene['project']}/measurements/")["results"]] == [

@@ -25,6 +25,12 @@ export function useActivity(projectId: string): Activity {
     const failed = job.status === "failed" || job.status === "errored";
     if (failed && job.created_by.id === user.value?.id) setFailures((earlier) => [...earlier, job]);
   });
+  // A quick job may end after the page has loaded again, and before it is ever listed as running.
+  const awaited = useRef(false);
+  useEffect(() => {
+    if (awaited.current) setRefreshes((count) => count + 1);
+    awaited.current = false;
+  }, [data]);
   return {
     jobs: data ?? [],
     failures,
@@ -33,6 +39,7 @@ export function useActivity(projectId: string): Activity {
     version: `${refreshes} ${data?.map(({ id }) => id)}`,
     refresh: () => {
       setRefreshes((count) => count + 1);
+      awaited.current = true;
       reload();
     },
   };
