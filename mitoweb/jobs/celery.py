@@ -16,7 +16,8 @@ app.conf.update(
 if settings.CELERY_BROKER_URL:
     app.conf.update(
         broker_url=settings.CELERY_BROKER_URL,
-        broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 10},
+        # Redis is not told that a message was taken: a worker that failed to tell it would never ask for another.
+        broker_transport_options={"socket_connect_timeout": 2, "socket_timeout": 10, "ack_emulation": False},
     )
 else:
     _folder = str(settings.DATA_DIR / "broker")

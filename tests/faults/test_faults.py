@@ -114,6 +114,20 @@ def test_a_job_submitted_while_the_broker_is_down_still_runs(site):
     assert "measurement" in done(site.owner, job)
 
 
+def test_workers_whose_jobs_end_while_the_broker_is_down_take_the_next(site):
+    if not isinstance(site, Compose):
+        pytest.skip("the filesystem broker is not told when a job ends")
+    api, endless = site.owner, QUICK | {"minutes": 60, "layers": [site.ids["layer"]]}
+    jobs = [api.post(f"projects/{site.ids['project']}/trainings/", endless) for worker in ("worker", "gpu-worker")]
+    wait_for(lambda: all(api.get(f"jobs/{job['id']}/")["status"] == "running" for job in jobs))
+    with site.broker_down():
+        for job in jobs:
+            api.post(f"jobs/{job['id']}/cancel/")
+        assert [api.finished(job)["status"] for job in jobs] == ["cancelled"] * 2
+        waiting = measure(site)
+    assert "measurement" in done(api, waiting)
+
+
 def test_the_site_outlives_a_restart_of_the_database(site):
     if not isinstance(site, Compose):
         pytest.skip("SQLite has no server")
