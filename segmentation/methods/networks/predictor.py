@@ -123,9 +123,8 @@ class NetworkPredictor:
         network = self._network
         result = torch.empty(len(network.maps), *box.shape)
         frugal = self._tile_voxels < network.tile_voxels
-        for tile in self._reported(
-            cut_tiles(box, image.shape, network.halo, self._tile_voxels, frugal=frugal), progress
-        ):
+        tiles = cut_tiles(box, image.shape, network.halo, network.multiple, self._tile_voxels, frugal=frugal)
+        for tile in self._reported(tiles, progress):
             outer = with_halo(tile, image.shape, network.halo, network.multiple)
             source = Box((outer.start[0] * every, *outer.start[1:]), ((outer.stop[0] - 1) * every + 1, *outer.stop[1:]))
             maps = self.forward(read_padded(image, source, (network.context, 0, 0)), every)
