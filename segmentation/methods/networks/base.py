@@ -44,6 +44,8 @@ class Network(nn.Module):
     """About the most that one forward pass should take on a CPU."""
     margin = 64
     """How far around a block, in plane, its image and labels are read for training."""
+    oblique = False
+    """It may learn from planes at any angle, which one with `plane_targets` cannot."""
     maps: tuple[str, ...] = ("probability",)
     """The outputs that a prediction keeps."""
 
@@ -95,8 +97,8 @@ class Network(nn.Module):
     def laid_out(self, crops: Tensor) -> Tensor:
         """Channels last, which about doubles the speed of convolutions."""
         if self.volumetric:
-            return crops.unsqueeze(-1).contiguous().movedim(-1, 1)
-        return crops.movedim(1, -1).contiguous().movedim(-1, 1)
+            return crops.unsqueeze(4).contiguous().movedim(4, 1)
+        return crops.movedim(1, 3).contiguous().movedim(3, 1)
 
     def place(self, device: torch.device) -> None:
         layout = torch.channels_last_3d if self.volumetric else torch.channels_last

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import torch
 from scipy import ndimage
+from scipy.spatial.transform import Rotation
 from torch import Tensor
 from torch.nn import functional
 
@@ -17,6 +18,8 @@ from segmentation.prediction.working import read_padded
 
 _ON_FOREGROUND = 0.4
 _WARPED = 0.7
+_OBLIQUE = 0.6
+_OFF_CENTRE = 0.35  # Of a crop's side: how far from its middle the chosen voxel may lie.
 _MAX_ZOOM = 1.3
 _MAX_STRETCH = 1.2
 
@@ -30,6 +33,8 @@ class Cropper:
     augmentation: str
     thick: bool
     """The stack is of serial sections, which differ in contrast, slip, and are sometimes lost."""
+    oblique: bool = False
+    """Strong augmentation may cut a block that has side views at any angle."""
 
     def batch(self, blocks: Sequence[Block], size: int, rng: np.random.Generator) -> tuple[Tensor, Maps]:
         counts = np.array([block.counts for block in blocks], float)
@@ -53,6 +58,8 @@ class Cropper:
     def _crop(self, block: Block, kind: int, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
         centres = block.centres[kind]
         centre = np.unravel_index(rng.choice(centres) if len(centres) else 0, block.image.shape)
+        if self.oblique and self.augmentation == "strong" and len(block.targets) > 1 and rng.random() < _OBLIQUE:
+            return self._oblique_crop(block, np.array(centre), rng)
         which = rng.integers(len(block.targets))
         view = VIEWS[which]
         matrix = self._warp(rng) if self.augmentation == "strong" and rng.random() < _WARPED else None
@@ -63,7 +70,7 @@ class Cropper:
         for axis, size, crop in zip(view, window, self.shape, strict=True):
             # Anywhere that keeps the chosen voxel in the crop. A little may hang over the block's edge, where it is
             # mirrored as prediction mirrors a volume's.
-            low = centre[axis] - crop // 2 + round(rng.uniform(-0.35, 0.35) * (crop - 1))
+            low = centre[axis] - crop // 2 + round(rng.uniform(-_OFF_CENTRE, _OFF_CENTRE) * (crop - 1))
             room = block.image.shape[axis] - crop
             start.append(int(np.clip(low, min(room, 0) - crop // 6, max(room, 0) + crop // 6)) - (size - crop) // 2)
         box = Box(triple(start), triple(np.add(start, window)))
@@ -87,6 +94,17 @@ class Cropper:
         elif self.augmentation == "strong":
             image = self._degraded(image, rng)
         return image, target
+
+    def _oblique_crop(self, block: Block, centre: np.ndarray, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
+        from segmentation.methods.networks.oblique import sample  # Predicting need not wait for numba to load.
+
+        steps = np.diag([rng.choice([-1, 1]) * _MAX_ZOOM ** rng.uniform(-1, 1), 0, 0])
+        steps[1:, 1:] = self._warp(rng).T
+        steps = steps @ Rotation.from_quat(rng.normal(size=4)).as_matrix()
+        middle = centre + rng.uniform(-_OFF_CENTRE, _OFF_CENTRE, 3) * np.subtract(self.shape, 1) @ steps
+        image = sample(block.image, middle, steps, (self.shape[0] + 2 * self.context, *self.shape[1:]))
+        target = np.stack([sample(array, middle, steps, self.shape) for array in block.targets[0].values()])
+        return self._degraded(torch.from_numpy(image), rng), torch.from_numpy(target)
 
     def _warp(self, rng: np.random.Generator) -> np.ndarray:
         """From the crop's rows and columns to the source's."""

@@ -140,13 +140,14 @@ class Trainer:
         rate = options["learning_rate"] * rate_factor(self._done, epochs, options["decay_epochs"])
         for optimiser in self._optimisers:
             optimiser.param_groups[0]["lr"] = rate * (_FINE_TUNING_RATE if self._run.start_from else 1)
-        depth, _, width = self._network.spacing
+        network = self._network
+        thick = network.spacing[0] >= 2 * network.spacing[2]
         while True:
-            cropper = Cropper(state.crop, self._network.context, options["augmentation"], depth >= 2 * width)
+            cropper = Cropper(state.crop, network.context, options["augmentation"], thick, network.oblique)
             images, targets = cropper.batch(blocks, state.batch, np.random.default_rng([self._run.seed, state.step]))
             try:
                 # A GPU's backward pass runs in a thread of its own, from which a job must not be reported on.
-                with ticking(self._network, self._tick, backward=self._device.type == "cpu"):
+                with ticking(network, self._tick, backward=self._device.type == "cpu"):
                     return self.learn(images, targets)
             except RuntimeError as error:
                 if not devices.out_of_memory(error):

@@ -13,6 +13,8 @@ from segmentation.prediction.working import Spacing
 
 
 class UNet(Network):
+    oblique = True
+
     def __init__(self, options: Values, spacing: Spacing) -> None:
         super().__init__(options, spacing)
         light = options["design"] == "light"

@@ -4,6 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import torch
+from scipy import ndimage
 
 from segmentation.errors import InputError
 from segmentation.grid import Box
@@ -11,6 +12,7 @@ from segmentation.methods.networks import devices, pool, trainer
 from segmentation.methods.networks.base import boundary_band, boundary_weight
 from segmentation.methods.networks.crops import Cropper
 from segmentation.methods.networks.losses import cross_entropy, dice_loss, jaccard_loss, squared_error
+from segmentation.methods.networks.oblique import sample
 from segmentation.methods.registry import get_method
 from segmentation.methods.unet.network import UNet
 from segmentation.prediction import Prediction
@@ -207,10 +209,33 @@ def test_crops_keep_image_and_labels_together_in_every_view(augmentation):
     network = UNet(get_method("unet").resolve(), (10, 10, 10))
     blocks = pool.Pool([example], network, (16, 64, 64), 0, 1, side_views=True).at(0, lambda: None)
     assert len(blocks[0].targets) == 3
-    images, targets = Cropper((1, 32, 32), 2, augmentation, False).batch(blocks, 40, np.random.default_rng(0))
+    images, targets = Cropper((1, 32, 32), 2, augmentation, False, True).batch(blocks, 40, np.random.default_rng(0))
     assert images.shape == (40, 5, 32, 32)
     assert torch.allclose(targets["valid"], torch.tensor(1.0))
     assert jaccard(images[:, 2:3] > 1.3, targets["probability"] > 0.5) > 0.93
+
+
+@pytest.mark.parametrize("dtype", [np.uint8, np.float16])
+@pytest.mark.parametrize("shape", [(7, 9, 11), (1, 2, 30)])
+def test_oblique_samples_agree_with_scipy_inside_a_block_and_far_outside(dtype, shape):
+    rng = np.random.default_rng(0)
+    block, steps, middle = rng.uniform(0, 255, shape).astype(dtype), rng.normal(size=(3, 3)), np.array([3.2, 4, 5])
+    places = (np.moveaxis(np.indices((3, 21, 40)), 0, -1) - (1, 10, 19.5)) @ steps + middle
+    expected = ndimage.map_coordinates(block.astype(float), np.moveaxis(places, -1, 0), order=1, mode="mirror")
+    assert np.allclose(sample(block, middle, steps, (3, 21, 40)), expected, atol=0.01)
+
+
+@pytest.mark.parametrize(("labelled_depth", "tilted"), [(32, True), (8, False)])
+def test_only_solid_blocks_are_cut_at_an_angle(labelled_depth, tilted):
+    """Every other slice is one object. Only a tilted plane shows stripes that are much wider than a voxel."""
+    labels = np.broadcast_to(np.arange(32, dtype=np.uint32)[:, None, None] % 2, (32, 48, 48))
+    box = Box((0, 0, 0), (labelled_depth, 48, 48))
+    example = WorkingExample.of(Example(labels.astype(np.uint8), labels, boxes=[box]), (1, 1, 1))
+    network = UNet(get_method("unet").resolve(), (10, 10, 10))
+    blocks = pool.Pool([example], network, (16, 64, 64), 0, 1, side_views=True).at(0, lambda: None)
+    _, targets = Cropper((1, 32, 32), 2, "strong", False, True).batch(blocks, 200, np.random.default_rng(0))
+    slopes = torch.hypot(*(targets["probability"].diff(dim=axis).abs().mean((1, 2, 3)) for axis in (2, 3)))
+    assert bool(((slopes > 0.05) & (slopes < 0.3)).any()) == tilted
 
 
 def test_losses_by_hand_and_only_where_valid():
