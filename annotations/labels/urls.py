@@ -43,6 +43,7 @@ _of_a_layer = [
 ]
 
 urlpatterns = [
+    path("projects/<uuid:pk>/layers/", views.ProjectLayersView.as_view()),
     path("volumes/<uuid:pk>/layers/", views.LayersView.as_view()),
     path("volumes/<uuid:pk>/outline/", object_views.OutlineView.as_view()),
     path("layers/<uuid:pk>/", include(_of_a_layer)),

@@ -17,6 +17,7 @@ from annotations.labels.writing import GUARDS
 from annotations.volumes.models import Volume
 from mitoweb.api import BINARY, Paged, parsed
 from mitoweb.projects.access import Action, ScopedView
+from mitoweb.projects.models import Project
 from segmentation.errors import InputError
 
 _ORDERINGS: dict[str, Any] = {
@@ -25,6 +26,19 @@ _ORDERINGS: dict[str, Any] = {
     "first_slice": F("z0"),
     "slices": F("z1") - F("z0"),
 }
+
+
+class ProjectLayersView(ScopedView[Project]):
+    scope = Project
+    needs = {"GET": Action.VIEW}
+    pagination_class = Paged
+
+    @extend_schema(responses=LayerSerializer(many=True))
+    def get(self, request: Request, **url: object) -> Response:
+        """The label layers and predictions of all the project's volumes, newest first."""
+        layers = Layer.objects.filter(volume__project=self.target).select_related("created_by")
+        page = self.paginate_queryset(layers.order_by("-created_at", "pk"))
+        return self.get_paginated_response(LayerSerializer(page, many=True).data)
 
 
 class LayersView(ScopedView[Volume]):
@@ -39,6 +53,7 @@ class LayersView(ScopedView[Volume]):
 
     @extend_schema(request=serializers.NewLayerSerializer, responses={201: LayerSerializer})
     def post(self, request: Request, **url: object) -> Response:
+        """Add a label layer: empty, or a copy."""
         body = parsed(serializers.NewLayerSerializer, request.data)
         if not body.get("copy_of"):
             layer = services.create_layer(self.target, self.user, name=body["name"])
@@ -55,9 +70,11 @@ class LayerView(ScopedView[Layer]):
     serializer_class = LayerSerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """A label layer or a prediction."""
         return Response(LayerSerializer(self.target).data)
 
     def patch(self, request: Request, **url: object) -> Response:
+        """Rename a layer."""
         return self.patch_target(request)
 
     def delete(self, request: Request, **url: object) -> Response:
@@ -103,6 +120,7 @@ class InstancesView(_LayerReadView):
 
     @extend_schema(parameters=[serializers.InstanceOrderSerializer], responses=InstanceSerializer(many=True))
     def get(self, request: Request, **url: object) -> Response:
+        """The layer's instances, with their sizes and boxes."""
         ordering = parsed(serializers.InstanceOrderSerializer, request.query_params)["ordering"]
         keys = (_ORDERINGS[ordering.lstrip("-")], F("label"))
         rows = self.target.instances.filter(voxels__gt=0)
@@ -113,6 +131,7 @@ class InstancesView(_LayerReadView):
 class InstanceView(_LayerReadView):
     @extend_schema(responses=LocatedInstanceSerializer)
     def get(self, request: Request, label: int, **url: object) -> Response:
+        """One instance, with a point inside it."""
         row = self.instance(label)
         return Response({**InstanceSerializer(row).data, "point": instances.point_inside(self.target, row)})
 

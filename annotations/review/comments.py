@@ -64,6 +64,7 @@ class CommentsView(ScopedView[Layer]):
 
     @extend_schema(request=NewCommentSerializer, responses={201: CommentSerializer})
     def post(self, request: Request, **url: object) -> Response:
+        """Comment on a point or an instance."""
         body, layer = parsed(NewCommentSerializer, request.data), self.target
         if "instance" in body:
             row = instances.find_instance(layer, body["instance"])
@@ -99,5 +100,6 @@ class RepliesView(ScopedView[Comment]):
 
     @extend_schema(request=ReplySerializer, responses={201: ReplySerializer})
     def post(self, request: Request, **url: object) -> Response:
+        """Reply to a comment."""
         reply = self.target.replies.create(author=self.user, **parsed(ReplySerializer, request.data))
         return Response(ReplySerializer(reply).data, status=201)

@@ -36,6 +36,7 @@ class LateStrokesView(ScopedView[Layer]):
 
     @extend_schema(responses=LateStrokeSerializer(many=True))
     def get(self, request: Request, **url: object) -> Response:
+        """Your strokes in this layer that came too late for a frozen region."""
         return Response(LateStrokeSerializer(late_strokes(self.target, self.user).defer("strokes"), many=True).data)
 
 
@@ -49,6 +50,7 @@ class LateStrokeView(ScopedView[LateStroke]):
         return Response(WholeLateStrokeSerializer(self._own()).data)
 
     def delete(self, request: Request, **url: object) -> Response:
+        """Discard one of your late strokes."""
         self._own().delete()
         return Response(status=204)
 

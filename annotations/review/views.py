@@ -32,6 +32,7 @@ class RegionsView(ScopedView[Layer]):
 
     @extend_schema(responses=RegionSerializer(many=True))
     def get(self, request: Request, **url: object) -> Response:
+        """The layer's regions, by number."""
         regions = self.target.regions.select_related("created_by", "assignee", "approved_by").order_by("number")
         return Response(_described(self, regions, many=True))
 
@@ -126,6 +127,7 @@ class ProjectRegionsView(ScopedView[Project]):
 
     @extend_schema(parameters=[serializers.RegionFilterSerializer], responses=ListedRegionSerializer(many=True))
     def get(self, request: Request, **url: object) -> Response:
+        """The regions of all the project's layers."""
         wanted = parsed(serializers.RegionFilterSerializer, request.query_params)
         regions = Region.objects.filter(layer__volume__project=self.target, **wanted).select_related(*_LISTED)
         page = self.paginate_queryset(regions.order_by("layer__created_at", "number"))
@@ -148,9 +150,11 @@ class PolicyView(ScopedView[Project]):
     serializer_class = PolicySerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """Whether regions count only once they are approved."""
         return Response({"approved_only": approved_only(self.target.pk)})
 
     def patch(self, request: Request, **url: object) -> Response:
+        """Set whether regions count only once they are approved."""
         policy, _ = Policy.objects.update_or_create(
             project=self.target, defaults=parsed(PolicySerializer, request.data, partial=True)
         )

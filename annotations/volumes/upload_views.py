@@ -65,9 +65,11 @@ class UploadView(UploadScopedView):
     serializer_class = UploadSerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """An upload, and how much of each file has arrived."""
         return Response(UploadSerializer(self.target).data)
 
     def delete(self, request: Request, **url: object) -> Response:
+        """Abandon an upload, and remove its files."""
         uploads.abandon(self.target)
         return Response(status=204)
 

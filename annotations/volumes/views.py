@@ -34,6 +34,7 @@ class VolumeView(ScopedView[Volume]):
     serializer_class = VolumeSerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """A volume's shape, voxel size and levels."""
         return Response(VolumeSerializer(self.target).data)
 
     def patch(self, request: Request, **url: object) -> Response:

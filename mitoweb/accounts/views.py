@@ -67,10 +67,12 @@ class PasswordView(APIView):
 class TokensView(APIView):
     @extend_schema(responses=serializers.TokenSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """Your API tokens, without their secrets."""
         return Response(serializers.TokenSerializer(user_of(request).tokens.order_by("created_at"), many=True).data)
 
     @extend_schema(request=serializers.TokenSerializer, responses={201: serializers.NewTokenSerializer})
     def post(self, request: Request) -> Response:
+        """Create an API token. Its secret is shown only now."""
         name = parsed(serializers.TokenSerializer, request.data)["name"]
         token, secret = services.create_token(user_of(request), name)
         return Response({**serializers.TokenSerializer(token).data, "secret": secret}, status=201)
@@ -79,6 +81,7 @@ class TokensView(APIView):
 class TokenView(APIView):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, pk: UUID) -> Response:
+        """Revoke an API token."""
         get_object_or_404(user_of(request).tokens.all(), pk=pk).delete()
         return Response(status=204)
 
@@ -95,6 +98,7 @@ class UsersView(APIView):
 
     @extend_schema(responses=serializers.UserSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """Every account, by name."""
         return Response(serializers.UserSerializer(User.objects.order_by("username"), many=True).data)
 
 

@@ -43,6 +43,7 @@ class StatusSerializer(serializers.Serializer[None]):
 class StatusView(APIView):
     @extend_schema(responses=StatusSerializer)
     def get(self, request: Request) -> Response:
+        """The site's workers, queues and disk."""
         processes, disk = presence.alive(), shutil.disk_usage(settings.DATA_DIR)
         jobs = list(Job.objects.filter(status__in=UNFINISHED).values_list("queue", "status", "worker"))
         busy = {worker for _, status, worker in jobs if status == Status.RUNNING}

@@ -21,11 +21,13 @@ from mitoweb.projects.serializers import InvitationSerializer, MemberSerializer,
 class ProjectsView(APIView):
     @extend_schema(responses=ProjectSerializer(many=True))
     def get(self, request: Request) -> Response:
+        """Your projects, newest first."""
         projects = Project.objects.filter(members__user=user_of(request)).annotate(user_role=F("members__role"))
         return Response(ProjectSerializer(projects.order_by("-created_at"), many=True).data)
 
     @extend_schema(request=ProjectSerializer, responses={201: ProjectSerializer})
     def post(self, request: Request) -> Response:
+        """Create a project, with you as its owner."""
         made = services.create_project(user_of(request), **parsed(ProjectSerializer, request.data))
         project, _ = fetch(user_of(request), Project, made.pk, Action.VIEW)
         return Response(ProjectSerializer(project).data, status=201)
@@ -37,9 +39,11 @@ class ProjectView(ScopedView[Project]):
     serializer_class = ProjectSerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """A project, and your role in it."""
         return Response(ProjectSerializer(self.target).data)
 
     def patch(self, request: Request, **url: object) -> Response:
+        """Change a project's name or description."""
         return self.patch_target(request)
 
     def delete(self, request: Request, **url: object) -> Response:
@@ -54,6 +58,7 @@ class MembersView(ScopedView[Project]):
 
     @extend_schema(responses=MemberSerializer(many=True))
     def get(self, request: Request, **url: object) -> Response:
+        """The project's members and their roles."""
         members = self.target.members.select_related("user").order_by("created_at")
         return Response(MemberSerializer(members, many=True).data)
 
@@ -70,10 +75,12 @@ class MemberView(ScopedView[Member]):
     serializer_class = MemberSerializer
 
     def patch(self, request: Request, **url: object) -> Response:
+        """Change a member's role."""
         services.change_role(self.target, parsed(MemberSerializer, request.data)["role"])
         return Response(MemberSerializer(self.target).data)
 
     def delete(self, request: Request, **url: object) -> Response:
+        """Take a member out of the project."""
         services.remove_member(self.target)
         return Response(status=204)
 
@@ -101,6 +108,7 @@ class InvitationView(ScopedView[Offer]):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, **url: object) -> Response:
+        """Withdraw an invitation."""
         self.target.invitation.delete()
         return Response(status=204)
 

@@ -130,6 +130,19 @@ def test_a_model_is_downloaded_uploaded_used_and_deleted(page, server, scene, pr
     expect(page.get_by_role("table", name="Predictions")).not_to_contain_text("<b>Gift")
 
 
+def test_an_imported_prediction_can_be_measured_with_the_rest(page, server):
+    api = server.owner
+    ids = scenes.labelled_project(api)
+    mask = scenes.upload(api, ids["project"], tiff(np.tri(128, dtype=np.uint8)[None, :96].repeat(6, 0)), "other.tif")
+    made = scenes.done(api, api.post(f"uploads/{mask}/import-mask/", {"volume": ids["volume"], "kind": "prediction"}))
+    page.goto(f"/projects/{ids['project']}/results")
+    press(page, "Measure volumes")
+    page.get_by_label("What to measure").select_option("Prediction: other")
+    in_dialog(page, "Measure 1 volume")
+    [measured] = wait_for(lambda: api.get(f"projects/{ids['project']}/measurements/")["results"])
+    assert measured["layer"]["id"] == made["layer"]
+
+
 def test_several_volumes_are_measured_at_once_and_a_refusal_stops_no_other(page, server, scene, tolerated):
     tolerated.append("400 .*measurements")
     api, image = server.owner, scenes.upload(server.owner, scene["project"], tiff(np.eye(32, dtype=np.uint8)), "a.tif")

@@ -39,7 +39,8 @@ def test_what_is_deleted_is_hidden_with_its_contents_and_comes_back_whole(api, c
     entry = delete(api, f"{kind}/{pk}")
     for path in (f"{kind}/{pk}", f"layers/{layer.pk}/tiles/xy/0/0/0/0", f"layers/{layer.pk}/regions"):
         assert api.get(f"/api/v1/{path}/").status_code == 404
-    assert str(layer.pk) not in api.get(f"/api/v1/projects/{project.pk}/label-sets/").text
+    for listing in ("label-sets", "layers"):
+        assert str(layer.pk) not in api.get(f"/api/v1/projects/{project.pk}/{listing}/").text
     assert len(api.get("/api/v1/projects/").json()) == (kind != "projects")
     assert client_as(None).get("/api/v1/bin/").json() == []
     assert client_as("annotator").post(f"/api/v1/bin/{entry}/restore/").status_code == 403

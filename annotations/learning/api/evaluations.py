@@ -206,6 +206,7 @@ class EvaluatedInstancesCsvView(_OneEvaluation):
 
     @extend_schema(parameters=[EvaluatedInstanceFilterSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, **url: object) -> StreamingHttpResponse:
+        """The evaluation's instances, as a CSV table."""
         origin = _origin(self.target, caveats_of([self.target])[self.target.pk])
         rows = (origin | row for row in self.instances(request).values(*_INSTANCE_COLUMNS).iterator())
         return csv_response(f"{self.target.layer.name} instances", [*_INSTANCE_COLUMNS, *origin], rows)

@@ -117,6 +117,7 @@ class MeasurementView(_OneMeasurement):
     serializer_class = MeasurementSerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """A measurement and its summary."""
         return Response(MeasurementSerializer(self.target).data)
 
     def delete(self, request: Request, **url: object) -> Response:

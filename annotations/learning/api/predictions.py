@@ -96,6 +96,7 @@ class PredictionView(ScopedView[Prediction]):
     serializer_class = PredictionSerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """A prediction, with its model and settings."""
         return Response(PredictionSerializer(self.target).data)
 
 

@@ -167,6 +167,7 @@ class ReviewView(_OneReview):
     serializer_class = ReviewSerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """A review of a prediction."""
         return Response(ReviewSerializer(self.target).data)
 
     def delete(self, request: Request, **url: object) -> Response:
@@ -198,6 +199,7 @@ class CandidatesView(_OneReview):
 class CandidatesCsvView(_OneReview):
     @extend_schema(parameters=[CandidateFilterSerializer], responses={(200, "text/csv"): OpenApiTypes.STR})
     def get(self, request: Request, **url: object) -> StreamingHttpResponse:
+        """The review's verdicts, as a CSV table."""
         found = self.candidates(request).values(*_COLUMNS, "decided_by__username")
         rows = (row | {"decided_by": row["decided_by__username"]} for row in found.iterator())
         return csv_response(f"{self.target.prediction.name} verdicts", [*_COLUMNS, "decided_by"], rows)

@@ -177,9 +177,11 @@ class ModelView(ScopedView[TrainedModel]):
     serializer_class = ModelSerializer
 
     def get(self, request: Request, **url: object) -> Response:
+        """A model, with its settings and how its training went."""
         return Response(ModelSerializer(_models(self.target.project).get(pk=self.target.pk)).data)
 
     def patch(self, request: Request, **url: object) -> Response:
+        """Rename a model."""
         return self.patch_target(request)
 
     def delete(self, request: Request, **url: object) -> Response:

@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 
 import { api, ApiError, call, type Schemas, useLoad } from "../api";
 import { Await, Badge, Button, Dialog, Empty, Form, formatCount, LinkButton, SelectField, Table } from "../ui";
-import { byId, fetchLabelSets, type Prediction } from "./data";
+import { byId } from "./data";
 import { startMeasurement } from "./MeasureDialog";
 import { describeVoxelSize, isCalibrated } from "./quantities";
 
@@ -35,21 +35,19 @@ export function MeasureVolumes({ primary, ...props }: Props & { primary?: boolea
 }
 
 async function fetchRows(projectId: string): Promise<Row[]> {
-  const fetchPredictions = async (offset: number): Promise<Prediction[]> => {
+  const fetchLayers = async (offset: number): Promise<Schemas["Layer"][]> => {
     const params = { path: { id: projectId }, query: { offset, limit: 1000 } };
-    const { next, results } = await call(api.GET("/api/v1/projects/{id}/predictions/", { params }));
-    return next ? [...results, ...(await fetchPredictions(offset + results.length))] : results;
+    const { next, results } = await call(api.GET("/api/v1/projects/{id}/layers/", { params }));
+    return next ? [...results, ...(await fetchLayers(offset + results.length))] : results;
   };
-  const [volumes, sets, predictions] = await Promise.all([
+  const [volumes, found] = await Promise.all([
     call(api.GET("/api/v1/projects/{id}/volumes/", byId(projectId))),
-    fetchLabelSets(projectId),
-    fetchPredictions(0),
+    fetchLayers(0),
   ]);
-  const layers = [
-    ...sets.toReversed().map(({ layer, volume }) => ({ ...layer, volume, predicted: false })),
-    ...predictions.map((prediction) => ({ ...prediction, predicted: true })),
-  ];
-  return volumes.map((volume) => ({ volume, layers: layers.filter((layer) => layer.volume.id === volume.id) }));
+  const layers = found
+    .map((layer) => ({ ...layer, predicted: layer.kind === "prediction" }))
+    .sort((one, other) => Number(one.predicted) - Number(other.predicted));
+  return volumes.map((volume) => ({ volume, layers: layers.filter((layer) => layer.volume === volume.id) }));
 }
 
 function Choosing({ projectId, onStarted, onClose }: Props & { onClose: () => void }) {

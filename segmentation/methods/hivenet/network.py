@@ -57,7 +57,7 @@ class HVEC(nn.Module):
             if views and self.links:
                 group = self.links[number - 1](views[-1]) + group
             else:
-                group = group.contiguous(memory_format=torch.channels_last_3d)
+                group = group.movedim(1, 4).contiguous().movedim(4, 1)
             if number < 3:
                 views.append(branch(group))
             else:
