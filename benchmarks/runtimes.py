@@ -55,8 +55,11 @@ def main(repeats: int) -> None:
         fold_normalisation(network)
         network.place(_CPU)
         module, tile = _Logits(network).eval(), torch.randn(shape)
-        makers = {"PyTorch, 32 bits": partial(_torch, reduced=None), "ONNX Runtime, 32 bits": _onnx_runtime}
-        makers["OpenVINO, 32 bits"] = partial(_openvino, precision="f32")
+        makers: dict[str, Callable[[nn.Module, Tensor], Runner]] = {
+            "PyTorch, 32 bits": partial(_torch, reduced=None),
+            "ONNX Runtime, 32 bits": _onnx_runtime,
+            "OpenVINO, 32 bits": partial(_openvino, precision="f32"),
+        }
         if reduced := devices.reduced_type(_CPU):
             makers["PyTorch, 16 bits"] = partial(_torch, reduced=reduced)
             makers["OpenVINO, 16 bits"] = partial(_openvino, precision="bf16")

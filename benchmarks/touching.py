@@ -44,7 +44,7 @@ def pairs(stack: Stack, depth_nm: float) -> Iterator[Stack]:
     """For each mitochondrion with a free side, the image around it and its mirror image. They have ids 1 and 2."""
     spacing, shape = np.array(stack.voxel_size, float), stack.image.shape
     for label, place, mask in each_object(stack.labels):
-        if (mask.shape[1:] * spacing[1:]).min() < _LEAST_WIDTH_NM:
+        if min(spacing[1:] * mask.shape[1:]) < _LEAST_WIDTH_NM:
             continue
         box = Box(triple(span.start for span in place), triple(span.stop for span in place))
         around = box.grown(triple(np.ceil(_SURROUNDINGS_NM / spacing)), shape)

@@ -15,7 +15,8 @@ from segmentation.progress import Progress, part
 
 _HALO_NM = 250.0  # About a mitochondrion's radius: how far outside a block the nearest core may lie.
 _MAX_HALO = (16, 96, 96)
-_BOUNDARY_LEVEL = 128
+_BOUNDARY_LEVEL = 48  # Where two are pressed together, a network is far from sure of the border.
+_THICK_BOUNDARY_LEVEL = 128  # Cores must be wide to meet from one thick section to the next.
 _CENTRELINE_LEVEL = 26
 _CORE_SHARE = 0.25  # Of the smallest object. A lesser core is a ripple in the map, not another mitochondrion.
 
@@ -31,7 +32,7 @@ def separate_touching(
     progress: Progress,
 ) -> np.ndarray:
     """Split the components in ``labels``, whose ``sizes`` are given. Returns the sizes of the old and new ids."""
-    cores = Lazy(tuple(labels.shape), np.dtype(bool), lambda box: _cores(maps, box, level))
+    cores = Lazy(tuple(labels.shape), np.dtype(bool), lambda box: _cores(maps, box, level, spacing))
     count = label_components(cores, seeds, progress=part(progress, 0, 0.5))
     core_sizes, owners = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.uint32)
     for box in each_block(labels, part(progress, 0.5, 0.6), "Finding cores"):
@@ -69,10 +70,11 @@ def separate_touching(
     return sizes
 
 
-def _cores(maps: Mapping[str, Readable], box: Box, level: int) -> np.ndarray:
+def _cores(maps: Mapping[str, Readable], box: Box, level: int, spacing: Spacing) -> np.ndarray:
     probability = np.asarray(maps["probability"][box.slices])
     if "boundary" in maps:
-        return (probability >= level) & (np.asarray(maps["boundary"][box.slices]) < _BOUNDARY_LEVEL)
+        border = _BOUNDARY_LEVEL if spacing[0] < 2 * spacing[2] else _THICK_BOUNDARY_LEVEL
+        return (probability >= level) & (np.asarray(maps["boundary"][box.slices]) < border)
     if "centreline" in maps:
         return (probability >= level) & (np.asarray(maps["centreline"][box.slices]) >= _CENTRELINE_LEVEL)
     # With nothing better, a bridge between two objects is where the model is least sure.

@@ -46,12 +46,12 @@ METHOD = shared.network_method(
     name="hivenet",
     title="HIVE-Net",
     guidance="A 3D network that also learns centrelines. Try it on FIB-SEM stacks of long, winding mitochondria, where "
-    "you have labelled solid blocks. It is the slowest network, and gains most from a GPU.",
+    "you have labelled solid blocks. It learns more slowly than the U-Net, and gains most from a GPU.",
     implementation="segmentation.methods.hivenet.network",
     own_options=(*_OPTIONS, *shared.trainer_options(crop=64, batch=3)),
     own_prediction_options=shared.PREDICTOR_OPTIONS,
     presets={
-        "fast": shared.fast_preset(minutes=15, megavoxels_per_second=0.6),
+        "fast": shared.fast_preset(minutes=15, megavoxels_per_second=1.8),
         "paper": Preset(
             "The published configuration, with 3.1 million weights. It needs a GPU.",
             minutes=480,

@@ -102,6 +102,7 @@ class Decoder(nn.Module):
 
 class HIVENet(Network):
     volumetric = True
+    oblique = True
 
     def __init__(self, options: Values, spacing: Spacing) -> None:
         super().__init__(options, spacing)
@@ -127,7 +128,7 @@ class HIVENet(Network):
         z, y, x = total_step([stem_step, *self.steps])
         # A focal branch pools once more. Whole tiles need that to divide evenly; blended ones are each their own grid.
         self.multiple = (z, 2 * y, 2 * x) if light else (z, y, x)
-        self.halo = triple((max(4 * z, 8), 6 * y, 6 * x))
+        self.halo = triple((max(4 * z, 8), 4 * y, 4 * x))
         self.tile_voxels = 1 << 23
         if not light:
             # Large enough for the coarsest focal branch to have something to normalise.

@@ -43,6 +43,11 @@ def test_touching_balls_come_apart_at_their_necks(toy, monkeypatch, maps, block)
     assert sorted(found) == [[1], [2], [3]]
 
 
+@pytest.mark.parametrize(("voxel_size", "count"), [(CUBIC, 3), ((50.0, 10.0, 10.0), 1)])
+def test_a_faint_border_parts_objects_in_thin_slices_only(toy, voxel_size, count):
+    assert instances(toy, {"probability": CHAIN, "boundary": 0.3 * (NEAREST > 7)}, voxel_size).max() == count
+
+
 def test_a_ripple_in_the_boundary_splits_nothing_and_an_object_with_no_core_stays(toy):
     boundary = np.where(distance(14) <= 6, 0.0, 1.0)
     boundary[12, 20:22, 22:24] = 0

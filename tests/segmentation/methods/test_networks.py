@@ -67,12 +67,13 @@ def test_it_finds_balls_after_a_trip_through_its_file(model, tmp_path):
     assert jaccard(maps["probability"] >= 255 * model.instance_options["threshold"], labels) > 0.6
 
 
-def test_tiles_leave_no_seams(model):
+@pytest.mark.parametrize(("shape", "block"), [((3, 37, 330), (2, 64, 150)), ((110, 32, 32), (50, 32, 32))])
+def test_tiles_leave_no_seams(model, shape, block):
     network = base.restore(get_method(model.method).load().fit.args[0], model)
-    image = working(blobs((3, 37, 330), seed=2)[0])
+    image = working(blobs(shape, seed=2)[0])
     whole = probability(network, image)
     assert np.ptp(whole) > 0.1
-    assert np.abs(probability(network, image, (2, 64, 150)) - whole).max() < 0.01
+    assert np.abs(probability(network, image, block) - whole).max() < 0.01
 
 
 @pytest.mark.parametrize("name", NETWORKS)
