@@ -51,7 +51,7 @@ METHOD = shared.network_method(
     own_options=(*_OPTIONS, *shared.trainer_options(crop=64, batch=3)),
     own_prediction_options=shared.PREDICTOR_OPTIONS,
     presets={
-        "fast": shared.fast_preset(minutes=15, megavoxels_per_second=1.8),
+        "fast": shared.fast_preset(minutes=15, megavoxels_per_second=1.6),
         "paper": Preset(
             "The published configuration, with 3.1 million weights. It needs a GPU.",
             minutes=480,

@@ -26,6 +26,7 @@ paths:
   /api/v1/account/tokens/:
     get:
       operationId: account_tokens_list
+      description: Your API tokens, without their secrets.
       tags:
       - account
       security:
@@ -42,6 +43,7 @@ paths:
           description: ''
     post:
       operationId: account_tokens_create
+      description: Create an API token. Its secret is shown only now.
       tags:
       - account
       requestBody:
@@ -63,6 +65,7 @@ paths:
   /api/v1/account/tokens/{id}/:
     delete:
       operationId: account_tokens_destroy
+      description: Revoke an API token.
       parameters:
       - in: path
         name: id
@@ -185,6 +188,7 @@ paths:
   /api/v1/comments/{id}/replies/:
     post:
       operationId: comments_replies_create
+      description: Reply to a comment.
       parameters:
       - in: path
         name: id
@@ -360,6 +364,7 @@ paths:
   /api/v1/evaluations/{id}/instances/csv/:
     get:
       operationId: evaluations_instances_csv_retrieve
+      description: The evaluation's instances, as a CSV table.
       parameters:
       - in: path
         name: id
@@ -484,6 +489,7 @@ paths:
   /api/v1/invitations/{id}/:
     delete:
       operationId: invitations_destroy
+      description: Withdraw an invitation.
       parameters:
       - in: path
         name: id
@@ -676,6 +682,7 @@ paths:
           description: ''
     delete:
       operationId: late_strokes_destroy
+      description: Discard one of your late strokes.
       parameters:
       - in: path
         name: id
@@ -694,6 +701,7 @@ paths:
   /api/v1/layers/{id}/:
     get:
       operationId: layers_retrieve
+      description: A label layer or a prediction.
       parameters:
       - in: path
         name: id
@@ -715,6 +723,7 @@ paths:
           description: ''
     patch:
       operationId: layers_partial_update
+      description: Rename a layer.
       parameters:
       - in: path
         name: id
@@ -784,6 +793,7 @@ paths:
           description: ''
     post:
       operationId: layers_comments_create
+      description: Comment on a point or an instance.
       parameters:
       - in: path
         name: id
@@ -1002,6 +1012,7 @@ paths:
   /api/v1/layers/{id}/instances/:
     get:
       operationId: layers_instances_list
+      description: The layer's instances, with their sizes and boxes.
       parameters:
       - in: path
         name: id
@@ -1061,6 +1072,7 @@ paths:
   /api/v1/layers/{id}/instances/{label}/:
     get:
       operationId: layers_instances_retrieve
+      description: One instance, with a point inside it.
       parameters:
       - in: path
         name: id
@@ -1118,6 +1130,7 @@ paths:
   /api/v1/layers/{id}/late-strokes/:
     get:
       operationId: layers_late_strokes_list
+      description: Your strokes in this layer that came too late for a frozen region.
       parameters:
       - in: path
         name: id
@@ -1772,6 +1785,7 @@ paths:
   /api/v1/layers/{id}/regions/:
     get:
       operationId: layers_regions_list
+      description: The layer's regions, by number.
       parameters:
       - in: path
         name: id
@@ -2013,6 +2027,7 @@ paths:
   /api/v1/measurements/{id}/:
     get:
       operationId: measurements_retrieve
+      description: A measurement and its summary.
       parameters:
       - in: path
         name: id
@@ -2211,6 +2226,7 @@ paths:
   /api/v1/members/{id}/:
     patch:
       operationId: members_partial_update
+      description: Change a member's role.
       parameters:
       - in: path
         name: id
@@ -2237,6 +2253,7 @@ paths:
           description: ''
     delete:
       operationId: members_destroy
+      description: Take a member out of the project.
       parameters:
       - in: path
         name: id
@@ -2273,6 +2290,7 @@ paths:
   /api/v1/models/{id}/:
     get:
       operationId: models_retrieve
+      description: A model, with its settings and how its training went.
       parameters:
       - in: path
         name: id
@@ -2294,6 +2312,7 @@ paths:
           description: ''
     patch:
       operationId: models_partial_update
+      description: Rename a model.
       parameters:
       - in: path
         name: id
@@ -2396,6 +2415,7 @@ paths:
   /api/v1/predictions/{id}/:
     get:
       operationId: predictions_retrieve
+      description: A prediction, with its model and settings.
       parameters:
       - in: path
         name: id
@@ -2480,6 +2500,7 @@ paths:
   /api/v1/projects/:
     get:
       operationId: projects_list
+      description: Your projects, newest first.
       tags:
       - projects
       security:
@@ -2496,6 +2517,7 @@ paths:
           description: ''
     post:
       operationId: projects_create
+      description: Create a project, with you as its owner.
       tags:
       - projects
       requestBody:
@@ -2517,6 +2539,7 @@ paths:
   /api/v1/projects/{id}/:
     get:
       operationId: projects_retrieve
+      description: A project, and your role in it.
       parameters:
       - in: path
         name: id
@@ -2538,6 +2561,7 @@ paths:
           description: ''
     patch:
       operationId: projects_partial_update
+      description: Change a project's name or description.
       parameters:
       - in: path
         name: id
@@ -2977,6 +3001,42 @@ paths:
                 items:
                   $ref: '#/components/schemas/LabelSet'
           description: ''
+  /api/v1/projects/{id}/layers/:
+    get:
+      operationId: projects_layers_list
+      description: The label layers and predictions of all the project's volumes,
+        newest first.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - name: limit
+        required: false
+        in: query
+        description: Number of results to return per page.
+        schema:
+          type: integer
+      - name: offset
+        required: false
+        in: query
+        description: The initial index from which to return the results.
+        schema:
+          type: integer
+      tags:
+      - projects
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/PaginatedLayerList'
+          description: ''
   /api/v1/projects/{id}/learning-plan/:
     get:
       operationId: projects_learning_plan_retrieve
@@ -3083,6 +3143,7 @@ paths:
   /api/v1/projects/{id}/members/:
     get:
       operationId: projects_members_list
+      description: The project's members and their roles.
       parameters:
       - in: path
         name: id
@@ -3241,6 +3302,7 @@ paths:
   /api/v1/projects/{id}/regions/:
     get:
       operationId: projects_regions_list
+      description: The regions of all the project's layers.
       parameters:
       - in: query
         name: assignee
@@ -3304,6 +3366,7 @@ paths:
   /api/v1/projects/{id}/review-policy/:
     get:
       operationId: projects_review_policy_retrieve
+      description: Whether regions count only once they are approved.
       parameters:
       - in: path
         name: id
@@ -3325,6 +3388,7 @@ paths:
           description: ''
     patch:
       operationId: projects_review_policy_partial_update
+      description: Set whether regions count only once they are approved.
       parameters:
       - in: path
         name: id
@@ -3892,6 +3956,7 @@ paths:
   /api/v1/reviews/{id}/:
     get:
       operationId: reviews_retrieve
+      description: A review of a prediction.
       parameters:
       - in: path
         name: id
@@ -4178,6 +4243,7 @@ paths:
   /api/v1/reviews/{id}/candidates/csv/:
     get:
       operationId: reviews_candidates_csv_retrieve
+      description: The review's verdicts, as a CSV table.
       parameters:
       - in: path
         name: id
@@ -4432,6 +4498,7 @@ paths:
   /api/v1/status/:
     get:
       operationId: status_retrieve
+      description: The site's workers, queues and disk.
       tags:
       - status
       security:
@@ -4447,6 +4514,7 @@ paths:
   /api/v1/uploads/{id}/:
     get:
       operationId: uploads_retrieve
+      description: An upload, and how much of each file has arrived.
       parameters:
       - in: path
         name: id
@@ -4468,6 +4536,7 @@ paths:
           description: ''
     delete:
       operationId: uploads_destroy
+      description: Abandon an upload, and remove its files.
       parameters:
       - in: path
         name: id
@@ -4639,6 +4708,7 @@ paths:
   /api/v1/users/:
     get:
       operationId: users_list
+      description: Every account, by name.
       tags:
       - users
       security:
@@ -4679,6 +4749,7 @@ paths:
   /api/v1/volumes/{id}/:
     get:
       operationId: volumes_retrieve
+      description: A volume's shape, voxel size and levels.
       parameters:
       - in: path
         name: id
@@ -4770,6 +4841,7 @@ paths:
           description: ''
     post:
       operationId: volumes_layers_create
+      description: 'Add a label layer: empty, or a copy.'
       parameters:
       - in: path
         name: id
@@ -8143,6 +8215,29 @@ components:
           type: array
           items:
             $ref: '#/components/schemas/Job'
+    PaginatedLayerList:
+      type: object
+      required:
+      - count
+      - results
+      properties:
+        count:
+          type: integer
+          example: 123
+        next:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=400&limit=100
+        previous:
+          type: string
+          nullable: true
+          format: uri
+          example: http://api.example.org/accounts/?offset=200&limit=100
+        results:
+          type: array
+          items:
+            $ref: '#/components/schemas/Layer'
     PaginatedListedRegionList:
       type: object
       required:
