@@ -18,12 +18,12 @@ from segmentation.grid import Box, triple
 from segmentation.instances import find_instances
 from segmentation.instances.tables import each_object
 from segmentation.methods.model import Model
+from segmentation.metrics import evaluate
 from segmentation.prediction import predict
 
 _DEPTHS_NM = (0, 20, 40)
 _SURROUNDINGS_NM = 300
 _LEAST_WIDTH_NM = 200
-_MATCH_IOU = 0.5
 
 
 @click.command(help=__doc__)
@@ -68,18 +68,8 @@ def matched(model: Model, pair: Stack) -> list[bool]:
     for separate in (False, True):
         labels = np.zeros(pair.image.shape, np.uint32)
         find_instances(model, maps, labels, voxel_size=pair.voxel_size, options={"separate": separate})
-        (one, first), (other, second) = (_best(labels, pair.labels == label) for label in (1, 2))
-        results.append(one != other and min(first, second) > _MATCH_IOU)
+        results.append(evaluate(labels, pair.labels).instances_3d.tp == 2)
     return results
-
-
-def _best(labels: np.ndarray, truth: np.ndarray) -> tuple[int, float]:
-    """The predicted id with the highest IoU, and that IoU."""
-    sizes = np.bincount(labels.ravel())
-    shared = np.bincount(labels[truth], minlength=len(sizes))
-    shared[0] = 0
-    iou = shared / (sizes + truth.sum() - shared)
-    return int(iou.argmax()), float(iou.max())
 
 
 if __name__ == "__main__":

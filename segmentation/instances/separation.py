@@ -10,7 +10,7 @@ from segmentation.grid import Box, Readable, Writable, triple
 from segmentation.instances.specks import sure_level
 from segmentation.instances.tables import each_block, each_object
 from segmentation.prediction.resampling import Lazy
-from segmentation.prediction.working import Spacing
+from segmentation.prediction.working import Spacing, has_thick_sections
 from segmentation.progress import Progress, part
 
 _HALO_NM = 250.0  # About a mitochondrion's radius: how far outside a block the nearest core may lie.
@@ -73,7 +73,7 @@ def separate_touching(
 def _cores(maps: Mapping[str, Readable], box: Box, level: int, spacing: Spacing) -> np.ndarray:
     probability = np.asarray(maps["probability"][box.slices])
     if "boundary" in maps:
-        border = _BOUNDARY_LEVEL if spacing[0] < 2 * spacing[2] else _THICK_BOUNDARY_LEVEL
+        border = _THICK_BOUNDARY_LEVEL if has_thick_sections(spacing) else _BOUNDARY_LEVEL
         return (probability >= level) & (np.asarray(maps["boundary"][box.slices]) < border)
     if "centreline" in maps:
         return (probability >= level) & (np.asarray(maps["centreline"][box.slices]) >= _CENTRELINE_LEVEL)

@@ -36,6 +36,11 @@ def is_isotropic(size: VoxelSize) -> bool:
     return bool(z and y and x and max(z, y, x) <= 1.35 * min(z, y, x))
 
 
+def has_thick_sections(spacing: Spacing) -> bool:
+    """Whether a slice is at least two pixels thick, so that outlines jump from one to the next."""
+    return spacing[0] >= 2 * spacing[2]
+
+
 def nominal_size(*sizes: VoxelSize) -> Spacing:
     """Along each axis the first size that is known. Failing that, voxels are taken for cubes."""
     z, y, x = (next((size for size in axis if size), None) for axis in zip(*sizes, strict=True))

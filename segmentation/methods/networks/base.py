@@ -14,7 +14,7 @@ from segmentation.methods.model import Model
 from segmentation.methods.networks.layers import Unit
 from segmentation.methods.networks.losses import cross_entropy, dice_loss
 from segmentation.methods.options import Values
-from segmentation.prediction.working import Spacing, nominal_size
+from segmentation.prediction.working import Spacing, has_thick_sections, nominal_size
 from segmentation.training.examples import Truth, WorkingExample
 
 Maps = dict[str, Tensor]
@@ -70,7 +70,7 @@ class Network(nn.Module):
         """What to learn, from 0 to 1, for a large block of labels."""
         targets = {"probability": truth.foreground}
         if self.options["boundary"]:
-            targets["boundary"] = boundary_band(truth, across_slices=self.spacing[0] < 2 * self.spacing[2])
+            targets["boundary"] = boundary_band(truth, across_slices=not has_thick_sections(self.spacing))
         return targets
 
     def plane_targets(self, truth: Truth) -> dict[str, np.ndarray]:

@@ -20,7 +20,7 @@ from segmentation.methods.networks.optimisers import make_optimisers, rate_facto
 from segmentation.methods.networks.options import VIEW_STEP
 from segmentation.methods.networks.pool import Pool
 from segmentation.methods.networks.predictor import NetworkPredictor
-from segmentation.prediction.working import is_isotropic, nominal_size
+from segmentation.prediction.working import has_thick_sections, is_isotropic, nominal_size
 from segmentation.training.validation import ValidationSet
 
 _CHECKS = (0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9)  # Shares of the budget at which to validate, besides its end.
@@ -141,7 +141,7 @@ class Trainer:
         for optimiser in self._optimisers:
             optimiser.param_groups[0]["lr"] = rate * (_FINE_TUNING_RATE if self._run.start_from else 1)
         network = self._network
-        thick = network.spacing[0] >= 2 * network.spacing[2]
+        thick = has_thick_sections(network.spacing)
         while True:
             cropper = Cropper(state.crop, network.context, options["augmentation"], thick, network.oblique)
             images, targets = cropper.batch(blocks, state.batch, np.random.default_rng([self._run.seed, state.step]))
