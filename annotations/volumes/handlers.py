@@ -114,9 +114,9 @@ def _prepare(
             voxel_size=image.voxel_size,
             user=run.job.created_by,
             slice_numbers=image.slice_numbers,
+            left_out=image.left_out,
             progress=part(progress, 0.05, 1),
         )
     volume.source, volume.warnings = name, [upload_reading.for_pages(warning) for warning in image.warnings]
     volume.placing = image.geometry and asdict(image.geometry)
-    volume.left_out = " ".join(map(str, image.left_out))
     return volume

@@ -7,6 +7,7 @@ from django.db import models
 from mitoweb.accounts.models import User
 from mitoweb.jobs.models import Batch, Job
 from mitoweb.projects.models import Project, Resource
+from segmentation.alignment.findings import StackCheck
 from segmentation.file_names import long_form
 from segmentation.grid import Box, Triple, VoxelSize, triple
 from segmentation.hints import Hints, TissueMark
@@ -23,11 +24,12 @@ UNLISTED = (
     "fingerprint",
     "scale_bar",
     "placing",
+    "lineage",
 )
 """The fields of a volume that are slow to read and that no list needs."""
 OUTLINE = (
     "project", "name", "group", "factors", "source", "source_path", "depth", "height", "width",
-    "voxel_z_nm", "voxel_y_nm", "voxel_x_nm",
+    "voxel_z_nm", "voxel_y_nm", "voxel_x_nm", "stack_check",
 )  # fmt: skip
 """Those that a list of something else needs."""
 
@@ -66,6 +68,13 @@ class Volume(Resource):
         null=True, help_text="A burnt-in `ScaleBar`. Empty: it has none. Null: not yet sought."
     )
     placing = models.JSONField(null=True, help_text="The fields of its file's `Geometry`, if that had any.")
+    stack_check = models.JSONField(null=True, help_text="The fields of its `StackCheck`. Null: not yet checked.")
+    lineage = models.JSONField(
+        default=list, help_text="The `Derivation`s that made it of its original, in order, if it is a derived volume."
+    )
+    original = models.CharField(
+        max_length=32, blank=True, db_index=True, help_text="That original's fingerprint or, if it has none, its id."
+    )
 
     def __str__(self) -> str:
         return self.name
@@ -89,6 +98,20 @@ class Volume(Resource):
     def hints(self) -> Hints:
         boxes = ((Box(triple(mark["start"]), triple(mark["stop"])), mark["tissue"]) for mark in self.tissue_marks)
         return Hints(tuple(TissueMark(*mark) for mark in boxes), self.mitochondrion_px)
+
+    @property
+    def checked(self) -> StackCheck:
+        return StackCheck.from_json(self.stack_check)
+
+    @property
+    def bad_slices(self) -> list[int]:
+        """Those that are blank, damaged or repeated, or keep the place of a lost section."""
+        return self.checked.bad_slices if self.stack_check else []
+
+    @property
+    def stack_warnings(self) -> list[str]:
+        """What is wrong with its sections, for every measurement and report to pass on."""
+        return self.checked.warnings if self.stack_check else []
 
     @property
     def path(self) -> Path:

@@ -12,13 +12,16 @@ from annotations.volumes.models import Volume
 from mitoweb.accounts.models import User
 from mitoweb.jobs.running import Run
 from mitoweb.projects.models import Project
+from segmentation.alignment.checking import check_stack
+from segmentation.alignment.findings import StackCheck
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize
 from segmentation.hints import Hinted
 from segmentation.io import Pyramid, write_pyramid
 from segmentation.io.display import survey_greys
 from segmentation.io.fingerprint import fingerprint
+from segmentation.io.missing import closed_gaps
 from segmentation.io.pyramid import group_attributes, set_attributes
-from segmentation.progress import Progress, silent
+from segmentation.progress import Progress, part, silent
 
 
 def prepare_volume(
@@ -31,13 +34,18 @@ def prepare_volume(
     synthetic: bool = False,
     user: User | None = None,
     slice_numbers: Sequence[int] | None = None,
+    left_out: Sequence[int] = (),
+    lost: Sequence[int] = (),
     progress: Progress = silent,
 ) -> Volume:
-    """Write a volume's pyramid into ``folder``, and return its row, unsaved. In a job, `keep_volume` follows."""
+    """Write a volume's pyramid into ``folder``, and return its row, unsaved. In a job, `keep_volume` follows.
+
+    ``slice_numbers``, ``left_out`` and ``lost`` are those of its `Source`.
+    """
     pk = uuid.uuid4()
     volume = Volume(pk=pk, project=project, name=name[:255], store=f"volumes/{pk}.zarr", synthetic=synthetic)
     path = folder / volume.path.name
-    write_pyramid(path, array, voxel_size=voxel_size, labels=False, progress=progress)
+    write_pyramid(path, array, voxel_size=voxel_size, labels=False, progress=part(progress, 0, 0.85))
     pyramid = Pyramid(path)
     volume.depth, volume.height, volume.width = pyramid.shape
     volume.voxel_z_nm, volume.voxel_y_nm, volume.voxel_x_nm = voxel_size
@@ -45,7 +53,14 @@ def prepare_volume(
     volume.fingerprint = fingerprint(pyramid.levels[0])
     _set_greys(volume, pyramid.levels[0])
     volume.numbering = " ".join(map(str, slice_numbers or ()))
+    volume.left_out = " ".join(map(str, left_out))
+    volume.stack_check = check_of(volume, pyramid, lost, part(progress, 0.85, 1)).as_json()
     return volume
+
+
+def check_of(volume: Volume, pyramid: Pyramid, lost: Sequence[int] = (), progress: Progress = silent) -> StackCheck:
+    gaps = closed_gaps(volume.depth, volume.slice_numbers, [int(number) for number in volume.left_out.split()])
+    return check_stack(pyramid.levels[0], lost=lost, closed_gaps=gaps, small=pyramid.levels[-1], progress=progress)
 
 
 def _set_greys(volume: Volume, image: Readable) -> None:
