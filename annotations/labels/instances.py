@@ -5,6 +5,7 @@ import math
 import operator
 from collections import Counter
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from django.db import transaction
@@ -19,9 +20,11 @@ from segmentation.editing.runs import NO_RUNS, row_runs
 from segmentation.errors import InputError
 from segmentation.grid import Box, Triple, triple
 from segmentation.io import level_shapes
+from segmentation.morphometry import centreline_of_runs, spacing_of
 
 _MESH_VOXELS = 2_000_000
 _MESH_TRIANGLES = 400_000
+_CENTRELINE_VOXELS = 32_000_000
 _MANY = 8
 _NO_BOX = Box((0, 0, 0), (0, 0, 0))
 
@@ -170,15 +173,31 @@ def point_inside(layer: Layer, row: Instance) -> Triple:
     raise InputError(f"Instance {row.label} has just been removed.")
 
 
-def mesh(layer: Layer, row: Instance) -> tuple[np.ndarray, np.ndarray]:
-    """Vertices in voxels and triangles. A large or intricate instance is taken from a coarser grid."""
+def _runs_at_a_level(layer: Layer, row: Instance, most_voxels: int) -> tuple[np.ndarray, np.ndarray]:
+    """Its row runs on the finest grid on which its box is no larger, and the size of that grid's cells in voxels."""
     level, coarsest = 0, len(level_shapes(layer.volume.shape)) - 1
-    while row.box.size >> 2 * level > _MESH_VOXELS and level < coarsest:
+    while row.box.size >> 2 * level > most_voxels and level < coarsest:
         level += 1
     box = Box((row.z0, row.y0 >> level, row.x0 >> level), (row.z1, -(-row.y1 >> level), -(-row.x1 >> level)))
     slabs = box.blocks((8, *layer.volume.shape[1:]))
     runs = [row_runs(read_values(layer, slab, level=level) == row.label, slab.start)[:, :4] for slab in slabs]
-    vertices, triangles, _ = surface_of_runs(
-        np.concatenate([NO_RUNS, *runs]), most_voxels=4 * _MESH_VOXELS, most_triangles=_MESH_TRIANGLES
-    )
-    return vertices * (1, 1 << level, 1 << level), triangles
+    return np.concatenate([NO_RUNS, *runs]), np.array([1, 1 << level, 1 << level])
+
+
+def mesh(layer: Layer, row: Instance) -> tuple[np.ndarray, np.ndarray]:
+    """Vertices in voxels and triangles. A large or intricate instance is taken from a coarser grid."""
+    runs, cell = _runs_at_a_level(layer, row, _MESH_VOXELS)
+    vertices, triangles, _ = surface_of_runs(runs, most_voxels=4 * _MESH_VOXELS, most_triangles=_MESH_TRIANGLES)
+    return vertices * cell, triangles
+
+
+def centreline(layer: Layer, row: Instance) -> dict[str, list[Any]]:
+    """As `CentrelineSerializer` describes it. A very large instance is taken from a coarser grid."""
+    runs, cell = _runs_at_a_level(layer, row, _CENTRELINE_VOXELS)
+    if not len(runs):
+        return {"points": [], "radii": [], "parents": []}
+    flat = layer.volume.depth == 1
+    spacing = spacing_of(layer.volume.voxel_size, flat=flat)[0]
+    points, radii, parents = centreline_of_runs(runs, spacing * cell, flat=flat)
+    points, radii = points / spacing + cell / 2, radii / spacing[2]
+    return {"points": points.round(2).tolist(), "radii": radii.round(2).tolist(), "parents": parents.tolist()}

@@ -112,6 +112,18 @@ class LocatedInstanceSerializer(InstanceSerializer):
         fields = [*InstanceSerializer.Meta.fields, "point"]
 
 
+class CentrelineSerializer(serializers.Serializer[None]):
+    points = serializers.ListField(
+        child=serializers.ListField(child=serializers.FloatField()),
+        help_text="Z, Y, X in voxels, like the mesh's vertices: voxel 0 spans 0 to 1.",
+    )
+    radii = serializers.ListField(child=serializers.FloatField(), help_text="In voxel widths along X.")
+    parents = serializers.ListField(
+        child=serializers.IntegerField(),
+        help_text="The index of the earlier point to which each is joined, or -1 where a piece begins.",
+    )
+
+
 class InstanceOrderSerializer(serializers.Serializer[None]):
     ordering = serializers.ChoiceField(
         [sign + name for name in ("id", "voxels", "first_slice", "slices") for sign in ("", "-")], default="id"

@@ -44,6 +44,7 @@ _of_a_layer = [
     path("instances/", views.InstancesView.as_view()),
     path("instances/<int:label>/", views.InstanceView.as_view()),
     path("instances/<int:label>/mesh/", views.MeshView.as_view()),
+    path("instances/<int:label>/centreline/", views.CentrelineView.as_view()),
 ]
 
 urlpatterns = [

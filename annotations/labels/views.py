@@ -156,3 +156,10 @@ class MeshView(_LayerReadView):
         vertices, triangles = instances.mesh(self.target, self.instance(label))
         parts = np.array([len(vertices), len(triangles)], "<u4"), vertices.astype("<f4"), triangles.astype("<u4")
         return HttpResponse(b"".join(part.tobytes() for part in parts), content_type=BINARY)
+
+
+class CentrelineView(_LayerReadView):
+    @extend_schema(responses=serializers.CentrelineSerializer)
+    def get(self, request: Request, label: int, **url: object) -> Response:
+        """The line along which the instance's length is measured."""
+        return Response(instances.centreline(self.target, self.instance(label)))

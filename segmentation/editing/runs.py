@@ -100,6 +100,32 @@ def apart(runs: np.ndarray, gap: int) -> Iterator[np.ndarray]:
             yield runs
 
 
+def overlapping(starts: np.ndarray, stops: np.ndarray, low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    """(2, n): each span from ``low`` to ``high``, with each flat run that it overlaps. The runs are in order."""
+    first = np.searchsorted(stops, low, side="right")
+    count = np.searchsorted(starts, high) - first
+    return np.stack([np.repeat(np.arange(len(low)), count), spread(first, count)])
+
+
+def components(links: np.ndarray, count: int) -> np.ndarray:
+    """For each of ``count`` things, of which the (2, n) ``links`` join pairs, the number of its group."""
+    graph = sparse.coo_array((np.ones(links.shape[1], bool), tuple(links)), shape=(count, count))
+    return np.asarray(sparse.csgraph.connected_components(graph, directed=False)[1], np.int64)
+
+
+def part_of_each(starts: np.ndarray, stops: np.ndarray, row: np.ndarray | int, plane: np.ndarray | int) -> np.ndarray:
+    """The 26-connected part of each flat run. They are in order, in an array with a spare column, row and slice.
+
+    ``row`` and ``plane`` are its strides. Steps are joined one at a time, so few links are in memory at once.
+    """
+    part = np.arange(len(starts))
+    for step in (0, row, plane, plane - row, plane + row):
+        links = part[overlapping(starts, stops, starts + step - 1, stops + step + 1)]
+        if (links := links[:, links[0] != links[1]]).size:
+            part = components(links, part.max() + 1)[part]
+    return part
+
+
 def connected_parts(runs: np.ndarray) -> list[np.ndarray]:
     """Group row runs that do not overlap into 26-connected parts, the largest first.
 
@@ -110,14 +136,6 @@ def connected_parts(runs: np.ndarray) -> list[np.ndarray]:
     starts = (runs[:, 0] * height + runs[:, 1]) * width + runs[:, 2]
     order = np.argsort(starts)
     runs, starts = runs[order], starts[order]
-    stops = starts + runs[:, 3]
-    links = []
-    for rows_on in (0, 1, height - 1, height, height + 1):
-        first = np.searchsorted(stops, starts + rows_on * width)
-        count = np.searchsorted(starts, stops + rows_on * width, side="right") - first
-        links.append([np.repeat(np.arange(len(runs)), count), spread(first, count)])
-    one, other = np.concatenate(links, axis=1)
-    graph = sparse.coo_array((np.ones(len(one), bool), (one, other)), shape=(len(runs), len(runs)))
-    _, part = sparse.csgraph.connected_components(graph, directed=False)
+    part = part_of_each(starts, starts + runs[:, 3], width, height * width)
     groups = np.split(runs[np.argsort(part, kind="stable")], np.cumsum(np.bincount(part))[:-1])
     return sorted(groups, key=lambda group: -group[:, 3].sum())

@@ -2,7 +2,9 @@
 
 from segmentation.morphometry._cautions import for_a_study as for_a_study
 from segmentation.morphometry._measure import Measurements, measure
+from segmentation.morphometry._measure import spacing_of as spacing_of
 from segmentation.morphometry._meshes import instance_meshes
 from segmentation.morphometry._meshes import noted_meshes as noted_meshes
+from segmentation.morphometry._skeletons import centreline_of_runs as centreline_of_runs
 
 __all__ = ["Measurements", "instance_meshes", "measure"]

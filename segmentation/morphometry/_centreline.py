@@ -6,109 +6,83 @@ and it needs no resampling of anisotropic voxels.
 """
 
 import math
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
 
-from segmentation.morphometry._crofton import HALF_NEIGHBOURHOOD
-from segmentation.morphometry._runs import BATCH, Floats, Ints, Runs, numbering, repeated, scatter
+from segmentation.editing.runs import components
+from segmentation.morphometry._cells import Cells, cells_of, shells_of
+from segmentation.morphometry._crofton import Crofton
+from segmentation.morphometry._cross_sections import CrossSections, neck_diameter
+from segmentation.morphometry._runs import Floats, Ints, Runs, repeated, scatter
+from segmentation.morphometry._topology import without_small_holes
 
-_CELLS_PER_RADIUS = 4
-_MOST_CELLS = 300_000
-"""If they were full. Cells are whole voxels and a sponge's are half empty, so up to twice as many are allowed."""
 _SHORTEST_BRANCH = 3.0  # In radii from the junction's centre, so a branch stands out by a diameter.
 _SHORTEST_LOOP = 7  # In shells. A ring with any hole to speak of is longer.
+_TAPER = 1.02  # An end tapers for as long as each shell is this much wider than the one before.
+_NECK = 0.75  # Of the mean diameter. What is narrower may be too short for the cells, and is measured on the voxels.
+_MOST_NECKS = 4
 
 _Graph = dict[int, set[int]]
 
 
+class Tree(NamedTuple):
+    """One instance's centreline, in the unit of the spacing."""
+
+    points: Floats
+    """(n, 3): Z, Y, X from the centre of the first voxel."""
+    radii: Floats
+    parents: Ints
+    """The earlier point to which each is joined, or -1."""
+
+
 @dataclass(frozen=True)
-class _Cells:
-    """Instances on coarser grids, each on its own."""
+class Centrelines:
+    """Lengths are in the unit of the spacing. The first four have a value for each instance."""
 
+    length: Floats
+    branches: Ints
+    mean_diameter: Floats
+    min_diameter: Floats
+    graph: _Graph
+    """The neighbours of each node that is on a centreline. The rest have a value for each node."""
     owner: Ints
-    position: Floats
-    voxels: Floats
-    pairs: tuple[Ints, Ints]
-    distance: Floats
-    """Between the two cells of each neighbouring pair."""
-    longest_step: Floats
-    """Of each instance."""
+    centre: Floats
+    radius: Floats
+    ends: Floats
+    """(n, 2, 3): where a tip's centreline meets the border, twice, or both ends of a node with no neighbour."""
 
-    def graph(self, chosen: np.ndarray | slice = slice(None)) -> csr_array:
-        one, other = self.pairs
-        count = len(self.voxels)
-        rows = np.searchsorted(one[chosen], np.arange(count + 1))
-        return csr_array((self.distance[chosen], other[chosen].astype(np.int32), rows.astype(np.int32)), (count, count))
-
-
-def _cut(start: Ints, length: Ints, factor: Ints, strides: Ints, base: Ints) -> tuple[Ints, Floats]:
-    """Cut runs at the cells' borders. For each piece: its cell, then its voxels and the sums of their Z, Y and X."""
-    first, stop = start[:, 2] // factor[:, 2], start[:, 2] + length
-    pieces = (stop - 1) // factor[:, 2] - first + 1
-    run = np.repeat(np.arange(len(pieces)), pieces)
-    column, width = first[run] + np.arange(len(run)) - (np.cumsum(pieces) - pieces)[run], factor[run, 2]
-    left, right = np.maximum(column * width, start[run, 2]), np.minimum((column + 1) * width, stop[run])
-    sums = np.array([np.ones(len(run)), start[run, 0], start[run, 1], (left + right - 1) / 2]) * (right - left)
-    return (base + (start[:, :2] // factor[:, :2] * strides[:, :2]).sum(axis=1))[run] + column, sums
-
-
-def _filled(runs: Runs, factor: Ints, strides: Ints, base: Ints) -> tuple[Ints, Floats] | None:
-    """The cells that hold anything, with their sums. None once they are too many, as only a lone instance's can be."""
-    keys, sums = np.zeros(0, np.int64), np.zeros((4, 0))
-    for at in range(0, len(runs.length), BATCH):
-        own, start, length = (each[at : at + BATCH] for each in (runs.owner, runs.start, runs.length))
-        more_keys, more = _cut(start - runs.low[own], length, factor[own], strides[own], base[own])
-        keys, cell = np.unique(np.concatenate([keys, more_keys]), return_inverse=True)
-        if len(keys) > 2 * _MOST_CELLS:
-            return None
-        sums = np.array([np.bincount(cell, row) for row in np.hstack([sums, more])])
-    return keys, sums
+    def trees(self) -> list[Tree]:
+        """One for each instance. Each piece has a root, and a ring ends on a copy of the point that closes it."""
+        rows: list[list[tuple[Floats, float, int]]] = [[] for _ in self.length]
+        reached: set[int] = set()
+        walked: set[tuple[int, int]] = set()
+        for root in sorted(self.graph, key=lambda at: len(self.graph[at]) > 1):
+            if root in reached:
+                continue
+            own, waiting = rows[self.owner[root]], [(root, -1)]
+            if len(self.graph[root]) < 2:
+                own.append((self.ends[root, 1], self.radius[root], -1))
+                waiting = [(root, len(own) - 1)]
+            while waiting:
+                at, parent = waiting.pop()
+                own.append((self.centre[at], self.radius[at], parent))
+                onward = sorted(other for other in self.graph[at] if (other, at) not in walked and at not in reached)
+                walked.update((at, other) for other in onward)
+                waiting += [(other, len(own) - 1) for other in onward]
+                reached.add(at)
+                if len(self.graph[at]) < 2 and not onward:
+                    own.append((self.ends[at, 0], self.radius[at], len(own) - 1))
+        return [Tree(*map(np.array, zip(*own, strict=True))) for own in rows]
 
 
-def _cells(runs: Runs, spacing: Floats, radius: Floats, flat: bool) -> _Cells:
-    used = spacing[1:] if flat else spacing
-    side = np.maximum(radius / _CELLS_PER_RADIUS, (runs.voxels * used.prod() / _MOST_CELLS) ** (1 / len(used)))
-    while True:
-        factor = np.maximum(side[:, None] // spacing, 1).astype(np.int64)
-        base, strides = numbering((runs.high - runs.low) // factor + 2)
-        if filled := _filled(runs, factor, strides, base):
-            break
-        side = ((factor + 1.001) * spacing).min(axis=1)
-    keys, sums = filled
-    owner, voxels, position = np.searchsorted(base, keys, "right") - 1, sums[0], (sums[1:] / sums[0]).T * spacing
-
-    steps = HALF_NEIGHBOURHOOD[: 4 if flat else 13]
-    wanted = (strides @ steps.T)[owner]
-    wanted += keys[:, None]
-    found = np.searchsorted(keys, wanted)
-    one, step = np.nonzero(keys.take(found, mode="clip") == wanted)
-    lengths = np.linalg.norm(steps * factor[:, None] * spacing, axis=2)
-    return _Cells(owner, position, voxels, (one, found[one, step]), lengths[owner[one], step], lengths.max(axis=1))
-
-
-def _shell_parts(cells: _Cells, thickness: Floats) -> Ints:
-    graph = cells.graph()
-    _, piece = connected_components(graph, directed=False)
-    distance = dijkstra(graph, directed=False, indices=np.unique(piece, return_index=True)[1], min_only=True)
-    farthest_first = np.argsort(-distance, kind="stable")
-    tips = farthest_first[np.unique(piece[farthest_first], return_index=True)[1]]
-    shell = dijkstra(graph, directed=False, indices=tips, min_only=True) // thickness[cells.owner]
-    one, other = cells.pairs
-    return connected_components(cells.graph(shell[one] == shell[other]), directed=False)[1].astype(np.int64)
-
-
-def _joined(cells: _Cells, node: Ints, count: int) -> _Graph:
-    """Join touching nodes, the broadest contacts first, without the short loops that a rough surface makes."""
-    one, other = (node[side] for side in cells.pairs)
-    one, other = one[one != other], other[one != other]
-    edges, contacts = np.unique(np.minimum(one, other) * count + np.maximum(one, other), return_counts=True)
+def _joined(contacts: Ints, count: int) -> _Graph:
+    """Join touching nodes, without the short loops that a rough surface makes."""
     graph: _Graph = {index: set() for index in range(count)}
-    for edge in edges[np.argsort(-contacts, kind="stable")].tolist():
-        a, b = divmod(edge, count)
+    for a, b in contacts.tolist():
         if not _are_near(graph, a, b):
             graph[a].add(b)
             graph[b].add(a)
@@ -136,8 +110,8 @@ def _from_tip(graph: _Graph, tip: int) -> list[int]:
     return path
 
 
-def _overhangs(cells: _Cells, node: Ints, centre: Floats, graph: _Graph, pixel: Floats) -> Floats:
-    """How far each tip's voxels go beyond its centre, and for a node with no neighbour, how long it is."""
+def _ends(cells: Cells, node: Ints, centre: Floats, graph: _Graph, pixel: Floats) -> Floats:
+    """`Centrelines.ends`."""
     order = np.argsort(node, kind="stable")
     points, firsts = cells.position[order], np.searchsorted(node[order], np.arange(len(centre)))
 
@@ -149,15 +123,16 @@ def _overhangs(cells: _Cells, node: Ints, centre: Floats, graph: _Graph, pixel: 
         farthest = np.maximum.reduceat(along, firsts)
         behind = repeated(farthest, firsts, len(along)) - along
         layer = np.minimum.reduceat(np.where(behind > pixel.max() / 100, behind, np.inf), firsts)
-        return np.asarray(farthest + np.minimum(layer, np.linalg.norm(direction * pixel, axis=1)) / 2)
+        farthest += np.minimum(layer, np.linalg.norm(direction * pixel, axis=1)) / 2
+        return np.asarray(origin + direction * farthest[:, None])
 
     before = np.array([next(iter(neighbours), index) for index, neighbours in graph.items()])
-    found, alone = reach(centre, centre - centre[before]), before == np.arange(len(centre))
+    found, alone = np.stack([reach(centre, centre - centre[before])] * 2, axis=1), before == np.arange(len(centre))
     if alone.any():
         middle = np.add.reduceat(points, firsts) / np.bincount(node)[:, None]
         offsets, axis = points - middle[node[order]], np.zeros_like(centre)
         axis[alone] = np.linalg.eigh(scatter(offsets, offsets, firsts)[alone] + np.diag(pixel**2))[1][:, :, -1]
-        found[alone] = (reach(middle, axis) + reach(middle, -axis))[alone]
+        found[alone] = np.stack([reach(middle, axis), reach(middle, -axis)], axis=1)[alone]
     return found
 
 
@@ -177,24 +152,88 @@ def _prune(graph: _Graph, centre: list[list[float]], overhang: list[float], shor
                 pruned = True
 
 
-def centrelines(runs: Runs, spacing: Floats, radius: Floats, *, flat: bool) -> tuple[Floats, Ints]:
-    """Each instance's length from tip to tip, summed over its branches, and their number.
+def _tapering(graph: _Graph, width: list[float]) -> list[int]:
+    """The nodes from each tip inwards, for as long as they widen."""
+    found = []
+    for tip in (node for node, neighbours in graph.items() if len(neighbours) == 1):
+        found.append(tip)
+        for outer, inner in pairwise(_from_tip(graph, tip)):
+            if outer != tip and width[inner] < _TAPER * width[outer]:
+                break
+            found.append(inner)
+    return found
 
-    ``radius`` is a rough half thickness. A branch is a stretch between tips and junctions, and a ring or blob has one.
-    """
-    cells = _cells(runs, spacing, radius, flat)
-    thickness = np.maximum(radius, cells.longest_step)
-    node = _shell_parts(cells, thickness)
-    weight = np.bincount(node, cells.voxels)
-    centre = np.column_stack([np.bincount(node, axis * cells.voxels) / weight for axis in cells.position.T])
-    owner = np.empty(len(weight), np.int64)
-    owner[node] = cells.owner
-    graph = _joined(cells, node, len(weight))
-    overhang = _overhangs(cells, node, centre, graph, spacing * (not flat, 1, 1))
-    _prune(graph, centre.tolist(), overhang.tolist(), (_SHORTEST_BRANCH * thickness[owner]).tolist())
 
-    a, b = np.array([(a, b) for a in graph for b in graph[a] if a < b], np.int64).reshape(-1, 2).T
+def _necks(graph: _Graph, narrowest: Floats, narrow: np.ndarray, owner: Ints) -> list[int]:
+    """Of the ``narrow`` nodes that are narrower than their two neighbours, each instance's narrowest few."""
+    found: defaultdict[int, list[int]] = defaultdict(list)
+    for at in sorted(np.flatnonzero(narrow).tolist(), key=narrowest.item):
+        if len(graph[at]) == 2 and all(narrowest[at] <= narrowest[other] for other in graph[at]):
+            found[owner[at]].append(at)
+    return [at for own in found.values() for at in own[:_MOST_NECKS]]
+
+
+def _capsule_diameter(length: Floats, size: Floats, flat: bool) -> Floats:
+    """Of the round-ended tube of this length and volume or, in one slice, area."""
+    if flat:
+        corners = 1 - math.pi / 4  # What rounding its ends takes from a band, in squared widths.
+        return np.asarray((length - np.sqrt(length**2 - 4 * corners * size)) / (2 * corners))
+    # A capsule's volume is pi d² (length / 4 - d / 12). This is that cubic's root between 0 and the length.
+    angle = 2 / 3 * np.arcsin(np.sqrt(3 * size / (math.pi * length**3)))
+    return np.asarray(length * (2 * np.sin(angle / 2) ** 2 + math.sqrt(3) * np.sin(angle)))
+
+
+def _branches(graph: _Graph, edges: Ints, owner: Ints) -> Ints:
+    """Stretches between tips and junctions. Separate pieces count as if joined end to end, so they add none."""
     kept, degree = np.array([(index, len(neighbours)) for index, neighbours in graph.items()]).T
-    length = np.bincount(owner[kept], overhang[kept] * (degree < 2)).astype(np.float64)
-    length += np.bincount(owner[a], np.linalg.norm(centre[a] - centre[b], axis=1), len(length))
-    return length, np.maximum(np.bincount(owner[kept], degree * (degree != 2)).astype(np.int64) // 2, 1)
+    piece = components(edges.T, len(owner))
+    stretches = np.bincount(piece[kept], degree * (degree != 2), piece.max() + 1).astype(np.int64) // 2
+    firsts = np.unique(piece, return_index=True)[1]
+    return 1 + np.bincount(owner[firsts], np.maximum(stretches - 1, 0)).astype(np.int64)
+
+
+def centrelines(runs: Runs, spacing: Floats, border: Crofton, outline: Floats | None = None) -> Centrelines:
+    """Of instances with their small holes filled. ``outline`` is what ``border`` gives for them as they are."""
+    flat, solid = border.flat, without_small_holes(runs, spacing)
+    outline = border(solid) if outline is None or solid is not runs else outline
+    voxel = float(spacing[int(flat) :].prod())
+    size = solid.voxels * voxel
+    ball = 2 * np.sqrt(size / math.pi) if flat else np.cbrt(6 * size / math.pi)
+    # No body has less surface than the ball of its size, but the estimate for a speck can.
+    half = size / np.maximum(outline, math.pi * ball) if flat else 2 * size / np.maximum(outline, math.pi * ball**2)
+    cells = cells_of(solid, spacing, half, flat)
+    shells = shells_of(cells, np.maximum(half, cells.longest_step))
+    owner, centre = shells.owner, shells.centre
+    graph = _joined(shells.contacts, len(owner))
+    ends = _ends(cells, shells.node, centre, graph, spacing * (not flat, 1, 1))
+    overhang = np.linalg.norm(ends[:, 0] - np.where([[bool(graph[at])] for at in graph], centre, ends[:, 1]), axis=1)
+    _prune(graph, centre.tolist(), overhang.tolist(), (_SHORTEST_BRANCH * shells.thickness[owner]).tolist())
+
+    edges = np.array([(a, b) for a in graph for b in graph[a] if a < b], np.int64).reshape(-1, 2)
+    tips = [index for index, neighbours in graph.items() if len(neighbours) < 2]
+    steps = np.linalg.norm(centre[edges[:, 0]] - centre[edges[:, 1]], axis=1)
+    length = np.bincount(owner[tips], overhang[tips], len(size)) + np.bincount(owner[edges[:, 0]], steps, len(size))
+    length = np.maximum(length, ball)
+    mean_diameter = _capsule_diameter(length, size, flat)
+
+    sections = CrossSections.of(cells, shells, voxel, flat)
+    counted = np.zeros(len(owner), bool)
+    counted[list(graph)] = True
+    counted[[at for at in _tapering(graph, sections.mean.tolist()) if not sections.dips[at]]] = False
+    narrowest, radius = np.where(counted, sections.narrowest, np.inf), sections.at_centre / 2
+    for at in _necks(graph, narrowest, narrowest < _NECK * mean_diameter[owner], owner):
+        own, level = int(owner[at]), sections.narrowest_at[at]
+        mine = np.flatnonzero(shells.node == at)
+        off = np.abs(shells.depth[mine] - level) * shells.thickness[own]
+        mine = mine[off <= off.min() + cells.longest_step[own] / 2]
+        centre[at] = np.average(cells.position[mine], axis=0, weights=cells.voxels[mine])
+        if (towards := np.subtract(*centre[list(graph[at])])).any() and (cells.size[own] > spacing).any():
+            reach, middle = cells.longest_step[own], centre[at] + runs.low[own] * spacing
+            narrowest[at] = neck_diameter(solid.of(own), spacing, middle, towards, narrowest[at], reach, flat)
+        radius[at] = narrowest[at] / 2
+    min_diameter = mean_diameter.copy()
+    np.minimum.at(min_diameter, owner, narrowest)
+    branches = _branches(graph, edges, owner)
+    corner = (runs.low * spacing)[owner]
+    centre, ends = centre + corner, ends + corner[:, None]
+    return Centrelines(length, branches, mean_diameter, min_diameter, graph, owner, centre, radius, ends)

@@ -17,6 +17,7 @@ class Crofton:
     """Measures surfaces along 13 directions, or with ``flat`` the perimeters in one slice along 4."""
 
     def __init__(self, spacing: Floats, *, flat: bool) -> None:
+        self.flat = flat
         used = spacing[1:] if flat else spacing
         # Steps are stretched along the finer axes, so that the directions stay evenly spread in space.
         shifts = HALF_NEIGHBOURHOOD[: 4 if flat else 13] * np.maximum(np.rint(used.max() / spacing), 1).astype(np.int64)

@@ -12,11 +12,12 @@ from scipy.spatial import KDTree
 from segmentation.errors import InputError
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize
 from segmentation.morphometry._cautions import NO_VOXEL_SIZE, cautions_of
-from segmentation.morphometry._centreline import centrelines
+from segmentation.morphometry._centreline import Centrelines, centrelines
 from segmentation.morphometry._crofton import Crofton
 from segmentation.morphometry._hulls import hull_measures
 from segmentation.morphometry._on_image import FORBIDDEN_SIDES, OnImage, on_image
 from segmentation.morphometry._runs import Floats, Runs, read_instances
+from segmentation.morphometry._topology import pieces
 from segmentation.morphometry.quantities import Value
 from segmentation.progress import Progress, part, silent
 
@@ -71,11 +72,11 @@ def measure(
     if image is not None:
         seen, progress = on_image(labels, image, part(progress, 0, 0.3)), part(progress, 0.3, 1)
     flat = labels.shape[0] == 1
-    sizes = (voxel_size[2], *voxel_size[1:]) if flat else voxel_size
-    unit: Literal["um", "px"] = "um" if all(sizes) else "px"
-    spacing = np.array(sizes, float) / 1000 if unit == "um" else np.ones(3)
+    spacing, unit = spacing_of(voxel_size, flat=flat)
     names = f"id voxels {_FLAT if flat else _SOLID + ' centroid_z_{u}'} {_PLACE}"
-    columns = f"{names} in_counting_frame aspect_ratio {_OUTLINE * flat}".format(u=unit).split()
+    columns = f"{names} in_counting_frame aspect_ratio {_OUTLINE * flat} pieces min_diameter_{{u}}".format(
+        u=unit
+    ).split()
     border = Crofton(spacing, flat=flat)
 
     rows: list[dict[str, Any]] = []
@@ -85,13 +86,15 @@ def measure(
             progress(0.3 + 0.7 * len(rows) / count, "Measuring instances")
             centroid, covariance = runs.moments()
             covariance = covariance * np.outer(spacing, spacing)
-            shape = (_flat_shape if flat else _solid_shape)(runs, spacing, border(runs), covariance)
+            lines = centrelines(runs, spacing, border, outline := border(runs))
+            shape = (_flat_shape if flat else _solid_shape)(runs, spacing, outline, covariance, lines)
             centroids.append(centroid * spacing)
             in_one_slice += 0 if flat else int(np.count_nonzero(runs.high[:, 0] - runs.low[:, 0] == 1))
             at_edge = ((runs.low == 0) | (runs.high == labels.shape))[:, int(flat) :].any(axis=1)
             place = [*centroids[-1].T[int(flat) :], np.full(len(ids), None), at_edge, *runs.inside().T]
             ratio = shape[columns.index("ovality") - 2]
             later = [_in_frame(runs, labels.shape), ratio, *(_outline(runs, spacing, ratio) if flat else ())]
+            later += [pieces(runs), lines.min_diameter]
             table = zip(ids, *(column.tolist() for column in (runs.voxels, *shape, *place, *later)), strict=True)
             rows += [dict(zip(columns, row, strict=True)) for row in table]
     on_tissue = np.array([not seen or row["id"] in seen.on_tissue for row in rows], bool)
@@ -126,6 +129,12 @@ def measure(
     return Measurements(unit, columns, rows, summary, warnings, cautions_of(rows, in_one_slice, count - len(rows)))
 
 
+def spacing_of(voxel_size: VoxelSize, *, flat: bool) -> tuple[Floats, Literal["um", "px"]]:
+    """A voxel's sides in the unit of the measurements, and that unit. A 2D image needs no thickness."""
+    sizes = (voxel_size[2], *voxel_size[1:]) if flat else voxel_size
+    return (np.array(sizes, float) / 1000, "um") if all(sizes) else (np.ones(3), "px")
+
+
 def _in_frame(runs: Runs, shape: tuple[int, ...]) -> np.ndarray:
     sides = (side for side in FORBIDDEN_SIDES if side[0] or shape[0] > 1)
     cut = [runs.high[:, axis] == shape[axis] if step > 0 else runs.low[:, axis] == 0 for axis, step in sides]
@@ -146,26 +155,19 @@ def _outline(runs: Runs, spacing: Floats, aspect_ratio: Floats) -> list[np.ndarr
     return [longest, shortest, 1 / aspect_ratio, np.minimum(runs.voxels * float(spacing[1:].prod()) / hull, 1)]
 
 
-def _solid_shape(runs: Runs, spacing: Floats, surface: Floats, covariance: Floats) -> list[np.ndarray]:
+def _solid_shape(runs: Runs, spacing: Floats, surface: Floats, covariance: Floats, lines: Centrelines) -> list[Any]:
     volume = runs.voxels * float(spacing.prod())
     # No body has less surface than the sphere of its volume, but the estimate for a speck can.
     surface = np.maximum(surface, sphere := (36 * math.pi * volume**2) ** (1 / 3))
-    length, branches = centrelines(runs, spacing, 2 * volume / surface, flat=False)
-    length = np.maximum(length, (6 * volume / math.pi) ** (1 / 3))
-    # A capsule's volume is pi d² (length / 4 - d / 12). This is that cubic's root between 0 and the length.
-    angle = 2 / 3 * np.arcsin(np.sqrt(3 * volume / (math.pi * length**3)))
-    diameter = length * (2 * np.sin(angle / 2) ** 2 + math.sqrt(3) * np.sin(angle))
     shortest, _, longest = np.sqrt(np.linalg.eigvalsh(covariance)).T
     complexity = surface**3 / (16 * math.pi**2 * volume**2)
-    return [volume, surface, length, branches, diameter, sphere / surface, longest / shortest, complexity]
+    along = lines.length, lines.branches, lines.mean_diameter
+    return [volume, surface, *along, sphere / surface, longest / shortest, complexity]
 
 
-def _flat_shape(runs: Runs, spacing: Floats, perimeter: Floats, covariance: Floats) -> list[np.ndarray]:
+def _flat_shape(runs: Runs, spacing: Floats, perimeter: Floats, covariance: Floats, lines: Centrelines) -> list[Any]:
     area = runs.voxels * float(spacing[1:].prod())
     perimeter = np.maximum(perimeter, circle := 2 * np.sqrt(math.pi * area))
-    length, branches = centrelines(runs, spacing, area / perimeter, flat=True)
-    length = np.maximum(length, circle / math.pi)
-    corners = 1 - math.pi / 4  # What rounding its ends takes from a band, in squared widths.
-    diameter = (length - np.sqrt(length**2 - 4 * corners * area)) / (2 * corners)
     minor, major = 4 * np.sqrt(np.linalg.eigvalsh(covariance[:, 1:, 1:])).T
-    return [area, perimeter, length, branches, diameter, major, minor, (circle / perimeter) ** 2, major / minor]
+    along = lines.length, lines.branches, lines.mean_diameter
+    return [area, perimeter, *along, major, minor, (circle / perimeter) ** 2, major / minor]

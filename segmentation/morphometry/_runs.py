@@ -69,6 +69,22 @@ class Runs:
         ends = np.maximum.reduceat(self.start[:, 2] + self.length, self.firsts)
         return np.column_stack([np.maximum.reduceat(self.start[:, :2], self.firsts) + 1, ends])
 
+    def of(self, instance: int) -> Ints:
+        """Its row runs: z, y, x and length."""
+        own = slice(*np.append(self.firsts, len(self.length))[instance : instance + 2])
+        return np.column_stack([self.start[own], self.length[own]])
+
+    def same_row_follows(self) -> np.ndarray:
+        """For each run but the last, whether the next is of the same instance and row."""
+        return np.asarray((self.start[1:, :2] == self.start[:-1, :2]).all(axis=1) & (self.owner[1:] == self.owner[:-1]))
+
+    def joined(self, to_the_next: Ints) -> "Runs":
+        """With these runs reaching to the end of the next in their row."""
+        kept = np.ones(len(self.length), bool)
+        kept[to_the_next + 1] = False
+        stops = (self.start[:, 2] + self.length)[np.roll(kept, -1)]
+        return Runs(self.start[kept], stops - self.start[kept, 2], np.cumsum(kept)[self.firsts] - 1)
+
     def moments(self) -> tuple[Floats, Floats]:
         """The centroid and covariance, in voxels, with each voxel taken as a solid cube."""
         weights = self.length / self.voxels[self.owner]
@@ -86,14 +102,18 @@ class Runs:
         run = _first_largest(self.length, slices)[largest]
         return self.start[run] + np.outer(self.length[run] // 2, (0, 0, 1))
 
+    def numbered(self, margin: Ints | int) -> tuple[Ints, Ints]:
+        """A rising number for each run's first voxel, and each instance's strides, in boxes with a ``margin``."""
+        base, strides = numbering(self.high - self.low + margin)
+        return base[self.owner] + ((self.start - self.low[self.owner]) * strides[self.owner]).sum(axis=1), strides
+
     def shared_with_shifted(self, shifts: Ints) -> Floats:
         """For each of the (m, 3) forward ``shifts``, how many voxels the instance shares with a copy moved by it."""
-        base, strides = numbering(self.high - self.low + np.abs(shifts).max(axis=0))
-        first = base[self.owner] + ((self.start - self.low[self.owner]) * strides[self.owner]).sum(axis=1)
+        first, strides = self.numbered(np.abs(shifts).max(axis=0))
         so_far = np.cumsum(self.length)
         ends = np.column_stack([first, first + self.length]).astype(float)
         before = np.column_stack([so_far - self.length, so_far]).ravel().astype(float)
-        moves, shared = shifts @ strides.T, np.zeros((len(shifts), len(base)))
+        moves, shared = shifts @ strides.T, np.zeros((len(shifts), len(strides)))
         for at in range(0, len(ends), BATCH):
             owner = self.owner[at : at + BATCH]
             covered = np.interp(ends[at : at + BATCH] + moves[:, owner, None], ends.ravel(), before)
@@ -157,4 +177,8 @@ def _fetch(pieces: Ints, file: IO[bytes]) -> tuple[list[int], Runs]:
     table, owners = np.frombuffer(data, np.uint32).reshape(-1, 4).T, np.repeat(pieces[:, 0], pieces[:, 2] // _RUN_BYTES)
     ordered = np.ascontiguousarray(table[:, np.lexsort([*table[2::-1], owners])], np.int64)
     ids, firsts = np.unique(owners, return_index=True)
-    return ids.tolist(), Runs(ordered[:3].T, ordered[3], firsts)
+    runs = Runs(ordered[:3].T, ordered[3], firsts)
+    # A block's side cuts runs in two.
+    halves = np.flatnonzero(ordered[2, :-1] + ordered[3, :-1] == ordered[2, 1:])
+    halves = halves[runs.same_row_follows()[halves]] if len(halves) else halves
+    return ids.tolist(), runs.joined(halves) if len(halves) else runs

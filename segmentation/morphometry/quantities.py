@@ -10,7 +10,7 @@ Value = float | int | bool | None
 _UNIT = re.compile(r"_(per_)?(um|px)([23]?)$")
 _PLACES = re.compile(r"id|voxels|[zyx]|touches_edge|in_counting_frame|centroid_.*")
 _TYPES: dict[str, type] = dict.fromkeys(["touches_edge", "in_counting_frame"], bool)
-_TYPES |= dict.fromkeys(["id", "voxels", "branches", "z", "y", "x"], int)
+_TYPES |= dict.fromkeys(["id", "voxels", "branches", "pieces", "z", "y", "x"], int)
 _TITLES = {"feret": "Feret diameter", "min_feret": "Minimum Feret diameter"}
 
 MEANINGS = {

@@ -143,6 +143,19 @@ def test_a_mesh_is_closed_and_encloses_the_instance(api, layer):
     np.testing.assert_allclose([vertices.min(axis=0), vertices.max(axis=0)], [[2, 40, 250], [8, 60, 280]], atol=0.1)
 
 
+def test_a_centreline_runs_through_each_piece_from_end_to_end(api, layer):
+    paint(api, layer, 1, np.s_[2:8, 40:50, 100:280])
+    paint(api, layer, 1, np.s_[2:8, 70:80, 100:280])
+    line = api.get(f"/api/v1/layers/{layer.pk}/instances/1/centreline/").json()
+    points, parents = np.array(line["points"]), np.array(line["parents"])
+    assert np.count_nonzero(parents < 0) == 2 and (parents < np.arange(len(parents))).all()
+    assert (points[:, 2].min(), points[:, 2].max()) == pytest.approx((100, 280), abs=2)
+    assert np.median(points[points[:, 1] < 60, :2], axis=0) == pytest.approx((5, 45), abs=0.2)
+    thickness = (layer.volume.voxel_size[0] or 1) / (layer.volume.voxel_size[2] or 1)
+    assert np.median(line["radii"]) == pytest.approx((60 * thickness / np.pi) ** 0.5, rel=0.05)
+    assert api.get(f"/api/v1/layers/{layer.pk}/instances/2/centreline/").status_code == 404
+
+
 def test_a_line_cuts_an_instance_and_one_that_does_not_is_refused(api, layer, operate):
     paint(api, layer, 1, disc(4, 50, 230, 25))
     after = operate("split-seeds", id=1, cut=[[4, 20, 240], [4, 80, 240]])

@@ -24,3 +24,17 @@ def arc(bend_radius, degrees):
 
 def line(end):
     return np.linspace((0, 0, 0), end, 60)
+
+
+def dumbbell(voxel_size, seed, *, tunnel=80, length=400, body=500, flat=False):
+    """Two balls, of the diameter ``body``, and a nanotunnel between their surfaces. ``flat`` gives one slice."""
+    random = np.random.default_rng(seed)
+    axis = np.array([0, 0, 1.0]) if seed == 0 else random.normal(size=3) * (not flat, 1, 1)
+    axis /= np.linalg.norm(axis)
+    half = np.ceil((np.abs(axis) * (length + body) / 2 + body / 2) / voxel_size).astype(int) + 2
+    spans = zip(half * (not flat, 1, 1), voxel_size, random.random(3) * (not flat, 1, 1), strict=True)
+    z, y, x = np.ix_(*((np.arange(-n, n + 1, dtype=np.float32) + shift) * size for n, size, shift in spans))
+    along = np.abs(z * axis[0] + y * axis[1] + x * axis[2]).astype(np.float32)
+    across = (z**2 + y**2 + x**2).astype(np.float32) - along**2
+    centre = (length + body) / 2
+    return (across + (along - centre) ** 2 < body**2 / 4) | ((across < tunnel**2 / 4) & (along < centre))
