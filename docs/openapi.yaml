@@ -1490,6 +1490,34 @@ paths:
               schema:
                 $ref: '#/components/schemas/LocatedInstance'
           description: ''
+  /api/v1/layers/{id}/instances/{label}/centreline/:
+    get:
+      operationId: layers_instances_centreline_retrieve
+      description: The line along which the instance's length is measured.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: label
+        schema:
+          type: integer
+        required: true
+      tags:
+      - layers
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Centreline'
+          description: ''
   /api/v1/layers/{id}/instances/{label}/mesh/:
     get:
       operationId: layers_instances_mesh_retrieve
@@ -7556,6 +7584,34 @@ components:
       - sent_back
       - untouched
       - user
+    Centreline:
+      type: object
+      properties:
+        points:
+          type: array
+          items:
+            type: array
+            items:
+              type: number
+              format: double
+          description: 'Z, Y, X in voxels, like the mesh''s vertices: voxel 0 spans
+            0 to 1.'
+        radii:
+          type: array
+          items:
+            type: number
+            format: double
+          description: In voxel widths along X.
+        parents:
+          type: array
+          items:
+            type: integer
+          description: The index of the earlier point to which each is joined, or
+            -1 where a piece begins.
+      required:
+      - parents
+      - points
+      - radii
     Choice:
       type: object
       properties:

@@ -197,7 +197,7 @@ def centrelines(runs: Runs, spacing: Floats, border: Crofton, outline: Floats | 
     flat, solid = border.flat, without_small_holes(runs, spacing)
     outline = border(solid) if outline is None or solid is not runs else outline
     voxel = float(spacing[int(flat) :].prod())
-    size = solid.voxels * voxel
+    size = np.asarray(solid.voxels * voxel, np.float64)
     ball = 2 * np.sqrt(size / math.pi) if flat else np.cbrt(6 * size / math.pi)
     # No body has less surface than the ball of its size, but the estimate for a speck can.
     half = size / np.maximum(outline, math.pi * ball) if flat else 2 * size / np.maximum(outline, math.pi * ball**2)

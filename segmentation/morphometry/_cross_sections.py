@@ -8,9 +8,9 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy import ndimage
 
 from segmentation.editing.runs import clipped, spread
@@ -36,7 +36,7 @@ class CrossSections:
     """Infinite if no level of the node crosses the instance."""
     narrowest_at: Floats
     """That level's distance from the tip, in shells."""
-    dips: NDArray[np.bool_]
+    dips: Any
     """It is wider both before and after some level."""
 
     @classmethod

@@ -11,7 +11,7 @@ _UNIT = re.compile(r"_(per_)?(um|px)([23]?)$")
 _PLACES = re.compile(r"id|voxels|[zyx]|touches_edge|in_counting_frame|centroid_.*")
 _TYPES: dict[str, type] = dict.fromkeys(["touches_edge", "in_counting_frame"], bool)
 _TYPES |= dict.fromkeys(["id", "voxels", "branches", "pieces", "z", "y", "x"], int)
-_TITLES = {"feret": "Feret diameter", "min_feret": "Minimum Feret diameter"}
+_TITLES = {"feret": "Feret diameter", "min_feret": "Minimum Feret diameter", "min_diameter": "Narrowest diameter"}
 
 MEANINGS = {
     "volume": "The number of voxels times the volume of one.",
@@ -20,9 +20,12 @@ MEANINGS = {
     "perimeter": "By the Cauchy-Crofton formula along 4 directions.",
     "major_axis": "The long axis of the ellipse with the same second moments.",
     "minor_axis": "The short axis of that ellipse.",
-    "length": "Of the centreline from tip to tip, summed over branches.",
+    "length": "Of the centreline from tip to tip, summed over branches. Small holes are ignored.",
     "branches": "The stretches of centreline between tips and junctions: 1 for a rod, 3 for a Y.",
+    "pieces": "The parts of one id that do not touch each other.",
     "mean_diameter": "Of the round-ended tube with the same length and size.",
+    "min_diameter": "Of the narrowest cross-section, taken as a circle (in 2D, its width), but not at a tapering end.",
+    "nearest_surface": "The gap between its surface and that of the nearest other one: 0 if they touch.",
     "sphericity": "The surface of a sphere of equal volume, divided by the mitochondrion's: 1 for a sphere.",
     "circularity": "4 π area / perimeter²: 1 for a disc.",
     "ovality": "The longest axis over the shortest, of the ellipsoid or ellipse with the same second moments.",

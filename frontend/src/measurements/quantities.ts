@@ -7,6 +7,8 @@ export type Measurement = Schemas["Measurement"];
 const MEANINGS: Record<string, string> = {
   length: "Along the centreline from tip to tip, summed over branches",
   branches: "1 for a rod, 3 for a Y",
+  pieces: "Parts of one id that do not touch each other",
+  min_diameter: "The narrowest place along the centreline, but not at a tapering end",
   mean_diameter: "Of a round-ended tube of the same length and size",
   sphericity: "1 for a sphere, and lower for any other shape",
   circularity: "1 for a disc, and lower for any other shape",
@@ -19,9 +21,14 @@ const MEANINGS: Record<string, string> = {
   mean_grey: "In the image's own values, which also follow exposure and staining",
   complexity_index: "0.72 for a sphere, and higher with length and branching",
   nearest_neighbour: "From centroid to centroid",
+  nearest_surface: "From surface to surface, and 0 if they touch",
 };
 
-const TITLES: Record<string, string> = { feret: "Feret diameter", min_feret: "Minimum Feret diameter" };
+const TITLES: Record<string, string> = {
+  feret: "Feret diameter",
+  min_feret: "Minimum Feret diameter",
+  min_diameter: "Narrowest diameter",
+};
 
 export interface Quantity {
   name: string;
