@@ -6402,6 +6402,35 @@ paths:
                 type: string
                 format: binary
           description: ''
+  /api/v1/volumes/{id}/derive/:
+    post:
+      operationId: volumes_derive_create
+      description: Start the job that makes a cropped, aligned or binned copy, with
+        its layers. Its result has the `volume`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - volumes
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/DeriveRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
   /api/v1/volumes/{id}/hints/:
     get:
       operationId: volumes_hints_retrieve
@@ -6809,6 +6838,55 @@ paths:
               schema:
                 $ref: '#/components/schemas/QuickStart'
           description: ''
+  /api/v1/volumes/{id}/sections/:
+    get:
+      operationId: volumes_sections_retrieve
+      description: What the check of its sections found, and the volumes that it is
+        derived from or into.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - volumes
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Sections'
+          description: ''
+  /api/v1/volumes/{id}/side-view/:
+    get:
+      operationId: volumes_side_view_retrieve
+      description: 'The middle row of each slice, first slice on top: its middle 1,024
+        pixels, of at most 400 slices.'
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - volumes
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            image/jpeg:
+              schema:
+                type: string
+                format: binary
+          description: ''
   /api/v1/volumes/{id}/source/:
     get:
       operationId: volumes_source_retrieve
@@ -6966,6 +7044,30 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/SliceTissue'
+          description: ''
+  /api/v1/volumes/{id}/transforms/:
+    get:
+      operationId: volumes_transforms_retrieve
+      description: How each slice was moved when the volume was aligned, as `mitoweb
+        align --transforms` writes it.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - volumes
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            text/csv:
+              schema:
+                type: string
           description: ''
   /api/v1/work/:
     get:
@@ -7628,6 +7730,7 @@ components:
           - ignore
           - nested
           - renumber
+          - missing
           type: string
           description: |-
             * `dataset` - dataset
@@ -7641,7 +7744,8 @@ components:
             * `ignore` - ignore
             * `nested` - nested
             * `renumber` - renumber
-          x-spec-enum-id: 6fe3c61becd412cc
+            * `missing` - missing
+          x-spec-enum-id: a0a831e83954df3a
         question:
           type: string
         answers:
@@ -8111,6 +8215,51 @@ components:
       - project_name
       - role
       - target
+    DeriveRequest:
+      type: object
+      properties:
+        crop:
+          type: array
+          items:
+            type: array
+            items:
+              type: integer
+              maximum: 9007199254740992
+              minimum: 0
+              format: int64
+              nullable: true
+            maxItems: 2
+            minItems: 2
+          description: Keep only [from, to) along each of Z, Y and X. Null is that
+            end of the image.
+          maxItems: 3
+          minItems: 3
+        bin:
+          type: array
+          items:
+            type: integer
+            maximum: 64
+            minimum: 1
+          description: After any crop, make one voxel of so many along Z, Y and X.
+          maxItems: 3
+          minItems: 3
+        name:
+          type: string
+          minLength: 1
+          maxLength: 255
+        align:
+          type: boolean
+          default: false
+          description: Shift each section to lie on its neighbours.
+        rotate:
+          type: boolean
+          default: false
+          description: 'With `align`: turn them too.'
+        reopen:
+          type: boolean
+          default: false
+          description: Give a blank slice to each section that the import knew to
+            be missing.
     Difference:
       type: object
       properties:
@@ -9118,6 +9267,31 @@ components:
       properties:
         options:
           $ref: '#/components/schemas/ReadOptionsRequest'
+        crop:
+          type: array
+          items:
+            type: array
+            items:
+              type: integer
+              maximum: 9007199254740992
+              minimum: 0
+              format: int64
+              nullable: true
+            maxItems: 2
+            minItems: 2
+          description: Keep only [from, to) along each of Z, Y and X. Null is that
+            end of the image.
+          maxItems: 3
+          minItems: 3
+        bin:
+          type: array
+          items:
+            type: integer
+            maximum: 64
+            minimum: 1
+          description: After any crop, make one voxel of so many along Z, Y and X.
+          maxItems: 3
+          minItems: 3
         name:
           type: string
           minLength: 1
@@ -12718,6 +12892,19 @@ components:
           minimum: 0
           format: int64
           nullable: true
+        missing:
+          enum:
+          - keep
+          - close
+          - null
+          type: string
+          x-spec-enum-id: 01476525540e0453
+          nullable: true
+          description: |-
+            Whether a section that is missing or left out keeps its place, as a blank slice. By default not.
+
+            * `keep` - keep
+            * `close` - close
     Received:
       type: object
       properties:
@@ -12976,6 +13163,23 @@ components:
           description: In the order in which they were made.
       required:
       - related_edits
+    RelatedVolume:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        name:
+          type: string
+        steps:
+          type: array
+          items:
+            type: string
+          description: What makes the one of the other.
+      required:
+      - id
+      - name
+      - steps
     Remaining:
       type: object
       properties:
@@ -13538,6 +13742,68 @@ components:
       required:
       - ids
       - points
+    Sections:
+      type: object
+      properties:
+        checked:
+          type: boolean
+          description: False while a stack from an earlier release waits for its check.
+        jitter_px:
+          type: number
+          format: double
+          nullable: true
+          description: The median shift between neighbours, if they match.
+        drift_px:
+          type: number
+          format: double
+          nullable: true
+          description: From the first slice to the last.
+        bad_slices:
+          type: array
+          items:
+            type: integer
+        gaps:
+          type: array
+          items:
+            type: integer
+          description: The slices after which it is broken.
+        misaligned:
+          type: boolean
+          description: Whether `derive` with `align` would mend something.
+        closed_up:
+          type: boolean
+          description: Likewise with `reopen`.
+        warnings:
+          type: array
+          items:
+            type: string
+        steps:
+          type: array
+          items:
+            type: string
+          description: How it was derived, such as `aligned`.
+        derived_from:
+          allOf:
+          - $ref: '#/components/schemas/RelatedVolume'
+          nullable: true
+          description: If that is still in the project.
+        derived:
+          type: array
+          items:
+            $ref: '#/components/schemas/RelatedVolume'
+          description: What was derived from it, oldest first.
+      required:
+      - bad_slices
+      - checked
+      - closed_up
+      - derived
+      - derived_from
+      - drift_px
+      - gaps
+      - jitter_px
+      - misaligned
+      - steps
+      - warnings
     SeenVerdictRequest:
       type: object
       properties:
@@ -14860,6 +15126,12 @@ components:
           readOnly: true
           description: Those besides its group, such as its animal. `PATCH projects/{id}/volumes/`
             sets them.
+        stack_warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: What is wrong with its sections. See `sections/`.
         tile_dtype:
           enum:
           - uint8
@@ -14908,6 +15180,7 @@ components:
       - shape
       - source
       - source_path
+      - stack_warnings
       - synthetic
       - tile_dtype
       - voxel_size_nm
@@ -15023,6 +15296,12 @@ components:
           readOnly: true
           description: Those besides its group, such as its animal. `PATCH projects/{id}/volumes/`
             sets them.
+        stack_warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: What is wrong with its sections. See `sections/`.
       required:
       - created_at
       - dtype
@@ -15033,6 +15312,7 @@ components:
       - shape
       - source
       - source_path
+      - stack_warnings
       - synthetic
       - voxel_size_nm
       - warnings

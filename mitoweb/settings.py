@@ -63,6 +63,7 @@ INSTALLED_APPS = [
     "annotations.rounds",
     "annotations.quickstart",
     "annotations.archives",
+    "annotations.stacks",
     "annotations.demo",
 ]
 MIDDLEWARE = [

@@ -22,6 +22,7 @@ _API = [
     "annotations.quickstart.urls",
     "annotations.reports.urls",
     "annotations.archives.urls",
+    "annotations.stacks.urls",
     "annotations.demo.urls",
 ]
 

@@ -13,21 +13,21 @@ import numpy as np
 from django.db.models import Q
 
 from annotations.archives import manifest
-from annotations.archives.manifest import BASE, DRAWN, GUESSED, TAKEN
+from annotations.archives.history import origin_of_revisions
+from annotations.archives.manifest import BASE
 from annotations.archives.packing import Packer, folder_name
 from annotations.archives.services import ExportProject
-from annotations.evaluations.caveats import DRAWN_BY_A_MODEL
 from annotations.labels.codec import SIDE
-from annotations.labels.models import ACCEPT, PREFILL, Edit, Kind, Layer
+from annotations.labels.models import PREFILL, Edit, Kind, Layer
 from annotations.labels.reading import edited_addresses, read_values, read_writers
 from annotations.labels.snapshot import Snapshot
 from annotations.labels.transfer.portions import Portion
 from annotations.measurements.models import ChosenSource
 from annotations.predictions.models import Prediction
-from annotations.proofreading.verdict_edits import CUT, JOIN
 from annotations.regions.models import Region, State
 from annotations.regions.selection import approved_only
 from annotations.training.models import TrainedModel, TrainingSource
+from annotations.volumes.lineage import derivations_of
 from annotations.volumes.models import Volume
 from annotations.volumes.services import open_store
 from mitoweb.accounts.models import User
@@ -126,6 +126,10 @@ class Exporter:
             tissue_marks=msgspec.convert(volume.tissue_marks, list[manifest.TissueMark]),
             mitochondrion_px=volume.mitochondrion_px,
             geometry=volume.geometry,
+            lost=volume.checked.lost,
+            closed_gaps=volume.checked.closed_gaps,
+            original=volume.original,
+            lineage=derivations_of(volume),
             layers=described,
         )
 
@@ -187,12 +191,7 @@ class Exporter:
         return " and ".join(names) + how * (len(names) > 1)
 
     def _state(self, layer: Layer, folder: str, revision: int) -> manifest.State:
-        kinds = np.full(layer.revision + 1, DRAWN, np.uint8)
-        for origin, actions in ((TAKEN, (*DRAWN_BY_A_MODEL, ACCEPT, JOIN, CUT)), (GUESSED, (PREFILL,))):
-            kinds[
-                list(layer.edits.filter(action__in=actions, revision__lte=revision).values_list("revision", flat=True))
-            ] = origin
-        kinds[0], whole = BASE, Box.of_shape(layer.volume.shape)
+        kinds, whole = origin_of_revisions(layer, revision), Box.of_shape(layer.volume.shape)
         state = manifest.State(values=f"{folder}/values", origins=f"{folder}/origins")
         for name, dtype in ((state.values, np.int64), (state.origins, np.uint8)):
             self.packer.add(f"{name}/.zarray", describe(whole.shape, dtype, packed=True))

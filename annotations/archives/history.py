@@ -1,4 +1,4 @@
-"""The tiles and the history of an imported layer, from the states that its archive holds.
+"""The tiles and the history of a new layer, from the states that an archive or another volume holds.
 
 Each state becomes one edit for each origin of a voxel, so that guesses stay guesses, and a model's sources can name a
 revision. The rows wait in files, since there may be too many to hold.
@@ -6,18 +6,28 @@ revision. The rows wait in files, since there may be too many to hold.
 
 import pickle
 import uuid
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from annotations.archives import manifest
 from annotations.archives.manifest import BASE, DRAWN, GUESSED, TAKEN
-from annotations.archives.unpacking import ArchivedArray, Unpacker
+from annotations.evaluations.caveats import DRAWN_BY_A_MODEL
 from annotations.labels import codec
 from annotations.labels.codec import SIDE, Address
-from annotations.labels.models import BOX_FIELDS, MAX_ID, PREFILL, Edit, Instance, Layer, Patch, SliceCount, Tile
+from annotations.labels.models import (
+    ACCEPT,
+    BOX_FIELDS,
+    PREFILL,
+    Edit,
+    Instance,
+    Layer,
+    Patch,
+    SliceCount,
+    Tile,
+)
+from annotations.proofreading.verdict_edits import CUT, JOIN
 from mitoweb.bulk import Rows, groups, stored_id
 from segmentation.editing.census import Census, Survey
 from segmentation.editing.runs import flat_runs
@@ -33,17 +43,28 @@ def revision_of(state: int | None) -> int:
     return 0 if state is None else len(_ACTIONS) * (state + 1)
 
 
+def origin_of_revisions(layer: Layer, revision: int) -> np.ndarray:
+    """The origin of the voxels that each revision up to this one wrote, by its number."""
+    kinds, edits = np.full(layer.revision + 1, DRAWN, np.uint8), layer.edits.filter(revision__lte=revision)
+    for origin, actions in ((TAKEN, (*DRAWN_BY_A_MODEL, ACCEPT, JOIN, CUT)), (GUESSED, (PREFILL,))):
+        kinds[list(edits.filter(action__in=actions).values_list("revision", flat=True))] = origin
+    kinds[0] = BASE
+    return kinds
+
+
+class Painted(NamedTuple):
+    """What edits had left in a layer at one revision."""
+
+    read: Callable[[Box], tuple[np.ndarray, np.ndarray]]
+    """The values and the origins in a box."""
+    places: Collection[Address]
+    """The tiles that may hold any."""
+
+
 class History:
-    def __init__(self, unpacker: Unpacker, states: list[manifest.State], layer: Layer, base: Readable | None) -> None:
-        self._unpacker, self._layer, self._base, self._states = unpacker, layer, base, states
+    def __init__(self, states: list[Painted], layer: Layer, base: Readable | None) -> None:
+        self._layer, self._base, self._states = layer, base, states
         self._whole = Box.of_shape(layer.volume.shape)
-        self._arrays = [
-            [
-                ArchivedArray(unpacker, name, self._whole.shape, dtype, packed=True)
-                for name, dtype in ((each.values, np.int64), (each.origins, np.uint8))
-            ]
-            for each in states
-        ]
         self._edits = [
             Edit(
                 layer=layer,
@@ -72,10 +93,10 @@ class History:
 
     def _rows(self, found: Survey, progress: Progress) -> Iterator[Rows]:
         own, columns = stored_id(self._layer), ["layer", "z", "row", "column", "revision", "runs"]
-        places = sorted({place for each in self._states for place in self._unpacker.chunks_of(each.origins)})
+        places = sorted({place for each in self._states for place in each.places})
         for some in groups(places, max(_AT_ONCE // max(len(self._states), 1), 1)):
             tiles, patches = [], list[tuple[Any, ...]]()
-            for address in map(Address._make, some):
+            for address in some:
                 progress(0)
                 blobs, last = self._replay(address)
                 patches += [(own, *address, revision, blob) for revision, blob in blobs]
@@ -88,9 +109,7 @@ class History:
         yield Rows(SliceCount, ["layer", "z", "voxels"], ((own, z, voxels) for z, voxels in counts if voxels))
 
     def _read(self, state: int, box: Box, base: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        values, origins = (array[box.slices] for array in self._arrays[state])
-        if values.min() < -1 or values.max() > MAX_ID or origins.max() > TAKEN:
-            raise self._unpacker.damaged(self._states[state].values, "holds a value that no label can have")
+        values, origins = self._states[state].read(box)
         return np.where(origins == BASE, base, values), origins
 
     def _base_in(self, box: Box) -> np.ndarray:
@@ -100,8 +119,8 @@ class History:
 
     def _replay(self, address: Address) -> tuple[list[tuple[int, bytes]], bytes]:
         """A tile's patch for each revision that changes it, and its last form."""
-        if (box := address.box.intersection(self._whole)) is None:
-            raise self._unpacker.damaged(self._states[-1].origins, "has a chunk outside its volume")
+        box = address.box.intersection(self._whole)
+        assert box
 
         def flat(plane: np.ndarray) -> np.ndarray:
             return np.pad(plane[0], [(0, SIDE - side) for side in plane.shape[1:]]).ravel()
@@ -133,8 +152,8 @@ class History:
         if self._base is not None:
             boxes = (box for box, _ in read_blocks(self._base, progress))
         else:
-            places = self._unpacker.chunks_of(self._states[-1].origins) if self._states else []
-            boxes = (box for place in set(places) if (box := Address(*place).box.intersection(self._whole)))
+            places = self._states[-1].places if self._states else []
+            boxes = (box for place in set(places) if (box := place.box.intersection(self._whole)))
         for box in boxes:
             values = self._read(-1, box, self._base_in(box))[0] if self._states else self._base_in(box)
             parts.append(Census.of(np.maximum(values, 0), box.start))

@@ -10,9 +10,10 @@ import msgspec
 import numpy as np
 
 from annotations.archives import manifest
-from annotations.archives.history import History, revision_of
+from annotations.archives.history import History, Painted, revision_of
 from annotations.archives.unpacking import ArchivedArray, Unpacker
-from annotations.labels.models import PROBABILITY, Layer
+from annotations.labels.codec import Address
+from annotations.labels.models import MAX_ID, PROBABILITY, Layer
 from annotations.measurements.models import ChosenSource
 from annotations.predictions.models import Prediction
 from annotations.regions.models import FROZEN, Policy, Region, State
@@ -25,9 +26,11 @@ from mitoweb.bulk import Rows
 from mitoweb.jobs.running import Run
 from mitoweb.projects.models import Project
 from mitoweb.upkeep.stores import digest_of
+from segmentation.alignment.findings import StackCheck
 from segmentation.grid import Box
 from segmentation.io import Pyramid, write_pyramid
 from segmentation.io.limits import check_shape
+from segmentation.io.missing import closed_gaps
 from segmentation.methods.model import ENDING, Model
 from segmentation.methods.registry import get_method
 from segmentation.methods.starter import is_starter
@@ -131,6 +134,14 @@ class Importer:
         run, shape = self.run, described.shape
         check_shape(f"{self.unpacker.name}: {described.image}", shape)
         pixels = ArchivedArray(self.unpacker, f"{described.image}/0", shape, described.dtype, packed=False)
+        gaps, shapes = described.closed_gaps, [*(step.source_shape for step in described.lineage), shape]
+        if gaps is None:
+            numbers = described.slice_numbers if len(described.slice_numbers) == shape[0] else None
+            gaps = closed_gaps(shape[0], numbers, described.left_out)
+        if max((*described.lost, *(z + 1 for z in gaps), 0)) >= shape[0]:
+            raise self._wrong(f"gives “{described.name}” a missing section that is not inside it")
+        if [step.shape for step in described.lineage] != shapes[1:]:
+            raise self._wrong(f"derives “{described.name}” in a way that gives another shape")
         volume = prepare_volume(
             run.folder,
             run.job.project,
@@ -140,9 +151,11 @@ class Importer:
             synthetic=described.synthetic,
             user=run.job.created_by,
             slice_numbers=described.slice_numbers,
+            known=StackCheck(lost=described.lost, closed_gaps=gaps),
             progress=progress,
         )
-        for name in ("group", "factors", "source", "source_path", "warnings", "mitochondrion_px"):
+        volume.lineage = [step.as_json() for step in described.lineage]
+        for name in ("original", "group", "factors", "source", "source_path", "warnings", "mitochondrion_px"):
             setattr(volume, name, getattr(described, name))
         self._boxes(((mark.start, mark.stop) for mark in described.tissue_marks), volume)
         volume.tissue_marks, volume.left_out = (
@@ -195,7 +208,9 @@ class Importer:
             raise self._wrong(f"gives “{described.name}” maps, but no probabilities")
         new = {store: run.folder / store.removeprefix("layers/") for store in set(stores.values()) - known}
         base = Pyramid(run.folder / layer.base.removeprefix("layers/")).levels[0] if layer.base else None
-        steps = History(self.unpacker, described.states, layer, base).prepare(run.scratch, progress)
+        steps = History([self._state(each, volume) for each in described.states], layer, base).prepare(
+            run.scratch, progress
+        )
         if len({each.number for each in described.regions}) < len(described.regions):
             raise self._wrong(f"has two regions of one number in “{described.name}”")
         regions = [self._region(layer, each) for each in described.regions]
@@ -210,6 +225,22 @@ class Importer:
 
         self.makers += [make, *(lambda _, step=step: step() for step in steps)]
         return layer
+
+    def _state(self, described: manifest.State, volume: Volume) -> Painted:
+        unpacker, whole = self.unpacker, Box.of_shape(volume.shape)
+        kinds = (described.values, np.int64), (described.origins, np.uint8)
+        arrays = [ArchivedArray(unpacker, name, whole.shape, dtype, packed=True) for name, dtype in kinds]
+        places = set(map(Address._make, unpacker.chunks_of(described.origins)))
+        if not all(place.box.intersection(whole) for place in places):
+            raise unpacker.damaged(described.origins, "has a chunk outside its volume")
+
+        def read(box: Box) -> tuple[np.ndarray, np.ndarray]:
+            values, origins = (array[box.slices] for array in arrays)
+            if values.min() < -1 or values.max() > MAX_ID or origins.max() > manifest.TAKEN:
+                raise unpacker.damaged(described.values, "holds a value that no label can have")
+            return values, origins
+
+        return Painted(read, places)
 
     def _region(self, layer: Layer, described: manifest.Region) -> Region:
         """Its people have no accounts here, so their names go into its note."""

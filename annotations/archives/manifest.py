@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 
 from msgspec import Meta, Struct
 
+from segmentation.alignment.derivation import Derivation
 from segmentation.io.geometry import Geometry
 
 VERSION = 1
@@ -107,6 +108,11 @@ class Volume(Struct, kw_only=True):
     tissue_marks: Annotated[list[TissueMark], Meta(max_length=10_000)] = []
     mitochondrion_px: Size | None = None
     geometry: Geometry | None = None
+    lost: list[Whole] = []
+    closed_gaps: list[Whole] | None = None
+    """As in a `StackCheck`. With None they follow from the slices' numbers."""
+    original: Annotated[str, Meta(pattern=r"\A[0-9a-f]{0,32}\Z")] = ""
+    lineage: Annotated[list[Derivation], Meta(max_length=100)] = []
     layers: Annotated[list[Layer], Meta(max_length=10_000)] = []
 
 

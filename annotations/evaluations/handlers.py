@@ -13,6 +13,7 @@ from annotations.regions.seams import open_seams
 from annotations.regions.selection import Selection
 from annotations.training.models import TrainedModel
 from annotations.volumes.copies import take_fingerprints, with_copies, without_fingerprint
+from annotations.volumes.lineage import relatives_of
 from annotations.volumes.services import open_store
 from mitoweb.bulk import Rows
 from mitoweb.jobs.running import Run, handler
@@ -78,13 +79,20 @@ def evaluate_layer(run: Run, asked: Evaluate) -> None:
 def _count_trained(model: TrainedModel, scored: Selection, region: Box, progress: Progress) -> int:
     """The scored voxels that were valid in the training of the model, or of one it was fine-tuned from.
 
-    They may have been so in another import of the same image.
+    They may have been so in another import of the same image, or in a volume that shares its original.
     """
     volume = scored.layer.volume
     alike = without_fingerprint().filter(project=volume.project_id, height=volume.height, width=volume.width)
     take_fingerprints(alike, part(progress, 0, 0))
     sources = model.sources.filter(volume__in=with_copies(volume.pk))
     seen = [Selection.from_json(source.selection) for source in sources]
+    for relative in relatives_of([volume.pk])[volume.pk]:
+        for theirs in Selection.all_from_json(
+            [each.selection for each in model.sources.filter(volume=relative.volume)]
+        ):
+            # By boxes, since its voxels are not these.
+            counted, barred = (tuple(relative.boxes_here(each)) for each in (theirs.boxes(), theirs.excluded))
+            seen.append(Selection(scored.layer, scored.revision, counted, excluded=barred))
     boxes = list(region.blocks((16, 512, 512))) if seen else []
     count = 0
     for number, box in enumerate(boxes):

@@ -9,7 +9,7 @@ import numpy as np
 
 from annotations.labels.history import prefills
 from annotations.regions import seams
-from annotations.regions.copies import less_tested_on_copies
+from annotations.regions.copies import less_labelled_on_relatives, less_tested_on_copies
 from annotations.regions.selection import Selection, boxes_from_json, less_test_regions
 from annotations.training.models import TrainedModel
 from annotations.training.services import Train, source_rows
@@ -55,6 +55,8 @@ def train_model(run: Run, asked: Train) -> None:
 def fit(run: Run, asked: Train) -> NewModel:
     take_fingerprints(without_fingerprint().filter(project=run.job.project_id), part(run.progress, 0, 0))
     selections, notes = less_tested_on_copies(less_test_regions(Selection.all_from_json(asked.selections)))
+    selections, twice = less_labelled_on_relatives(selections)
+    notes += twice
     parent, rival = (TrainedModel.objects.get(pk=pk) if pk else None for pk in (asked.start_from, asked.rival))
     run.progress(0, "Reading the labels")
     examples = [

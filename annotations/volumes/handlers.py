@@ -1,5 +1,6 @@
 """The jobs that preview and import uploaded files."""
 
+import math
 import posixpath
 from dataclasses import asdict, replace
 from datetime import timedelta
@@ -13,9 +14,12 @@ from annotations.volumes.naming import VolumeFinder, default_name, distinct_name
 from annotations.volumes.payloads import ImageSettings, ImportImages, PreviewUpload
 from annotations.volumes.previews import Previewer
 from mitoweb.jobs.running import Run, handler
-from segmentation.io import ReadOptions, open_image
+from segmentation.alignment.derivation import Derivation
+from segmentation.errors import InputError
+from segmentation.io import Mendable, ReadOptions, open_image
 from segmentation.io.folders import passed_over
 from segmentation.io.limits import check_disk
+from segmentation.io.missing import known_faults
 from segmentation.progress import Progress, part
 
 
@@ -62,7 +66,7 @@ def import_volumes(run: Run, asked: ImportImages) -> None:
     with upload_reading.consumed(run, asked) as (upload, path):
         if not asked.separate:
             settings = ImageSettings(name=asked.name, voxel_size_nm=asked.voxel_size_nm)
-            volumes = [_prepare(run, path, upload.name, asked.read_options, settings, run.progress)]
+            volumes = [_prepare(run, asked, path, upload.name, asked.read_options, settings, run.progress)]
             volumes[0].source_path = upload_reading.origin(run, upload)
         else:
             volumes = _prepare_each(run, asked, path, upload)
@@ -87,7 +91,7 @@ def _prepare_each(run: Run, asked: ImportImages, path: Path, upload: Upload) -> 
 
     def prepare(image: ImageSettings, file: Path, progress: Progress) -> tuple[ImageSettings, Volume]:
         settings = ImageSettings(voxel_size_nm=asked.voxel_size_nm) | image
-        return image, _prepare(run, file, file.name, options, settings, progress)
+        return image, _prepare(run, asked, file, file.name, options, settings, progress)
 
     made = upload_reading.read_each(run, asked, path, upload.name, asked.images, prepare)
     names = distinct_names([image["file"] for image, _ in made])
@@ -98,25 +102,39 @@ def _prepare_each(run: Run, asked: ImportImages, path: Path, upload: Upload) -> 
 
 
 def _prepare(
-    run: Run, path: Path, name: str, options: ReadOptions, settings: ImageSettings, progress: Progress
+    run: Run,
+    asked: ImportImages,
+    path: Path,
+    name: str,
+    options: ReadOptions,
+    settings: ImageSettings,
+    progress: Progress,
 ) -> Volume:
     with open_image(
         path, voxel_size=settings.get("voxel_size_nm"), options=options, name=name, scratch=run.scratch,
         progress=part(progress, 0, 0.05),
     ) as image:  # fmt: skip
-        depth, height, width = image.array.shape
-        check_disk(name, run.folder, depth * height * width * image.array.dtype.itemsize * 4 // 3)
-        volume = services.prepare_volume(
-            run.folder,
-            run.job.project,
-            settings.get("name") or default_name(name),
-            image.array,
-            voxel_size=image.voxel_size,
-            user=run.job.created_by,
-            slice_numbers=image.slice_numbers,
-            left_out=image.left_out,
-            progress=part(progress, 0.05, 1),
-        )
-    volume.source, volume.warnings = name, [upload_reading.for_pages(warning) for warning in image.warnings]
-    volume.placing = image.geometry and asdict(image.geometry)
+        known = known_faults(image)
+        try:
+            cut = Derivation.of(name, image.array.shape, asked.crop, asked.bin).heeding(known)
+        except InputError as error:
+            raise Mendable(str(error)) from None  # So that the upload is kept.
+        check_disk(name, run.folder, math.prod(cut.shape) * image.array.dtype.itemsize * 4 // 3)
+        where = run.folder, run.job.project, settings.get("name") or default_name(name), image.array
+        facts: dict[str, Any] = {
+            "voxel_size": image.voxel_size,
+            "user": run.job.created_by,
+            "slice_numbers": image.slice_numbers,
+            "known": known,
+            "progress": part(progress, 0.05, 1),
+        }
+        if cut.changes_nothing:
+            volume = services.prepare_volume(*where, **facts)
+            volume.placing, volume.left_out = (
+                image.geometry and asdict(image.geometry),
+                " ".join(map(str, image.left_out)),
+            )
+        else:
+            volume = services.prepare_derived(*where, cut, geometry=image.geometry, **facts)
+    volume.source, volume.warnings = name, [*map(upload_reading.for_pages, image.warnings), *volume.warnings]
     return volume

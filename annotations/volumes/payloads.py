@@ -60,6 +60,8 @@ class ImportImages(OfAnUpload, frozen=True, kw_only=True):
     voxel_size_nm: VoxelSize | None = None
     images: tuple[ImageSettings, ...] = ()
     keep_masks: dict[str, Any] | None = None
+    crop: Sequence[Sequence[int | None]] | None = None
+    bin: Sequence[int] | None = None
     place: int = 0
     """Of its image among those of a batch."""
 

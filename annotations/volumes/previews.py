@@ -16,6 +16,7 @@ import numpy as np
 
 from annotations.volumes.models import Volume
 from annotations.volumes.naming import VolumeFinder, default_name, mask_among_datasets, masks_among
+from annotations.volumes.original_masks import open_original_mask
 from annotations.volumes.services import pyramid_of
 from annotations.volumes.upload_reading import for_pages
 from segmentation.errors import InputError
@@ -37,6 +38,7 @@ from segmentation.io.formats import by_ending
 from segmentation.io.formats.tiff import OVERLAY, has_overlay
 from segmentation.io.limits import MachineError
 from segmentation.io.masks import LIKE_A_MICROGRAPH
+from segmentation.io.placement import AnotherShape
 from segmentation.io.substacks import MAY_BE_UNRELATED
 from segmentation.io.tracing import runs_of
 from segmentation.pairing import ImageFinder, NoMatch, named_as_masks, plain_name
@@ -65,8 +67,17 @@ def open_mask(
         array=pixels, voxel_size=volume.voxel_size, warnings=[], name=volume.name, stored_dtype=pixels.dtype,
         format=known.title if known else "slices", slice_numbers=volume.slice_numbers,
         left_out=[int(number) for number in volume.left_out.split()], geometry=volume.geometry,
+        lost=volume.checked.empty_slices,
     )  # fmt: skip
-    mask = open_labels(path, options=options, image=image, name=name, scratch=scratch, progress=progress)
+    try:
+        mask = open_labels(path, options=options, image=image, name=name, scratch=scratch, progress=progress)
+    except InputError as error:
+        if not volume.lineage or isinstance(error, MachineError):
+            raise
+        try:
+            mask = open_original_mask(path, name, volume, options, scratch, progress)
+        except AnotherShape:
+            raise error from None
     mask.warnings += mask.cautions
     sizes = zip(mask.voxel_size, volume.voxel_size, strict=True)
     if any(own and other and not math.isclose(own, other, rel_tol=0.02) for own, other in sizes):
@@ -198,7 +209,7 @@ class Previewer:
         if isinstance(error, Mendable):
             problem = "" if isinstance(error, ChoiceNeeded) else for_pages(str(error))
             return _EMPTY | _settings(error) | {"problem": problem, "faulty": list(error.faulty)}
-        if isinstance(error, MachineError) or self.options == ReadOptions():
+        if isinstance(error, MachineError) or replace(self.options, missing=None) == ReadOptions():
             raise error
         return _EMPTY | {"problem": for_pages(str(error))}
 

@@ -7,6 +7,7 @@ from annotations.volumes import uploads
 from annotations.volumes.models import TILE_DTYPES, Upload, UploadFile, Volume
 from mitoweb.api import FiniteFloatField
 from mitoweb.jobs.batches import MOST_JOBS
+from segmentation.alignment.derivation import MOST_BINNED
 from segmentation.io import level_shapes
 from segmentation.io.reading import Turn
 
@@ -43,6 +44,9 @@ class VolumeSummarySerializer(serializers.ModelSerializer[Volume]):
         read_only=True,
         help_text="Those besides its group, such as its animal. `PATCH projects/{id}/volumes/` sets them.",
     )
+    stack_warnings = serializers.ListField(
+        child=serializers.CharField(), read_only=True, help_text="What is wrong with its sections. See `sections/`."
+    )
 
     class Meta:
         model = Volume
@@ -60,6 +64,7 @@ class VolumeSummarySerializer(serializers.ModelSerializer[Volume]):
             "created_at",
             "source_path",
             "factors",
+            "stack_warnings",
         ]
         read_only_fields = ["project", "dtype", "synthetic", "source", "source_path"]
 
@@ -201,6 +206,12 @@ class ReadOptionsSerializer(MaskOptionsSerializer):
     )
     sign = serializers.ChoiceField(["signed", "unsigned"], required=False, allow_null=True, help_text="Of an MRC file.")
     first_slice = _index()
+    missing = serializers.ChoiceField(
+        ["keep", "close"],
+        required=False,
+        allow_null=True,
+        help_text="Whether a section that is missing or left out keeps its place, as a blank slice. By default not.",
+    )
 
 
 class ReadRequestSerializer(serializers.Serializer[None]):
@@ -233,7 +244,24 @@ def batch_field(needs: str) -> serializers.BooleanField:
     )
 
 
-class ImportSerializer(ReadRequestSerializer):
+class CutSerializer(serializers.Serializer[None]):
+    crop = serializers.ListField(
+        child=serializers.ListField(child=_index(), min_length=2, max_length=2),
+        min_length=3,
+        max_length=3,
+        required=False,
+        help_text="Keep only [from, to) along each of Z, Y and X. Null is that end of the image.",
+    )
+    bin = serializers.ListField(
+        child=serializers.IntegerField(min_value=1, max_value=MOST_BINNED),
+        min_length=3,
+        max_length=3,
+        required=False,
+        help_text="After any crop, make one voxel of so many along Z, Y and X.",
+    )
+
+
+class ImportSerializer(ReadRequestSerializer, CutSerializer):
     name = serializers.CharField(required=False, max_length=255)
     voxel_size_nm = _voxel_size(required=False)
     separate = serializers.BooleanField(default=False, help_text="One volume for each file.")
@@ -268,6 +296,7 @@ class ChoiceSerializer(serializers.Serializer[None]):
             "ignore",
             "nested",
             "renumber",
+            "missing",
         ]
     )
     question = serializers.CharField()

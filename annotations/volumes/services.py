@@ -3,6 +3,7 @@
 import functools
 import uuid
 from collections.abc import Mapping, Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -13,13 +14,14 @@ from mitoweb.accounts.models import User
 from mitoweb.jobs.running import Run
 from mitoweb.projects.models import Project
 from segmentation.alignment.checking import check_stack
+from segmentation.alignment.derivation import Derivation
 from segmentation.alignment.findings import StackCheck
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize
 from segmentation.hints import Hinted
 from segmentation.io import Pyramid, write_pyramid
 from segmentation.io.display import survey_greys
 from segmentation.io.fingerprint import fingerprint
-from segmentation.io.missing import closed_gaps
+from segmentation.io.geometry import Geometry
 from segmentation.io.pyramid import group_attributes, set_attributes
 from segmentation.progress import Progress, part, silent
 
@@ -34,13 +36,12 @@ def prepare_volume(
     synthetic: bool = False,
     user: User | None = None,
     slice_numbers: Sequence[int] | None = None,
-    left_out: Sequence[int] = (),
-    lost: Sequence[int] = (),
+    known: StackCheck | None = None,
     progress: Progress = silent,
 ) -> Volume:
     """Write a volume's pyramid into ``folder``, and return its row, unsaved. In a job, `keep_volume` follows.
 
-    ``slice_numbers``, ``left_out`` and ``lost`` are those of its `Source`.
+    Its sections are checked. ``known`` is what its files or its source tell of them.
     """
     pk = uuid.uuid4()
     volume = Volume(pk=pk, project=project, name=name[:255], store=f"volumes/{pk}.zarr", synthetic=synthetic)
@@ -53,14 +54,41 @@ def prepare_volume(
     volume.fingerprint = fingerprint(pyramid.levels[0])
     _set_greys(volume, pyramid.levels[0])
     volume.numbering = " ".join(map(str, slice_numbers or ()))
-    volume.left_out = " ".join(map(str, left_out))
-    volume.stack_check = check_of(volume, pyramid, lost, part(progress, 0.85, 1)).as_json()
+    check = check_stack(pyramid.levels[0], small=pyramid.levels[-1], progress=part(progress, 0.85, 1))
+    volume.stack_check = check.joined(known or StackCheck()).as_json()
     return volume
 
 
-def check_of(volume: Volume, pyramid: Pyramid, lost: Sequence[int] = (), progress: Progress = silent) -> StackCheck:
-    gaps = closed_gaps(volume.depth, volume.slice_numbers, [int(number) for number in volume.left_out.split()])
-    return check_stack(pyramid.levels[0], lost=lost, closed_gaps=gaps, small=pyramid.levels[-1], progress=progress)
+def prepare_derived(
+    folder: Path,
+    project: Project,
+    name: str,
+    source: Readable,
+    derivation: Derivation,
+    *,
+    voxel_size: VoxelSize,
+    geometry: Geometry | None,
+    known: StackCheck,
+    slice_numbers: Sequence[int] | None,
+    user: User,
+    progress: Progress,
+) -> Volume:
+    """As `prepare_volume`, of what ``derivation`` makes of an original. The arguments describe that original."""
+    one_to_one = slice_numbers and not derivation.gaps and derivation.bin[0] == 1
+    volume = prepare_volume(
+        folder,
+        project,
+        name,
+        derivation.image(source),
+        voxel_size=derivation.voxel_size(voxel_size),
+        user=user,
+        slice_numbers=slice_numbers[derivation.crop.slices[0]] if slice_numbers and one_to_one else None,
+        known=derivation.findings(known),
+        progress=progress,
+    )
+    volume.original, volume.lineage, volume.warnings = fingerprint(source), [derivation.as_json()], derivation.warnings
+    volume.placing = geometry and asdict(geometry.regridded(derivation.origin, derivation.bin))
+    return volume
 
 
 def _set_greys(volume: Volume, image: Readable) -> None:

@@ -11,7 +11,7 @@ import click
 from segmentation.errors import InputError
 
 _SECTIONS = {
-    "Commands from file to file": ["inspect", "convert", "train", "predict", "evaluate", "measure", "study"],
+    "Commands from file to file": ["inspect", "convert", "align", "train", "predict", "evaluate", "measure", "study"],
     "Commands for the site": ["serve", "backup", "restore", "check", "doctor", "worker", "sweeper", "manage"],
 }
 

@@ -1,5 +1,6 @@
 """The flags that correct how a file is understood."""
 
+import functools
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -21,8 +22,7 @@ nested_option = click.option(
     "--nested", type=click.Choice(["all", "outer", "inner"]), help="Which Fiji ROIs count, if some lie inside others."
 )
 
-_FLAGS = [
-    click.option("--labels", is_flag=True, help="The file is a mask or a volume of ids, not an image."),
+_IMAGE_FLAGS = [
     click.option(
         "--dataset", metavar="NAME", help="Which dataset, image series or set of slices, if there are several."
     ),
@@ -33,6 +33,15 @@ _FLAGS = [
     click.option("--turn", type=click.Choice(get_args(Turn)), help="Flip each slice, or rotate it clockwise."),
     click.option("--sign", type=click.Choice(["signed", "unsigned"]), help="What an MRC file's integers are."),
     click.option("--leave-out", multiple=True, metavar="FILE", help="A slice of a folder or ZIP to pass over."),
+    click.option(
+        "--missing",
+        type=click.Choice(["keep", "close"]),
+        help="Whether a section that is missing or left out keeps its place, as a blank slice. By default not.",
+    ),
+]
+_FLAGS = [
+    click.option("--labels", is_flag=True, help="The file is a mask or a volume of ids, not an image."),
+    *_IMAGE_FLAGS,
     click.option("--kind", type=click.Choice(["binary", "instances"]), help="How to read a mask's values."),
     click.option("--invert/--no-invert", default=None, help="Whether a binary mask's dark part is the foreground."),
     click.option("--value", type=int, metavar="N", help="The one value of a mask that is mitochondria."),
@@ -70,9 +79,12 @@ _MASK_FLAGS = (
 
 
 def reading_flags(command: Callable[..., None]) -> Callable[..., None]:
-    for flag in reversed(_FLAGS):
-        command = flag(command)
-    return command
+    return functools.reduce(lambda flagged, flag: flag(flagged), reversed(_FLAGS), command)
+
+
+def image_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Those that are not for masks. They are fields of `ReadOptions`."""
+    return functools.reduce(lambda flagged, flag: flag(flagged), reversed(_IMAGE_FLAGS), command)
 
 
 @contextmanager
@@ -87,7 +99,8 @@ def open_with_image(
     if flags["onto"] is None and flags["first_slice"] is not None:
         raise click.UsageError("--first-slice needs the image. Add --onto IMAGE.")
     with ExitStack() as files:
-        image = files.enter_context(open_image(flags["onto"])) if flags["onto"] else None
+        of_image = ReadOptions(missing=options.missing)
+        image = files.enter_context(open_image(flags["onto"], options=of_image)) if flags["onto"] else None
         if flags["labels"]:
             voxel_size = voxel_size or (image.voxel_size if image and any(image.voxel_size) else None)
             source: Source = open_labels(path, voxel_size=voxel_size, options=options, image=image, progress=progress)

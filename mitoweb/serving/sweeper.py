@@ -1,6 +1,7 @@
 """The site's regular chores: recovering jobs, moving rounds on, and clearing away what has expired."""
 
 import logging
+import threading
 import time
 from pathlib import Path
 from uuid import UUID
@@ -13,6 +14,7 @@ from mitoweb.jobs import services as jobs
 from mitoweb.jobs import staging
 from mitoweb.projects import removal
 from mitoweb.upkeep import database, reserve, stores
+from segmentation.alignment.findings import StackCheck
 
 logger = logging.getLogger(__name__)
 
@@ -26,6 +28,8 @@ class Sweeper:
         self._next_clearing = time.monotonic() + 60
         self._next_settling = self._last_contact = 0.0
         self._unreadable: list[UUID] = []
+        self._checking: threading.Thread | None = None
+        self._checks: list[tuple[UUID, StackCheck | None]] = []
 
     def sweep(self) -> None:
         """A database that is away, or a full disk, only puts it off."""
@@ -38,6 +42,7 @@ class Sweeper:
             self.tend_rounds()
             self.tend_stores()
             self.take_fingerprints()
+            self.check_stacks()
             if time.monotonic() > self._next_clearing:
                 self._next_clearing = time.monotonic() + _CLEAR_SECONDS
                 self.clear_expired()
@@ -67,6 +72,23 @@ class Sweeper:
 
         waiting = copies.without_fingerprint().exclude(pk__in=self._unreadable)
         self._unreadable += copies.take_fingerprints(waiting[:_FINGERPRINTS])
+
+    def check_stacks(self) -> None:
+        """Likewise. A large one takes minutes, so a thread reads them, and a later sweep records what it found."""
+        from annotations.volumes import checks
+
+        if self._checking and self._checking.is_alive():
+            return
+        for pk, check in self._checks:
+            if check:
+                checks.record(pk, check)
+            else:
+                self._unreadable.append(pk)
+        self._checks = []
+        if waiting := list(checks.unchecked().exclude(pk__in=self._unreadable)[:_FINGERPRINTS]):
+            found = ((volume.pk, checks.check_of(volume)) for volume in waiting)
+            self._checking = threading.Thread(target=self._checks.extend, args=[found], daemon=True)
+            self._checking.start()
 
     @staticmethod
     def clear_expired() -> None:

@@ -17,7 +17,7 @@ TELLING = 0.35
 
 _FAINT = 0.12  # Of the contrast of the sections around. Noise alone has less, once it is binned.
 _DROP = 0.12  # In likeness. Sound sections of one stack vary by less, and a lost thick section costs twice as much.
-_UNRELATED = 0.15
+_UNRELATED, _SAME = 0.15, 0.9999
 _LONGEST_DAMAGE = 4
 _AROUND = 15
 _PATCH = 128
@@ -58,7 +58,8 @@ def chain_of(matcher: Matcher, progress: Progress, message: str) -> Chain:
     if not pairs or np.quantile(likeness, 0.6) < _UNRELATED:  # Unrelated pictures, noise or a drawing.
         return Chain(blank=chain.blank if len(chain.blank) * 2 < depth else [])
     usual = dict(zip(sound, _usual(likeness), strict=False))
-    if np.median(list(usual.values())) < TELLING:
+    enlarged = np.count_nonzero(np.array(likeness) > _SAME) > 1 + depth / 4  # Along Z, by repeating slices.
+    if enlarged or np.median(list(usual.values())) < TELLING:
         return replace(chain, links={pair: match(pair) for pair in pairs})
     weak = [own < usual[z] - _DROP for own, z in zip(likeness, sound, strict=False)]
 
@@ -88,8 +89,6 @@ def chain_of(matcher: Matcher, progress: Progress, message: str) -> Chain:
         elif not link.likeness or (second == first + 1 and change > max(beside + 1.3 * _DROP, 1.4 * beside)):
             chain.breaks.append(first)
     chain.breaks = sorted(set(chain.breaks) - set(chain.repeated))  # There the repeat stands in for what was lost.
-    if len(chain.repeated) * 4 > depth + 4:  # The stack was enlarged along Z.
-        chain.repeated, chain.breaks = [], []
     return chain
 
 

@@ -1,7 +1,6 @@
 """Checking a stack for jitter and drift, and for sections that are blank, damaged, repeated or lost."""
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -21,32 +20,22 @@ _DRIFT = 10.0, 0.05  # In all; the share is for each slice.
 _OBLIQUE = 200  # In a field this many pixels wide, a few oblique processes can pass for a drift of a pixel a slice.
 
 
-def check_stack(
-    image: Readable,
-    *,
-    lost: Sequence[int] = (),
-    closed_gaps: Sequence[int] = (),
-    small: Readable | None = None,
-    progress: Progress = silent,
-) -> StackCheck:
+def check_stack(image: Readable, *, small: Readable | None = None, progress: Progress = silent) -> StackCheck:
     """Check a (Z, Y, X) image, reading it once. Nothing is found in a 2D image.
 
-    ``lost`` and ``closed_gaps`` are what its files tell, as `StackCheck` has them. ``small`` is the same image binned
-    along Y and X, such as a pyramid's last level, which is quicker to read.
+    ``small`` is the same image binned along Y and X, such as a pyramid's last level, which is quicker to read.
     """
-    known: dict[str, Any] = {"lost": list(lost), "closed_gaps": list(closed_gaps)}
     if image.shape[0] < 2 or min(image.shape[1:]) < LEAST_SIDE:
-        return StackCheck(**known)
+        return StackCheck()
     if small is not None and min(small.shape[1:]) < LEAST_SIDE:
         small = None
     matcher = Matcher(image, _SIDE, turning=False, small=small)
     chain = chain_of(matcher, progress, "Checking the sections")
     return StackCheck(
-        blank=sorted(set(chain.blank) - set(lost)),
+        blank=chain.blank,
         damaged=chain.damaged,
         repeated=chain.repeated,
-        breaks=sorted(set(chain.breaks) - set(closed_gaps)),
-        **known,
+        breaks=chain.breaks,
         **_movement(matcher, chain),
     )
 

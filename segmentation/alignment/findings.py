@@ -1,7 +1,7 @@
 """What the check of a stack has found, and how that is put to its user."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Self
 
 _MOST_LISTED = 8
@@ -30,6 +30,8 @@ class StackCheck:
     """For each section that is known to be missing and has no place, the slice after which it belongs."""
     breaks: list[int] = field(default_factory=list)
     """The slices after which sections seem to be missing, going by the tissue alone."""
+    unmatched: list[int] = field(default_factory=list)
+    """In an aligned stack, the sound slices to which the next could not be matched."""
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any] | None) -> Self:
@@ -40,10 +42,37 @@ class StackCheck:
         default = asdict(StackCheck())
         return {name: value for name, value in asdict(self).items() if value != default[name]}
 
+    def joined(self, known: Self) -> Self:
+        """With what is ``known`` from elsewhere, which has the last word on each slice."""
+        bad, gaps = set(known.bad_slices), {*known.closed_gaps, *known.unmatched}
+        lists: dict[str, Any] = {
+            name: sorted({*getattr(self, name)} - bad | {*getattr(known, name)})
+            for name in ("blank", "damaged", "repeated", "lost")
+        }
+        return replace(
+            self,
+            jittery=self.jittery or known.jittery,
+            jitter_px=known.jitter_px if known.jittery and not self.jittery else self.jitter_px,
+            closed_gaps=known.closed_gaps,
+            breaks=sorted({*self.breaks} - gaps),
+            unmatched=sorted({*self.unmatched, *known.unmatched}),
+            **lists,
+        )
+
     @property
     def bad_slices(self) -> list[int]:
         """Those whose picture says nothing of their own section."""
         return sorted({*self.blank, *self.damaged, *self.repeated, *self.lost})
+
+    @property
+    def empty_slices(self) -> list[int]:
+        """Those that show nothing."""
+        return sorted({*self.blank, *self.lost})
+
+    @property
+    def of_files(self) -> "StackCheck":
+        """The part that no look at the pixels could find again."""
+        return StackCheck(lost=self.lost, closed_gaps=self.closed_gaps)
 
     @property
     def misaligned(self) -> bool:
@@ -78,6 +107,8 @@ class StackCheck:
             )
         if self.breaks:
             found.append(f"The tissue changes abruptly after {named(self.breaks)}: sections may have been lost there.")
+        if self.unmatched:
+            found.append(f"No match was found after {named(self.unmatched)}, so the stack is not aligned there.")
         return found
 
 

@@ -86,6 +86,16 @@ class Geometry:
 
         return replace(self._changed(scaled), unit="micron", codes=self.codes or (2, 2))
 
+    def regridded(self, origin: Sequence[float], factors: Sequence[int] = (1, 1, 1)) -> Self:
+        """For voxels that are ``factors`` times as large, the first of which has its middle at ``origin``.
+
+        Both are along Z, Y and X, in the present voxels.
+        """
+        change = np.diag([*factors[::-1], 1.0])
+        change[:3, 3] = origin[::-1]
+        unit = 1 if self.space else np.array(factors[::-1])[:, None]
+        return self._changed(lambda affine: affine @ change / unit)
+
     def _changed(self, change: Any) -> Self:
         qform = self.qform and change(np.array(self.qform)).tolist()
         return replace(self, affine=change(np.array(self.affine)).tolist(), qform=qform)

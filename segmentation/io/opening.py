@@ -21,6 +21,7 @@ from segmentation.io.fit import check_fit
 from segmentation.io.geometry import Geometry
 from segmentation.io.limits import MachineError, check_shape, listing, shape_text
 from segmentation.io.masks import interpret
+from segmentation.io.missing import settle_gaps
 from segmentation.io.pixels import grey_values, mask_values
 from segmentation.io.placement import place
 from segmentation.io.reading import Mendable, NotOneStack, Reading, ReadOptions, one_of_many
@@ -59,7 +60,7 @@ def open_image(
     """
     with _reading(options, False, scratch, progress) as reading:
         source, _ = _open(Path(path), name, voxel_size, reading)
-        _warn_of_gaps(source, reading)
+        settle_gaps(source, reading)
         return source
 
 
@@ -93,14 +94,18 @@ def open_labels(
         source, parts = _open(Path(path), name, voxel_size, reading)
         labelled = None
         if shape is not None:
+            source.lost = list(image.lost) if image else []
             source.array, labelled = place(source, shape, slice_numbers, left_out, reading)
         else:
-            _warn_of_gaps(source, reading)
+            settle_gaps(source, reading)
         mask = interpret(source, parts, labelled, reading, part(progress, 0.1, 0.9))
         facts, depth = vars(source) | vars(mask), source.array.shape[0]
         painted = np.flatnonzero(facts.pop("painted")).tolist()
         empty = sorted(set(range(depth) if labelled is None else labelled) - set(painted))
-        traced, cautions = traced_slices(mask.array, source.name, painted, empty, reading, part(progress, 0.9, 1))
+        # Nobody can trace a section that is not there, so the mask lacks nothing for being empty on it.
+        doubtful = sorted(set(empty) - set(source.lost))
+        traced, cautions = traced_slices(mask.array, source.name, painted, doubtful, reading, part(progress, 0.9, 1))
+        traced = sorted({*traced, *source.lost})
         if image is not None:
             _compare_geometry(source.geometry, image.geometry, reading)
             check_fit(mask.array, image.array, painted, reading)
@@ -160,11 +165,6 @@ def separate_images(
                     for file in folders.image_files(path, name, masks=masks)
                 },
             )
-
-
-def _warn_of_gaps(source: Source, reading: Reading) -> None:
-    if missing := folders.gaps(sorted(source.slice_numbers or ())):
-        reading.warn(f"The numbering has a gap (missing: {listing(missing)}); the slices are closed up.")
 
 
 @contextmanager

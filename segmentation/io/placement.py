@@ -15,6 +15,14 @@ from segmentation.io.turning import TURNS, combined, offer_turns
 _SIDEWAYS = [turn for turn in TURNS if TURNS[turn].transposed]
 
 
+class AnotherShape(InputError):
+    """The mask does not have the shape of the image."""
+
+
+class _Rearranged(AnotherShape, Mendable):
+    """It would, with its axes in another order."""
+
+
 def place(
     mask: Source, shape: Sequence[int], image_numbers: Sequence[int] | None, left_out: Sequence[int], reading: Reading
 ) -> tuple[Readable, list[int] | None]:
@@ -26,7 +34,10 @@ def place(
         raise _another_shape(mask, shape)
     numbers, kept = _before_leaving_out(shape[0], image_numbers, left_out)
     places: Sequence[int | None]
-    if len(kept) > shape[0] and _was_traced_before(mask, shape[0], numbers, len(kept), reading):
+    present = sorted(set(range(shape[0])) - set(mask.lost))
+    if mask.lost and array.shape[0] == len(present) and not (mask.slice_numbers and image_numbers):
+        places = present
+    elif len(kept) > shape[0] and _was_traced_before(mask, shape[0], numbers, len(kept), reading):
         places = [kept[at] for at in _slices_of(mask, (len(kept), *shape[1:]), numbers, reading)]
         names = mask.files if len(mask.files) == len(places) else [f"slice {at}" for at in range(len(places))]
         lacking = [name for name, z in zip(names, places, strict=True) if z is None]
@@ -46,7 +57,7 @@ def place(
             out[z - box.start[0]] = array[(slice(source_of[z], source_of[z] + 1), *box.slices[1:])][0]
         return out
 
-    if len(source_of) == shape[0]:
+    if source_of.keys() >= set(present):
         return LazyArray(shape, array.dtype, read), None
     reading.warn(f"There are masks for {len(source_of)} of {shape[0]} slices; the other slices stay unlabelled.")
     return LazyArray(shape, array.dtype, read), sorted(source_of)
@@ -142,7 +153,7 @@ def _another_shape(mask: Source, shape: tuple[int, ...]) -> InputError:
         remedy = "If the image lacks some slices, save the mask without the same ones."
     else:
         remedy = "A mask must have the shape of its image."
-    return (Mendable if sideways or sorted(own) == sorted(shape) else InputError)(
+    return (_Rearranged if sideways or sorted(own) == sorted(shape) else AnotherShape)(
         f"{mask.name}: the mask's shape is {shape_text(own)} (Z × Y × X), but the image's is {shape_text(shape)}. "
         + remedy
     )

@@ -54,6 +54,8 @@ class ReadOptions:
     """Which ROIs are mitochondria, where some lie inside others."""
     renumber: Literal["none", "pieces", "overlap", "rims"] | None = None
     """New ids: for each connected piece, by overlap between slices, or without the rims that resizing has blended."""
+    missing: Literal["keep", "close"] | None = None
+    """Whether a section that a folder lacks, or that is left out, keeps its place as a blank slice. By default not."""
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,8 @@ class Source:
     """The numbers in those files' names."""
     left_out: list[int] = field(default_factory=list)
     """The slices that were left out: their numbers or, if the files have none, their places among all the slices."""
+    lost: list[int] = field(default_factory=list)
+    """The blank slices that keep the places of missing sections. Their ``files`` are empty."""
     choices: list[Choice] = field(default_factory=list)
     geometry: Geometry | None = None
     """The file's origin and directions, if it has any, to be passed on to `write_volume`."""

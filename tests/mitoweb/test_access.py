@@ -51,7 +51,8 @@ RULES = {
         PATCH projects/*/volumes, POST projects/*/sample-sheet, POST projects/*/scale-bars,
         PATCH volumes/*, DELETE volumes/*, POST projects/*/uploads, GET projects/*/server-files,
         GET uploads/*, DELETE uploads/*, PUT uploads/*/files/*, GET uploads/*/preview, POST uploads/*/preview,
-        POST uploads/*/import, POST uploads/*/import-mask, POST uploads/*/import-project, GET projects/*/uploads""",
+        POST uploads/*/import, POST uploads/*/import-mask, POST uploads/*/import-project, GET projects/*/uploads,
+        POST volumes/*/derive""",
     "owner": """
         PATCH projects/*, DELETE projects/*, POST projects/*/members, PATCH members/*, DELETE members/*,
         GET projects/*/links,

@@ -4,6 +4,8 @@ import { useLocation } from "preact-iso";
 import { api, byId, call, type Job, type Schemas } from "../api";
 import { Checkbox, formatCount, Notice, Segmented, TextField, toast } from "../ui";
 import { viewerLink } from "../ui/links";
+import { cutRequest, NO_CUT } from "../volumes/cut";
+import { CutFields } from "../volumes/CutFields";
 import { ImageTable, type SizeEdits } from "./ImageTable";
 import { MaskPreview } from "./ImportMask";
 import { type Intake, intakeFor } from "./intake";
@@ -12,7 +14,7 @@ import { type Answers, MaskTable } from "./MaskTable";
 import { type Options, type PreviewImage, type Question, usePreview } from "./preview";
 import { CompleteField, type Completeness, ImportChoices, Orientation, PreviewForm, Understood } from "./PreviewForm";
 import type { Upload } from "./uploader";
-import { parseSizes, sizeTexts } from "./voxelSize";
+import { parseSize, parseSizes, sizeTexts } from "./voxelSize";
 import { VoxelSizeFields } from "./VoxelSizeFields";
 
 interface Props {
@@ -23,12 +25,23 @@ interface Props {
 
 /** The projects whose first images are being imported, with no masks to follow. */
 const firstImports = new Set<string>();
+/** Those whose import has masks to follow, which wait on the project's page. */
+const masksFollow = new Set<string>();
 
 /** Unless the user has gone elsewhere meanwhile. If it fails, the checklist still leads there. */
 async function openQuickStart(projectId: string, route: (address: string) => void): Promise<void> {
   const here = location.pathname;
   const taken = await call(api.GET("/api/v1/projects/{id}/first-steps/", byId(projectId))).catch(() => undefined);
   if (taken?.volume && location.pathname === here) route(viewerLink(taken.volume, { quick: 1 }));
+}
+
+/** A stack with faulty sections leads to its own page, where it can be mended before anyone works on it. */
+async function showFaults(job: Job, route: (address: string) => void): Promise<boolean> {
+  const [id, here] = [job.result.volume as string | undefined, location.pathname];
+  const volume = id && (await call(api.GET("/api/v1/volumes/{id}/", byId(id))).catch(() => undefined));
+  if (!volume || !volume.stack_warnings.length) return false;
+  if (location.pathname === here) route(`/volumes/${id}`);
+  return true;
 }
 
 export function ImportVolumes({ projectId, hasVolumes, onImported }: Props) {
@@ -45,7 +58,9 @@ export function ImportVolumes({ projectId, hasVolumes, onImported }: Props) {
           : 1;
     if (job.status === "succeeded") toast(`${formatCount(count, ofMasks ? "mask" : "volume")} imported.`);
     onImported();
-    if (job.status === "succeeded" && !ofMasks && firstImports.delete(projectId)) void openQuickStart(projectId, route);
+    if (job.status !== "succeeded" || (!ofMasks && masksFollow.delete(projectId))) return;
+    const first = !ofMasks && firstImports.delete(projectId);
+    void showFaults(job, route).then((shown) => (first && !shown ? openQuickStart(projectId, route) : undefined));
   };
   const preview = (upload: Upload) => {
     const waiting = upload.waiting_masks;
@@ -91,9 +106,10 @@ function ImagePreview({ intake, upload, hasVolumes }: { intake: Intake; upload: 
   const [edits, setEdits] = useState<SizeEdits>({});
   const [complete, setComplete] = useState<Completeness>();
   const each = Object.entries(answers).map(([file, options]) => ({ file, options }));
-  const looking = usePreview(intake, upload, question.masks ? { ...question, each } : question);
+  const [cut, setCut] = useState(NO_CUT);
+  const options: Options = question.masks ? (question.options ?? {}) : { missing: "keep", ...question.options };
+  const looking = usePreview(intake, upload, question.masks ? { ...question, each } : { ...question, options });
   const { preview } = looking;
-  const options = question.options ?? {};
   const correct = (options: Options) => setQuestion({ ...question, options });
 
   const usable = useMemo(() => preview?.images.filter(({ problem }) => !problem) ?? [], [preview]);
@@ -134,9 +150,11 @@ function ImagePreview({ intake, upload, hasVolumes }: { intake: Intake; upload: 
   };
   const startVolumes = () => {
     const body: Schemas["ImportRequest"] = image
-      ? { options, name: name ?? image.name, voxel_size_nm: typedSize("") }
+      ? { options, name: name ?? image.name, voxel_size_nm: typedSize(""), ...cutRequest(cut) }
       : { separate: true, batch: true, images: chosen.map(({ file }) => ({ file, voxel_size_nm: typedSize(file) })) };
     body.keep_masks = dataset ? { dataset } : maskFiles.length ? { files: maskFiles } : undefined;
+    if (body.keep_masks) masksFollow.add(intake.projectId);
+    else masksFollow.delete(intake.projectId);
     if (hasVolumes || body.keep_masks) firstImports.delete(intake.projectId);
     else firstImports.add(intake.projectId);
     return call(api.POST("/api/v1/uploads/{id}/import/", { params, body }));
@@ -198,6 +216,18 @@ function ImagePreview({ intake, upload, hasVolumes }: { intake: Intake; upload: 
         </>
       )}
       {preview && !preview.separate && <Orientation preview={preview} options={options} onChange={correct} />}
+      {image && texts && (
+        <details class="corrections">
+          <summary>Crop and bin</summary>
+          <CutFields
+            shape={image.shape!}
+            voxelSize={texts.map(parseSize)}
+            picture={image.pictures[image.pictures.length >> 1]?.url}
+            cut={cut}
+            onChange={setCut}
+          />
+        </details>
+      )}
       {preview?.separate && !masks && (
         <ImageTable images={preview.images} {...ticking} edits={edits} onChange={setEdits} />
       )}

@@ -48,3 +48,10 @@ export function describeVoxelSize(sizes: readonly (number | null)[]): string {
 export function isCalibrated({ shape, voxel_size_nm }: Volume): boolean {
   return voxel_size_nm.slice(shape[0] === 1 ? 1 : 0).every(Boolean);
 }
+
+/** Nothing for a single image, or for slices that do not resemble each other. */
+export function describeSections({ checked, jitter_px, misaligned }: Schemas["Sections"]): string | undefined {
+  if (!checked) return "Not checked yet";
+  if (jitter_px === null) return undefined;
+  return misaligned ? "Not aligned" : "Aligned";
+}

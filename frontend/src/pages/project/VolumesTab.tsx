@@ -5,7 +5,7 @@ import { api, call, type Project } from "../../api";
 import { ImportVolumes } from "../../imports";
 import { intakeFor } from "../../imports/intake";
 import { VolumeTable } from "../../studies/VolumeTable";
-import { Await, Empty } from "../../ui";
+import { Await, Badge, Empty } from "../../ui";
 import { type Activity, RunningJobs, useFresh } from "../../ui/activity";
 import { SyntheticBadge, Thumbnail } from "../volume/Thumbnail";
 import { Checklist } from "./Checklist";
@@ -39,7 +39,16 @@ export function VolumesTab({ project, activity }: { project: Project; activity: 
                   project={project}
                   volumes={volumes}
                   picture={({ id }) => <Thumbnail volumeId={id} />}
-                  badge={({ synthetic }) => synthetic && <SyntheticBadge />}
+                  badge={({ synthetic, stack_warnings }) => (
+                    <>
+                      {synthetic && <SyntheticBadge />}
+                      {stack_warnings.length > 0 && (
+                        <Badge tone="warning" tip={stack_warnings.join(" ")}>
+                          Check its sections
+                        </Badge>
+                      )}
+                    </>
+                  )}
                 />
               )}
               {project.can.includes("import") && (

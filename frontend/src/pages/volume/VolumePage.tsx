@@ -1,10 +1,10 @@
 import "../pages.css";
 
-import { BrainCircuit, FileUp, Layers, Link, Pencil, Plus, Ruler, ScanEye, Trash2 } from "lucide-preact";
+import { BrainCircuit, Crop, FileUp, Layers, Link, Pencil, Plus, Ruler, ScanEye, Trash2 } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
-import { api, call, type Project, type Schemas, useLoad } from "../../api";
+import { api, call, type Job, type Project, type Schemas, useLoad } from "../../api";
 import { ImportMaskDialog, ShareDialog, VoxelSizeDialog } from "../../imports";
 import { fetchSource } from "../../measurements/sources";
 import { PredictDialog } from "../../predictions/PredictDialog";
@@ -12,13 +12,15 @@ import { Await, Button, Empty, Facts, IconButton, LinkButton, Menu, Notice, Page
 import { RunningJobs, useActivity, useFresh } from "../../ui/activity";
 import { DeleteDialog } from "../../ui/DeleteDialog";
 import { viewerLink } from "../../ui/links";
-import { describeDepth, describeExtent, describeShape, describeVoxel } from "../../volumes/facts";
+import { DeriveDialog } from "../../volumes/DeriveDialog";
+import { describeDepth, describeExtent, describeSections, describeShape, describeVoxel } from "../../volumes/facts";
+import { SectionsCard } from "../../volumes/SectionsCard";
 import { NameDialog } from "./layerDialogs";
 import { LayerTable } from "./LayerTable";
 import { SyntheticBadge, Thumbnail } from "./Thumbnail";
 
 type Volume = Schemas["Volume"];
-type DialogName = "rename" | "size" | "share" | "layer" | "mask" | "predict" | "delete";
+type DialogName = "rename" | "size" | "derive" | "share" | "layer" | "mask" | "predict" | "delete";
 
 export function VolumePage({ volumeId }: { volumeId: string }) {
   const loaded = useLoad(async () => {
@@ -28,7 +30,11 @@ export function VolumePage({ volumeId }: { volumeId: string }) {
       project: await call(api.GET("/api/v1/projects/{id}/", { params: { path: { id: volume.project } } })),
     };
   }, [volumeId]);
-  return <Await loaded={loaded}>{(data) => <VolumeOverview {...data} onChanged={loaded.reload} />}</Await>;
+  return (
+    <Await loaded={loaded}>
+      {(data) => <VolumeOverview key={data.volume.id} {...data} onChanged={loaded.reload} />}
+    </Await>
+  );
 }
 
 function VolumeOverview({ volume, project, onChanged }: { volume: Volume; project: Project; onChanged: () => void }) {
@@ -37,6 +43,8 @@ function VolumeOverview({ volume, project, onChanged }: { volume: Volume; projec
   const activity = useActivity(project.id);
   const layers = useFresh(activity, (signal) => call(api.GET("/api/v1/volumes/{id}/layers/", { params, signal })));
   const source = useFresh(activity, () => fetchSource(volume.id)).data;
+  const sections = useFresh(activity, () => call(api.GET("/api/v1/volumes/{id}/sections/", { params }))).data;
+  const [mending, setMending] = useState<Job>();
   const [dialog, setDialog] = useState<DialogName | undefined>("predict" in query ? "predict" : undefined);
   const close = () => {
     if ("predict" in query) route(`/volumes/${volume.id}`, true);
@@ -59,6 +67,11 @@ function VolumeOverview({ volume, project, onChanged }: { volume: Volume; projec
         items={[
           imports && { label: "Rename", icon: Pencil, onSelect: () => setDialog("rename") },
           imports && { label: "Correct the voxel size", icon: Ruler, onSelect: () => setDialog("size") },
+          imports && {
+            label: volume.shape[0] > 1 ? "Align, crop or bin" : "Crop or bin",
+            icon: Crop,
+            onSelect: () => setDialog("derive"),
+          },
           { label: "Open in another program", icon: Link, onSelect: () => setDialog("share") },
           imports && { label: "Delete", icon: Trash2, onSelect: () => setDialog("delete") },
         ]}
@@ -126,10 +139,13 @@ function VolumeOverview({ volume, project, onChanged }: { volume: Volume; projec
               {warning}
             </Notice>
           ))}
-          <RunningJobs activity={activity} project={project} />
+          <RunningJobs activity={activity} project={project} except={mending?.id} />
+          {sections && (
+            <SectionsCard {...{ volume, sections }} mayMend={imports} job={mending} onStarted={setMending} />
+          )}
           <Await loaded={layers}>{lists}</Await>
         </div>
-        <VolumeFacts volume={volume} onCorrect={imports ? () => setDialog("size") : undefined} />
+        <VolumeFacts volume={volume} sections={sections} onCorrect={imports ? () => setDialog("size") : undefined} />
       </div>
       {dialog === "rename" && (
         <NameDialog title="Rename volume" submitLabel="Save" initial={volume.name} onSubmit={rename} onClose={close} />
@@ -144,6 +160,7 @@ function VolumeOverview({ volume, project, onChanged }: { volume: Volume; projec
         />
       )}
       {dialog === "size" && <VoxelSizeDialog volume={volume} onSaved={onChanged} onClose={close} />}
+      {dialog === "derive" && <DeriveDialog volume={volume} sections={sections} onClose={close} />}
       {dialog === "delete" && (
         <DeleteDialog
           name={volume.name}
@@ -165,7 +182,14 @@ function unusedName(layers: Schemas["Layer"][]): string {
   return name;
 }
 
-function VolumeFacts({ volume, onCorrect }: { volume: Volume; onCorrect?: () => void }) {
+interface FactsProps {
+  volume: Volume;
+  sections?: Schemas["Sections"];
+  onCorrect?: () => void;
+}
+
+function VolumeFacts({ volume, sections, onCorrect }: FactsProps) {
+  const origin = sections?.derived_from;
   const voxel = (
     <span class="row">
       <span class="grow">{describeVoxel(volume) ?? "Unknown"}</span>
@@ -184,6 +208,8 @@ function VolumeFacts({ volume, onCorrect }: { volume: Volume; onCorrect?: () => 
             "Voxel (X, Y, Z)": voxel,
             Extent: describeExtent(volume),
             "Grey values": describeDepth(volume),
+            Sections: sections && describeSections(sections),
+            "Copy of": origin ? <a href={`/volumes/${origin.id}`}>{origin.name}</a> : undefined,
             Source: volume.synthetic ? <SyntheticBadge /> : volume.source_path || volume.source || undefined,
             Added: <When time={volume.created_at} />,
           }}

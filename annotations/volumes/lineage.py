@@ -1,0 +1,68 @@
+"""Derived volumes: aligned, cropped or binned copies, which show the same tissue as their original in other places."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from uuid import UUID
+
+from django.db.models import Q
+
+from annotations.volumes.models import Volume
+from mitoweb.bulk import groups
+from segmentation.alignment.derivation import Derivation
+from segmentation.grid import Box
+
+_AT_ONCE = 400
+
+
+def derivations_of(volume: Volume) -> list[Derivation]:
+    return list(map(Derivation.from_json, volume.lineage))
+
+
+def original_of(volume: Volume) -> str:
+    """The same for an image, its other imports, and all that is derived from any of them."""
+    return volume.original or volume.fingerprint or volume.pk.hex
+
+
+def relatives_of(volumes: Iterable[UUID]) -> defaultdict[UUID, list["Relative"]]:
+    """For each of these volumes, the others of its project that share its original but are not mere copies.
+
+    Those in the bin count: they may come back.
+    """
+    found: defaultdict[UUID, list[Relative]] = defaultdict(list)
+    derived, asked = Volume.everything.filter(original__gt=""), set(volumes)
+    if not derived.exists():
+        return found
+    projects = {
+        project
+        for some in groups(asked, _AT_ONCE)
+        for project in Volume.everything.filter(pk__in=some).values_list("project", flat=True)
+    }
+    families = defaultdict(list)
+    originals = derived.filter(project__in=projects).values("original")
+    related = Volume.everything.filter(Q(original__gt="") | Q(fingerprint__in=originals), project__in=projects)
+    for volume in related.only(
+        "project", "name", "lineage", "original", "fingerprint", "depth", "height", "width"
+    ).order_by("created_at"):
+        families[volume.project_id, original_of(volume)].append((volume, derivations_of(volume)))
+    for family in families.values():
+        for volume, own in family:
+            if volume.pk in asked:
+                found[volume.pk] = [Relative(other, theirs, own) for other, theirs in family if theirs != own]
+    return found
+
+
+class Relative:
+    """Another volume of the same original, as seen from one."""
+
+    def __init__(self, volume: Volume, theirs: Sequence[Derivation], own: Sequence[Derivation]) -> None:
+        shared = next((at for at, (a, b) in enumerate(zip(theirs, own, strict=False)) if a != b), None)
+        shared = min(len(theirs), len(own)) if shared is None else shared
+        self.volume, self._back, self._on = volume, theirs[shared:][::-1], own[shared:]
+
+    def boxes_here(self, boxes: Iterable[Box]) -> list[Box]:
+        """Those that hold the tissue of some boxes of the relative."""
+        for step in self._back:
+            boxes = [before for box in boxes for before in step.boxes_before(box)]
+        for step in self._on:
+            boxes = [after for box in boxes for after in step.boxes_after(box)]
+        return list(boxes)
