@@ -25,6 +25,10 @@ def course_of(matcher: Matcher, links: Mapping[tuple[int, int], Match]) -> tuple
     for link in links.values():
         places.append(np.r_[rotation(link.angle) @ places[-1][:2] + link.shift, places[-1][2] + link.angle])
     course, drift, pairs = np.array(places), np.zeros(2), list(links)
+    course[:, 2] = _around_usual(course[:, 2])
+    course[:, :2] = _turned(
+        course[:, :2], -course[:, 2]
+    )  # In the aligned stack's directions, and not each slice's own.
     radius = math.hypot(*matcher.image.shape[1:]) / 4
     for first, last in itertools.pairwise(np.linspace(0, len(pairs), 2 + len(pairs) // _STRETCH).astype(int)):
         depths = np.subtract(slices[first : last + 1], slices[first])
@@ -39,13 +43,22 @@ def course_of(matcher: Matcher, links: Mapping[tuple[int, int], Match]) -> tuple
             of_tissue[2] = 0
         course -= np.clip(np.subtract(slices, slices[first]), 0, depths[-1])[:, None] * of_tissue
 
-    course[:, 2] = (course[:, 2] - np.median(course[:, 2]) + math.pi) % math.tau - math.pi
     # A slice that matched nothing is put amid those around it.
     usual = ndimage.median_filter(course, (5, 1), mode="reflect")
     every = np.stack([np.interp(np.arange(matcher.image.shape[0]), slices, column) for column in usual.T], axis=1)
     every[slices] = course
-    every[:, :2] -= np.median(every[:, :2], axis=0)
+    every[:, :2] = _turned(every[:, :2] - np.median(every[:, :2], axis=0), every[:, 2])
     return every, drift
+
+
+def _around_usual(angles: np.ndarray) -> np.ndarray:
+    turns = np.exp(1j * angles)
+    around_mean = np.angle(turns / (turns.sum() or 1))
+    return np.asarray(around_mean - np.median(around_mean))
+
+
+def _turned(vectors: np.ndarray, angles: np.ndarray) -> np.ndarray:
+    return np.array([rotation(angle) @ vector for vector, angle in zip(vectors, angles, strict=True)])
 
 
 def _trend(depths: np.ndarray, course: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

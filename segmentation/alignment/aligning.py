@@ -52,9 +52,12 @@ def aligned(
 
 
 def _rounded(shifts: np.ndarray) -> np.ndarray:
-    """Around their usual fraction, so that sections which lie alike do not fall on either side of a half."""
-    usual = np.angle(np.exp(1j * math.tau * shifts).sum(axis=0)) / math.tau
-    return np.asarray(np.rint(shifts - usual), int)
+    """Each step is rounded, and not each place, which would part two sections that lie alike but near a half."""
+    whole = np.rint(shifts).astype(int)
+    for z in range(1, len(shifts)):
+        stepped = whole[z - 1] + np.rint(shifts[z] - shifts[z - 1])
+        whole[z] = np.clip(stepped, np.ceil(shifts[z] - 1), np.floor(shifts[z] + 1))
+    return np.asarray(whole)
 
 
 def _padding(image: Readable) -> float:

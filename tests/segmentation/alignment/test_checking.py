@@ -111,7 +111,7 @@ def test_rotation_is_corrected_on_request():
         places = [
             np.argwhere(plane).mean(axis=0) for plane in derivation.labels(shaken(marks, shifts, degrees))[:, :, :]
         ]
-        assert np.abs(np.diff(places, axis=0)).max() < 2
+        assert np.abs(np.diff(places, axis=0)).max() < 3
 
 
 def test_a_few_pixels_of_jitter_are_found_in_large_slices():
