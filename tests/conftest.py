@@ -22,7 +22,7 @@ _SLOW = tuple(
         "segmentation/methods/crf/test_method", "segmentation/methods/forest/test_cascade",
         "segmentation/methods/test_networks", "segmentation/methods/test_trainer", "annotations/training/",
         "annotations/labels/test_random_history", "mitoweb/test_jobs", "mitoweb/test_sharing",
-        "segmentation/methods/test_devices", "mitoweb/test_doctor", "mitoweb/test_study_command",
+        "segmentation/methods/test_devices", "mitoweb/test_doctor", "mitoweb/test_study_command", "mitoweb/test_client",
     )
 )  # fmt: skip
 

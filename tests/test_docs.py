@@ -6,6 +6,7 @@ import shlex
 import subprocess
 import sys
 
+import numpy as np
 import pytest
 import yaml
 from click.testing import CliRunner
@@ -58,11 +59,27 @@ def test_the_api_example_runs(server, tmp_path):
     saved(tmp_path / "mask.tif", tiff(sample.labels))
     arguments = [f"{server.url}/", token, "raw/", "mask.tif", "20,10,10", "0.02"]
     said = subprocess.check_output([sys.executable, "-c", code("api", "python"), *arguments], text=True, cwd=tmp_path)
-    assert re.fullmatch(r"Jaccard [01]\.\d+\nSend .* http://[\d.:]+/join#\S+\n500 voxels approved\n", said)
+    voxels = np.unique(sample.labels[sample.labels > 0], return_counts=True)[1]
+    kept = f"{(voxels >= np.median(voxels)).sum()} of {len(voxels)} kept"
+    assert re.fullmatch(rf"Jaccard [01]\.\d+\n{kept}\nSend .* http://[\d.:]+/join#\S+\n500 voxels approved\n", said)
     assert (tmp_path / "table.csv").read_text("utf-8-sig").startswith("id,voxels,volume_um3")
     assert "<html" in (tmp_path / "report.html").read_text()
     with open_image(tmp_path / "ids.ome.tif") as ids:
         assert (ids.array.shape, ids.voxel_size) == ((6, 96, 128), (20, 10, 10))
+
+
+def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    image, labels = blobs((12, 96, 192), radius=12, flattening=2)
+    for name, array in {"stack": image, "truth": labels, "ids": labels}.items():
+        saved(tmp_path / f"{name}.tif", tiff(array))
+    made = {}
+    exec(code("python", "python").replace("minutes=4", "steps=30"), made)
+    assert capsys.readouterr().out.splitlines()[0] == str(labels.max())
+    assert made["scores"].voxel.jaccard > 0.5 and made["profile"].any()
+    assert len(list(tmp_path.glob("surface_*.npz"))) == made["count"] > 0
+    with open_image(tmp_path / "found.ome.tif") as found:
+        np.testing.assert_array_equal(found.array[:, :, :], made["ids"])
 
 
 def test_the_tutorials_commands_run(tmp_path, monkeypatch):

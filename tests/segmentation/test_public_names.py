@@ -6,9 +6,7 @@ import inspect
 import pkgutil
 import re
 
-import numpy as np
 import pytest
-import tifffile
 
 import segmentation
 from tests.released.extras.surface_python import SHOWN_IN_THE_DOCS
@@ -38,10 +36,3 @@ def test_each_has_a_docstring_that_gives_a_voxel_sizes_unit(path):
     assert docstring
     if "voxel_size: " in source:
         assert "nanometres" in source.lower() or "those of `open_image`" in docstring
-
-
-def test_the_example_runs(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    tifffile.imwrite("ids.tif", np.pad(np.full((3, 20, 20), 255, np.uint8), 1))
-    exec(re.search(r"```python\n(.*?)```", PAGE, re.DOTALL)[1], {})
-    assert capsys.readouterr().out.splitlines()[0] == "1"
