@@ -46,7 +46,7 @@ const zones = LAYERS.flatMap((row, index) =>
 );
 
 zones.push({
-  target: ["viewer/assist", "viewer/panels", "viewer/tools"],
+  target: ["viewer/assist", "viewer/figures", "viewer/meshes", "viewer/panels", "viewer/tools"],
   from: "viewer/workbench.ts",
   message: "Take a small interface, such as ToolHost or PanelHost.",
 });

@@ -1,3 +1,5 @@
+import io
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -185,10 +187,8 @@ def test_meshes_have_true_proportions_and_can_be_turned_and_picked(page, labels)
     canvas = page.get_by_role("img", name="3D view")
 
     def silhouette():
-        with page.expect_download() as download:
-            page.get_by_role("button", name="Save as a picture").click()
-        pixels = np.asarray(Image.open(download.value.path()).convert("RGB")).astype(int)
-        return ndimage.binary_opening(pixels.max(axis=2) > 50, iterations=3)
+        pixels = np.asarray(Image.open(io.BytesIO(canvas.screenshot())).convert("RGB"))
+        return ndimage.binary_opening(np.ptp(pixels, axis=2) > 25, iterations=3)
 
     front = silhouette()
     box = canvas.bounding_box()

@@ -15,7 +15,7 @@ export interface Route {
 export const ROUTES: Route[] = [
   { path: "/", load: async () => (await import("../pages/ProjectsPage")).ProjectsPage },
   { path: "/join", load: async () => (await import("../pages/JoinPage")).JoinPage, bare: true, open: true },
-  { path: "/volumes/:volumeId/view", load: async () => (await import("../viewer")).ViewerPage, bare: true },
+  { path: "/volumes/:volumeId/view", load: async () => (await import("../pages/volume/ViewPage")).ViewPage, bare: true },
   { path: "/manual/:page*", load: async () => (await import("../manual/ManualPage")).ManualPage, open: true },
   { path: "/account", load: async () => (await import("../pages/AccountPage")).AccountPage },
   { path: "/bin", load: async () => (await import("../pages/BinPage")).BinPage },

@@ -1,1 +1,2 @@
+export { QuantitiesOf } from "./meshes/host";
 export { ViewerPage } from "./ui/ViewerPage";

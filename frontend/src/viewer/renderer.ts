@@ -123,7 +123,7 @@ export class Renderer {
   constructor(private readonly host: RendererHost) {
     const { volume, navigation, display } = host;
     this.image = new ImageSource(`/api/v1/volumes/${volume.id}/tiles/`, volume, this.cache);
-    const full = computed(() => this.scene());
+    const full = computed(() => this.working());
     const shown = computed(() => (display.peeking.value ? { ...full.value, map: null, layers: [] } : full.value));
     const plain = computed(() => ({ ...full.value, map: null, layers: [] }));
     const show = (surface: Surface, view: View | null, scene: Scene) =>
@@ -156,7 +156,7 @@ export class Renderer {
   /** Whether every tile of the XY view has arrived. */
   showsAll(): boolean {
     const view = this.host.navigation.view("xy");
-    const wishes = view ? wishesFor(this.scene(), view, this.host.volume.shape) : [];
+    const wishes = view ? wishesFor(this.working(), view, this.host.volume.shape) : [];
     return !!view && wishes.every(({ source, address }) => this.cache.get(source, address));
   }
 
@@ -166,7 +166,8 @@ export class Renderer {
     this.cache.want([]);
   }
 
-  private scene(): Scene {
+  /** The picture without what a click would add or remove. */
+  scene(): Scene {
     const { display } = this.host;
     const [low, high] = display.contrast.value;
     const [map, opacity] = [this.shownMap.value, display.probability.opacity.value];
@@ -174,8 +175,13 @@ export class Renderer {
       image: this.image,
       contrast: display.inverted.value ? [high, low] : [low, high],
       map: map ? { source: this.mapSource(map), tint: tintOf(map), opacity } : null,
-      layers: [...this.layers(), ...this.draft.value],
+      layers: this.layers(),
     };
+  }
+
+  private working(): Scene {
+    const scene = this.scene();
+    return { ...scene, layers: [...scene.layers, ...this.draft.value] };
   }
 
   private layers(): Scene["layers"] {

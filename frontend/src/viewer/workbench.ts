@@ -81,6 +81,7 @@ export class Workbench implements EditorHost, PanelHost, ToolboxHost {
   /** What the user is waiting for. */
   readonly underWay = signal<readonly { text: string }[]>([]);
   readonly helpOpen = signal(false);
+  readonly snapshotOpen = signal(false);
   readonly panelOpen = remembered("panel-open", innerWidth >= 600); // On a phone it would hide the image.
 
   readonly layer = computed(() => this.layers.value.find(({ id }) => id === this.main.value?.layer.id) ?? null);
@@ -127,6 +128,11 @@ export class Workbench implements EditorHost, PanelHost, ToolboxHost {
     const listing = setInterval(() => document.hidden || void this.refreshLayers(), LAYERS_MS);
     this.stops.push(this.preview.start(), watchGuesses(this), () => clearInterval(listing));
     this.stops.push(this.images.start(), this.doubts.start(), ...(this.reviewing ? [this.reviewing.start()] : []));
+  }
+
+  /** What the page and saved files are called. A blind review gives no name away. */
+  get title(): string {
+    return this.reviewing?.blind ? "Blind review" : this.volume.name;
   }
 
   close(): void {

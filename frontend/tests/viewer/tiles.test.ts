@@ -59,6 +59,25 @@ test("runs wrap rows, and the largest id differs from not mitochondrion", async 
   expect(row()).toEqual([2 ** 32 - 1, 2 ** 32 - 1, -1, 2 ** 24 + 1, 0, 2 ** 24]);
 });
 
+test("tiles for a snapshot are kept beyond the budget while it draws, and a lost one is an error", async () => {
+  const cache = new TileCache(1);
+  const source = new LabelSource("layer", volume, cache);
+  const [wanted, { signal }] = [wishes(source, 3, 4), new AbortController()];
+  let held = 0;
+  const drawing = cache.using(wanted, signal, () => {
+    held = wanted.filter(({ address }) => cache.get(source, address)).length;
+  });
+  await requests[0].answer(Uint32Array.of(0, 1, 5));
+  cache.want([]); // The view moves meanwhile.
+  await requests[1].answer(Uint32Array.of(0, 1, 6));
+  await drawing;
+  expect(held).toBe(2);
+
+  vi.stubGlobal("fetch", () => Promise.reject(new Error()));
+  await expect(cache.using(wishes(source, 9), signal, () => held++)).rejects.toThrow("could not be loaded");
+  expect(held).toBe(2);
+});
+
 test("a tile that left the server before a save does not wipe the stroke, and is fetched again", async () => {
   const { source, row } = openLabels();
   source.expect("mine", [{ value: 7, runs: [0, 1, 0, 3] }]);

@@ -20,9 +20,12 @@ export function formatDistance(step: Point, { voxel_size_nm: size }: Volume): st
   return formatLength(Math.hypot(...scaled));
 }
 
-/** The longest round length that fits in `room` pixels. */
 export function scaleBar(volume: Volume, plane: Plane, voxelsPerPixel: number, room: number) {
-  const size = volume.voxel_size_nm[AXES[plane].across];
+  return roundLength(volume.voxel_size_nm[AXES[plane].across], voxelsPerPixel, room);
+}
+
+/** The longest round length that fits in `room` pixels. `size` is a voxel's, in nanometres. */
+export function roundLength(size: number | null, voxelsPerPixel: number, room: number) {
   const perPixel = voxelsPerPixel * (size ?? 1);
   const decade = 10 ** Math.floor(Math.log10(room * perPixel));
   const length = decade * ([5, 2].find((factor) => factor * decade <= room * perPixel) ?? 1);

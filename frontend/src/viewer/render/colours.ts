@@ -17,6 +17,10 @@ export function idRgb(id: number): Rgb {
   return [channel(0), channel(8), channel(4)];
 }
 
+export function css(rgb: Rgb): string {
+  return `rgb(${rgb.join(" ")})`;
+}
+
 export function idColour(id: number): string {
-  return `rgb(${idRgb(id).join(" ")})`;
+  return css(idRgb(id));
 }

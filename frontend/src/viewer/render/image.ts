@@ -58,8 +58,9 @@ export function drawImage(
   rect: Rect,
   source: ImageSource,
   [black, white]: readonly [number, number],
+  outside = OUTSIDE,
 ): void {
-  fill(pixels, view, rect, OUTSIDE);
+  fill(pixels, view, rect, outside);
   source.cover(view, rect, (part, tile) => {
     if (tile) drawTile(pixels, view, part, tile, black, white);
     else fill(pixels, view, part, LOADING);

@@ -11,6 +11,8 @@ export interface Scene {
   image: ImageSource;
   /** The values shown as black and as white. */
   contrast: readonly [number, number];
+  /** The pixel for what lies beyond the image, if not the viewer's own dark. */
+  outside?: number;
   map: ShownMap | null;
   /** `shift` takes the labels from a neighbouring slice. */
   layers: readonly { source: Sampler; style: LabelStyle; shift: number }[];
@@ -42,7 +44,7 @@ export function needs(scene: Scene, view: View): { source: ImageSource | LabelSo
  * of the window and not of the volume, no graphics card is needed, and no coloured copies of tiles take up memory.
  */
 export function drawScene(pixels: Int32Array, view: View, rect: Rect, scene: Scene): void {
-  drawImage(pixels, view, rect, scene.image, scene.contrast);
+  drawImage(pixels, view, rect, scene.image, scene.contrast, scene.outside);
   if (scene.map) drawMap(pixels, view, rect, scene.map);
   for (const { source, style, shift } of scene.layers) drawLabels(pixels, ghosted(view, shift), rect, source, style);
 }

@@ -4,6 +4,7 @@ import { Check, CloudOff, Download, LoaderCircle, TriangleAlert } from "lucide-p
 import { useState } from "preact/hooks";
 
 import { Button, Dialog, formatCount, formatDate, Notice } from "../../ui";
+import { saveFile } from "../../ui/saveFile";
 import { viewerLink } from "../../ui/links";
 import { boxOfRuns } from "../geometry/spans";
 import { currentQueue } from ".";
@@ -50,13 +51,7 @@ export function SaveState({ queue, always }: { queue: SaveQueue; always: boolean
 
 function download(writes: readonly Write[]): void {
   const requests = writes.map(requestOf);
-  const file = new Blob([JSON.stringify({ version: 1, requests })], { type: "application/json" });
-  const link = Object.assign(document.createElement("a"), {
-    href: URL.createObjectURL(file),
-    download: "unsaved-edits.json",
-  });
-  link.click();
-  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+  saveFile(new Blob([JSON.stringify({ version: 1, requests })], { type: "application/json" }), "unsaved-edits.json");
 }
 
 function UnsavedDialog({ queue, onClose }: { queue: SaveQueue; onClose: () => void }) {

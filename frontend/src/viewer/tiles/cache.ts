@@ -71,6 +71,9 @@ export class TileCache {
   private readonly loading = new Map<string, { source: TileSource; since: number; control: AbortController }>();
   private readonly resting = new Set<string>();
   private wanted = new Map<string, Wish>();
+  private asked: [readonly Wish[], readonly Wish[]] = [[], []];
+  /** Those who wait in `using`: their tiles, and what to call when a request has ended. */
+  private readonly borrowers = new Map<readonly Wish[], () => void>();
 
   constructor(private readonly budget = CACHE_BYTES) {}
 
@@ -80,7 +83,9 @@ export class TileCache {
   }
 
   /** Replace the list of what to load, most urgent first. `ahead` is cut short where it would crowd the budget. */
-  want(visible: readonly Wish[], ahead: readonly Wish[] = []): void {
+  want(onShow: readonly Wish[], ahead: readonly Wish[] = []): void {
+    this.asked = [onShow, ahead];
+    const visible = onShow.concat(...this.borrowers.keys());
     this.wanted = new Map();
     let room = this.budget / 2;
     for (const [place, wish] of [...visible, ...ahead].entries()) {
@@ -100,6 +105,31 @@ export class TileCache {
     else setTimeout(() => this.pump(), AHEAD_AFTER_MS);
   }
 
+  /** Load tiles that need not be on show, and call `use` while all are here. Rejects if one cannot be loaded. */
+  async using(wishes: readonly Wish[], signal: AbortSignal, use: () => void): Promise<void> {
+    const keys = wishes.map(({ source, address }) => source.urlOf(address));
+    let wake = () => {};
+    const onChange = () => wake();
+    signal.addEventListener("abort", onChange);
+    this.borrowers.set(wishes, onChange);
+    try {
+      this.want(...this.asked);
+      for (;;) {
+        signal.throwIfAborted();
+        const missing = keys.filter((key) => !this.entries.has(key));
+        if (!missing.length) return use();
+        if (missing.some((key) => this.resting.has(key))) {
+          throw new Error(`Part of the picture could not be loaded. ${this.fault.peek()?.detail ?? "Try again."}`);
+        }
+        await new Promise<void>((resolve) => (wake = resolve));
+      }
+    } finally {
+      signal.removeEventListener("abort", onChange);
+      this.borrowers.delete(wishes);
+      this.want(...this.asked);
+    }
+  }
+
   /** Reload the source's outdated tiles that are wanted, and drop the others. */
   refresh(source: TileSource): void {
     for (const [key, entry] of this.entries) {
@@ -112,6 +142,8 @@ export class TileCache {
   forget(source: TileSource): void {
     for (const [key, entry] of this.entries) if (entry.source === source) this.drop(key);
     for (const [key, wish] of this.wanted) if (wish.source === source) this.wanted.delete(key);
+    const others = (wishes: readonly Wish[]) => wishes.filter((wish) => wish.source !== source);
+    this.asked = [others(this.asked[0]), others(this.asked[1])];
     for (const request of this.loading.values()) if (request.source === source) request.control.abort();
   }
 
@@ -161,6 +193,7 @@ export class TileCache {
       this.keep(key, { source, tile });
       for (const listener of this.listeners) listener(wish);
     }
+    for (const tell of this.borrowers.values()) tell();
     this.pump();
   }
 

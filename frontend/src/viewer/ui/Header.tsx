@@ -1,6 +1,7 @@
 import {
   ArrowLeft,
   Brush,
+  Camera,
   ChevronLeft,
   ChevronRight,
   Copy,
@@ -64,7 +65,7 @@ export function Header({ workbench }: { workbench: Workbench }) {
         </a>
       )}
       <div class="wb-title">
-        <h1 class="clip">{reviewing?.blind ? "Blind review" : volume.name}</h1>
+        <h1 class="clip">{workbench.title}</h1>
         <small class="clip">{guided ? "Quick start" : (workbench.layer.value?.name ?? "No labels")}</small>
       </div>
       <ImageSteps images={workbench.images} />
@@ -81,6 +82,7 @@ export function Header({ workbench }: { workbench: Workbench }) {
       </div>
       <DiskWarning />
       <SaveState queue={workbench.queue} always={workbench.editable.value} />
+      <IconButton icon={Camera} label="Snapshot" onClick={() => (workbench.snapshotOpen.value = true)} />
       <HelpLink iconOnly section={guided ? "/manual/tutorial" : reviewing ? "/manual/reviewing" : undefined} />
       {!guided && !reviewing && (
         <>

@@ -2,15 +2,11 @@ import { LoaderCircle } from "lucide-preact";
 
 import { formatCount } from "../../ui";
 import { ApplyPreview } from "../quickstart/ApplyPreview";
-import type { Rgb } from "../render/colours";
+import { css } from "../render/colours";
 import { tintOf } from "../render/maps";
 import { PREVIEW_RGB } from "../renderer";
 import { sentenceCase } from "../words";
 import type { Workbench } from "../workbench";
-
-function css(rgb: Rgb): string {
-  return `rgb(${rgb.join(" ")})`;
-}
 
 /** Over the image: what its colours mean. */
 export function Legends({ workbench }: { workbench: Workbench }) {

@@ -1,7 +1,8 @@
 import { Layers } from "lucide-preact";
 
 import { Empty, Tabs } from "../../ui";
-import { CommentsPanel, HistoryPanel, InstancesPanel, MeshPanel, RegionsPanel } from "../panels";
+import { MeshPanel } from "../meshes/MeshPanel";
+import { CommentsPanel, HistoryPanel, InstancesPanel, RegionsPanel } from "../panels";
 import { ReviewPanel } from "../review/ReviewPanel";
 import type { Workbench } from "../workbench";
 import { LayersPanel } from "./LayersPanel";

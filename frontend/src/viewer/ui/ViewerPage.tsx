@@ -8,6 +8,7 @@ import { useLocation } from "preact-iso";
 import { useLoad, user } from "../../api";
 import { Await, LinkButton, useTitle } from "../../ui";
 import { instancesIn, lastLayerOf, layerIn } from "../address";
+import { SliceSnapshot } from "../figures/SliceSnapshot";
 import { PLANES } from "../geometry/planes";
 import { listenToKeys } from "../keyboard";
 import { livingInstances } from "../linkedInstances";
@@ -66,7 +67,7 @@ function Viewer({ basics, query, opening }: Opened) {
     const queue = queueOf(String(user.peek()?.id));
     return untracked(() => new Workbench(basics, queue, query, opening, route));
   }, []);
-  useTitle(workbench.reviewing?.blind ? "Blind review" : volume.name);
+  useTitle(workbench.title);
   useEffect(() => watchTeam(workbench), [workbench]);
   useLayoutEffect(() => {
     const life = new AbortController();
@@ -93,6 +94,9 @@ function Viewer({ basics, query, opening }: Opened) {
       )}
       <StatusBar workbench={workbench} />
       {workbench.helpOpen.value && <KeysDialog onClose={() => (workbench.helpOpen.value = false)} />}
+      {workbench.snapshotOpen.value && (
+        <SliceSnapshot host={workbench} onClose={() => (workbench.snapshotOpen.value = false)} />
+      )}
       <PreviewBar workbench={workbench} />
     </div>
   );

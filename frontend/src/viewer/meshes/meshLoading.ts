@@ -1,4 +1,4 @@
-import { api, call, refusal, send } from "../../api";
+import { api, call, refusal, type Schemas, send } from "../../api";
 import type { MeshScene } from "./meshScene";
 
 const MOST_MESHES = 500;
@@ -31,6 +31,7 @@ export async function loadMeshes(
   scene: MeshScene,
   layerId: string,
   { instances, total }: Wanted,
+  centrelines: boolean,
   signal: AbortSignal,
   onProgress: (fraction: number) => void,
 ): Promise<number> {
@@ -38,20 +39,30 @@ export async function loadMeshes(
   scene.keepOnly(new Set(instances.map(({ id }) => id)));
   let taken = 0;
   let triangles = 0;
+  const load = async <T>(id: number, part: string, read: (response: Response) => Promise<T>) => {
+    onProgress((taken - 1) / instances.length);
+    const response = await send(`/api/v1/layers/${layerId}/instances/${id}/${part}/`, { signal });
+    // An instance may be selected before any of it is painted.
+    if (!response.ok && response.status !== 404) throw await refusal(response);
+    const content = response.ok ? await read(response) : null;
+    signal.throwIfAborted();
+    return content;
+  };
   const work = async () => {
     while (taken < instances.length && triangles < MOST_TRIANGLES) {
       const { id, stamp } = instances[taken++];
-      if (scene.stampOf(id) !== stamp) {
-        onProgress((taken - 1) / instances.length);
-        const response = await send(`/api/v1/layers/${layerId}/instances/${id}/mesh/`, { signal });
-        // An instance may be selected before any of it is painted.
-        if (!response.ok && response.status !== 404) throw await refusal(response);
-        const bytes = await response.arrayBuffer();
-        signal.throwIfAborted();
-        if (response.ok) scene.put(id, stamp, bytes);
+      if (scene.bodyOf(id)?.stamp !== stamp) {
+        const bytes = await load(id, "mesh", (response) => response.arrayBuffer());
+        if (bytes) scene.put(id, stamp, bytes);
         else scene.remove(id);
       }
-      triangles += scene.trianglesOf(id);
+      const body = scene.bodyOf(id);
+      if (centrelines && body && !body.hasCentreline) {
+        const line = await load<Schemas["Centreline"]>(id, "centreline", (response) => response.json());
+        if (line) body.setCentreline(line);
+        scene.redraw();
+      }
+      triangles += body?.triangles ?? 0;
     }
   };
   await Promise.all(Array.from({ length: AT_ONCE }, work));
