@@ -5926,8 +5926,10 @@ paths:
   /api/v1/shared/{secret}/volume.zarr/{key}:
     get:
       operationId: shared_volume.zarr_retrieve
-      description: One key of the OME-Zarr store behind a link. A missing chunk holds
-        only zeros.
+      description: |-
+        One key of the OME-Zarr store behind a link. A missing chunk holds only zeros.
+
+        `neuroglancer.json` is a state for Neuroglancer, which opens it at `VIEWER/#!ADDRESS`.
       parameters:
       - in: path
         name: key
@@ -13864,6 +13866,10 @@ components:
           type: boolean
         needs_first_account:
           type: boolean
+        neuroglancer_url:
+          type: string
+          description: 'Once signed in: the viewer in which share links open, unless
+            that is turned off.'
       required:
       - administrator
       - needs_first_account

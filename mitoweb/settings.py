@@ -1,6 +1,7 @@
 """Django's settings. The environment variables read here are listed in docs/deployment.md."""
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -38,6 +39,15 @@ if SITE_URL.startswith("https:"):
     SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+NEUROGLANCER_URL = os.environ.get("MITOWEB_NEUROGLANCER_URL", "https://neuroglancer-demo.appspot.com/").strip()
+"""Where browsers open share links. The site itself never asks anything of it."""
+if NEUROGLANCER_URL == "off":
+    NEUROGLANCER_URL = ""
+elif not re.fullmatch(r"https?://[^\s/#?@]+(/[^\s#]*)?", NEUROGLANCER_URL):
+    raise InputError(
+        f"MITOWEB_NEUROGLANCER_URL is {NEUROGLANCER_URL!r}. Give an address such as https://ng.lab.example/, or off."
+    )
 
 INSTALLED_APPS = [
     "django.contrib.auth",

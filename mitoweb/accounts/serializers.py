@@ -20,6 +20,9 @@ class SessionSerializer(serializers.Serializer[None]):
     user = UserSerializer(allow_null=True)
     administrator = serializers.BooleanField()
     needs_first_account = serializers.BooleanField()
+    neuroglancer_url = serializers.CharField(
+        required=False, help_text="Once signed in: the viewer in which share links open, unless that is turned off."
+    )
 
 
 class CredentialsSerializer(serializers.Serializer[None]):

@@ -49,8 +49,9 @@ def _address(request: Request) -> str:
 def _session(user: User | None) -> Response:
     first = user is None and not User.objects.exists()
     described = user and serializers.UserSerializer(user).data
+    viewer = {"neuroglancer_url": settings.NEUROGLANCER_URL} if user and settings.NEUROGLANCER_URL else {}
     return Response(
-        {"user": described, "administrator": bool(user and user.is_superuser), "needs_first_account": first}
+        {"user": described, "administrator": bool(user and user.is_superuser), "needs_first_account": first} | viewer
     )
 
 

@@ -118,9 +118,13 @@ class SharedStoreView(APIView):
 
     @extend_schema(responses={(200, BINARY): OpenApiTypes.BINARY})
     def get(self, request: Request, secret: str, key: str) -> HttpResponseBase:
-        """One key of the OME-Zarr store behind a link. A missing chunk holds only zeros."""
+        """One key of the OME-Zarr store behind a link. A missing chunk holds only zeros.
+
+        `neuroglancer.json` is a state for Neuroglancer, which opens it at `VIEWER/#!ADDRESS`.
+        """
         volume = links.find(secret)
-        found = links.content(volume, key) if volume else None
+        address = request.build_absolute_uri(links.path_of(secret) + "/")
+        found = links.content(volume, key, address) if volume else None
         response: HttpResponseBase
         if volume is None:  # Not 404, which a reader would take for an empty chunk.
             response = JsonResponse({"detail": "This link is unknown, has expired or was revoked."}, status=403)

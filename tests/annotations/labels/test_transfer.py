@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+import requests
 import zarr
 from django.conf import settings
 from django.core.handlers.wsgi import WSGIHandler
@@ -152,6 +153,32 @@ def test_zarr_reads_a_volume_and_its_labels_through_a_link(api, volume, layer, s
     np.testing.assert_array_equal(store[f"labels/{name}/1"][:], ids[:, ::2, ::2])
 
 
+def test_a_link_has_a_state_for_neuroglancer_that_names_its_shared_layers(api, volume, layer, site_url):
+    twin = api.post(f"/api/v1/volumes/{volume.pk}/layers/", {"name": volume.name}).json()["id"]
+    private = api.post(f"/api/v1/volumes/{volume.pk}/layers/", {"name": "Independent"}).json()["id"]
+    Layer.objects.filter(pk=private).update(private_to=api.user)
+    url = site_url + api.post(f"/api/v1/volumes/{volume.pk}/links/", {}).json()["path"]
+    state = requests.get(f"{url}/neuroglancer.json").json()
+    assert {axis: size for axis, (size, _) in state["dimensions"].items()} == pytest.approx(
+        {"x": 4.6e-9, "y": 4.6e-9, "z": 50e-9}, rel=1e-9, abs=0
+    )
+    assert [(each["name"], each.get("visible")) for each in state["layers"]] == [
+        (volume.name, None), (layer.name, True), (f"{volume.name} ({twin[:8]})", False)
+    ]  # fmt: skip
+    image, ids, _ = (zarr.open_group(each["source"].removeprefix("zarr://"), mode="r") for each in state["layers"])
+    np.testing.assert_array_equal(image["0"][:], noise(*SHAPE))
+    np.testing.assert_array_equal(ids["0"][:], np.maximum(stored(layer), 0))
+
+
+def test_neuroglancer_gets_an_image_of_64_bits_as_float32(api, project, site_url):
+    pixels = noise(2, 30, 300) / 4 - 9
+    volume = add_volume(project, "Wide type", pixels)
+    url = site_url + api.post(f"/api/v1/volumes/{volume.pk}/links/", {}).json()["path"]
+    (image,) = requests.get(f"{url}/neuroglancer.json").json()["layers"]
+    for address, dtype in ((url, "float64"), (image["source"].removeprefix("zarr://"), "float32")):
+        np.testing.assert_array_equal(zarr.open_group(address, mode="r")["0"][:], pixels.astype(dtype), strict=True)
+
+
 @pytest.mark.parametrize("end", ["revoked", "expired", "left"])
 def test_a_link_only_reads_and_can_end(api, client_as, volume, end):
     maker, anyone = client_as("viewer"), APIClient()
@@ -170,4 +197,4 @@ def test_a_link_only_reads_and_can_end(api, client_as, volume, end):
         Link.objects.update(expires_at=timezone.now() - timedelta(seconds=1))
     else:
         Member.objects.filter(user=maker.user).delete()
-    assert anyone.get(path + "/.zgroup").status_code == 403
+    assert [anyone.get(f"{path}/{key}").status_code for key in (".zgroup", "neuroglancer.json")] == [403, 403]
