@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+from scipy import ndimage, optimize
 from skimage import measure
 
 from segmentation.editing.reshaping import coarsening
@@ -12,6 +12,9 @@ from segmentation.editing.runs import apart, box_of_runs, mask_of_runs
 from segmentation.grid import Box
 
 _BLUR_REACH = 6
+_VOLUME_ERROR = 0.01
+_CLEARANCE = 0.02  # In cells, between a vertex and a centre, so that no triangle collapses.
+_AT_ONCE = 1 << 16
 _FEWEST_TRIANGLES = 12
 """What a single cell counts for."""
 
@@ -40,7 +43,7 @@ def surface_of_runs(
         while share < 1 and _triangles(mask) > max(share * own, _FEWEST_TRIANGLES):
             factor = coarsening(box.shape, spacing, mask.size - 1)
             mask = _cells(part, box, factor)
-        points, faces = _surface(mask)
+        points, faces = _surface(mask, part[:, 3].sum() / factor.prod())
         vertices.append(points * factor + box.start)
         triangles.append(faces + count)
         count, coarse = count + len(points), coarse or bool(factor.max() > 1)
@@ -58,11 +61,38 @@ def _triangles(mask: np.ndarray) -> int:
     return 2 * sum(int(np.count_nonzero(np.diff(mask, axis=axis, prepend=False, append=False))) for axis in range(3))
 
 
-def _surface(mask: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _surface(mask: np.ndarray, volume: float) -> tuple[np.ndarray, np.ndarray]:
+    """It holds the ``volume``, in cells, as nearly as it can with every cell's centre on its own side."""
     solid = np.pad(mask, 1)
     # The blur hides the voxels' steps; the clipping keeps every voxel on its own side, so thin parts survive.
     field = ndimage.gaussian_filter(solid.astype(np.float32), 1.0, mode="constant")
     np.maximum(field, 0.55, out=field, where=solid)
     np.minimum(field, 0.45, out=field, where=~solid)
     vertices, triangles, _, _ = measure.marching_cubes(field, 0.5)
+    # A vertex lies on the way from a centre inside to one outside, and can slide along it without any fold.
+    below = np.floor(vertices).astype(np.int32)
+    outward = (vertices != below).astype(np.int8)
+    sliding = outward.sum(axis=1) == 1
+    upside_down = ~solid[tuple(below.T)]
+    inner = below + outward * upside_down[:, None]
+    outward[upside_down] *= -1
+    inner, outward = inner[sliding], outward[sliding]
+    share = np.abs(vertices[sliding] - inner).sum(axis=1)
+    share[~solid[tuple((inner - outward).T)]] = 0.5  # The blur would halve what is one cell thick.
+
+    def excess(shift: float) -> float:
+        vertices[sliding] = inner + outward * np.clip(share + shift, _CLEARANCE, 1 - _CLEARANCE)[:, None]
+        return _volume(vertices, triangles) / volume - 1
+
+    if abs(error := excess(0)) > _VOLUME_ERROR and error * excess(farthest := -np.sign(error)) < 0:
+        excess(optimize.brentq(excess, 0, farthest, xtol=_VOLUME_ERROR / 3))
     return vertices - 0.5, triangles
+
+
+def _volume(vertices: np.ndarray, triangles: np.ndarray) -> float:
+    """By the divergence theorem: each triangle's mean height, times its shadow."""
+    total = 0.0
+    for at in range(0, len(triangles), _AT_ONCE):
+        z, y, x = vertices[triangles[at : at + _AT_ONCE]].astype(np.float64).T
+        total += z.sum(axis=0) @ ((y[1] - y[0]) * (x[2] - x[0]) - (y[2] - y[0]) * (x[1] - x[0])) / 6
+    return abs(total)

@@ -3,6 +3,9 @@
 import numpy as np
 from scipy.spatial import KDTree
 from scipy.spatial.transform import Rotation
+from skimage.morphology import ball, disk
+
+from tests.support.poor_models import sponge
 
 
 def tube(curves, radius, voxel_size, seed=0):
@@ -38,3 +41,17 @@ def dumbbell(voxel_size, seed, *, tunnel=80, length=400, body=500, flat=False):
     across = (z**2 + y**2 + x**2).astype(np.float32) - along**2
     centre = (length + body) / 2
     return (across + (along - centre) ** 2 < body**2 / 4) | ((across < tunnel**2 / 4) & (along < centre))
+
+
+def mesh_bodies():
+    """Those that smoothing would shrink most."""
+    return {
+        "in one section": np.pad(disk(20)[None], 2),
+        "one voxel": np.pad(np.ones((1, 1, 1), np.uint8), 2),
+        "tiny": np.pad(np.ones((2, 2, 3), np.uint8), 2),
+        "a thread": np.pad(np.ones((1, 1, 30), np.uint8), 2),
+        "a slanting thread": np.eye(12, dtype=np.uint8)[None],
+        "cut by the edge": ball(8)[12:, 6:],
+        "a ball": np.pad(ball(8), 2),
+        "a sponge": sponge((10, 30, 30), 1).astype(bool),
+    }
