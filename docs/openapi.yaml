@@ -1773,7 +1773,8 @@ paths:
   /api/v1/layers/{id}/meshes/:
     post:
       operationId: layers_meshes_create
-      description: Export a surface for each instance. The job's result has the `download`.
+      description: Export a surface or a centreline for each instance. The job's result
+        has the `download`.
       parameters:
       - in: path
         name: id
@@ -7925,6 +7926,11 @@ components:
           items:
             type: string
           readOnly: true
+        stack_warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
         instances:
           type: integer
         value:
@@ -7944,6 +7950,7 @@ components:
       - left_out
       - measurement
       - source_chosen
+      - stack_warnings
       - stale
       - value
       - volume
@@ -10564,7 +10571,34 @@ components:
             type: string
           readOnly: true
           description: Why measuring again could differ; empty if it could not.
+        stack_warnings:
+          type: array
+          items:
+            type: string
+          readOnly: true
+          description: What is wrong with the sections.
+        within:
+          enum:
+          - volume
+          - regions
+          - box
+          type: string
+          x-spec-enum-id: 7ea959170b2fc98c
+          readOnly: true
+          description: |-
+            What was measured.
+
+            * `volume` - Volume
+            * `regions` - Regions
+            * `box` - Box
+        boxes:
+          type: array
+          items:
+            $ref: '#/components/schemas/Box'
+          readOnly: true
+          description: The box or the complete regions, if only those were measured.
       required:
+      - boxes
       - cautions
       - columns
       - created_at
@@ -10574,12 +10608,14 @@ components:
       - layer_kind
       - project
       - revision
+      - stack_warnings
       - stale
       - summary
       - unit
       - volume
       - voxel_size_nm
       - warnings
+      - within
     Member:
       type: object
       properties:
@@ -10646,15 +10682,17 @@ components:
           - glb
           - ply
           - obj
+          - swc
           type: string
-          x-spec-enum-id: c5d00ed1125faf05
+          x-spec-enum-id: 9e6639ee1de51309
           default: glb
           description: |-
-            PLY and OBJ come as a ZIP of files.
+            All but GLB are a ZIP of files. SWC holds centrelines.
 
             * `glb` - glb
             * `ply` - ply
             * `obj` - obj
+            * `swc` - swc
     Method:
       type: object
       properties:
@@ -11169,6 +11207,23 @@ components:
           nullable: true
           description: True makes the layer its volume's source of results, and false
             keeps the present source.
+        within:
+          enum:
+          - volume
+          - regions
+          - box
+          - before
+          type: string
+          x-spec-enum-id: 4abeb004a8961c16
+          description: |-
+            By default the whole `volume`, or the `box` if one is given. `regions` are the layer's complete ones, and `before` is what its latest measurement used.
+
+            * `volume` - volume
+            * `regions` - regions
+            * `box` - box
+            * `before` - before
+        box:
+          $ref: '#/components/schemas/BoxRequest'
     NewMeasurementsRequest:
       type: object
       properties:
@@ -11177,6 +11232,23 @@ components:
           nullable: true
           description: True makes the layer its volume's source of results, and false
             keeps the present source.
+        within:
+          enum:
+          - volume
+          - regions
+          - box
+          - before
+          type: string
+          x-spec-enum-id: 4abeb004a8961c16
+          description: |-
+            By default the whole `volume`, or the `box` if one is given. `regions` are the layer's complete ones, and `before` is what its latest measurement used.
+
+            * `volume` - volume
+            * `regions` - regions
+            * `box` - box
+            * `before` - before
+        box:
+          $ref: '#/components/schemas/BoxRequest'
         layers:
           type: array
           items:

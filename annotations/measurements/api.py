@@ -6,15 +6,17 @@ from uuid import UUID
 
 from django.http import StreamingHttpResponse
 from drf_spectacular.extensions import OpenApiSerializerExtension
-from drf_spectacular.utils import OpenApiTypes, extend_schema
+from drf_spectacular.utils import OpenApiTypes, extend_schema, extend_schema_field
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from annotations.labels.models import Layer
+from annotations.labels.serializers import BoxSerializer
 from annotations.measurements import services
 from annotations.measurements.caveats import MeasurementCaveats, measurement_caveats, origin_columns
-from annotations.measurements.models import Measurement
+from annotations.measurements.extents import AS_BEFORE
+from annotations.measurements.models import Measurement, Within
 from annotations.measurements.table import Table
 from annotations.predictions.filters import ResultFilterSerializer, filtered
 from mitoweb.accounts.serializers import UserSerializer
@@ -39,13 +41,15 @@ class MeasurementSerializer(serializers.ModelSerializer[Measurement]):
     summary = serializers.SerializerMethodField(help_text="Of the whole volume: count, density and fraction.")
     warnings = sentences_field()
     cautions = serializers.SerializerMethodField(help_text="A model's part in what was measured.")
+    stack_warnings = sentences_field(source="layer.volume.stack_warnings", help_text="What is wrong with the sections.")
+    boxes = serializers.SerializerMethodField(help_text="The box or the complete regions, if only those were measured.")
     stale = serializers.SerializerMethodField(help_text="Why measuring again could differ; empty if it could not.")
 
     class Meta:
         model = Measurement
         fields = [
             "id", "project", "created_at", "created_by", "volume", "layer", "layer_kind", "revision", "voxel_size_nm",
-            "unit", "columns", "summary", "warnings", "cautions", "stale",
+            "unit", "columns", "summary", "warnings", "cautions", "stale", "stack_warnings", "within", "boxes",
         ]  # fmt: skip
         read_only_fields = fields
 
@@ -55,6 +59,10 @@ class MeasurementSerializer(serializers.ModelSerializer[Measurement]):
 
     def get_summary(self, measurement: Measurement) -> dict[str, float]:
         return dict(measurement.summary)  # A float field would give the counts as 49.0.
+
+    @extend_schema_field(BoxSerializer(many=True))
+    def get_boxes(self, measurement: Measurement) -> list[dict[str, list[int]]]:
+        return [{"start": start, "stop": stop} for start, stop in measurement.boxes]
 
     def get_stale(self, measurement: Measurement) -> list[str]:
         return self._caveats[measurement.pk].stale
@@ -69,6 +77,16 @@ class NewMeasurementSerializer(serializers.Serializer[None]):
         allow_null=True,
         help_text="True makes the layer its volume's source of results, and false keeps the present source.",
     )
+    within = serializers.ChoiceField(
+        [*Within.values, AS_BEFORE],
+        required=False,
+        help_text="By default the whole `volume`, or the `box` if one is given. `regions` are the layer's complete "
+        "ones, and `before` is what its latest measurement used.",
+    )
+    box = BoxSerializer(required=False)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        return {"within": Within.BOX if "box" in attrs else Within.VOLUME} | attrs
 
 
 class NewMeasurementsSerializer(NewMeasurementSerializer):
@@ -112,11 +130,11 @@ class MeasurementsView(ScopedView[Project]):
     def post(self, request: Request, **url: object) -> Response:
         """Measure many layers. The answer is their batch or, for one layer, its job."""
         body = parsed(NewMeasurementsSerializer, request.data)
-        wanted = list(dict.fromkeys(body["layers"]))
+        wanted = list(dict.fromkeys(body.pop("layers")))
         found = Layer.objects.filter(volume__project=self.target).select_related("volume").in_bulk(wanted)
         if len(found) < len(wanted):
             raise InputError("One of the layers is not in this project.")
-        jobs = services.start_measurements([found[pk] for pk in wanted], self.user, as_source=body["as_source"])
+        jobs = services.start_measurements([found[pk] for pk in wanted], self.user, **body)
         return Response(JobSerializer(summarised(jobs[:1])[0]).data, status=202)
 
 

@@ -1,5 +1,6 @@
 """What a reader must know before trusting a measurement, beyond the warnings that are stored with it."""
 
+import functools
 import math
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,9 +11,11 @@ from django.db.models import Max, QuerySet
 
 from annotations.labels.guesses import Guesses, cautions, guesses_in, open_prefills
 from annotations.labels.models import PREFILL, Edit, Layer
-from annotations.measurements.models import Measurement
+from annotations.measurements.extents import Extent
+from annotations.measurements.models import Measurement, Within
 from annotations.measurements.table import Table
 from annotations.regions.models import Region
+from annotations.regions.selection import boxes_by, boxes_from_json
 
 _MANY = 200
 
@@ -39,6 +42,7 @@ def measurement_caveats(measurements: Sequence[Measurement]) -> dict[UUID, Measu
     marks = dict(layers.exclude(volume__tissue_marks=[]).values_list("pk", "volume__tissue_marks"))
     guesses_now = guesses_in(layers)
     prefills = {} if all(each.guesses for each in measurements) else _prefills(layers)
+    complete = functools.cache(lambda: boxes_by(Region.objects.filter(layer__in=layers, complete=True)))
 
     def describe(measurement: Measurement) -> MeasurementCaveats:
         layer, stale = measurement.layer, []
@@ -51,6 +55,12 @@ def measurement_caveats(measurements: Sequence[Measurement]) -> dict[UUID, Measu
             stale.append("The volume's voxel size has been changed since.")
         if measurement.tissue_marks is not None and measurement.tissue_marks != marks.get(layer.pk, []):
             stale.append("The volume's tissue has been corrected since.")
+        if measurement.bad_slices != layer.volume.bad_slices:
+            stale.append("Bad slices have been found since, which measuring again would bridge.")
+        if measurement.within == Within.REGIONS:
+            measured = set(boxes_from_json(measurement.boxes))
+            if measured != set(complete()[layer.pk] or (measured if layer.covered_slices else ())):
+                stale.append("The complete regions have changed since.")
         found = cautions(layer, guesses)
         if counted := 0 if measurement.guesses else _counted_guesses(measurement, prefills[layer.pk]):
             found.append(
@@ -81,5 +91,6 @@ def _counted_guesses(measurement: Measurement, prefills: list[tuple[list[int], f
 
 
 def origin_columns(measurement: Measurement, caveats: MeasurementCaveats) -> dict[str, object]:
-    """What a table's rows say about a model's part in them, since a file travels without the page."""
-    return {"layer_kind": measurement.layer.kind, "cautions": " ".join(caveats.cautions)}
+    """What a table's rows say about where they come from, since a file travels without the page."""
+    said = [*caveats.cautions, *measurement.layer.volume.stack_warnings, *Extent.of(measurement).notes]
+    return {"layer_kind": measurement.layer.kind, "cautions": " ".join(said)}

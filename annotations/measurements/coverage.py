@@ -1,5 +1,6 @@
 """Whether a layer can be expected to hold every mitochondrion of its volume."""
 
+from collections.abc import Sequence
 from uuid import UUID
 
 from django.db.models import QuerySet, Sum
@@ -14,9 +15,24 @@ MAY_LACK_SOME = "so the count, the density and the share of the image may be too
 
 
 def covers_the_volume(layer: Layer) -> bool:
-    if base_covers(layer.base, layer.covered_slices, layer.volume.depth):
+    if base_covers(layer.base, layer.covered_slices, layer.volume.depth, layer.volume.bad_slices):
         return True
     return Box.of_shape(layer.volume.shape).is_covered_by(all_complete(layer))
+
+
+def complete_parts(layer: Layer) -> tuple[Box, ...]:
+    """Its complete regions or, where it has none, the slices that its imported mask covers."""
+    return all_complete(layer) or (() if layer.base_is_predicted else _slabs_of_base(layer))
+
+
+def is_complete_in(layer: Layer, box: Box) -> bool:
+    return box.is_covered_by(all_complete(layer) + _slabs_of_base(layer))
+
+
+def _slabs_of_base(layer: Layer) -> tuple[Box, ...]:
+    depth, height, width = layer.volume.shape
+    slices = (layer.covered_slices or [(0, depth)]) if layer.base else ()
+    return tuple(Box((start, 0, 0), (stop, height, width)) for start, stop in slices)
 
 
 def wholly_reviewed(layers: QuerySet[Layer]) -> set[UUID]:
@@ -32,8 +48,11 @@ def _waiting(reviews: QuerySet[PredictionReview]) -> QuerySet[Candidate]:
     return Candidate.objects.filter(review__in=reviews, verdict__in=open_verdicts).exclude(prediction_id=None)
 
 
-def base_covers(base: str, covered_slices: object, depth: int) -> bool:
-    return bool(base) and covered_slices in (None, [[0, depth]])
+def base_covers(base: str, covered_slices: list[list[int]] | None, depth: int, bad_slices: Sequence[int]) -> bool:
+    """Nobody can trace a bad slice, and measuring bridges it."""
+    if not base or covered_slices is None:
+        return bool(base)
+    return len({z for start, stop in covered_slices for z in range(start, stop)}.union(bad_slices)) == depth
 
 
 def gaps(layer: Layer) -> list[str]:

@@ -8,6 +8,7 @@ from annotations.measurements.models import Measurement
 from annotations.measurements.services import Measure
 from annotations.proofreading.remaining import open_errors
 from annotations.regions import seams
+from annotations.regions.selection import boxes_from_json
 from annotations.volumes.services import image_of
 from mitoweb.jobs.running import Run, handler
 from segmentation.morphometry import measure
@@ -19,7 +20,15 @@ def measure_layer(run: Run, asked: Measure) -> None:
     labels, voxel_size = Snapshot.of(asked), asked.voxel_size
     volume = labels.layer.volume
     image = image_of(volume) if volume.store else None
-    table = measure(labels.ids, voxel_size=voxel_size, image=image, scratch=run.scratch, progress=run.progress)
+    table = measure(
+        labels.ids,
+        voxel_size=voxel_size,
+        image=image,
+        within=boxes_from_json(asked.boxes) or None,
+        bad_slices=volume.bad_slices,
+        scratch=run.scratch,
+        progress=run.progress,
+    )
     np.save(run.folder / "table.npy", as_array(table.columns, table.rows))
     measurement = Measurement(
         created_by=run.job.created_by,
@@ -28,6 +37,9 @@ def measure_layer(run: Run, asked: Measure) -> None:
         guesses=labels.guesses.as_json(),
         voxel_size_nm=voxel_size,
         tissue_marks=volume.tissue_marks if image else None,
+        within=asked.within,
+        boxes=asked.boxes,
+        bad_slices=volume.bad_slices,
         unit=table.unit,
         columns=table.columns,
         summary=table.summary,

@@ -6,6 +6,12 @@ from mitoweb.accounts.models import User
 from mitoweb.projects.models import Resource
 
 
+class Within(models.TextChoices):
+    VOLUME = "volume"
+    REGIONS = "regions"
+    BOX = "box"
+
+
 class Measurement(Resource):
     """The sizes and shapes of a layer's instances at a fixed revision."""
 
@@ -26,6 +32,9 @@ class Measurement(Resource):
     tissue_marks = models.JSONField(
         null=True, help_text="The volume's at the time. Null from release 0.1, which took all of an image for tissue."
     )
+    within = models.CharField(max_length=7, choices=Within, default=Within.VOLUME, help_text="What was measured.")
+    boxes = models.JSONField(default=list, help_text="The start and stop of the box, or of each complete region.")
+    bad_slices = models.JSONField(default=list, help_text="The volume's at the time.")
 
     class Meta:
         app_label = "learning"

@@ -126,10 +126,13 @@ def options_of(volumes: QuerySet[Volume]) -> defaultdict[UUID, list[SourceOption
 
     found = defaultdict(list)
     complete = functools.cache(lambda: boxes_by(Region.objects.filter(layer__in=layers, complete=True)))
+    bad = functools.cache(lambda: {each.pk: each.bad_slices for each in loaded(volumes.only("stack_check"))})
     for pk, name, kind, volume, base, predicted, slices, count, depth, height, width, model, *options in converted(
         rows
     ):
-        covers = base_covers(base, slices, depth) or Box.of_shape((depth, height, width)).is_covered_by(complete()[pk])
+        covers = base_covers(base, slices, depth, bad()[volume] if slices else ()) or Box.of_shape(
+            (depth, height, width)
+        ).is_covered_by(complete()[pk])
         if not covers and pk not in judged and (model or count <= len(guesses[pk].unchecked)):
             continue
         if model:

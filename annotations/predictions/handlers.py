@@ -127,6 +127,7 @@ def _store_instances(
         ids,
         voxel_size=slab.volume.voxel_size,
         options=asked.instance_options,
+        bad_slices=slab.bad_slices,
         scratch=run.scratch,
         progress=part(progress, 0, 0.7),
     )

@@ -49,6 +49,11 @@ class Slab:
     def shape(self) -> Triple:
         return self.stop - self.first, self.volume.height, self.volume.width
 
+    @property
+    def bad_slices(self) -> list[int]:
+        """The volume's that lie in it, counted from its first."""
+        return [z - self.first for z in self.volume.bad_slices if self.first <= z < self.stop]
+
     def image(self) -> Hinted:
         whole = image_of(self.volume)
         marks = (TissueMark(box, mark.tissue) for mark in whole.hints.tissue_marks for box in self.own([mark.box]))

@@ -33,7 +33,7 @@ def of_evaluation(evaluation: Evaluation) -> str:
     warnings = [f"Out of date. {reason}" for reason in caveats.stale]
     if seen := _TRAINED_ON.get(caveats.trained_on):
         warnings.append(seen)
-    warnings += caveats.seen
+    warnings += caveats.seen + evaluation.layer.volume.stack_warnings
     if caveats.truth_from_prediction:
         warnings.append("A model drew some of the labels that are taken as the truth.")
 
@@ -99,5 +99,6 @@ def of_measurement(measurement: Measurement, *, whole_only: bool) -> str:
         Section("Definitions", facts=meanings),
     ]
     caveats = measurement_caveats([measurement])[measurement.pk]
-    warnings = [f"Out of date. {reason}" for reason in caveats.stale] + caveats.cautions + measurement.warnings
+    warnings = [f"Out of date. {reason}" for reason in caveats.stale] + caveats.cautions
+    warnings += layer.volume.stack_warnings + measurement.warnings
     return render(f"Measurements of {layer.name} on {layer.volume.name}", warnings, sections)

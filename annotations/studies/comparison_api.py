@@ -37,6 +37,7 @@ class ComparedVolumeSerializer(serializers.Serializer[None]):
     stale = sentences_field()
     warnings = sentences_field()
     cautions = sentences_field()
+    stack_warnings = sentences_field()
     instances = serializers.IntegerField()
     value = serializers.FloatField(allow_null=True)
     left_out = serializers.CharField(allow_blank=True, help_text="Why it has no value.")
@@ -103,7 +104,7 @@ class ComparisonCsvView(ScopedView[Project]):
                 "instances": row["instances"] if row["measurement"] else None,
                 "layer": row["layer"] and row["layer"].name,
                 "stale": bool(row["stale"]),
-                "cautions": " ".join(row["cautions"]),
+                "cautions": " ".join(row["cautions"] + row["stack_warnings"]),
             }
             for row in result["volumes"]
         )

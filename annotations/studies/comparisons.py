@@ -85,7 +85,7 @@ def compare(
 
 def _row(source: VolumeSource, caveats: dict[Any, MeasurementCaveats]) -> dict[str, Any]:
     row = {"volume": source.volume, "group": source.volume.group, "source_chosen": source.chosen}
-    row |= {"instances": 0, "value": None}
+    row |= {"instances": 0, "value": None, "stack_warnings": source.volume.stack_warnings}
     if measurement := source.measurement:
         found = caveats[measurement.pk]
         return row | {

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import urlencode
 
-from annotations.measurements.models import Measurement
+from annotations.measurements.models import Measurement, Within
 from annotations.measurements.table import stored_values
 from annotations.studies.models import Analysis
 from annotations.studies.plans import Entry, plan_of
@@ -67,7 +67,9 @@ def _image(entry: Entry, origins: Origins, site: str) -> StudyImage:
         entry.factors,
         Measured(made.columns, stored_values(made).copy(), made.summary),  # A copy holds no file open.
         origin=origin | {"measurement": str(made.pk)},
-        cautions=for_a_study([*made.warnings, *made.layer.cautions]),
+        cautions=for_a_study([*volume.stack_warnings, *made.warnings, *made.layer.cautions]),
+        stack_warnings=volume.stack_warnings,
+        in_part=made.within != Within.VOLUME,
         link=partial(_viewer, site, made),
     )
 

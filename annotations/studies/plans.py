@@ -11,6 +11,7 @@ from annotations.labels.models import Layer
 from annotations.measurements.caveats import MeasurementCaveats, measurement_caveats
 from annotations.measurements.coverage import covers_the_volume
 from annotations.measurements.sources import VolumeSource, options_of, sources_of
+from annotations.measurements.table import dimensions_of
 from annotations.volumes.factors import factors_of
 from annotations.volumes.models import Volume
 from mitoweb.projects.models import Project
@@ -64,7 +65,12 @@ class Plan:
     def digest(self) -> str:
         """Equal for plans that give the same results."""
         rows = [
-            (each.source.volume.pk, each.factors, each.lack or getattr(each.source.measurement, "pk", None))
+            (
+                each.source.volume.pk,
+                each.factors,
+                each.lack or getattr(each.source.measurement, "pk", None),
+                *each.source.volume.stack_warnings,
+            )
             for each in self.entries
         ]
         return hashlib.sha256(json.dumps([self.settings, rows], default=str, sort_keys=True).encode()).hexdigest()
@@ -125,6 +131,8 @@ def plan_of(
             return f"It is {_dimensions(source.volume)}D, and {chosen}D values are being compared."
         if calibrated and not is_calibrated(source.volume):
             return "It has no pixel size, and others have."
+        if source.measurement and dimensions_of(source.measurement) != chosen:
+            return "It was measured in a single slice, and 3D values are being compared."
         return "Only some of its slices are traced." if source.layer and source.layer.pk in sparse else ""
 
     entries = [

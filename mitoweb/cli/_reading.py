@@ -21,6 +21,11 @@ empty_slices_option = click.option(
 nested_option = click.option(
     "--nested", type=click.Choice(["all", "outer", "inner"]), help="Which Fiji ROIs count, if some lie inside others."
 )
+missing_option = click.option(
+    "--missing",
+    type=click.Choice(["keep", "close"]),
+    help="Whether a section that is missing or left out keeps its place, as a blank slice. By default not.",
+)
 
 _IMAGE_FLAGS = [
     click.option(
@@ -33,11 +38,7 @@ _IMAGE_FLAGS = [
     click.option("--turn", type=click.Choice(get_args(Turn)), help="Flip each slice, or rotate it clockwise."),
     click.option("--sign", type=click.Choice(["signed", "unsigned"]), help="What an MRC file's integers are."),
     click.option("--leave-out", multiple=True, metavar="FILE", help="A slice of a folder or ZIP to pass over."),
-    click.option(
-        "--missing",
-        type=click.Choice(["keep", "close"]),
-        help="Whether a section that is missing or left out keeps its place, as a blank slice. By default not.",
-    ),
+    missing_option,
 ]
 _FLAGS = [
     click.option("--labels", is_flag=True, help="The file is a mask or a volume of ids, not an image."),

@@ -47,11 +47,13 @@ class Masks:
         return "" if path in self.of_image else "It has no mask."
 
     @contextmanager
-    def outlined(self, path: str, image: Source, scratch: Path, progress: Progress) -> Iterator[Outlined]:
+    def outlined(
+        self, path: str, image: Source, bad_slices: list[int], scratch: Path, progress: Progress
+    ) -> Iterator[Outlined]:
         own = self.of_image[path]
         name = str(self.root / own)
         with open_mask_of(
-            image, self.files[own], options=self.options, name=name, scratch=scratch, progress=progress
+            image, self.files[own], bad_slices, options=self.options, name=name, scratch=scratch, progress=progress
         ) as mask:
             if mask.labelled_slices:
                 raise InputError(
@@ -85,7 +87,9 @@ class Predictions:
         return ""
 
     @contextmanager
-    def outlined(self, path: str, image: Source, scratch: Path, progress: Progress) -> Iterator[Outlined]:
+    def outlined(
+        self, path: str, image: Source, bad_slices: list[int], scratch: Path, progress: Progress
+    ) -> Iterator[Outlined]:
         model, shape, size = self._ready.model, image.array.shape, image.voxel_size
         with disk.temporary_folder(scratch) as folder:
 
@@ -100,7 +104,15 @@ class Predictions:
                 step = part(progress, 0.8 * done / len(blocks), 0.8 * (done + 1) / len(blocks))
                 for name, values in prediction.compute(box, step).items():
                     maps[name][box.slices] = values
-            find_instances(model, maps, ids, voxel_size=size, scratch=folder, progress=part(progress, 0.8, 1))
+            find_instances(
+                model,
+                maps,
+                ids,
+                voxel_size=size,
+                bad_slices=bad_slices,
+                scratch=folder,
+                progress=part(progress, 0.8, 1),
+            )
             reading = Reading.of(prediction.adjustment)
             doubts = cautions_about(model, prediction.tissue, reading, maps["probability"], ids)
             mask = self._keep(path, ids, size)

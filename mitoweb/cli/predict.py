@@ -3,17 +3,20 @@
 import tempfile
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Literal
 
 import click
 import numpy as np
 
 from mitoweb.cli._models import describe_options, load_model, set_option
 from mitoweb.cli._outputs import check_outputs
+from mitoweb.cli._reading import missing_option
 from mitoweb.cli._shared import ask_for_voxel_size, mitochondria, progress_bar, voxel_size_option, warn
+from mitoweb.cli.measure import check_of
 from segmentation.errors import InputError
 from segmentation.grid import VoxelSize
 from segmentation.instances import find_instances
-from segmentation.io import open_image, output_format, scratch_array, write_volume
+from segmentation.io import ReadOptions, open_image, output_format, scratch_array, write_volume
 from segmentation.io.fingerprint import fingerprint
 from segmentation.io.writers import geometry_cautions
 from segmentation.methods.registry import get_method
@@ -33,6 +36,7 @@ _PATH = click.Path(path_type=Path)
 @click.option("--probabilities", type=_PATH, help="Also write the probability, from 0 to 255.")
 @click.option("--map", "extra", type=(str, _PATH), multiple=True, metavar="NAME PATH", help="Also write another map.")
 @voxel_size_option
+@missing_option
 @set_option
 @click.option("--list-options", is_flag=True, help="Show what --set can change for this model, and stop.")
 def command(
@@ -42,6 +46,7 @@ def command(
     probabilities: Path | None,
     extra: tuple[tuple[str, Path], ...],
     voxel_size: VoxelSize | None,
+    missing: Literal["keep", "close"] | None,
     settings: dict[str, str],
     list_options: bool,
 ) -> None:
@@ -71,7 +76,7 @@ def command(
     with ExitStack() as stack:
         # Either every output appears or none does.
         asides = [stack.enter_context(published(path)) for path in targets]
-        source = stack.enter_context(open_image(image, voxel_size=voxel_size))
+        source = stack.enter_context(open_image(image, voxel_size=voxel_size, options=ReadOptions(missing=missing)))
         # Beside the output, where there is room: the system's temporary folder is often in memory.
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=".scratch-", dir=out.parent)))
         bar = stack.enter_context(progress_bar())
@@ -79,13 +84,21 @@ def command(
         maps = {name: scratch_array(scratch / "maps" / name, shape, np.uint8) for name in model.maps}
         labels = scratch_array(scratch / "labels", shape, np.uint32)
         chosen = {name: values[name] for name in model.prediction_options}
-        warnings = predict(model, source.array, maps, voxel_size=size, options=chosen, progress=part(bar, 0, 0.8))
-        for warning in (*source.warnings, *warnings):
+        check = check_of(source, part(bar, 0, 0.02))
+        warnings = predict(model, source.array, maps, voxel_size=size, options=chosen, progress=part(bar, 0.02, 0.8))
+        for warning in (*source.warnings, *check.warnings, *warnings):
             warn(warning)
         ask_for_voxel_size(image, size)
         chosen = {name: values[name] for name in model.instance_options}
         count = find_instances(
-            model, maps, labels, voxel_size=size, options=chosen, scratch=scratch, progress=part(bar, 0.8, 0.95)
+            model,
+            maps,
+            labels,
+            voxel_size=size,
+            options=chosen,
+            bad_slices=check.bad_slices,
+            scratch=scratch,
+            progress=part(bar, 0.8, 0.95),
         )
         chosen, probability = {name: values[name] for name in model.prediction_options}, maps["probability"]
         for caution in check_prediction(model, source.array, probability, labels, voxel_size=size, options=chosen):

@@ -13,6 +13,7 @@ from mitoweb.cli import _study_inputs as inputs
 from mitoweb.cli._reading import empty_slices_option, nested_option
 from mitoweb.cli._shared import mitochondria, progress_bar, voxel_size_option, warn
 from mitoweb.cli._study_outlines import IN_MEMORY_VOXELS, Masks, Predictions
+from mitoweb.cli.measure import check_of
 from segmentation import disk
 from segmentation.factors import factor_name, tidied
 from segmentation.grid import Box, Readable, VoxelSize
@@ -146,17 +147,27 @@ def _measured(
     progress(0, image.path)
     with open_image(file, scratch=scratch, **reading) as opened:
         opened.array = _held(opened.array)
-        with source.outlined(image.path, opened, scratch, part(progress, 0, 0.7)) as (ids, size, cautions, origin):
+        check = check_of(opened, part(progress, 0, 0.05))
+        outlining = source.outlined(image.path, opened, check.bad_slices, scratch, part(progress, 0.05, 0.7))
+        with outlining as (ids, size, cautions, origin):
             ids = _held(ids)
-            table = measure(ids, voxel_size=size, image=opened.array, scratch=scratch, progress=part(progress, 0.7, 1))
+            table = measure(
+                ids,
+                voxel_size=size,
+                image=opened.array,
+                bad_slices=check.bad_slices,
+                scratch=scratch,
+                progress=part(progress, 0.7, 1),
+            )
             page.write_text(objects_page(image.path, opened.array, ids, table.rows), encoding="utf-8")
-        cautions = for_a_study([*opened.warnings, *cautions, *table.warnings, *table.cautions])
+        cautions = for_a_study([*check.warnings, *opened.warnings, *cautions, *table.warnings, *table.cautions])
     address = f"{page.parent.name}/{page.name}"
     return replace(
         image,
         measured=Measured(table.columns, as_array(table.columns, table.rows), table.summary),
         origin={"pixel_size_nm": size[2]} | origin,
         cautions=cautions,
+        stack_warnings=check.warnings,
         link=lambda row: f"{address}#m{row['id']}" if row else address,
     )
 

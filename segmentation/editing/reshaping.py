@@ -203,7 +203,7 @@ def coarsening(shape: Sequence[int], spacing: Sequence[float], most_cells: float
 
 def interpolated(runs: np.ndarray, shape: Triple) -> np.ndarray:
     """Shapes for the empty slices between drawn ones, which blend from one outline to the next."""
-    gaps = [_Gap(*pair) for pair in itertools.pairwise(by_slice(runs)) if pair[1][0, 0] - pair[0][0, 0] > 1]
+    gaps = [Blend(*pair) for pair in itertools.pairwise(by_slice(runs)) if pair[1][0, 0] - pair[0][0, 0] > 1]
     remedy = "Split it into its connected parts, and interpolate those that belong together."
     _check(max(gap.pixels for gap in gaps), MOST_BLENDED_PIXELS, remedy)
     _check(sum(gap.pixels * len(gap.slices) for gap in gaps), MOST_VOXELS, remedy)
@@ -211,7 +211,7 @@ def interpolated(runs: np.ndarray, shape: Triple) -> np.ndarray:
     return clipped(blended, box_of_runs(runs).grown((0, 2, 2), shape))
 
 
-class _Gap:
+class Blend:
     """Blends signed distances. Both outlines move to a shared centre first, or one that drifts would fade out."""
 
     _MARGIN = 3

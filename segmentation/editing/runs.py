@@ -75,10 +75,10 @@ def mask_of_runs(runs: np.ndarray, box: Box) -> np.ndarray:
     return np.cumsum(steps, dtype=np.int8, out=steps)[:-1].view(bool).reshape(box.shape)
 
 
-def clipped(runs: np.ndarray, box: Box) -> np.ndarray:
-    """The parts of row runs that lie in a box."""
+def clipped(runs: np.ndarray, box: Box, columns: int = 4) -> np.ndarray:
+    """The parts of row runs that lie in a box. A fifth column is their ids."""
     (z0, y0, x0), (z1, y1, x1), (z, y, x, length) = box.start, box.stop, runs[:, :4].T
-    inside = runs[(z >= z0) & (z < z1) & (y >= y0) & (y < y1) & (x < x1) & (x + length > x0), :4]
+    inside = runs[(z >= z0) & (z < z1) & (y >= y0) & (y < y1) & (x < x1) & (x + length > x0), :columns]
     stops = np.minimum(inside[:, 2] + inside[:, 3], x1)
     inside[:, 2] = np.maximum(inside[:, 2], x0)
     inside[:, 3] = stops - inside[:, 2]

@@ -1,14 +1,15 @@
-"""Threshold, separate, link, drop specks and doubtful objects."""
+"""Threshold, separate, bridge, link, drop specks and doubtful objects."""
 
 import math
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from segmentation.components import label_components
-from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize, Writable
+from segmentation.editing.bridging import Bridged, bridgeable
+from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, VoxelSize, Writable
 from segmentation.instances.label_passes import count_voxels, each_block, highest, renumber
 from segmentation.instances.linking import link_sections
 from segmentation.instances.separation import separate_touching
@@ -30,6 +31,7 @@ def find_instances(
     *,
     voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
     options: Mapping[str, object] | None = None,
+    bad_slices: Sequence[int] = (),
     scratch: Path | None = None,
     progress: Progress = silent,
 ) -> int:
@@ -39,18 +41,21 @@ def find_instances(
     (Z, Y, X) in nanometres. Where it is unknown, the objects' size against the model's labels stands in. ``options``
     override the model's ``instance_options``. Temporary files go under ``scratch``, by default the system's folder
     for them.
+
+    The maps are not believed in ``bad_slices``. Objects are bridged across them, unless the gap is long or at an end.
     """
     values = resolve(INSTANCE_OPTIONS, model.instance_options, options)
     spacing = spacing_for(model, maps["probability"], voxel_size, math.ceil(values["threshold"] * 255))
+    gaps = bridgeable(bad_slices, range(out.shape[0]), voxel_size[0])
     if math.prod(out.shape) <= _IN_MEMORY:
         # The ids are rewritten several times, which on disk would take longer than all the rest.
         labels = np.zeros(out.shape, np.uint32)
-        count = _steps(maps, labels, np.zeros(out.shape, np.uint32), spacing, values, part(progress, 0, 0.8))
+        count = _steps(maps, labels, np.zeros(out.shape, np.uint32), spacing, values, gaps, part(progress, 0, 0.8))
         for box in each_block(out, part(progress, 0.8, 1), "Storing objects"):
             out[box.slices] = labels[box.slices]
         return count
     with tempfile.TemporaryDirectory(prefix="mitoweb-seeds-", dir=scratch) as folder:
-        return _steps(maps, out, scratch_array(Path(folder), out.shape, np.uint32), spacing, values, progress)
+        return _steps(maps, out, scratch_array(Path(folder), out.shape, np.uint32), spacing, values, gaps, progress)
 
 
 def _steps(
@@ -59,16 +64,28 @@ def _steps(
     seeds: Writable,
     spacing: Spacing,
     values: Values,
+    gaps: list[range],
     progress: Progress,
 ) -> int:
     shape = tuple(labels.shape)
     level, diameter = math.ceil(values["threshold"] * 255), values["min_diameter_nm"]
     smallest = smallest_voxels(diameter, spacing, shape[0])
-    mask = Lazy(shape, np.dtype(bool), lambda box: foreground(maps["probability"], box, level, diameter, spacing))
-    count = label_components(mask, labels, progress=part(progress, 0, 0.3))
+    bad = {z for gap in gaps for z in gap}
+
+    def mask(box: Box) -> np.ndarray:
+        found = foreground(maps["probability"], box, level, diameter, spacing)
+        found[[z in bad for z in range(box.start[0], box.stop[0])]] = False
+        return found
+
+    count = label_components(Lazy(shape, np.dtype(bool), mask), labels, progress=part(progress, 0, 0.3))
     sizes = count_voxels(labels, count, part(progress, 0.3, 0.35))
     if values["separate"] and count:
         sizes = separate_touching(maps, labels, sizes, seeds, level, smallest, spacing, part(progress, 0.35, 0.8))
+    if gaps and count:
+        whole = Bridged(labels, gaps)
+        for box in each_block(labels, part(progress, 0.8, 0.8), "Bridging bad sections"):
+            labels[box.slices] = whole[box.slices]
+        sizes = count_voxels(labels, len(sizes) - 1, part(progress, 0.8, 0.8))
     groups = np.arange(len(sizes))
     if values["link_sections"] and count and shape[0] > 1 and thick_enough_to_link(spacing):
         groups = link_sections(labels, len(sizes) - 1, part(progress, 0.8, 0.9))

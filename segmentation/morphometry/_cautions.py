@@ -4,7 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from segmentation.alignment.findings import named
+from segmentation.editing.bridging import Bridged
+from segmentation.morphometry._field import Field
+
 _SPECK_NM = 50
+_LITTLE_TISSUE = 0.65  # Of the image: less than the deepest data bar leaves.
 _MOSTLY_CUT = "The image's edge cuts most of the mitochondria"
 NO_VOXEL_SIZE = "The voxel size is not known on every axis, so sizes are in voxel widths (px), taking voxels as cubes."
 
@@ -13,6 +18,35 @@ def for_a_study(warnings: Sequence[str]) -> list[str]:
     """Without those that a study gives once for all of its images, or in its table of them."""
     general = _MOSTLY_CUT, NO_VOXEL_SIZE, "of the image was left out as not tissue"
     return [text for text in warnings if not any(part in text for part in general)]
+
+
+def warnings_of(seen: Field) -> list[str]:
+    """What was assumed about the image."""
+    found = []
+    if seen.no_tissue_found:
+        found.append("No tissue was found in the image, so all of it is taken for tissue.")
+    elif (share := seen.tissue_voxels / seen.chosen_voxels) < _LITTLE_TISSUE:
+        found.append(f"Only {share:.0%} of the image is taken for tissue. Check that, and correct it if need be.")
+    found += bridging_notes(seen.bridged) if seen.bridged else []
+    if seen.lost:
+        found.append(
+            f"Nothing can be bridged across the bad or lost {named(sorted(seen.lost))}, at an end or in a long gap. "
+            "That is not counted as tissue, and the mitochondria beside it count as cut by the edge."
+        )
+    return found
+
+
+def bridging_notes(labels: Bridged) -> list[str]:
+    """What was done, if anything."""
+    if not labels.count:
+        return []
+    text = (
+        f"Outlines were interpolated in the bad or lost {named([z for gap in labels.gaps for z in gap])}, for "
+        f"{labels.count:,} mitochondri{'on' if labels.count == 1 else 'a'}."
+    )
+    return [
+        text + " One that had different ids on the two sides counts once, under its lowest." * bool(labels.joined.size)
+    ]
 
 
 def cautions_of(rows: Sequence[Mapping[str, Any]], in_one_slice: int, off_tissue: int) -> list[str]:

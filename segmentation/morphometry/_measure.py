@@ -1,7 +1,7 @@
 """The table of measurements."""
 
-import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -10,13 +10,14 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from segmentation.errors import InputError
-from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize
-from segmentation.morphometry._cautions import NO_VOXEL_SIZE, cautions_of
+from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, VoxelSize
+from segmentation.morphometry._cautions import NO_VOXEL_SIZE, cautions_of, warnings_of
 from segmentation.morphometry._centreline import Centrelines, centrelines
 from segmentation.morphometry._crofton import Crofton
+from segmentation.morphometry._field import FORBIDDEN_SIDES, Field
 from segmentation.morphometry._hulls import hull_measures
-from segmentation.morphometry._on_image import FORBIDDEN_SIDES, OnImage, on_image
-from segmentation.morphometry._runs import Floats, Runs, read_instances
+from segmentation.morphometry._neighbours import nearest_surfaces
+from segmentation.morphometry._runs import Floats, Runs, shelved
 from segmentation.morphometry._topology import pieces
 from segmentation.morphometry.quantities import Value
 from segmentation.progress import Progress, part, silent
@@ -27,8 +28,7 @@ _FLAT = (
 )
 _PLACE = "centroid_y_{u} centroid_x_{u} nearest_neighbour_{u} touches_edge z y x"
 _OUTLINE = "feret_{u} min_feret_{u} roundness solidity"
-_LITTLE_TISSUE = 0.65  # Of the image: less than the deepest data bar leaves.
-_NO_TISSUE = "No tissue was found in the image, so all of it is taken for tissue."
+_LATER = "pieces min_diameter_{u} nearest_surface_{u}"
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Measurements:
     summary: dict[str, Value]
     """The count, the density and the share of the tissue, which without an image is all of the volume."""
     warnings: list[str]
-    """About the input, such as an unknown voxel size."""
+    """About the input, such as an unknown voxel size, or bad slices and what was done about them."""
     cautions: list[str] = field(default_factory=list)
     """About the result: possible specks, most instances cut by the edge or in one slice, or some off the tissue."""
 
@@ -53,6 +53,8 @@ def measure(
     *,
     voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
     image: Readable | None = None,
+    within: Sequence[Box] | None = None,
+    bad_slices: Sequence[int] = (),
     scratch: Path | None = None,
     progress: Progress = silent,
 ) -> Measurements:
@@ -61,72 +63,64 @@ def measure(
     ``voxel_size`` is (Z, Y, X) in nanometres. Results are in micrometres or, without it, in voxel widths. A temporary
     file is kept under ``scratch``, by default the system's temporary folder.
 
-    With the ``image``, of the same shape, densities are of its tissue, the tissue's edge cuts instances as the image's
-    own does, those that lie wholly off the tissue are left out, and each gets its mean grey.
+    With the ``image``, of the same shape, only its tissue is measured: densities are of that, and its edge cuts
+    instances as the image's own does. Each instance also gets its mean grey. ``within`` narrows what is measured to
+    some boxes in the same way; if they all lie in one slice, the measurements are 2D.
+
+    Instances are bridged across ``bad_slices``, and across the image's blank ones. Ids that this joins take the lowest.
     """
-    if len(labels.shape) != 3 or labels.dtype.kind not in "biu":
-        raise InputError("Measuring needs whole-number instance ids on three axes: Z, Y, X.")
-    if image is not None and tuple(image.shape) != tuple(labels.shape):
-        raise InputError(f"The labels have the shape {tuple(labels.shape)}, and their image {tuple(image.shape)}.")
-    seen = None
-    if image is not None:
-        seen, progress = on_image(labels, image, part(progress, 0, 0.3)), part(progress, 0.3, 1)
-    flat = labels.shape[0] == 1
-    spacing, unit = spacing_of(voxel_size, flat=flat)
-    names = f"id voxels {_FLAT if flat else _SOLID + ' centroid_z_{u}'} {_PLACE}"
-    columns = f"{names} in_counting_frame aspect_ratio {_OUTLINE * flat} pieces min_diameter_{{u}}".format(
-        u=unit
-    ).split()
+    share = 0.02 if image is None else 0.15
+    seen = Field(labels, voxel_size[0], image, within, bad_slices, part(progress, 0, share))
+    spacing, unit = spacing_of(voxel_size, flat=(flat := seen.flat))
+    names = f"id voxels {_FLAT if flat else _SOLID + ' centroid_z_{u}'} {_PLACE} in_counting_frame aspect_ratio"
+    columns = f"{names} {_OUTLINE * flat} {'mean_grey' * (image is not None)} {_LATER}".format(u=unit).split()
     border = Crofton(spacing, flat=flat)
 
     rows: list[dict[str, Any]] = []
-    centroids, in_one_slice = [], 0
-    with read_instances(labels, part(progress, 0, 0.3), scratch) as (count, batches):
-        for ids, runs in batches:
-            progress(0.3 + 0.7 * len(rows) / count, "Measuring instances")
+    places, filled = [], [z for gap in seen.gaps for z in gap]
+    with shelved(seen.blocks(part(progress, share, 0.35)), scratch) as shelf:
+        if not seen.tissue_voxels:
+            raise InputError("There is no tissue where the measuring was asked for.")
+        for ids, runs in shelf:
+            progress(0.35 + 0.55 * len(rows) / len(shelf), "Measuring instances")
             centroid, covariance = runs.moments()
-            covariance = covariance * np.outer(spacing, spacing)
+            centroid, covariance, inside = (
+                centroid * spacing,
+                covariance * np.outer(spacing, spacing),
+                runs.inside(filled),
+            )
+            places.append((runs.low, runs.high, inside, centroid))
             lines = centrelines(runs, spacing, border, outline := border(runs))
             shape = (_flat_shape if flat else _solid_shape)(runs, spacing, outline, covariance, lines)
-            centroids.append(centroid * spacing)
-            in_one_slice += 0 if flat else int(np.count_nonzero(runs.high[:, 0] - runs.low[:, 0] == 1))
-            at_edge = ((runs.low == 0) | (runs.high == labels.shape))[:, int(flat) :].any(axis=1)
-            place = [*centroids[-1].T[int(flat) :], np.full(len(ids), None), at_edge, *runs.inside().T]
+            unknown, (cut, in_frame) = np.full(len(ids), None), _edges(ids, runs, seen)
+            place = [*centroid.T[int(flat) :], unknown, cut, *inside.T, in_frame]
             ratio = shape[columns.index("ovality") - 2]
-            later = [_in_frame(runs, labels.shape), ratio, *(_outline(runs, spacing, ratio) if flat else ())]
-            later += [pieces(runs), lines.min_diameter]
+            later = [ratio, *(_outline(runs, spacing, ratio) if flat else ())]
+            later += [np.array([seen.mean_grey(label) for label in ids], object)] * (image is not None)
+            later += [pieces(runs), lines.min_diameter, unknown]
             table = zip(ids, *(column.tolist() for column in (runs.voxels, *shape, *place, *later)), strict=True)
             rows += [dict(zip(columns, row, strict=True)) for row in table]
-    on_tissue = np.array([not seen or row["id"] in seen.on_tissue for row in rows], bool)
-    if seen:
-        columns.append("mean_grey")
-        rows = [_with_image(row, seen) for row in itertools.compress(rows, on_tissue)]
-    if len(rows) > 1:
-        points = np.concatenate(centroids)[on_tissue]
-        for row, distance in zip(rows, KDTree(points).query(points, k=2)[0][:, 1].tolist(), strict=True):
-            row[f"nearest_neighbour_{unit}"] = distance
+        if len(rows) > 1:
+            low, high, inside, centroid = map(np.concatenate, zip(*places, strict=True))
+            gaps = nearest_surfaces(shelf, low, high, inside, spacing, part(progress, 0.9, 1))
+            distances = KDTree(centroid).query(centroid, k=2)[0][:, 1]
+            for row, distance, gap in zip(rows, distances.tolist(), gaps.tolist(), strict=True):
+                row |= {f"nearest_neighbour_{unit}": distance, f"nearest_surface_{unit}": gap}
 
     power, extent = (2, "area") if flat else (3, "volume")
-    voxel, whole = float(spacing[-power:].prod()), math.prod(labels.shape)
-    tissue = seen.tissue_voxels if seen else whole
-    filled = seen.on_tissue.total() if seen else sum(row["voxels"] for row in rows)
+    voxel, tissue = float(spacing[-power:].prod()), seen.tissue_voxels
     summary: dict[str, Value] = {
         "count": len(rows),
         "count_at_edge": sum(bool(row["touches_edge"]) for row in rows),
-        f"image_{extent}_{unit}{power}": whole * voxel,
+        f"image_{extent}_{unit}{power}": math.prod(labels.shape[-power:]) * voxel,
         f"density_per_{unit}{power}": len(rows) / (tissue * voxel),
-        f"{extent}_fraction": filled / tissue,
+        f"{extent}_fraction": sum(row["voxels"] for row in rows) / tissue,
     }
-    if seen:
+    if image is not None or within is not None or seen.lost:
         summary[f"tissue_{extent}_{unit}{power}"] = tissue * voxel
-    warnings = [] if unit == "um" else [NO_VOXEL_SIZE]
-    if seen and seen.no_tissue_found:
-        warnings.append(_NO_TISSUE)
-    elif tissue < _LITTLE_TISSUE * whole:
-        warnings.append(
-            f"Only {tissue / whole:.0%} of the image is taken for tissue. Check that, and correct it if need be."
-        )
-    return Measurements(unit, columns, rows, summary, warnings, cautions_of(rows, in_one_slice, count - len(rows)))
+    in_one_slice = 0 if flat else sum(int(np.count_nonzero(high[:, 0] - low[:, 0] == 1)) for low, high, *_ in places)
+    cautions = cautions_of(rows, in_one_slice, len(seen.beyond.difference(row["id"] for row in rows)))
+    return Measurements(unit, columns, rows, summary, [NO_VOXEL_SIZE] * (unit == "px") + warnings_of(seen), cautions)
 
 
 def spacing_of(voxel_size: VoxelSize, *, flat: bool) -> tuple[Floats, Literal["um", "px"]]:
@@ -135,18 +129,12 @@ def spacing_of(voxel_size: VoxelSize, *, flat: bool) -> tuple[Floats, Literal["u
     return (np.array(sizes, float) / 1000, "um") if all(sizes) else (np.ones(3), "px")
 
 
-def _in_frame(runs: Runs, shape: tuple[int, ...]) -> np.ndarray:
-    sides = (side for side in FORBIDDEN_SIDES if side[0] or shape[0] > 1)
-    cut = [runs.high[:, axis] == shape[axis] if step > 0 else runs.low[:, axis] == 0 for axis, step in sides]
-    return np.asarray(~np.any(cut, axis=0))
-
-
-def _with_image(row: dict[str, Any], seen: OnImage) -> dict[str, Any]:
-    label = row["id"]
-    row["touches_edge"] |= label in seen.cut
-    row["in_counting_frame"] &= label not in seen.forbidden
-    grey = seen.greys[label] / seen.on_tissue[label]
-    return row | {"mean_grey": grey if math.isfinite(grey) else None}
+def _edges(ids: list[int], runs: Runs, seen: Field) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each instance is cut, and whether it is in the counting frame."""
+    at = {-1: runs.low == seen.bounds.start, 1: runs.high == seen.bounds.stop}
+    cut = (at[-1] | at[1])[:, int(seen.flat) :].any(axis=1) | [label in seen.cut for label in ids]
+    forbidden = [at[step][:, axis] for axis, step in FORBIDDEN_SIDES if axis or not seen.flat]
+    return cut, ~np.any([*forbidden, [label in seen.forbidden for label in ids]], axis=0)
 
 
 def _outline(runs: Runs, spacing: Floats, aspect_ratio: Floats) -> list[np.ndarray]:

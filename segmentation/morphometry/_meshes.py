@@ -7,8 +7,9 @@ import numpy as np
 
 from segmentation.editing.meshing import surface_of_runs
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Readable, VoxelSize
-from segmentation.morphometry._runs import read_instances
+from segmentation.morphometry._runs import shelved
 from segmentation.progress import Progress, part, silent
+from segmentation.streaming import read_blocks
 
 _MOST_VOXELS = 32_000_000
 _MOST_TRIANGLES = 2_000_000
@@ -37,11 +38,11 @@ def noted_meshes(
 ) -> Iterator[tuple[int, np.ndarray, np.ndarray, bool]]:
     """As `instance_meshes`, and whether each was made on a coarser grid."""
     spacing, done = np.array(voxel_size, float) / 1000 if all(voxel_size) else np.ones(3), 0
-    with read_instances(labels, part(progress, 0, 0.2), scratch) as (count, batches):
-        for ids, runs in batches:
+    with shelved(read_blocks(labels, part(progress, 0, 0.2), "Finding instances"), scratch) as shelf:
+        for ids, runs in shelf:
             each = np.split(np.column_stack([runs.start, runs.length]), runs.firsts[1:])
             for label, own in zip(ids, each, strict=True):
-                progress(0.2 + 0.8 * done / count, "Making meshes")
+                progress(0.2 + 0.8 * done / len(shelf), "Making meshes")
                 made = surface_of_runs(own, spacing.tolist(), most_voxels=_MOST_VOXELS, most_triangles=_MOST_TRIANGLES)
                 yield label, ((made.vertices - 0.5) * spacing)[:, ::-1], made.triangles, made.coarse
                 done += 1

@@ -1,7 +1,7 @@
 """Instances as runs of voxels along X, so that one costs what it holds and not what its bounding box does."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,10 +11,8 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from segmentation.editing.runs import row_runs
-from segmentation.grid import Readable
-from segmentation.progress import Progress
-from segmentation.streaming import read_blocks
+from segmentation.editing.runs import row_runs, spread
+from segmentation.grid import Box
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -95,10 +93,11 @@ class Runs:
         covariance[:, 2, 2] += np.add.reduceat(weights * self.length.astype(float) ** 2, self.firsts) / 12
         return centroid, covariance
 
-    def inside(self) -> Ints:
-        """A voxel of the instance: the middle of the longest run in its largest slice."""
+    def inside(self, bad_slices: Sequence[int] = ()) -> Ints:
+        """A voxel of the instance: the middle of the longest run in its largest slice, a good one if it has any."""
         slices = np.union1d(self.firsts, np.flatnonzero(np.diff(self.start[:, 0])) + 1)
-        largest = _first_largest(np.add.reduceat(self.length, slices), np.searchsorted(slices, self.firsts))
+        areas = np.add.reduceat(self.length, slices) * ~np.isin(self.start[slices, 0], bad_slices)
+        largest = _first_largest(areas, np.searchsorted(slices, self.firsts))
         run = _first_largest(self.length, slices)[largest]
         return self.start[run] + np.outer(self.length[run] // 2, (0, 0, 1))
 
@@ -129,30 +128,43 @@ def numbering(shapes: Ints) -> tuple[Ints, Ints]:
     return np.cumsum(sizes) - sizes, strides
 
 
-@contextmanager
-def read_instances(
-    labels: Readable, progress: Progress, scratch: Path | None = None
-) -> Iterator[tuple[int, Iterator[tuple[list[int], Runs]]]]:
-    """Read the volume once. Gives the number of instances, and a few ids at a time with their runs.
+class Shelf:
+    """The runs of every instance, in a file. Instances are known by their place in the order of their ids."""
 
-    Meanwhile the runs wait in a file under ``scratch``, so only those few's are in memory.
-    """
-    with tempfile.SpooledTemporaryFile(BATCH * _RUN_BYTES, dir=str(scratch) if scratch else None) as file:
-        pieces = np.concatenate([_put_aside(runs, file) for runs in _batches(labels, progress)])
-        pieces = pieces[np.argsort(pieces[:, 0], kind="stable")]
-        firsts = np.unique(pieces[:, 0], return_index=True)[1]
+    def __init__(self, blocks: Iterable[tuple[Box, np.ndarray]], file: IO[bytes]) -> None:
+        pieces = np.concatenate([_put_aside(runs, file) for runs in _batches(blocks)])
+        self._file, self._pieces = file, pieces[np.argsort(pieces[:, 0], kind="stable")]
+        _, self._firsts, self._counts = np.unique(self._pieces[:, 0], return_index=True, return_counts=True)
+        self.run_counts = np.add.reduceat(self._pieces[:, 2], self._firsts) // _RUN_BYTES
+
+    def __len__(self) -> int:
+        return len(self._firsts)
+
+    def __iter__(self) -> Iterator[tuple[list[int], Runs]]:
+        """A few ids at a time, with their runs."""
         cuts, held = [], _BATCH_VOXELS
-        for first, voxels in zip(firsts.tolist(), np.add.reduceat(pieces[:, 3], firsts).tolist(), strict=True):
+        for at, voxels in enumerate(np.add.reduceat(self._pieces[:, 3], self._firsts).tolist()):
             if (held := held + voxels) > _BATCH_VOXELS:
-                cuts.append(first)
+                cuts.append(at)
                 held = voxels
-        yield len(firsts), (_fetch(own, file) for own in np.split(pieces, cuts)[1:])
+        return map(self.fetch, np.split(np.arange(len(self)), cuts)[1:])
+
+    def fetch(self, places: Ints) -> tuple[list[int], Runs]:
+        """``places`` must rise."""
+        return _fetch(self._pieces[spread(self._firsts[places], self._counts[places])], self._file)
 
 
-def _batches(labels: Readable, progress: Progress) -> Iterator[Ints]:
+@contextmanager
+def shelved(blocks: Iterable[tuple[Box, np.ndarray]], scratch: Path | None = None) -> Iterator[Shelf]:
+    """Read blocks of ids once. Their runs wait in a file under ``scratch``, so only a few instances' are in memory."""
+    with tempfile.SpooledTemporaryFile(BATCH * _RUN_BYTES, dir=str(scratch) if scratch else None) as file:
+        yield Shelf(blocks, file)
+
+
+def _batches(blocks: Iterable[tuple[Box, np.ndarray]]) -> Iterator[Ints]:
     """Rows of z, y, x, length and id."""
     waiting = np.zeros((0, 5), np.int64)
-    for box, block in read_blocks(labels, progress, "Finding instances"):
+    for box, block in blocks:
         waiting = np.concatenate([waiting, row_runs(block, box.start)])
         if len(waiting) >= BATCH:
             yield waiting

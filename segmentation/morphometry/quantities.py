@@ -40,8 +40,8 @@ MEANINGS = {
     "density": "The count, with those at the edge in full, divided by the size of the tissue.",
     "volume_fraction": "The share of the tissue's voxels that lie in a mitochondrion.",
     "area_fraction": "The share of the tissue's pixels that lie in a mitochondrion.",
-    "tissue_area": "The image's, less any data bar, padding, grid bar or hole.",
-    "tissue_volume": "The image's, less any data bar, padding, grid bar or hole.",
+    "tissue_area": "That of the image or its measured part, less any data bar, padding, grid bar or hole.",
+    "tissue_volume": "That of the image or its measured part, less any data bar, padding, grid bar or hole.",
 }
 
 

@@ -28,11 +28,14 @@ def objects_page(title: str, image: Readable, labels: Readable, rows: Sequence[M
     for row in sorted(shown, key=lambda row: (row["z"], row["y"])):
         reach = 12 + round(1.5 * row["voxels"] ** (1 / (2 if depth == 1 else 3)))
         start = row["z"], row["y"], row["x"]
-        box = Box(start, (start[0] + 1, start[1] + 1, start[2] + 1)).grown((0, reach, reach), image.shape)
+        voxel = Box(start, (start[0] + 1, start[1] + 1, start[2] + 1))
+        box = voxel.grown((0, reach, reach), image.shape)
         step = -(-max(box.shape) // _SIDE)
         near, own = (np.asarray(array[box.slices])[0, ::step, ::step] for array in (image, labels))
         caption = f"{row['id']}" + f", slice {row['z']}" * (depth > 1) + ", cut" * row["touches_edge"]
-        objects.append((row["id"], caption, _outlined(near, own == row["id"], contrast)))
+        # Beyond a bad section, the mask may have it under another id than the table.
+        label = np.asarray(labels[voxel.slices]).item()
+        objects.append((row["id"], caption, _outlined(near, own == label, contrast)))
     text = f"Mitochondria: {len(rows):,}." + f" The largest {len(shown):,} are shown." * (len(shown) < len(rows))
     whole = _outlined(greys, ids, contrast)
     return template("objects.html").render(title=title, text=text, whole=whole, objects=sorted(objects))

@@ -8,7 +8,7 @@ import scipy
 from segmentation.io.folders import listing
 from segmentation.morphometry.quantities import MEANINGS, stem_of
 from segmentation.reporting.parts import software
-from segmentation.statistics.study import Study
+from segmentation.statistics.study import Study, StudyImage
 
 _OTHER_MAGNIFICATION = 1.2  # Cameras' steps are larger, and the errors of a scale bar's length smaller.
 
@@ -69,10 +69,26 @@ def cautions_of(study: Study) -> list[str]:
             f"The usual pixel sizes differ between the groups ({usual}). The edge cuts more of the large mitochondria "
             "in a smaller field, and outlines differ with detail, so a difference may come from that."
         )
+    if faulty := [image for image in study.included if image.stack_warnings]:
+        found.append(
+            f"Some stacks are misaligned, or have bad or lost sections ({_by_group(study, faulty)}). That changes "
+            "counts and shapes, and can pass for an effect. Mend them, or see the cautions about single images."
+        )
+    if in_part := [image for image in study.included if image.in_part]:
+        found.append(
+            f"Some images were measured only inside a box or their complete regions ({_by_group(study, in_part)}). "
+            "Their densities are of that part, which stands for the specimen only if it was not picked for its looks."
+        )
     if doubted := [image for image in study.included if image.cautions]:
         others = f" The report lists the cautions about all {len(doubted):,} images that have any." * (len(doubted) > 1)
         found.append(f"{doubted[0].path}: {doubted[0].cautions[0]}{others}")
     return found
+
+
+def _by_group(study: Study, some: list[StudyImage]) -> str:
+    """Such as "control: 0 of 3; treated: 2 of 3"."""
+    own, every = (Counter(image.factors[study.design.levels[0]] for image in each) for each in (some, study.included))
+    return "; ".join(f"{group}: {own[group]:,} of {every[group]:,}" for group in study.groups)
 
 
 def _pixel_sizes(study: Study) -> dict[str, float]:

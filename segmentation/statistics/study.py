@@ -64,6 +64,10 @@ class StudyImage:
     origin: Mapping[str, object] = field(default_factory=dict)
     """Further columns of the table of images, on where its outlines came from."""
     cautions: Sequence[str] = ()
+    stack_warnings: Sequence[str] = ()
+    """What is wrong with its sections. They are among its cautions too."""
+    in_part: bool = False
+    """It was measured only inside a box or regions."""
     link: Callable[[Mapping[str, Any]], str] | None = None
     """The address that shows one of its mitochondria, from that one's row, or from no row the whole image."""
 

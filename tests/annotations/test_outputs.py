@@ -107,7 +107,7 @@ def test_a_report_stands_alone_and_keeps_names_as_text(api, project, owner, made
     assert "<dt>Volume fraction</dt><dd>1.79%</dd>" in response.text
     assert "<dt>Sphericity</dt><dd>The surface of a sphere" in response.text
     assert "&lt;script&gt;x" in response.text
-    assert response.text.count("<svg") == 11
+    assert response.text.count("<svg") == 12
     assert not re.search(r"<script|src=|href=|url\(", response.text)
 
 

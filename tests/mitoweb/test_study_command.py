@@ -18,6 +18,7 @@ from segmentation.reporting import study_files
 from segmentation.reporting.study_plots import StudyPlot
 from tests.support.files import noise, png, saved, tiff
 from tests.support.micrographs import micrograph
+from tests.support.sections import blanked, rods
 from tests.support.studies import BAR_LENGTH, HEIGHT, SIDES, WIDTH, camera_folders, squares, tissue, with_data_bar
 
 IMAGES, MASKS = camera_folders()
@@ -160,3 +161,19 @@ def test_measure_and_inspect_leave_out_the_data_bar(here):
     assert "6 mitochondria, 4 at the edge; 0.025 per µm²" in said
     assert float(rows_of(here / "a.csv")[1]["mean_grey"]) == approx(tissue()[30:38, 40:48].mean())
     assert "3 at the edge" in run("measure a.png --out b.csv").output
+
+
+def test_a_bad_section_is_bridged_and_follows_its_stack_into_the_study(tmp_path, monkeypatch, undrawn):
+    monkeypatch.chdir(tmp_path)
+    image, ids = (array[1:-1] for array in rods())
+    for group, bad in ("control", []), ("treated", [5]):
+        for folder, array in ("images", image), ("masks", (ids > 0).astype(np.uint8)):
+            (tmp_path / folder / group).mkdir(parents=True)
+            (tmp_path / folder / group / "a.tif").write_bytes(tiff(blanked(array, bad), photometric="minisblack"))
+    result = run("study images --masks masks --levels group --out out --voxel-size 50,8,8")
+    control, treated = rows_of(tmp_path / "out/images.csv")
+    assert (control["count_cut"], treated["count_cut"], control["cautions"]) == ("3", "3", "")
+    assert float(treated["volume_fraction"]) == approx(float(control["volume_fraction"]), rel=0.02)
+    assert treated["cautions"].startswith("Slice 5 is blank.")
+    assert "(control: 0 of 1; treated: 1 of 1)" in result.stderr
+    assert "Slice 5 is blank." in (tmp_path / "out/report.html").read_text(encoding="utf-8")

@@ -58,7 +58,9 @@ class ExportSerializer(serializers.Serializer[None]):
 
 
 class MeshExportSerializer(serializers.Serializer[None]):
-    format = serializers.ChoiceField(MESH_FORMATS, default="glb", help_text="PLY and OBJ come as a ZIP of files.")
+    format = serializers.ChoiceField(
+        MESH_FORMATS, default="glb", help_text="All but GLB are a ZIP of files. SWC holds centrelines."
+    )
 
 
 class LinkSerializer(serializers.ModelSerializer[Link]):

@@ -47,7 +47,7 @@ class MeshesView(ScopedView[Layer]):
 
     @extend_schema(request=serializers.MeshExportSerializer, responses={202: JobSerializer})
     def post(self, request: Request, **url: object) -> Response:
-        """Export a surface for each instance. The job's result has the `download`."""
+        """Export a surface or a centreline for each instance. The job's result has the `download`."""
         job = meshes.start_export(
             self.target, self.user, file_format=parsed(serializers.MeshExportSerializer, request.data)["format"]
         )

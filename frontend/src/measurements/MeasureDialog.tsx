@@ -1,14 +1,18 @@
 import { useState } from "preact/hooks";
 
-import { api, byId, call, useLoad } from "../api";
+import { api, byId, call, type Schemas, useLoad } from "../api";
 import { GuessNotice } from "../labels/guesses";
+import { listRegions } from "../regions";
 import { Await, Checkbox, Facts, Notice } from "../ui";
 import { JobDialog } from "../ui/JobDialog";
 import { describeVoxelSize, isCalibrated } from "../volumes/facts";
+import { type Extent, ExtentFields, extentOf, requestOf } from "./ExtentFields";
 import { fetchSource, type Source } from "./sources";
 
-export const startMeasurement = (layerId: string, asSource: boolean) =>
-  call(api.POST("/api/v1/layers/{id}/measurements/", { ...byId(layerId), body: { as_source: asSource } }));
+type Where = Omit<Schemas["NewMeasurementRequest"], "as_source">;
+
+export const startMeasurement = (layerId: string, asSource: boolean, where: Where = { within: "before" }) =>
+  call(api.POST("/api/v1/layers/{id}/measurements/", { ...byId(layerId), body: { as_source: asSource, ...where } }));
 
 /** A volume's first measurement names its source. After that only its one whole label layer displaces a prediction. */
 function replacesByDefault({ layer, proposed, options }: Source, layerId: string): boolean {
@@ -19,25 +23,30 @@ function replacesByDefault({ layer, proposed, options }: Source, layerId: string
 export function MeasureDialog({ layerId, onClose }: { layerId: string; onClose: () => void }) {
   const loaded = useLoad(async () => {
     const layer = await call(api.GET("/api/v1/layers/{id}/", byId(layerId)));
-    const [volume, source] = await Promise.all([
+    const [volume, source, regions] = await Promise.all([
       call(api.GET("/api/v1/volumes/{id}/", byId(layer.volume))),
       fetchSource(layer.volume),
+      listRegions(layerId),
     ]);
-    return { layer, volume, source };
+    const params = { path: { id: volume.project }, query: { layer: layerId, limit: 1 } };
+    const { results } = await call(api.GET("/api/v1/projects/{id}/measurements/", { params }));
+    return { layer, volume, source, regions, latest: results.at(0) };
   }, [layerId]);
   const [ticked, setTicked] = useState<boolean>();
+  const [chosen, setChosen] = useState<Extent>();
+  const extent = chosen ?? extentOf(loaded.data?.latest);
   const asSource = ticked ?? (!!loaded.data && replacesByDefault(loaded.data.source, layerId));
   return (
     <JobDialog
       title="Measure"
       submitLabel="Measure"
       disabled={!loaded.data}
-      start={() => startMeasurement(layerId, asSource)}
+      start={() => startMeasurement(layerId, asSource, requestOf(extent, loaded.data!.volume.shape))}
       linkTo={({ measurement }) => `/measurements/${measurement}`}
       onClose={onClose}
     >
       <Await loaded={loaded}>
-        {({ layer, volume, source }) => {
+        {({ layer, volume, source, regions }) => {
           const page = (
             <a href={`/volumes/${volume.id}`} onClick={onClose}>
               the volume's page
@@ -55,6 +64,13 @@ export function MeasureDialog({ layerId, onClose }: { layerId: string; onClose: 
                   Without the whole voxel size, the results are in pixels and not in µm. Set it on {page}.
                 </Notice>
               )}
+              <ExtentFields
+                value={extent}
+                onChange={setChosen}
+                shape={volume.shape}
+                regions={regions}
+                sparse={layer.kind === "labels" && !!layer.covered_slices}
+              />
               {!source.layer && (
                 <p class="hint">
                   This layer becomes the volume's source of results, which stands for it when groups are compared. You

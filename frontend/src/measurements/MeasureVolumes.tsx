@@ -71,6 +71,12 @@ function Choosing({ projectId, onStarted, onClose }: Props & { onClose: () => vo
 
 const PRESENT = "";
 
+const EXTENTS = [
+  { value: "before", label: "The same part as last time, or else the whole image" },
+  { value: "volume", label: "The whole image" },
+  { value: "regions", label: "Only the complete regions" },
+] as const;
+
 function Choices({ rows, projectId, onStarted, onClose }: Props & { rows: Row[]; onClose: () => void }) {
   const pick = (origin: string) => (origin === PRESENT ? presentPicks(rows) : picksOf(rows, origin));
   const titles = new Map(rows.flatMap(({ options }) => options.map((option) => [option.origin, option.origin_title])));
@@ -84,11 +90,12 @@ function Choices({ rows, projectId, onStarted, onClose }: Props & { rows: Row[];
     origins.find(({ value }) => measure && value.includes(measure))?.value ?? PRESENT,
   );
   const [chosen, setChosen] = useState(() => pick(origin));
+  const [within, setWithin] = useState<(typeof EXTENTS)[number]["value"]>("before");
   const open = rows.filter(({ volume, options }) => options.length && chosen[volume.id] === undefined).length;
   const ready = rows.filter(({ volume }) => chosen[volume.id]);
 
   const start = async () => {
-    const body = { layers: ready.map(({ volume }) => chosen[volume.id]!), as_source: true };
+    const body = { layers: ready.map(({ volume }) => chosen[volume.id]!), as_source: true, within };
     await call(api.POST("/api/v1/projects/{id}/measurements/", { ...byId(projectId), body }));
     onStarted();
     onClose();
@@ -134,6 +141,7 @@ function Choices({ rows, projectId, onStarted, onClose }: Props & { rows: Row[];
           setChosen(pick(value));
         }}
       />
+      <SelectField label="Measure inside" value={within} options={EXTENTS} onChange={setWithin} />
       {open > 0 && (
         <Notice>
           {formatCount(open, "volume")} will not be measured until you choose a layer, above for all or below for each.

@@ -9,6 +9,7 @@ const FORMATS = [
   { value: "glb", label: "GLB: one scene, for Blender and slides" },
   { value: "ply", label: "PLY: a ZIP with a file for each" },
   { value: "obj", label: "OBJ: a ZIP with a file for each" },
+  { value: "swc", label: "SWC: centrelines with their radii, a ZIP with a file for each" },
 ] as const;
 
 export function MeshDialog({ layerId, onClose }: { layerId: string; onClose: () => void }) {
@@ -24,7 +25,7 @@ export function MeshDialog({ layerId, onClose }: { layerId: string; onClose: () 
       <GuessNotice layerId={layerId} />
       <SelectField
         label="Format"
-        hint="A surface for each mitochondrion, in micrometres, or in voxels if the voxel size is not known."
+        hint="A surface or a centreline for each mitochondrion, in micrometres, or in voxels if the voxel size is not known."
         value={format}
         onChange={setFormat}
         options={FORMATS}

@@ -31,7 +31,7 @@ export function Setup({ project, study, activity, onChange }: Props) {
   });
   const start = async () => {
     if (!study.to_measure.length) return analyse();
-    const body = { layers: study.to_measure };
+    const body = { layers: study.to_measure, within: "before" as const };
     setMeasuring(await call(api.POST("/api/v1/projects/{id}/measurements/", { ...byId(project.id), body })));
     activity.refresh();
   };

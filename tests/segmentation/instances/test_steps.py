@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from segmentation.instances import find_instances, label_passes, steps
+from tests.support.sections import THICK, rods
 
 Z, Y, X = np.indices((24, 40, 72))
 CUBIC = (10.0, 10.0, 10.0)
@@ -110,3 +111,15 @@ def test_a_missed_thick_section_is_bridged(toy, monkeypatch, block):
     assert labels.max() == 3  # The other two hardly overlap.
     assert instances(toy, {"probability": tubes}, thick, link_sections=False).max() == 4
     assert instances(toy, {"probability": tubes}).max() == 4
+
+
+@pytest.mark.parametrize("block", [(32, 512, 512), (4, 16, 16)])
+@pytest.mark.parametrize("bad", [[5], [3, 4], [0, 7, 8]])
+def test_objects_are_bridged_across_bad_sections_whatever_the_model_saw_there(toy, monkeypatch, bad, block):
+    monkeypatch.setattr(label_passes, "_BLOCK", block)
+    monkeypatch.setattr(steps, "_IN_MEMORY", np.prod(block))
+    ids = rods()[1]
+    probability, out = (255 * (ids > 0)).astype(np.uint8), np.zeros(ids.shape, np.uint32)
+    probability[[z for z in bad if z], :, :] = 255 * (np.arange(64)[:, None] < 30)
+    assert find_instances(toy.model(), {"probability": probability}, out, voxel_size=THICK, bad_slices=bad) == 3
+    assert np.count_nonzero(out != ids) < 0.02 * np.count_nonzero(ids)

@@ -11,7 +11,7 @@ from skimage.measure import regionprops
 
 from mitoweb.cli import main
 from segmentation import streaming
-from segmentation.morphometry import _centreline, _runs, measure
+from segmentation.morphometry import _cells, _field, _neighbours, _runs, measure
 from tests.segmentation.morphometry.shapes import arc, line, tube
 from tests.support.poor_models import specks, sponge
 
@@ -98,7 +98,7 @@ def test_places_neighbours_and_the_summary():
 def test_scattered_ids_agree_with_scikit_image_across_blocks(monkeypatch):
     labels = np.random.default_rng(0).integers(0, 5, (3, 4, 30)).repeat(10, axis=2).astype(np.uint32)
     whole = measure(labels).rows
-    monkeypatch.setattr(streaming, "reading_block", lambda array: (2, 3, 64))
+    monkeypatch.setattr(_field, "reading_block", lambda array: (2, 3, 64))
     for row, unbroken, region in zip(measure(labels).rows, whole, regionprops(labels), strict=True):
         assert row["voxels"] == region.area
         assert [row[f"centroid_{axis}_px"] for axis in "zyx"] == approx(region.centroid)
@@ -110,8 +110,8 @@ def test_small_batches_give_the_same_table(monkeypatch, tmp_path):
     fork = tube([line(end) for end in arc(600, 357)[::40]], 110, (30, 30, 30), 1)
     labels = np.concatenate([fork * np.uint32(9), fork * np.uint32(4)], axis=2)
     whole = measure(labels).rows
-    monkeypatch.setattr(streaming, "reading_block", lambda array: (2, 16, labels.shape[2]))
-    for module in _runs, _centreline:
+    monkeypatch.setattr(_field, "reading_block", lambda array: (2, 16, labels.shape[2]))
+    for module in _runs, _cells, _neighbours:
         monkeypatch.setattr(module, "BATCH", 50)
     assert measure(labels, scratch=tmp_path).rows == [approx(row) for row in whole]
     assert not any(tmp_path.iterdir())
@@ -126,7 +126,7 @@ def test_memory_does_not_follow_the_volume(monkeypatch):
         labels = np.arange(1, count + 1, dtype=np.uint8).repeat(64 * 64 * 2).reshape(-1, 64, 2)
         tracemalloc.start()
         try:
-            with _runs.read_instances(labels, lambda *report: None) as (_, instances):
+            with _runs.shelved(streaming.read_blocks(labels)) as instances:
                 assert sum(runs.voxels.sum() for _, runs in instances) == labels.size
             return tracemalloc.get_traced_memory()[1]
         finally:
@@ -143,7 +143,9 @@ def test_an_instance_measures_the_same_alone_and_among_others(shape):
     assert len(rows) > 20
     for row in rows:
         (alone,) = measure(labels * (labels == row["id"]), voxel_size=(20, 10, 10)).rows
-        assert alone | {"nearest_neighbour_um": row["nearest_neighbour_um"]} == approx(row, rel=1e-12)
+        assert alone | {name: row[name] for name in ("nearest_neighbour_um", "nearest_surface_um")} == approx(
+            row, rel=1e-12
+        )
 
 
 def test_the_command_never_puts_voxel_units_under_a_micrometre_heading(tmp_path):

@@ -46,7 +46,12 @@ export function MeasurementPage({ measurementId }: { measurementId: string }) {
 
 function MeasurementReport({ measurement }: { measurement: Measurement }) {
   const { volume, layer, stale, cautions, warnings, summary } = measurement;
-  const notices = [...stale.map((reason) => `Out of date. ${reason}`), ...cautions, ...warnings];
+  const notices = [
+    ...stale.map((reason) => `Out of date. ${reason}`),
+    ...cautions,
+    ...measurement.stack_warnings,
+    ...warnings,
+  ];
   const { count, count_at_edge: atEdge, ...others } = summary;
   const project = useProject(measurement.project).data;
   const [wholeOnly, setWholeOnly] = useKept(`whole ${measurement.id}`, false);
@@ -228,7 +233,7 @@ function Instances({ measurement, wholeOnly }: Part) {
   const name = (row: Row) => (
     <span class="row">
       <a href={placeOf(measurement, row)}>{row.id}</a>
-      {row.touches_edge && <Badge tip="Cut off by the edge of the volume">Edge</Badge>}
+      {row.touches_edge && <Badge tip="Cut off by the edge of what was measured">Edge</Badge>}
     </span>
   );
   const columns: Column<Row>[] = [
