@@ -56,8 +56,9 @@ class Field:
         self._stand_ins = {
             z: gap.start - 1 if 2 * at < len(gap) else gap.stop for gap in self.gaps for at, z in enumerate(gap)
         }
-        self.lost = bad - self._stand_ins.keys() - taken_out
-        """The bad slices that cannot be bridged, and so are not tissue."""
+        unbridged = bad - self._stand_ins.keys() - taken_out
+        self.lost = {z for z in unbridged if z in blank or not _is_labelled(labels, self.bounds, z)}
+        """The bad slices that cannot be bridged and in which nothing was seen. They are not tissue."""
         self.bridged = Bridged(labels, self.gaps, self.bounds, part(progress, 0.9, 1)) if self.gaps else None
         self._labels = self.bridged or labels
 
@@ -146,6 +147,11 @@ class Field:
         sums = np.bincount(owners, np.add.reduceat(greys, firsts, dtype=np.float64))
         self._seen.update(dict(zip(present.tolist(), voxels.tolist(), strict=True)))
         self._greys.update(dict(zip(present.tolist(), sums.tolist(), strict=True)))
+
+
+def _is_labelled(labels: Readable, bounds: Box, z: int) -> bool:
+    plane = Box((z, *bounds.start[1:]), (z + 1, *bounds.stop[1:]))
+    return any(np.any(labels[box.slices]) for box in plane.blocks(reading_block(labels)))
 
 
 def _between(boxes: Sequence[Box], gap: range) -> Iterator[Box]:

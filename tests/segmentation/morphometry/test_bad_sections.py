@@ -63,6 +63,8 @@ def test_a_gap_at_an_end_or_too_long_is_an_edge(bad):
     assert (column(table, "touches_edge"), column(table, "voxels")) == ([True], [blanked(ids, bad).sum()])
     assert table.summary["tissue_volume_um3"] == approx(table.summary["image_volume_um3"] * (1 - len(bad) / 12))
     assert "Nothing can be bridged" in table.warnings[-1]
+    ids[bad, 10:20, 10:20] = 1  # Whoever outlined it there could see it.
+    assert measure(ids, voxel_size=THICK, bad_slices=bad) == measure(ids, voxel_size=THICK)
 
 
 def test_the_borders_of_an_aligned_stack_are_no_tissue_even_in_a_lost_section():
