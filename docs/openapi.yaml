@@ -6868,7 +6868,7 @@ paths:
   /api/v1/volumes/{id}/side-view/:
     get:
       operationId: volumes_side_view_retrieve
-      description: 'The middle row of each slice, first slice on top: its middle 1,024
+      description: 'The middle row of each slice, first slice on top: its middle 512
         pixels, of at most 400 slices.'
       parameters:
       - in: path

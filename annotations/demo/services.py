@@ -2,6 +2,7 @@ from dataclasses import dataclass
 from uuid import UUID
 
 from django.db import transaction
+from django.db.models import BooleanField, ExpressionWrapper, Q
 
 from annotations.evaluations.models import Evaluation
 from annotations.labels.models import Kind, Layer
@@ -16,6 +17,7 @@ from mitoweb.jobs.payloads import Payload
 from mitoweb.jobs.services import submit
 from mitoweb.projects.models import Project
 from mitoweb.projects.services import create_project
+from segmentation.factors import LEFT_OUT
 
 _DESCRIPTION = (
     "A synthetic volume, drawn by a program, with its true labels. Try anything on it. "
@@ -48,13 +50,16 @@ class FirstSteps:
 
 def first_steps(project: Project) -> FirstSteps:
     layers = Layer.objects.filter(volume__project=project).order_by("created_at")
-    labelled = layers.filter(kind=Kind.LABELS, instance_count__gt=0).first()
+    # A volume that an aligned or cropped copy has replaced is not the one to go on with.
+    left_out = ExpressionWrapper(Q(factors__has_key=LEFT_OUT), BooleanField())
+    volumes = project.volumes.order_by(left_out, "created_at").values_list("pk", flat=True)
+    labels = layers.filter(kind=Kind.LABELS, instance_count__gt=0)
+    labelled = labels.exclude(volume__factors__has_key=LEFT_OUT).first() or labels.first()
     predictions = layers.filter(kind=Kind.PREDICTION).exclude(prediction__model__starter=True)
     if not QuickStart.objects.filter(project=project, applied=True).exists():  # Until then they are only to look at.
         predictions = predictions.exclude(prediction__model__job__kind=QUICK_TRAINING)
     predicted = predictions.last()
     furthest = predicted or labelled
-    volumes = project.volumes.order_by("created_at").values_list("pk", flat=True)
     regions = Region.objects.filter(layer__volume__project=project, complete=True)
     return FirstSteps(
         volume=furthest.volume_id if furthest else volumes.first(),

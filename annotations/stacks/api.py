@@ -22,7 +22,7 @@ from segmentation.alignment.derivation import TRANSFORM_COLUMNS
 from segmentation.csv_tables import csv_lines
 from segmentation.io.display import picture
 
-_SIDE_VIEW_WIDTH = 1024
+_SIDE_VIEW_WIDTH = 512
 _SIDE_VIEW_SLICES = 400
 
 
@@ -102,7 +102,7 @@ class SideView(ScopedView[Volume]):
 
     @extend_schema(responses={(200, "image/jpeg"): OpenApiTypes.BINARY})
     def get(self, request: Request, **url: object) -> HttpResponse:
-        """The middle row of each slice, first slice on top: its middle 1,024 pixels, of at most 400 slices."""
+        """The middle row of each slice, first slice on top: its middle 512 pixels, of at most 400 slices."""
         volume, image = self.target, pyramid_of(self.target).levels[0]
         y, x = volume.height // 2, max(volume.width - _SIDE_VIEW_WIDTH, 0) // 2
         slices = np.linspace(0, volume.depth - 1, min(volume.depth, _SIDE_VIEW_SLICES)).round().astype(int).tolist()

@@ -12,6 +12,7 @@ from annotations.labels.codec import SIDE, Address
 from annotations.labels.models import PROBABILITY, Kind, Layer
 from annotations.labels.reading import edited_addresses, read_values, read_writers
 from annotations.measurements.models import ChosenSource
+from annotations.measurements.sources import source_layers
 from annotations.predictions.models import Prediction
 from annotations.regions.models import Region
 from annotations.stacks.regions import Annotations
@@ -70,7 +71,8 @@ class Carrier:
                 original = self._layers.get(old.variant_of_id)
                 same = {name: getattr(old, name) for name in ("model_id", "options", "instance_options", "reading")}
                 Prediction.objects.create(pk=layer.pk, layer=layer, variant_of_id=original and original.pk, **same)
-        chosen = ChosenSource.objects.filter(volume=self.source).values_list("layer", flat=True).first()
+        results, _ = source_layers(Volume.objects.filter(pk=self.source.pk)).get(self.source.pk, (None, False))
+        chosen = results["id"] if results else None
         if chosen in self._layers:
             ChosenSource.objects.create(volume=self.volume, layer=self._layers[chosen])
 

@@ -1,6 +1,7 @@
 """Each sound section of a stack matched to the one before it, past those that are blank, damaged or repeated."""
 
 import itertools
+import math
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -45,11 +46,20 @@ def chain_of(matcher: Matcher, progress: Progress, message: str) -> Chain:
                 matches[last, z] = matcher.match(last, z)
             last = z
 
+    known = [(math.hypot(*each.shift), each.play) for each in matches.values() if each.likeness]
+    reach = float(np.quantile(known, 0.9, axis=0) @ (1.5, 1.5)) if known else 0.0
+
     def match(pair: tuple[int, int]) -> Match:
         if pair not in matches:
             progress(1.0, message)
             matches[pair] = matcher.match(*pair)
         return matches[pair]
+
+    def best_guess(pair: tuple[int, int]) -> Match:
+        """Thick sections with others between them are barely alike, but lie no further apart than neighbours do."""
+        if not match(pair).likeness and (near := matcher.match(*pair, reach)).likeness > _DROP:
+            return near
+        return match(pair)
 
     chain = Chain(blank=np.flatnonzero(np.array(contrasts) <= _FAINT * _usual(contrasts)).tolist())
     sound = sorted(set(range(depth)) - set(chain.blank))
@@ -60,7 +70,7 @@ def chain_of(matcher: Matcher, progress: Progress, message: str) -> Chain:
     usual = dict(zip(sound, _usual(likeness), strict=False))
     enlarged = np.count_nonzero(np.array(likeness) > _SAME) > 1 + depth / 4  # Along Z, by repeating slices.
     if enlarged or np.median(list(usual.values())) < TELLING:
-        return replace(chain, links={pair: match(pair) for pair in pairs})
+        return replace(chain, links={pair: best_guess(pair) for pair in pairs})
     weak = [own < usual[z] - _DROP for own, z in zip(likeness, sound, strict=False)]
 
     at = 0
@@ -74,9 +84,10 @@ def chain_of(matcher: Matcher, progress: Progress, message: str) -> Chain:
                 break
         at += 1
     sound = sorted(set(sound) - set(chain.damaged))
-    matched = {z for pair in itertools.pairwise(sound) if match(pair).likeness for z in pair}
+    tried = ((a, b, (best_guess if b > a + 1 else match)((a, b))) for a, b in itertools.pairwise(sound))
+    matched = {z for *pair, link in tried if link.likeness for z in pair}
     chain.damaged = sorted({*chain.damaged, *set(sound) - matched})
-    chain.links = {pair: match(pair) for pair in itertools.pairwise(sorted(matched))}
+    chain.links = {pair: best_guess(pair) for pair in itertools.pairwise(sorted(matched))}
 
     changes = [1 - link.likeness for link in chain.links.values()]
     for at, ((first, second), link) in enumerate(chain.links.items()):
@@ -86,7 +97,7 @@ def chain_of(matcher: Matcher, progress: Progress, message: str) -> Chain:
             # Thin sections differ too little to tell a second picture of one from the next, unless it is the same file.
             if (usual_change > _DROP and change < 0.2 * usual_change) or _are_equal(matcher, first, second, link):
                 chain.repeated.append(second)
-        elif not link.likeness or (second == first + 1 and change > max(beside + 1.3 * _DROP, 1.4 * beside)):
+        elif second == first + 1 and (not link.likeness or change > max(beside + 1.3 * _DROP, 1.4 * beside)):
             chain.breaks.append(first)
     chain.breaks = sorted(set(chain.breaks) - set(chain.repeated))  # There the repeat stands in for what was lost.
     return chain

@@ -11,8 +11,8 @@ from segmentation.alignment._matching import Match, Matcher
 from segmentation.alignment._views import rotation
 
 _STRETCH = 200  # Slices. The tissue's course changes with depth, so a long stack is judged a stretch at a time.
-_SHARED = 0.5  # Of the spread between parts of the field: the slant that all of it may have by chance.
-_CHANCE = 3.0  # Standard deviations.
+_SHARED = 0.7  # Of the spread between parts of the field: the slant that all of it may have by chance.
+_CHANCE, _CERTAIN = 2.2, 4.0  # Standard deviations, from which a trend is corrected as drift, and reported as that.
 
 
 def course_of(matcher: Matcher, links: Mapping[tuple[int, int], Match]) -> tuple[np.ndarray, np.ndarray]:
@@ -35,10 +35,13 @@ def course_of(matcher: Matcher, links: Mapping[tuple[int, int], Match]) -> tuple
         trend, doubt = _trend(depths, course[first : last + 1])
         slant = min(_SHARED * matcher.slant({pair: links[pair] for pair in pairs[first:last]}), radius)
         chance = (np.array([1, 1, 1 / radius]) * slant) ** 2 + 1e-12
-        of_tissue = trend * chance / (chance + doubt)
+        # Twice the doubt: that costs nothing on average, and spares the stacks whose jitter happens to have a trend.
+        of_tissue = trend * chance / (chance + 2 * doubt)
         too_steep = trend**2 / (chance + doubt)
         if too_steep[:2].sum() > _CHANCE**2:
-            of_tissue[:2], drift = 0, drift + trend[:2] * depths[-1]
+            of_tissue[:2] = 0
+            if (trend**2 / (doubt + 1e-12))[:2].sum() > _CERTAIN**2:
+                drift += trend[:2] * depths[-1]
         if too_steep[2] > _CHANCE**2:
             of_tissue[2] = 0
         course -= np.clip(np.subtract(slices, slices[first]), 0, depths[-1])[:, None] * of_tissue
@@ -67,8 +70,10 @@ def _trend(depths: np.ndarray, course: np.ndarray) -> tuple[np.ndarray, np.ndarr
     slope = centred @ course / (centred @ centred)
     if count < 4:
         return slope, slope**2
-    steps = np.diff(course - centred[:, None] * slope, axis=0)
-    # A step has twice the jitter's variance and once the walk's. Two steps in a row have the walk's twice.
-    single, double = (np.mean(each**2, axis=0) for each in (steps, steps[1:] + steps[:-1]))
-    walk = np.clip(double - single, 0, single)
-    return slope, (single - walk) / 2 / (centred @ centred) + walk / count
+    residuals = course - centred[:, None] * slope
+    steps = np.mean(np.diff(residuals, axis=0) ** 2, axis=0)
+    # A step has twice the jitter's variance and once the walk's. About its own trend, a walk of n steps has n / 15 times
+    # its own. What jitter could add to that by chance is not taken for a walk, which would hide every trend.
+    surplus = residuals.var(axis=0) * (1 - 1.5 / math.sqrt(count)) - steps / 2
+    walk = np.clip(surplus / max(count / 15 - 0.5, 0.3), 0, steps)
+    return slope, (steps - walk) / 2 / (centred @ centred) + walk / count

@@ -1,6 +1,5 @@
 """How one section lies on another: the peak of their cross-correlation, refined by Newton's method."""
 
-import functools
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -12,10 +11,11 @@ from segmentation.alignment._views import View, Views, rotation
 from segmentation.grid import Readable
 
 _CLEAR = 5.5  # Standard deviations of the correlation. Between unrelated pictures its highest peak has about 4.
+_LIKELY, _SURE_NEARBY = 3.5, 4.5  # The same within a reach.
 _WINDOW = 1024
 _ANGLE_STEP = math.radians(4)
 _NEAR_STEPS = 3
-_SURE = 9.0  # A peak this high at a small angle spares the search of the whole circle.
+_STRIKING = 9.0  # A peak this high at a small angle spares the search of the whole circle.
 _NEWTON_STEPS = 4
 _PARTS, _SAMPLED_PAIRS = 3, 20
 
@@ -31,6 +31,7 @@ class Match:
     """Their correlation once they are matched. Zero if they do not match."""
     play: float = 0.0
     """The shift, in pixels, that would make them differ as much again as the tissue's own change does."""
+    sure: bool = False
 
     def scaled(self, factor: float) -> "Match":
         return replace(self, shift=self.shift * factor, play=self.play * factor)
@@ -50,18 +51,20 @@ class Matcher:
         middle = Views(image, side, _WINDOW)
         self._middle = middle if self._scale >= 1.9 * middle.bin else None
 
-    def match(self, first: int, second: int) -> Match:
+    def match(self, first: int, second: int, reach: float = math.inf) -> Match:
+        """Within a ``reach``, in pixels, there are fewer peaks to be fooled by, and so a lower one is believed."""
         one, other = self.views[first], self.views[second]
         angle = _best_angle(one.halved, other.halved) if self._turning else 0.0
-        shift, height = _peak(one, other.turned(angle))
-        if height < _CLEAR:
+        shift, height = _peak(one, other.turned(angle), reach / self._scale)
+        if height < (_CLEAR if math.isinf(reach) else _LIKELY):
             return NO_MATCH
         found = _refined(one, other, rotation(angle) @ shift, angle, turning=self._turning).scaled(self._scale)
+        found = replace(found, sure=found.likeness > 0 and height > _SURE_NEARBY)
         if self._middle and found.likeness and np.abs(found.shift).max() < _WINDOW / 3:
             step = self._middle.bin
             close = _refined(self._middle[first], self._middle[second], found.shift / step, found.angle, turning=False)
             if close.likeness > found.likeness / 2 and math.dist(close.shift * step, found.shift) < self._scale:
-                return replace(close.scaled(step), likeness=found.likeness)
+                return replace(close.scaled(step), likeness=found.likeness, sure=found.sure)
         return found
 
     def slant(self, links: Mapping[tuple[int, int], Match]) -> float:
@@ -87,25 +90,21 @@ class Matcher:
         return float(np.sqrt(courses.var(axis=0, ddof=1).mean())) * self._scale
 
 
-@functools.lru_cache(maxsize=8)
-def _frequencies(shape: tuple[int, ...]) -> np.ndarray:
-    return np.asarray(np.hypot(fft.fftfreq(shape[0])[:, None], fft.rfftfreq(shape[1])), np.float32)
-
-
-def _peak(one: View, other: View) -> tuple[np.ndarray, float]:
+def _peak(one: View, other: View, reach: float = math.inf) -> tuple[np.ndarray, float]:
     """The shift in whole pixels, and how many standard deviations its correlation stands above the others."""
-    shape = one.fft_shape
-    # Partly whitened, so that a few large structures cannot make a peak by chance.
+    # Half way to phase correlation, so that a few large structures cannot make a peak by chance.
     cross = other.spectrum * one.spectrum.conj()
-    surface = fft.irfft2(cross * _frequencies(shape) / np.sqrt(np.abs(cross) + 1e-12), shape)
-    place, half = np.unravel_index(surface.argmax(), shape), np.array(shape) // 2
-    return (np.add(place, half) % shape - half).astype(float), float(surface[place] / (surface.std() + 1e-30))
+    surface = fft.irfft2(cross / np.sqrt(np.abs(cross) + 1e-12), one.fft_shape)
+    rows, columns = (fft.fftfreq(side, 1 / side) for side in one.fft_shape)
+    near = surface if math.isinf(reach) else surface * (np.hypot(rows[:, None], columns) <= reach)
+    y, x = np.unravel_index(near.argmax(), near.shape)
+    return np.array([rows[y], columns[x]]), float(near[y, x] / (surface.std() + 1e-30))
 
 
 def _best_angle(one: View, other: View) -> float:
     steps, heights = round(math.pi / _ANGLE_STEP), dict[int, float]()
     for step in sorted(range(1 - steps, steps + 1), key=abs):
-        if abs(step) == _NEAR_STEPS + 1 and max(heights.values()) > _SURE:
+        if abs(step) == _NEAR_STEPS + 1 and max(heights.values()) > _STRIKING:
             break
         heights[step] = _peak(one, other.turned(step * _ANGLE_STEP))[1]
     best = max(heights, key=heights.__getitem__)

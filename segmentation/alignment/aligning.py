@@ -39,7 +39,7 @@ def aligned(
     course, _ = course_of(matcher, chain.links)
     shifts = _rounded(course[:, :2]).tolist()
     poses = ((y, x, round(math.degrees(angle), 3)) for (y, x), angle in zip(shifts, course[:, 2], strict=True))
-    unmatched = [pair[0] for pair, link in chain.links.items() if not link.likeness]
+    unmatched = [pair[0] for pair, link in chain.links.items() if not link.sure]
     faults = {
         "blank": chain.blank,
         "damaged": chain.damaged,

@@ -48,18 +48,16 @@ def _movement(matcher: Matcher, chain: Chain) -> dict[str, Any]:
     if np.median([link.likeness for link in links.values()]) < TELLING:
         play *= 2
     steps = np.array([link.shift for link in links.values()])
+    limits = [max(_JUMP[0], _JUMP[1] * max(play, link.play)) for link in links.values()]
+    far = np.hypot(*(steps - np.median(steps, axis=0)).T) > limits
     drift, least = np.zeros(2), max(_DRIFT[0], depth * max(_DRIFT[1] * play, _OBLIQUE / min(matcher.image.shape[1:])))
-    if math.hypot(*steps.sum(axis=0)) > least:
+    # One jump is no drift, however far it goes.
+    if min(math.hypot(*each.sum(axis=0)) for each in (steps, steps[~far] if far.mean() < 0.25 else steps)) > least:
         drift = course_of(matcher, chain.links)[1]
-    uneven = np.hypot(*(steps - drift / depth).T)
-    jittery = bool(np.median(uneven) > max(_JITTER[0], _JITTER[1] * play))
-    far = (
-        step > max(_JUMP[0], _JUMP[1] * max(play, link.play)) for step, link in zip(uneven, links.values(), strict=True)
-    )
-    jumps = [second for (_, second), is_far in zip(links, far, strict=True) if is_far]
+    jittery = bool(np.median(np.hypot(*(steps - drift / depth).T)) > max(_JITTER[0], _JITTER[1] * play))
     return {
         "jitter_px": round(float(np.median(np.hypot(*steps.T))), 2),
         "drift_px": round(math.hypot(*drift), 1) if math.hypot(*drift) > least else 0.0,
         "jittery": jittery,
-        "jumps": [] if jittery else jumps,
+        "jumps": [] if jittery else [second for (_, second), is_far in zip(links, far, strict=True) if is_far],
     }

@@ -31,7 +31,7 @@ class StackCheck:
     breaks: list[int] = field(default_factory=list)
     """The slices after which sections seem to be missing, going by the tissue alone."""
     unmatched: list[int] = field(default_factory=list)
-    """In an aligned stack, the sound slices to which the next could not be matched."""
+    """In an aligned stack, the sound slices to which the next could not be matched for sure."""
 
     @classmethod
     def from_json(cls, stored: Mapping[str, Any] | None) -> Self:
@@ -108,7 +108,7 @@ class StackCheck:
         if self.breaks:
             found.append(f"The tissue changes abruptly after {named(self.breaks)}: sections may have been lost there.")
         if self.unmatched:
-            found.append(f"No match was found after {named(self.unmatched)}, so the stack is not aligned there.")
+            found.append(f"No sure match was found after {named(self.unmatched)}, so it may not be aligned there.")
         return found
 
 

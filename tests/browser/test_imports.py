@@ -146,6 +146,8 @@ def test_one_faulty_slice_is_replaced_and_another_left_out(page, server, project
     page.get_by_label("Pixel width, X (nm)").fill("7")
     page.get_by_role("button", name="Import", exact=True).click()
     page.get_by_role("button", name="Leave out s1.jpg").click()
+    expect(page.get_by_text("90 × 90 pixels, 5 slices")).to_be_visible()
+    page.get_by_label("Where a section is missing").select_option("close")
     expect(page.get_by_text("90 × 90 pixels, 4 slices")).to_be_visible()
     (volume,) = confirm(page, server, project)
     assert (volume["shape"][0], volume["voxel_size_nm"][2], len(sent)) == (4, 7, 1)

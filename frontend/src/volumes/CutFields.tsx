@@ -18,7 +18,7 @@ interface Props {
 
 /** The box can be dragged out on the picture, or typed. */
 export function CutFields({ shape, voxelSize, picture, cut, onChange }: Props) {
-  const set = (part: keyof Cut, axis: number) => (value: number | null) =>
+  const set = (part: "first" | "last", axis: number) => (value: number | null) =>
     onChange({ ...cut, [part]: cut[part].with(axis, value) });
   const result = cutShape(cut, shape);
   const sizes = voxelSize.map((size, axis) => size && size * (cut.bin[axis] || 1));
@@ -44,25 +44,28 @@ export function CutFields({ shape, voxelSize, picture, cut, onChange }: Props) {
                 value={cut.last[axis]}
                 onChange={set("last", axis)}
               />
-              <NumberField
-                label={`Bin ${"ZYX"[axis]} by`}
-                min={1}
-                max={MOST_BINNED}
-                step={1}
-                placeholder="1"
-                value={cut.bin[axis]}
-                onChange={set("bin", axis)}
-              />
+              {axis !== 1 && (
+                <NumberField
+                  label={axis ? "Bin pixels by" : "Bin slices by"}
+                  min={1}
+                  max={MOST_BINNED}
+                  step={1}
+                  placeholder="1"
+                  value={cut.bin[axis]}
+                  onChange={(by) => onChange({ ...cut, bin: axis ? [cut.bin[0], by, by] : cut.bin.with(0, by) })}
+                />
+              )}
             </div>
           );
         })}
-        {result.every((size) => size >= 1) ? (
+        {result.some((size) => size < 1) && (
+          <Notice tone="warning">Nothing would be left. Widen the crop, or bin by less.</Notice>
+        )}
+        {result.every((size) => size >= 1) && result.some((size, axis) => size !== shape[axis]) && (
           <p class="hint" role="status">
             That leaves {describeShape({ shape: result })}
             {sizes.some(Boolean) && `, with voxels of ${describeVoxelSize(sizes)}`}.
           </p>
-        ) : (
-          <Notice tone="warning">Nothing would be left. Widen the crop, or bin by less.</Notice>
         )}
       </div>
     </div>

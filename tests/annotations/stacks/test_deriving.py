@@ -84,6 +84,7 @@ def test_labels_guesses_and_private_work_are_carried_as_what_they_are(api, clien
     assert get(api, f"volumes/{copy.pk}/sections")["derived_from"]["id"] == str(source.pk)
     assert len(api.get(f"/api/v1/volumes/{copy.pk}/transforms/").content.splitlines()) == 13
     assert api.get(f"/api/v1/volumes/{copy.pk}/side-view/").content[:2] == b"\xff\xd8"
+    assert get(api, f"projects/{project.pk}/first-steps")["volume"] == str(copy.pk)
     assert (copy.group, copy.factors) == ("control", {"animal": "m1"})
     assert [entry.left_out for entry in plan_of(project).entries] == [
         "It was excluded: “Replaced by Stack (aligned)”.",

@@ -44,7 +44,7 @@ export function VolumesTab({ project, activity }: { project: Project; activity: 
                       {synthetic && <SyntheticBadge />}
                       {stack_warnings.length > 0 && (
                         <Badge tone="warning" tip={stack_warnings.join(" ")}>
-                          Check its sections
+                          Faulty sections
                         </Badge>
                       )}
                     </>
