@@ -26,10 +26,11 @@ _STACKS: dict[str, tuple[str, str, VoxelSize]] = {
     "vnc": ("vnc/raw", "vnc/mitochondria", (50.0, 4.6, 4.6)),
     "epfl": ("epfl/testing.tif", "epfl/testing_groundtruth.tif", (5.0, 10.0, 10.0)),
 }
+_TARGET_PX = {"vnc": 3.0, "epfl": 0.5}
 _LEAST_UM3 = 0.002
 _ALL = np.s_[:, :, :]
 _most = click.option("--most", default=50, help="The largest shift along each axis, in pixels.")
-_seeds = click.option("--seeds", default=5, help="How many times each stack is shaken.")
+_seeds = click.option("--seeds", default=20, help="How many times each stack is shaken.")
 
 
 @functools.cache
@@ -86,6 +87,8 @@ def accuracy(most: int, seeds: int) -> None:
             wide = Derivation(source_shape=torn.shape, start=(0, 0, 0), stop=torn.shape, poses=poses)
             masks = torn, wide.labels(torn)[_ALL], derivation.labels(shaken(mask, shifts))[_ALL]
             changes.append([100 * (_complexity(each, size)[1] / true - 1) for each in masks])
+        over = sum(median > _TARGET_PX[name] for median, _, _ in errors)
+        click.echo(f"  {over} of {seeds} shakings miss the target for neighbours")
         for titles, rows in (
             (("px between neighbours: median", "worst", "furthest from its place"), errors),
             (("% change of complexity: shaken", "aligned", "aligned, with what left the frame lost"), changes),

@@ -72,8 +72,8 @@ def _trend(depths: np.ndarray, course: np.ndarray) -> tuple[np.ndarray, np.ndarr
         return slope, slope**2
     residuals = course - centred[:, None] * slope
     steps = np.mean(np.diff(residuals, axis=0) ** 2, axis=0)
-    # A step has twice the jitter's variance and once the walk's. About its own trend, a walk of n steps has n / 15 times
-    # its own. What jitter could add to that by chance is not taken for a walk, which would hide every trend.
+    # A step has twice the jitter's variance and once the walk's. About its trend, a walk of n steps has n / 15
+    # times its own. What jitter could add to that by chance is not taken for a walk, which would hide every trend.
     surplus = residuals.var(axis=0) * (1 - 1.5 / math.sqrt(count)) - steps / 2
     walk = np.clip(surplus / max(count / 15 - 0.5, 0.3), 0, steps)
     return slope, (steps - walk) / 2 / (centred @ centred) + walk / count

@@ -14,8 +14,8 @@ _CLEAR = 5.5  # Standard deviations of the correlation. Between unrelated pictur
 _LIKELY, _SURE_NEARBY = 3.5, 4.5  # The same within a reach.
 _WINDOW = 1024
 _ANGLE_STEP = math.radians(4)
-_NEAR_STEPS = 3
-_STRIKING = 9.0  # A peak this high at a small angle spares the search of the whole circle.
+_FURTHER_STEPS = 3
+_STRIKING = 9.0  # A peak this high, with none higher in the further steps, spares the rest of the circle.
 _NEWTON_STEPS = 4
 _PARTS, _SAMPLED_PAIRS = 3, 20
 
@@ -102,12 +102,12 @@ def _peak(one: View, other: View, reach: float = math.inf) -> tuple[np.ndarray, 
 
 
 def _best_angle(one: View, other: View) -> float:
-    steps, heights = round(math.pi / _ANGLE_STEP), dict[int, float]()
+    steps, best, highest = round(math.pi / _ANGLE_STEP), 0, 0.0
     for step in sorted(range(1 - steps, steps + 1), key=abs):
-        if abs(step) == _NEAR_STEPS + 1 and max(heights.values()) > _STRIKING:
+        if highest > _STRIKING and abs(step) > abs(best) + _FURTHER_STEPS:
             break
-        heights[step] = _peak(one, other.turned(step * _ANGLE_STEP))[1]
-    best = max(heights, key=heights.__getitem__)
+        if (height := _peak(one, other.turned(step * _ANGLE_STEP))[1]) > highest:
+            best, highest = step, height
     between = [(best + part) * _ANGLE_STEP for part in (0, -1 / 3, 1 / 3)]
     return max(between, key=lambda angle: _peak(one, other.turned(angle))[1])
 
