@@ -107,7 +107,7 @@ def rotation(most: int, degrees: float) -> None:
         stack = shaken(image, shifts, turns, order=1)
         stack[7] = 0
         poses = np.delete(np.array(_align(stack, rotate=True).poses), 7, axis=0)
-        wrong = np.abs(np.diff(poses[:, 2] - np.delete(turns, 7)))
+        wrong = np.abs((np.diff(poses[:, 2] - np.delete(turns, 7)) + 180) % 360 - 180)
         # Each as a complex number, turned back by its slice's angle, so that the choice of the middle does not matter.
         found, true = (
             (each[:, 0] + 1j * each[:, 1]) * np.exp(-1j * np.radians(np.delete(turns, 7)))
