@@ -74,7 +74,7 @@ def test_the_python_examples_run(tmp_path, monkeypatch, capsys):
     for name, array in {"stack": image, "truth": labels, "ids": labels}.items():
         saved(tmp_path / f"{name}.tif", tiff(array))
     made = {}
-    exec(code("python", "python").replace("minutes=4", "steps=30"), made)
+    exec(code("python", "python").replace("minutes=4", "steps=15"), made)
     assert capsys.readouterr().out.splitlines()[0] == str(labels.max())
     assert made["scores"].voxel.jaccard > 0.5 and made["profile"].any()
     assert len(list(tmp_path.glob("surface_*.npz"))) == made["count"] > 0

@@ -80,6 +80,7 @@ class Connection:
 
     def exchange(self, method: str, path: str, data: bytes | None, content_type: str) -> Any:
         """Send one request. Redirects are followed within the site only."""
+        path = re.sub(r"^/(?!/|api/)", "", path)  # Outside the API, the site would answer with its web page.
         url, headers = urljoin(f"{self.origin}/api/v1/", path), {"Authorization": f"Token {self._token}"}
         if _origin(url) != self.origin:
             raise ValueError(f"{path} is not on {self.origin}, and the token is sent nowhere else.")

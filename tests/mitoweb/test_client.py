@@ -210,7 +210,7 @@ def test_refusals_have_the_sites_words_and_a_post_is_never_repeated(server, site
     with pytest.raises(SiteError) as refused:
         Site(server.url, "wrong").get("projects/")
     assert (refused.value.status, "token" in str(refused.value)) == (401, True)
-    assert site.send("PATCH", f"projects/{project}", description="No slash")["description"] == "No slash"
+    assert site.send("PATCH", f"/projects/{project}", description="Slashes")["description"] == "Slashes"
 
     with proxy(server, lambda request: "drop" if request.command == "POST" else None) as (url, seen):
         behind = Site(url, token)

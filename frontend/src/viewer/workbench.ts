@@ -344,7 +344,10 @@ export class Workbench implements EditorHost, PanelHost, ToolboxHost {
     const gone = instancesIn(query).filter((id) => !instances.includes(id));
     if (layer && gone.length) this.notify(`This layer has no instance ${gone.join(", ")}.`);
     const [first] = this.selection.value;
-    if (first && !["x", "y", "z"].some((name) => query.has(name))) void this.goToInstance(first);
+    if (first && !["x", "y", "z"].some((name) => query.has(name))) {
+      void this.goToInstance(first);
+      this.selection.value = instances; // Going there selects that one alone.
+    }
   }
 
   /** Draw a refused write for as long as it is kept. */

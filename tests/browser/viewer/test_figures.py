@@ -65,7 +65,9 @@ def snapshot(page, button="Snapshot", **fields):
     expect(dialog.locator(".preview")).to_have_attribute("aria-busy", "false")
     with page.expect_download() as download:
         dialog.get_by_role("button", name="Save as PNG").click()
-    return np.asarray(Image.open(download.value.path()).convert("RGBA")).astype(int)
+    with Image.open(download.value.path()) as saved:
+        assert saved.info["dpi"] == pytest.approx((300, 300), abs=0.01)
+        return np.asarray(saved.convert("RGBA")).astype(int)
 
 
 def box_of(mask):
@@ -115,7 +117,7 @@ def test_without_a_pixel_size_the_bar_says_so(page, volumes, written):
 
 
 def open_3d(page, labels, instances):
-    viewer = Viewer(page, labels.volume, layer=labels.id, x=116, y=116, z=5, contrast="0,255", instance=instances)
+    viewer = Viewer(page, labels.volume, layer=labels.id, contrast="0,255", instance=instances)
     page.get_by_role("tab", name="3D").click()
     look_along(page, "Z")
     return viewer

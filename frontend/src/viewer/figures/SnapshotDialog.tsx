@@ -71,6 +71,7 @@ export function SnapshotDialog({ subject, onClose, children }: Props) {
     saveFile(await drawFigure(subject, options, layout, life.signal), `${subject.name}.png`);
     lastWidth.value = options.width;
   };
+  const notes = [...subject.scale.notes, ...subject.notes];
   const limits = { min: SMALLEST_SIDE, max: LARGEST_SIDE, step: 1 };
   const voxels = Math.round((subject.area.right - subject.area.left) * subject.voxelsPerPixel);
   return (
@@ -112,9 +113,13 @@ export function SnapshotDialog({ subject, onClose, children }: Props) {
         </div>
       </div>
       {preview.error && <Notice tone="error">{preview.error.message}</Notice>}
-      {[...subject.scale.notes, ...subject.notes].map((note) => (
-        <Notice key={note}>{note}</Notice>
-      ))}
+      {notes.length > 0 && (
+        <Notice>
+          {notes.map((note) => (
+            <p key={note}>{note}</p>
+          ))}
+        </Notice>
+      )}
     </FormDialog>
   );
 }

@@ -50,8 +50,13 @@ export const LARGEST_SIDE = 8000;
 /** Letters of 10 points, in a figure that is printed across a page. */
 const EMS_ACROSS = 45;
 const FEWEST_EMS_DOWN = 7;
+/** A figure of upright surfaces is no taller than a page, for its width. */
+const TALLEST = 1.3;
 /** The scale bar takes up to this share of the width. */
 const BAR_SHARE = 0.25;
+const PNG_HEADER_BYTES = 33;
+/** A whole pHYs chunk, with its checksum: 11,811 pixels to the metre both ways. */
+const PNG_300_DPI = Uint8Array.of(0, 0, 0, 9, 112, 72, 89, 115, 0, 0, 46, 35, 0, 0, 46, 35, 1, 120, 165, 63, 118);
 const NO_LEGEND: Legend = { kinds: [] };
 
 export function layoutOf({ area, fills, legend }: Subject, options: FigureOptions): Layout {
@@ -64,7 +69,7 @@ export function layoutOf({ area, fills, legend }: Subject, options: FigureOption
   // The lettering would hide too much of a thin side view, and goes under it.
   const foot = margin + (fills && natural > 4 * lettering ? 0 : lettering);
   const needed = Math.max(Math.floor(natural + margin + foot + 1e-6), 1);
-  const height = options.height ?? Math.min(needed, LARGEST_SIDE);
+  const height = options.height ?? Math.min(needed, LARGEST_SIDE, fills ? Infinity : Math.round(TALLEST * width));
   const room = Math.max(height - margin - foot, 1);
   const step = Math.max(across / (width - 2 * margin), height === needed ? 0 : down / room);
   const left = area.left - (width * step - across) / 2;
@@ -103,7 +108,13 @@ export async function drawFigure(
   canvas.width = 0; // Frees its memory at once.
   signal.throwIfAborted();
   if (!file) throw tooLarge;
-  return file;
+  return at300Dpi(file);
+}
+
+/** Browsers state no resolution, for which programs then take a screen's, and journals refuse that. */
+async function at300Dpi(png: Blob): Promise<Blob> {
+  if ((await png.slice(0, 256).text()).includes("pHYs")) return png;
+  return new Blob([png.slice(0, PNG_HEADER_BYTES), PNG_300_DPI, png.slice(PNG_HEADER_BYTES)], { type: png.type });
 }
 
 /** A canvas in square parts, so that no part needs much memory. */
