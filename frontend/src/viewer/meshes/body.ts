@@ -19,8 +19,8 @@ import type { Schemas } from "../../api";
 import type { Rgb } from "../render/colours";
 
 const SEE_THROUGH = 0.35;
-/** A centreline's radius, as a share of its instance's volume over its surface area, which is half a tube's radius. */
-const LINE_SHARE = 0.3;
+/** A centreline's radius, as a share of its instance's median one. */
+const LINE_SHARE = 0.14;
 const UP = new Vector3(0, 1, 0);
 
 /** One instance in the scene: its surface, and perhaps its centreline. It is matt, since gloss would falsify colours. */
@@ -57,10 +57,10 @@ export class Body extends Group {
   }
 
   /** Rods with round joints. Unlike lines, they are as wide in a large picture as in a small one. */
-  setCentreline({ points, parents }: Schemas["Centreline"]): void {
+  setCentreline({ points, radii, parents }: Schemas["Centreline"]): void {
     const nodes = points.map(([z, y, x]) => new Vector3(x, y, z).multiply(this.voxel));
     const links = nodes.flatMap((node, at) => (parents[at] < 0 ? [] : [[node, nodes[parents[at]]]]));
-    const radius = LINE_SHARE * this.volumeOverArea();
+    const radius = LINE_SHARE * Math.max(radii.toSorted((a, b) => a - b)[radii.length >> 1] ?? 0, 1);
     const joints = new InstancedMesh(new SphereGeometry(radius, 8, 6), this.lineMaterial, nodes.length);
     const rods = new InstancedMesh(
       new CylinderGeometry(radius, radius, 1, 8, 1, true),
@@ -102,20 +102,5 @@ export class Body extends Group {
       part.removeFromParent().geometry.dispose();
       part.dispose();
     }
-  }
-
-  private volumeOverArea(): number {
-    const { index, attributes, boundingBox } = this.surface.geometry;
-    const corners = [new Vector3(), new Vector3(), new Vector3()];
-    let [volume, area] = [0, 0];
-    for (let at = 0; at < index!.count; at += 3) {
-      const [a, b, c] = corners.map((corner, step) =>
-        corner.fromBufferAttribute(attributes.position, index!.getX(at + step)).sub(boundingBox!.min),
-      );
-      const normal = b.sub(a).cross(c.sub(a));
-      volume += a.dot(normal) / 6;
-      area += normal.length() / 2;
-    }
-    return area && Math.abs(volume) / area;
   }
 }
