@@ -171,10 +171,16 @@ def test_colours_follow_a_measure_and_never_an_outdated_one(page, labels, writte
     assert ramp[coloured(ramp[None])[0]][[1, -2], :3] == pytest.approx(np.array(VIRIDIS_ENDS), abs=12)
     assert np.array([rod, cube]) == pytest.approx(np.array(VIRIDIS_ENDS), abs=25)
 
+    box = {"start": [0, 0, 0], "stop": [12, 200, 150]}  # Without the rod.
+    labels.api.finished(labels.api.post(f"layers/{labels.id}/measurements/", {"box": box}))
     labels.write(np.full((1, 2, 2), 2), (5, 120, 200))
     expect(page.get_by_text("has been edited since")).to_be_visible()
     expect(page.get_by_label("Colour scale")).to_have_count(0)
     expect(page.get_by_role("button", name="Snapshot of the 3D view")).to_be_disabled()
+    page.get_by_role("button", name="Measure again").click()
+    expect(page.get_by_label("Colour scale")).to_contain_text("Grey: no value")
+    page.get_by_role("button", name="Snapshot of the 3D view").click()
+    expect(page.get_by_role("dialog")).to_contain_text("Only what lies inside")
 
 
 def test_a_centreline_shows_inside_its_surface(page, labels):

@@ -84,6 +84,7 @@ export function useColouring(host: MeshHost, layerId: string, revision: number) 
       const count = formatCount(cut, "instance is", "instances are");
       return [
         ...(cut ? [`${count} cut by an edge, and coloured by the part that is inside.`] : []),
+        ...measurement!.stack_warnings,
         ...measurement!.warnings,
         ...measurement!.cautions,
       ];
@@ -138,7 +139,9 @@ function Measuring({ host, why, onMeasured }: { host: MeshHost; why?: string; on
   const start = async () => {
     await host.saved();
     const params = { path: { id: host.layer.value!.id } };
-    setJob(await call(api.POST("/api/v1/layers/{id}/measurements/", { params, body: { as_source: false } })));
+    // A study reads the newest measurement too, and must go on getting the layer and the part that were chosen for it.
+    const body = { as_source: false, within: "before" } as const;
+    setJob(await call(api.POST("/api/v1/layers/{id}/measurements/", { params, body })));
   };
   if (job && isUnfinished(job)) return <JobProgress jobId={job.id} onEnd={end} />;
   return (
