@@ -1548,6 +1548,32 @@ paths:
                 type: string
                 format: binary
           description: ''
+  /api/v1/layers/{id}/instances/joined/:
+    get:
+      operationId: layers_instances_joined_list
+      description: The instances that measuring the whole volume joins to another,
+        across a bad section.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - layers
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                type: array
+                items:
+                  $ref: '#/components/schemas/JoinedInstance'
+          description: ''
   /api/v1/layers/{id}/late-strokes/:
     get:
       operationId: layers_late_strokes_list
@@ -9612,6 +9638,17 @@ components:
       - started_at
       - status
       - title
+    JoinedInstance:
+      type: object
+      properties:
+        id:
+          type: integer
+        measured_as:
+          type: integer
+          description: The id whose row holds the values of the whole.
+      required:
+      - id
+      - measured_as
     KeptMasks:
       type: object
       properties:

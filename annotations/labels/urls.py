@@ -2,7 +2,7 @@ from typing import Any
 
 from django.urls import include, path
 
-from annotations.labels import blank_slices, edit_views, object_views, objects, operations, tile_views, views
+from annotations.labels import blank_slices, edit_views, joined, object_views, objects, operations, tile_views, views
 from annotations.labels import edit_requests as bodies
 from annotations.volumes.urls import TILE_PLACE
 
@@ -42,6 +42,7 @@ _of_a_layer = [
     path("guesses/", views.GuessesView.as_view()),
     path("blank-slices/", blank_slices.BlankSlicesView.as_view()),
     path("instances/", views.InstancesView.as_view()),
+    path("instances/joined/", joined.JoinedInstancesView.as_view()),
     path("instances/<int:label>/", views.InstanceView.as_view()),
     path("instances/<int:label>/mesh/", views.MeshView.as_view()),
     path("instances/<int:label>/centreline/", views.CentrelineView.as_view()),

@@ -20,6 +20,7 @@ export interface Volume {
   voxel_size_nm: [number | null, number | null, number | null];
   levels: number;
   synthetic: boolean;
+  stack_warnings?: string[];
   contrast: [number, number];
   histogram: { low: number; high: number; counts: number[] };
 }

@@ -155,6 +155,7 @@ function Meshes({ host, layerId }: { host: MeshHost; layerId: string }) {
     const notes = [
       ...(loaded?.leftOut ? [`${count} are shown.`] : []),
       ...(guesses ? [`It shows ${formatCount(guesses, "unchecked guess", "unchecked guesses")}.`] : []),
+      ...(host.volume.stack_warnings ?? []),
       ...colouring.notesFor(ids),
     ];
     setSnapshot(meshSubject(host, scene!, { scale, legend, notes }));

@@ -3,13 +3,15 @@
 import { signal } from "@preact/signals";
 import { useContext, useMemo, useState } from "preact/hooks";
 
-import { api, call, isUnfinished, type Job, useLoad } from "../../api";
+import { api, byId, call, isUnfinished, type Job, type Schemas, useLoad } from "../../api";
 import { Button, formatCount, JobProgress, Notice, NumberField, SelectField } from "../../ui";
 import type { Legend, Ramp } from "../figures/lettering";
 import { settle } from "../panels/longList";
 import { css, idRgb, type Rgb } from "../render/colours";
 import { colourScale, NO_VALUE } from "./colourScale";
 import { type MeshHost, QuantitiesOf } from "./host";
+
+type Measurement = Schemas["Measurement"];
 
 const BY_INSTANCE = "";
 /** Stands for the first column, until it is known which there are. */
@@ -26,12 +28,24 @@ async function newestMeasurement(project: string, layer: string, signal: AbortSi
   return results.at(0) ?? null;
 }
 
-async function loadValues(id: string, name: string, signal: AbortSignal) {
+/** Where a bad section parts a mitochondrion, the table has one row for both parts. */
+async function joinedIn({ layer, within }: Measurement, signal: AbortSignal) {
+  if (within !== "volume") return [];
+  // If the site will not say, the parts without a row stay grey.
+  return (await api.GET("/api/v1/layers/{id}/instances/joined/", { ...byId(layer.id), signal })).data ?? [];
+}
+
+async function loadValues(measurement: Measurement, name: string, signal: AbortSignal) {
+  const { id } = measurement;
   const column = (name: string) =>
     call(api.GET("/api/v1/measurements/{id}/columns/{name}/", { params: { path: { id, name } }, signal }));
   const [ids, values, cut] = await Promise.all(["id", name, "touches_edge"].map(column));
+  const rows = new Map(ids.map((id, row) => [id!, row]));
+  for (const { id, measured_as } of await joinedIn(measurement, signal)) {
+    if (rows.has(measured_as) && !rows.has(id)) rows.set(id, rows.get(measured_as)!);
+  }
   return {
-    values: new Map(ids.flatMap((id, row) => (values[row] === null ? [] : [[id!, values[row]] as const]))),
+    values: new Map([...rows].flatMap(([id, row]) => (values[row] === null ? [] : [[id, values[row]] as const]))),
     cut: new Set(ids.filter((_, row) => cut[row])),
   };
 }
@@ -53,7 +67,7 @@ export function useColouring(host: MeshHost, layerId: string, revision: number) 
   // The numbers of labels that have changed since would be wrong for what is on show.
   const current = measurement?.stale.length === 0 ? measurement.id : undefined;
   const table = useLoad(
-    async (signal) => (current && quantity ? loadValues(current, quantity.name, signal) : undefined),
+    async (signal) => (current && quantity ? loadValues(measurement!, quantity.name, signal) : undefined),
     [current, quantity?.name],
   );
   const [from, to] = ends.value[quantity?.name ?? ""] ?? [null, null];
@@ -84,7 +98,6 @@ export function useColouring(host: MeshHost, layerId: string, revision: number) 
       const count = formatCount(cut, "instance is", "instances are");
       return [
         ...(cut ? [`${count} cut by an edge, and coloured by the part that is inside.`] : []),
-        ...measurement!.stack_warnings,
         ...measurement!.warnings,
         ...measurement!.cautions,
       ];
