@@ -9,7 +9,7 @@ import numpy as np
 from annotations.archives.history import History, Painted, origin_of_revisions
 from annotations.archives.manifest import BASE, TAKEN
 from annotations.labels.codec import SIDE, Address
-from annotations.labels.models import PROBABILITY, Kind, Layer
+from annotations.labels.models import PREFILL, PROBABILITY, Kind, Layer
 from annotations.labels.reading import edited_addresses, read_values, read_writers
 from annotations.measurements.models import ChosenSource
 from annotations.measurements.sources import source_layers
@@ -18,6 +18,7 @@ from annotations.regions.models import Region
 from annotations.stacks.regions import Annotations
 from annotations.volumes.models import Volume
 from annotations.volumes.services import open_store
+from mitoweb.accounts.models import User
 from mitoweb.jobs.running import Run
 from segmentation.alignment.derivation import Derivation
 from segmentation.components import label_components
@@ -27,7 +28,7 @@ from segmentation.progress import Progress, part, steps
 from segmentation.resampling import Lazy
 from segmentation.streaming import read_blocks
 
-_COPIED = ("name", "kind", "created_by_id", "base_is_predicted", "cautions", "credits", "private_to_id")
+_COPIED = ("name", "kind", "created_by_id", "base_is_predicted", "cautions", "private_to_id")
 _EDITED_MEANWHILE = "Its source was edited while this copy was being made. Those edits are only in the source."
 _LINKED_BEFORE = (
     "Its objects were linked from slice to slice before the stack was aligned, so some may be in pieces. Predict again."
@@ -81,6 +82,9 @@ class Carrier:
         layer = Layer(volume=self.volume, copy_of=self._layers.get(old.copy_of_id), warnings=list(old.warnings))
         for name in _COPIED:
             setattr(layer, name, getattr(old, name))
+        drawn = old.edits.filter(revision__gt=old.imported_revision).exclude(action__in=(PREFILL, "consensus"))
+        authors = User.objects.filter(pk__in=drawn.values("author")).order_by("pk")
+        layer.credits = list(dict.fromkeys([*old.credits, *(user.display_name for user in authors)]))
         if old.covered_slices is not None:
             layer.covered_slices = derivation.slices_inside(old.covered_slices)
         if derivation.poses and old.kind == Kind.PREDICTION:

@@ -26,12 +26,14 @@ from segmentation.progress import Progress, part
 @handler(PreviewUpload)
 def preview(run: Run, asked: PreviewUpload) -> None:
     with upload_reading.consumed(run, asked) as (upload, path):
-        previewer = Previewer(path, upload.name, asked.read_options, run.scratch, run.progress)
+        waiting = uploads.waiting_masks(upload) or {}
+        previewer = Previewer(
+            path, upload.name, asked.read_options, run.scratch, run.progress, waiting.get("volumes", ())
+        )
         if asked.volume:
             found = previewer.of_mask(Volume.objects.get(pk=asked.volume))
         elif asked.masks:
             each = {one["file"]: one["options"] for one in asked.each}
-            waiting = uploads.waiting_masks(upload) or {}
             root = upload_reading.root(run, upload, path)
             volumes, missing = _volumes_for_masks(upload, waiting, root)
             found = previewer.of_masks(VolumeFinder([*volumes, *missing], root), missing, each, waiting.get("files"))

@@ -38,5 +38,5 @@ def open_original_mask(
     mask.empty_slices = sorted(covered.intersection(np.flatnonzero(found.voxels_by_slice == 0).tolist()))
     mask.instances, mask.foreground_voxels = len(found.census), int(found.voxels_by_slice.sum())
     mask.voxel_size, done = volume.voxel_size, dict.fromkeys(word for step in steps for word in step.steps)
-    mask.warnings.append(f"The mask has the size of the original image, so it is {' and '.join(done)} as that was.")
+    mask.warnings.append(f"The mask is of the original image, so it is {' and '.join(done)} as that was.")
     return mask

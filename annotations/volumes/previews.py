@@ -5,7 +5,7 @@ import math
 import posixpath
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -59,9 +59,17 @@ _EMPTY: Preview = {
 
 
 def open_mask(
-    path: Path, name: str, volume: Volume, options: ReadOptions, scratch: Path, progress: Progress
+    path: Path,
+    name: str,
+    volume: Volume,
+    options: ReadOptions,
+    scratch: Path,
+    progress: Progress,
+    siblings: Collection[str],
 ) -> LabelSource:
-    """Open a mask as it lies on a volume."""
+    """Open a mask as it lies on a volume. ``siblings`` are the ids of the volumes whose images came with it."""
+    if volume.lineage and str(volume.pk) in siblings:
+        return open_original_mask(path, name, volume, options, scratch, progress)
     pixels, known = pyramid_of(volume).levels[0], by_ending(volume.source.removesuffix(".gz"))
     image = Source(
         array=pixels, voxel_size=volume.voxel_size, warnings=[], name=volume.name, stored_dtype=pixels.dtype,
@@ -78,6 +86,11 @@ def open_mask(
             mask = open_original_mask(path, name, volume, options, scratch, progress)
         except AnotherShape:
             raise error from None
+    else:
+        if volume.lineage and mask.format in ("Fiji ROIs", "IMOD model"):  # They have no size to tell by.
+            mask.warnings.append(
+                "The outlines are taken to be drawn on this copy, and not on its original. Check them."
+            )
     mask.warnings += mask.cautions
     sizes = zip(mask.voxel_size, volume.voxel_size, strict=True)
     if any(own and other and not math.isclose(own, other, rel_tol=0.02) for own, other in sizes):
@@ -94,11 +107,12 @@ class Previewer:
     options: ReadOptions
     scratch: Path
     progress: Progress
+    siblings: Collection[str] = ()
 
     def of_mask(self, volume: Volume) -> Preview:
         try:
             with open_mask(
-                self.path, self.name, volume, self.options, self.scratch, part(self.progress, 0, 0.9)
+                self.path, self.name, volume, self.options, self.scratch, part(self.progress, 0, 0.9), self.siblings
             ) as mask:
                 found = {
                     "images": [_mask(mask, mask.name, volume, _SIDE)],
@@ -126,7 +140,7 @@ class Previewer:
             if volume in absent:
                 raise InputError(f"{key}: its name points to {volume.source}, which was not imported.")
             options = replace(self.options, leave_out=(), **each.get(key, {}))
-            with open_mask(file, key, volume, options, self.scratch, progress) as mask:
+            with open_mask(file, key, volume, options, self.scratch, progress, self.siblings) as mask:
                 if LIKE_A_MICROGRAPH in mask.warnings:
                     raise InputError(f"{key}: it looks like a micrograph, not a mask.")
                 doubts = [choice for choice in mask.choices if _is_in_doubt(choice, mask, each.get(key, {}))]

@@ -23,6 +23,7 @@ from segmentation.progress import part, steps
 from segmentation.publish import published
 
 _PATH = click.Path(path_type=Path)
+_AS_IT_IS = ReadOptions(empty_slices="background")  # They stay empty, for whoever reads the result to judge.
 
 
 @click.command()
@@ -60,7 +61,7 @@ def command(
     with progress_bar() as progress, ExitStack() as held:
         image = held.enter_context(open_image(stack, voxel_size=voxel_size, options=ReadOptions(**flags)))
         masks = [
-            held.enter_context(open_labels(path, image=image, progress=report))
+            held.enter_context(open_labels(path, options=_AS_IT_IS, image=image, progress=report))
             for (path, _), report in zip(carry, steps(part(progress, 0, 0.1), len(carry)), strict=True)
         ]
         # All are published together at the end, so that a failure leaves none.

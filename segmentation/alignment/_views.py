@@ -16,6 +16,7 @@ _FINEST, _COARSEST = 1 / 170, 1 / 8
 _RUN = 6  # This many equal samples in a line are padding, a data bar or saturation.
 _LEAST_SHARE = 0.05  # Of a view, that must be something else.
 _CLIP = 2.5  # Standard deviations. One speck of dirt must not outweigh the tissue.
+_NARROWEST = 16
 _KEPT = 40
 
 
@@ -74,7 +75,7 @@ class Views:
     def __init__(self, image: Readable, side: int, window: int | None = None) -> None:
         self._image, self._kept = image, OrderedDict[int, View]()
         sizes = [min(size, window or size) for size in image.shape[1:]]
-        self.bin = max(math.ceil(math.sqrt(math.prod(sizes)) / side - 0.2), 1)
+        self.bin = max(min(math.ceil(math.sqrt(math.prod(sizes)) / side - 0.2), min(sizes) // _NARROWEST), 1)
         self.shape = [size // self.bin for size in sizes]
         self._corner = [(size - own * self.bin) // 2 for size, own in zip(image.shape[1:], self.shape, strict=True)]
         self._side, self._depth = side, min(reading_block(image)[0], _KEPT - 8)
@@ -92,17 +93,20 @@ class Views:
     def _binned(self, first: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
         """Each bin's mean, and whether it lies in a flat area."""
         (top, left), step, whole = self._corner, self.bin, Box((first, 0, 0), (stop, self.shape[0], self.shape[1]))
-        means, corners = np.empty(whole.shape, np.float32), np.empty((2, *whole.shape), self._image.dtype)
+        wide = np.float32 if self._image.dtype.itemsize <= 2 else np.float64
+        means, corners = np.empty(whole.shape, wide), np.empty((2, *whole.shape), self._image.dtype)
         rows = max(BLOCK_VOXELS // (whole.shape[0] * whole.shape[2] * step**2), 1)
         for row in range(0, whole.shape[1], rows):
             end = min(row + rows, whole.shape[1])
             band = Box((first, top + row * step, left), (stop, top + end * step, left + whole.shape[2] * step))
             block = np.asarray(self._image[band.slices])
-            lines = block.reshape(len(block), end - row, step, -1).sum(axis=2, dtype=np.float32)
-            means[:, row:end] = sum(lines[:, :, at::step] for at in range(step)) / step**2
+            with np.errstate(over="ignore", invalid="ignore"):
+                lines = block.reshape(len(block), end - row, step, -1).sum(axis=2, dtype=wide)
+                means[:, row:end] = sum(lines[:, :, at::step] for at in range(step)) / step**2
             corners[:, :, row:end] = block[:, ::step, ::step], block[:, step - 1 :: step, step - 1 :: step]
         flat = (_in_runs(corners) | _in_runs(corners.swapaxes(-1, -2)).swapaxes(-1, -2)).any(axis=0)
-        return np.nan_to_num(means, posinf=0, neginf=0), flat | ~np.isfinite(means)
+        known = np.abs(means) < np.finfo(np.float32).max
+        return np.where(known, means, 0), flat | ~known
 
 
 def _in_runs(values: np.ndarray) -> np.ndarray:
@@ -129,10 +133,12 @@ def _band_passed(means: np.ndarray, flat: np.ndarray, side: int) -> View:
     if valid.mean() < _LEAST_SHARE:
         return View(np.zeros(means.shape, np.float32), np.zeros(means.shape, bool), 0.0)
     values = (means - means[valid].mean()) * valid
+    scale = float(np.abs(values).max()) or 1.0
+    values = (values / scale).astype(np.float32)
     # The mean of the valid pixels alone, so that the edge of the padding is no feature.
     width = round(side * _COARSEST) | 1
     local, share = ndimage.uniform_filter(np.stack([values, valid]), (1, width, width), mode="constant")
     values -= valid * local / np.maximum(share, 1e-3)
     values = ndimage.gaussian_filter(values, max(side * _FINEST, 1), mode="constant", truncate=2.5) * valid
     contrast = math.sqrt(float(np.square(values).sum(dtype=np.float64)) / np.count_nonzero(valid))
-    return View(np.clip(values / (contrast or 1), -_CLIP, _CLIP), valid, contrast)
+    return View(np.clip(values / (contrast or 1), -_CLIP, _CLIP), valid, contrast * scale)

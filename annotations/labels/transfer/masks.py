@@ -12,7 +12,7 @@ from msgspec import structs
 from annotations.labels.models import Kind, Layer
 from annotations.labels.services import create_layer
 from annotations.volumes import previews, upload_reading
-from annotations.volumes.models import Volume
+from annotations.volumes.models import Upload, Volume
 from annotations.volumes.naming import default_name
 from annotations.volumes.payloads import OfAnUpload
 from mitoweb.jobs.running import Run
@@ -73,6 +73,11 @@ def import_mask(run: Run, asked: ImportMasks) -> None:
             result.update(layer=str(layers[0].pk), volume=str(layers[0].volume_id))
 
 
+def _siblings(asked: ImportMasks) -> list[str]:
+    """The volumes whose images came with the masks. Starting this import has settled them in the upload's row."""
+    return list((Upload.objects.get(pk=asked.upload).waiting_masks or {}).get("volumes", ()))
+
+
 def _prepare(
     run: Run, asked: ImportMasks, path: Path, name: str, volume_id: uuid.UUID, options: ReadOptions, progress: Progress
 ) -> _Maker:
@@ -80,7 +85,8 @@ def _prepare(
     volume, store = Volume.objects.get(pk=volume_id), run.folder / f"{uuid.uuid4()}.zarr"
     if asked.kind == Kind.PREDICTION:  # A program answers for every slice.
         options = replace(options, empty_slices=options.empty_slices or "background")
-    with previews.open_mask(path, name, volume, options, run.scratch, part(progress, 0, 0.55)) as mask:
+    siblings = run.once("upload's volumes", lambda: _siblings(asked)) if volume.lineage else ()
+    with previews.open_mask(path, name, volume, options, run.scratch, part(progress, 0, 0.55), siblings) as mask:
         write_pyramid(store, mask.array, voxel_size=volume.voxel_size, labels=True, progress=part(progress, 0.55, 0.8))
     found = survey(Pyramid(store).levels[0], part(progress, 0.8, 1))
     covered = runs_of(mask.labelled_slices or range(volume.depth))

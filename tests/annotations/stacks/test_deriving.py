@@ -22,6 +22,7 @@ from tests.support import lab
 from tests.support.files import noise, tiff, uploaded
 from tests.support.lab import get, post
 from tests.support.layers import assert_tables_match, make_layer, paint, stored
+from tests.support.other_formats import roi, roi_set, square
 from tests.support.processes import wait_for
 from tests.support.seeding import add_volume
 from tests.support.stacks import jitter, shaken, sound
@@ -73,6 +74,7 @@ def test_labels_guesses_and_private_work_are_carried_as_what_they_are(api, clien
     assert mask.instance_count == 1 < torn.max() and "Predict again" in predicted.warnings[0]
     assert guesses_of(new) == guesses_of(drawn) and len(guesses_of(new).unchecked) == 1
     assert np.count_nonzero(for_training(new)[ALL]) == 2 * 15 * 15 + 100
+    assert new.credits == [owner.display_name]
     assert (private.private_to, private.copy_of) == (annotator.user, new)
     assert client_as("annotator").get(f"/api/v1/layers/{private.pk}/").status_code == 404
     twin = private.regions.get()
@@ -121,12 +123,12 @@ def test_test_regions_hold_on_every_relative_even_through_an_archive(api, projec
 
 
 def test_a_complete_region_never_gains_tissue_that_nobody_looked_at(project, owner, source, derive):
-    square, sliver = Box((0, 40, 0), (12, 120, 100)), Box((0, 0, 150), (12, 160, 153))
-    create_region(lab.labelled(project, owner, sound()[1], source, train=square), owner, box=sliver, purpose="train")
+    part, sliver = Box((0, 40, 0), (12, 120, 100)), Box((0, 0, 150), (12, 160, 153))
+    create_region(lab.labelled(project, owner, sound()[1], source, train=part), owner, box=sliver, purpose="train")
     copy = derive(source, align=True)
-    outside = derivations_of(copy)[0].labels(~covered(Box.of_shape(source.shape), [square]))[ALL]
+    outside = derivations_of(copy)[0].labels(~covered(Box.of_shape(source.shape), [part]))[ALL]
     region = Region.objects.get(layer__volume=copy)
-    assert region.complete and region.box.size > square.size / 2 and not outside[region.box.slices].any()
+    assert region.complete and region.box.size > part.size / 2 and not outside[region.box.slices].any()
     assert "too small" in region.layer.warnings[0]
 
 
@@ -156,6 +158,16 @@ def test_an_import_is_cropped_and_binned_and_so_is_its_mask(api, project, finish
     url = uploaded(api, project, {"m.tif": tiff(ids)})
     layer = Layer.objects.get(pk=finished(api.post(url + "import-mask/", {"volume": volume.pk}).json()).result["layer"])
     assert np.mean(stored(layer) == ids[2:, 20:140:2, :100:2]) > 0.99 and layer.covered_slices == [[0, 10]]
+
+
+def test_outlines_that_came_with_a_cropped_image_are_cropped_too(api, project, finished):
+    files = {"d/cell.tif": tiff(noise(60, 80)), "d/cell.zip": roi_set(a=roi(square(40, 30, 10)))}
+    url = uploaded(api, project, files)
+    body = {"crop": [[0, 1], [20, 60], [25, 80]], "keep_masks": {"dataset": "cell.zip"}}
+    volume = finished(api.post(url + "import/", body, format="json").json()).result["volume"]
+    body = {"volume": volume, "options": {"dataset": "cell.zip"}}
+    layer = Layer.objects.get(pk=finished(api.post(url + "import-mask/", body, format="json").json()).result["layer"])
+    assert layer.instances.get().box == Box((0, 10, 15), (1, 20, 25))
 
 
 def test_a_closed_gap_is_warned_of_and_can_be_opened_again(api, project, owner, finished, derive):

@@ -30,6 +30,13 @@ def test_sound_stacks_and_those_that_cannot_be_judged_raise_no_alarm():
     same = np.stack([image[0]] * 5)
     for stack in (image, image.astype(np.float32) / 255 - 3, image.repeat(2, axis=0), same, noise(6, 64, 64), ids):
         assert check_stack(stack).warnings == []
+    for odd in (
+        np.tile(image[:3, :32], 200),
+        image * 1e300,
+        np.where(ids, np.nan, image),
+        image.astype(np.uint64) + 2**40,
+    ):
+        assert check_stack(odd).warnings == []
     assert check_stack(image[:1]).jitter_px is None
 
 
