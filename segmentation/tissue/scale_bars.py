@@ -20,6 +20,7 @@ _MOST_PIXELS = 100 * 10**6  # Larger images are montages, and no camera's.
 _SHORTEST = 20  # Pixels, and a sixtieth of the width. A dash in a caption is shorter.
 _INK = 0.25  # Of the way from the bar's grey to the image's usual one.
 _EVEN = 0.02  # The same, for a bar that was saved without loss.
+_SLIGHT = 200  # Pixels in all. A dark membrane can run level and even for a smaller line, but its edges are soft.
 _BOLD_LETTER = 20  # Pixels high. Its strokes have a core of the bar's own grey.
 _LEAST_LETTER = 5  # Pixels high.
 
@@ -166,7 +167,17 @@ def _bars(plane: np.ndarray, bright: bool, data_bar: bool) -> Iterator[tuple[Rec
         even = np.flatnonzero(np.median(paleness, axis=0) <= strict)
         if whole == line:
             whole = line._replace(left=line.left + int(even[0]), right=line.left + int(even[-1]) + 1)
-        yield whole, (within(strict), ink)
+        if whole.width >= _SHORTEST and (
+            line.height * line.width >= _SLIGHT or _is_crisp(plane, line, level, contrast)
+        ):
+            yield whole, (within(strict), ink)
+
+
+def _is_crisp(plane: np.ndarray, line: Rectangle, level: float, contrast: float) -> bool:
+    """Whether the very next pixels, above, below and at its ends, are nearer the image's usual grey than its own."""
+    rows, columns = line.slices
+    sides = plane[line.top - 1, columns], plane[line.bottom, columns], plane[rows, [line.left - 1, line.right]]
+    return all((level - float(np.median(side))) / contrast >= 0.5 for side in sides)
 
 
 def _straightened(parts: np.ndarray, number: int, spans: tuple[slice, ...]) -> Rectangle:

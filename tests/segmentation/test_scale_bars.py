@@ -66,6 +66,19 @@ def test_tissue_padding_and_a_caption_have_none():
         assert find_scale_bar(greys[None]) is None
 
 
+def test_a_level_membrane_is_no_bar_but_a_crisp_line_of_its_size_is():
+    greys = np.maximum(tissue(), 90)
+    greys[100:102, 50:74] = 0
+    assert find_scale_bar(greys[None]).bar.width == 24
+    greys[[99, 102], 50:74] = 45
+    assert find_scale_bar(greys[None]) is None
+
+
+def test_the_membranes_of_real_sections_are_no_bars():
+    with open_image(real("vnc/raw")) as image:
+        assert not any(find_scale_bar(np.array(image.array[z : z + 1, :, :])) for z in (10, 11, 12, 14, 16))
+
+
 @pytest.mark.parametrize(
     ("name", "length", "box"),
     [("neutrophil.jpg", 538, (0, 0, 4096, 4096)), ("bar_inside.tiff", 188, (0, 0, 668, 1002))],
