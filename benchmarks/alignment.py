@@ -5,7 +5,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import click
@@ -94,6 +95,40 @@ def accuracy(most: int, seeds: int) -> None:
             (("% change of complexity: shaken", "aligned", "aligned, with what left the frame lost"), changes),
         ):
             click.echo("  " + "; ".join(_spread(title, list(each)) for title, *each in zip(titles, *rows, strict=True)))
+
+
+def _crops(name: str, half: str, count: int) -> Iterator[tuple[np.ndarray, np.random.Generator]]:
+    """Of all sizes and depths. Every other one has a blank slice."""
+    if name == "epfl":
+        image = tifffile.imread(DATA / f"epfl/{half}.tif")[:150]  # Slice 156 is noisy.
+    else:
+        image = np.split(_read(name)[0], 2, axis=2)[half == "testing"]
+    for seed in range(count):
+        random = np.random.default_rng(seed)
+        size = random.integers(4, 21), *np.minimum(random.choice([192, 256, 384, 512, 1024], 2), image.shape[1:])
+        start = random.integers(0, np.subtract(image.shape, size) + 1)
+        crop = image[tuple(map(slice, start, start + size))].copy()
+        if seed % 2:
+            crop[random.integers(len(crop))] = 0
+        yield crop, random
+
+
+@main.command()
+@click.option("--half", type=click.Choice(["training", "testing"]), default="testing")
+@click.option("--crops", default=100)
+def alarms(half: str, crops: int) -> None:
+    """The check's false alarms on crops of the published stacks, and the shakes that it misses."""
+    for name in _STACKS:
+        false: Counter[str] = Counter()
+        missed = dict.fromkeys([5, 10, 30], 0)
+        for crop, random in _crops(name, half, crops):
+            check = check_stack(crop)
+            found = [each for each in ("jittery", "jumps", "drift_px", "breaks", "damaged") if getattr(check, each)]
+            false.update([*found, "any"] if found else [])
+            for most in (5, 10, 30):
+                shifts = random.integers(-most, most + 1, (len(crop), 2))
+                missed[most] += not check_stack(shaken(crop, shifts)).misaligned
+        click.echo(f"{name}, of {crops} crops: false alarms {dict(false)}; missed, by the largest shift {missed}")
 
 
 @main.command()

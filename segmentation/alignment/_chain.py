@@ -19,6 +19,7 @@ TELLING = 0.35
 _FAINT = 0.12  # Of the contrast of the sections around. Noise alone has less, once it is binned.
 _DROP = 0.12  # In likeness. Sound sections of one stack vary by less, and a lost thick section costs twice as much.
 _UNRELATED, _SAME = 0.15, 0.9999
+_ROOMY = 256  # Pixels. In a narrower field, sound neighbours must be more alike for a failed match to tell anything.
 _LONGEST_DAMAGE = 4
 _AROUND = 15
 _PATCH = 128
@@ -69,7 +70,8 @@ def chain_of(matcher: Matcher, progress: Progress, message: str) -> Chain:
         return Chain(blank=chain.blank if len(chain.blank) * 2 < depth else [])
     usual = dict(zip(sound, _usual(likeness), strict=False))
     enlarged = np.count_nonzero(np.array(likeness) > _SAME) > 1 + depth / 4  # Along Z, by repeating slices.
-    if enlarged or np.median(list(usual.values())) < TELLING:
+    telling = TELLING * np.clip(_ROOMY / math.sqrt(math.prod(matcher.image.shape[1:])), 1, 1.5)
+    if enlarged or np.median(list(usual.values())) < telling:
         return replace(chain, links={pair: best_guess(pair) for pair in pairs})
     weak = [own < usual[z] - _DROP for own, z in zip(likeness, sound, strict=False)]
 
@@ -86,6 +88,9 @@ def chain_of(matcher: Matcher, progress: Progress, message: str) -> Chain:
     sound = sorted(set(sound) - set(chain.damaged))
     tried = ((a, b, (best_guess if b > a + 1 else match)((a, b))) for a, b in itertools.pairwise(sound))
     matched = {z for *pair, link in tried if link.likeness for z in pair}
+    # A slice that blank ones have cut off from the rest has no neighbour by which to be found damaged.
+    shown = set(range(depth)) - set(chain.blank)
+    matched |= {z for z in sound if matched and shown.isdisjoint((z - 1, z + 1))}
     chain.damaged = sorted({*chain.damaged, *set(sound) - matched})
     chain.links = {pair: best_guess(pair) for pair in itertools.pairwise(sorted(matched))}
 

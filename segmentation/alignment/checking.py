@@ -14,7 +14,8 @@ from segmentation.progress import Progress, silent
 
 _SIDE = 128
 # Each in pixels, and as a share of `Match.play`: thick sections seem to move by pixels even when they are aligned.
-_JITTER = 1.0, 0.3
+_JITTER = 1.0, 0.26
+_WIDE = 1024  # Pixels. In a narrower field the sections' local distortions average out less, and pass for more jitter.
 _JUMP = 3.0, 1.0
 _DRIFT = 10.0, 0.05  # In all; the share is for each slice.
 _OBLIQUE = 200  # In a field this many pixels wide, a few oblique processes can pass for a drift of a pixel a slice.
@@ -44,17 +45,19 @@ def _movement(matcher: Matcher, chain: Chain) -> dict[str, Any]:
     links = {pair: link for pair, link in chain.links.items() if link.likeness}
     if not links:
         return {}
-    play, depth = float(np.median([link.play for link in links.values()])), matcher.image.shape[0]
-    if np.median([link.likeness for link in links.values()]) < TELLING:
-        play *= 2
+    own_play, depth = float(np.median([link.play for link in links.values()])), matcher.image.shape[0]
+    play = own_play * (2 if np.median([link.likeness for link in links.values()]) < TELLING else 1)
     steps = np.array([link.shift for link in links.values()])
     limits = [max(_JUMP[0], _JUMP[1] * max(play, link.play)) for link in links.values()]
     far = np.hypot(*(steps - np.median(steps, axis=0)).T) > limits
     drift, least = np.zeros(2), max(_DRIFT[0], depth * max(_DRIFT[1] * play, _OBLIQUE / min(matcher.image.shape[1:])))
-    # One jump is no drift, however far it goes.
-    if min(math.hypot(*each.sum(axis=0)) for each in (steps, steps[~far] if far.mean() < 0.25 else steps)) > least:
+    # One jump is neither drift nor jitter, however far it goes.
+    ordinary = steps[~far] if far.mean() < 0.25 else steps
+    if min(math.hypot(*each.sum(axis=0)) for each in (steps, ordinary)) > least:
         drift = course_of(matcher, chain.links)[1]
-    jittery = bool(np.median(np.hypot(*(steps - drift / depth).T)) > max(_JITTER[0], _JITTER[1] * play))
+    side = min(math.sqrt(math.prod(matcher.image.shape[1:])), _WIDE)
+    jitter = np.hypot(*(ordinary - drift / depth).T).mean()
+    jittery = bool(jitter > max(_JITTER[0], _JITTER[1] * own_play * math.sqrt(_WIDE / side)))
     return {
         "jitter_px": round(float(np.median(np.hypot(*steps.T))), 2),
         "drift_px": round(math.hypot(*drift), 1) if math.hypot(*drift) > least else 0.0,

@@ -46,6 +46,23 @@ def test_published_stacks_raise_no_alarm(name):
         assert check_stack(source.array).warnings == []
 
 
+@pytest.mark.parametrize(
+    ("crop", "blank"), [(np.s_[3:12, :512, :512], 4), (np.s_[3:12, :512, :512], 7), (np.s_[:12, :384, :384], 7)]
+)
+def test_a_crop_of_a_published_stack_raises_no_alarm_but_for_its_blank_slice(crop, blank):
+    with open_image(real("vnc/raw")) as source:
+        stack = np.array(source.array[crop])
+    stack[blank] = 0
+    assert check_stack(stack).warnings == [f"Slice {blank} is blank."]
+    assert check_stack(shaken(stack, jitter(len(stack), 10))).jittery
+
+
+def test_a_slice_that_blank_ones_cut_off_is_not_called_damaged():
+    stack = sound()[0].copy()
+    stack[3:11] = 0
+    assert check_stack(stack).damaged == []
+
+
 def test_each_fault_is_named_with_its_slice():
     image, _ = sound()
 
