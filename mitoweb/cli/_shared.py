@@ -16,6 +16,14 @@ from segmentation.grid import VoxelSize
 from segmentation.progress import Progress
 
 
+def parse_crop(ctx: click.Context, param: click.Parameter, text: str | None) -> list[list[int | None]] | None:
+    if text is None:
+        return None
+    if not re.fullmatch(",".join([r"\d{0,10}:\d{0,10}"] * 3), plain := text.replace(" ", "")):
+        raise click.BadParameter(f"{text!r} is not Z0:Z1,Y0:Y1,X0:X1, such as 0:20,100:600,: with : for all of X.")
+    return [[int(end) if end else None for end in span.split(":")] for span in plain.split(",")]
+
+
 def _parse_voxel_size(ctx: click.Context, param: click.Parameter, text: str | None) -> VoxelSize | None:
     if text is None:
         return None

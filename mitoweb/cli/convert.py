@@ -9,7 +9,7 @@ import numpy as np
 
 from mitoweb.cli._outputs import check_outputs
 from mitoweb.cli._reading import open_with_image, reading_flags
-from mitoweb.cli._shared import progress_bar, voxel_size_option, warn
+from mitoweb.cli._shared import parse_crop, progress_bar, voxel_size_option, warn
 from segmentation.alignment.derivation import Derivation
 from segmentation.alignment.findings import StackCheck
 from segmentation.grid import Readable, VoxelSize
@@ -17,14 +17,6 @@ from segmentation.io import output_format, write_volume
 from segmentation.io.roi_writer import check_roi_name, write_rois
 from segmentation.io.writers import geometry_cautions
 from segmentation.progress import part
-
-
-def _parse_crop(ctx: click.Context, param: click.Parameter, text: str | None) -> list[list[int | None]] | None:
-    if text is None:
-        return None
-    if not re.fullmatch(",".join([r"\d{0,10}:\d{0,10}"] * 3), plain := text.replace(" ", "")):
-        raise click.BadParameter(f"{text!r} is not Z0:Z1,Y0:Y1,X0:X1, such as 0:20,100:600,: with : for all of X.")
-    return [[int(end) if end else None for end in span.split(":")] for span in plain.split(",")]
 
 
 def _parse_bin(ctx: click.Context, param: click.Parameter, text: str | None) -> list[int] | None:
@@ -46,7 +38,7 @@ def _is_a_mask(array: Readable) -> bool:
 @voxel_size_option
 @click.option("--rois", is_flag=True, help="Write a mask as Fiji ROIs: a .zip, a .roi, or a .tif with an overlay.")
 @click.option(
-    "--crop", metavar="Z0:Z1,Y0:Y1,X0:X1", callback=_parse_crop, help="Keep only this box: from 0, without its ends."
+    "--crop", metavar="Z0:Z1,Y0:Y1,X0:X1", callback=parse_crop, help="Keep only this box: from 0, without its ends."
 )
 @click.option(
     "--bin",

@@ -7,8 +7,7 @@ import click
 
 from mitoweb.cli._outputs import check_ending, check_outputs
 from mitoweb.cli._reading import empty_slices_option, missing_option
-from mitoweb.cli._shared import ask_for_voxel_size, mitochondria, progress_bar, voxel_size_option, warn
-from mitoweb.cli.convert import _parse_crop
+from mitoweb.cli._shared import ask_for_voxel_size, mitochondria, parse_crop, progress_bar, voxel_size_option, warn
 from segmentation.alignment.checking import check_stack
 from segmentation.alignment.derivation import Derivation
 from segmentation.alignment.findings import StackCheck
@@ -41,7 +40,7 @@ _CUT = (
     "--box",
     "spans",
     multiple=True,
-    callback=lambda ctx, param, texts: [_parse_crop(ctx, param, text) for text in texts],
+    callback=lambda ctx, param, texts: [parse_crop(ctx, param, text) for text in texts],
     metavar="Z0:Z1,Y0:Y1,X0:X1",
     help="Measure only inside this box, which counts from 0 and is without its ends. Repeat it for several regions.",
 )
