@@ -3,14 +3,21 @@
 import re
 import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from segmentation.errors import InputError
 
 GROUP = "group"
 LEFT_OUT = "left out"
 """Its value is why an image takes no part in a study."""
+_NO = re.compile(r"no?|false|0|-|", re.IGNORECASE)
 LONGEST_NAME, LONGEST_VALUE, MOST_FACTORS = 50, 100, 30
+
+
+def exclusion(factors: Mapping[str, str]) -> str:
+    """The sentence that says why an image is left out. Empty if it takes part."""
+    reason = factors.get(LEFT_OUT, "")
+    return "" if _NO.fullmatch(reason) else f"It was excluded: “{reason}”."
 
 
 def tidied(text: str) -> str:

@@ -9,6 +9,7 @@ from annotations.predictions.models import Prediction
 from annotations.proofreading.models import PredictionReview
 from annotations.proofreading.remaining import finished
 from annotations.proofreading.services import PrepareReview
+from annotations.volumes.lineage import successors
 from mitoweb.accounts.models import User
 from mitoweb.jobs.batches import Submission
 from mitoweb.jobs.models import Queue
@@ -27,6 +28,7 @@ class Entry(NamedTuple):
 def entries(project: Project, *, shuffled: bool) -> list[Entry]:
     """Each image's newest review, in the order of import or else in a random one that stays the same."""
     reviews = PredictionReview.objects.filter(prediction__volume__project=project)
+    reviews = reviews.exclude(prediction__volume__in=list(successors([project.pk])))
     reviews = reviews.annotate(done=ExpressionWrapper(finished(), BooleanField()))
     rows = reviews.order_by("prediction__volume__created_at", "created_at").values_list(
         "pk", "prediction__volume", "labels", "prediction", "done"
@@ -41,7 +43,8 @@ def unreviewed(project: Project) -> QuerySet[Prediction]:
     reviewed = PredictionReview.objects.filter(
         prediction__volume=OuterRef("layer__volume"), prediction__prediction__model=OuterRef("model")
     )
-    return Prediction.objects.filter(~Exists(reviewed), model__project=project, layer__covered_slices__isnull=True)
+    whole = Prediction.objects.filter(~Exists(reviewed), model__project=project, layer__covered_slices__isnull=True)
+    return whole.exclude(layer__volume__in=list(successors([project.pk])))
 
 
 def models_to_review(project: Project) -> list[dict[str, object]]:

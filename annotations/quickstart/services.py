@@ -175,7 +175,7 @@ def apply(standing: Standing, *, layer: UUID | None = None) -> None:
 
 def _sample(standing: Standing, model: TrainedModel) -> list[UUID]:
     """The volume in view, and a few of the others that have had no square, from all over the project."""
-    seen = {standing.volume.pk, *standing.squares.values_list("layer__volume", flat=True)}
+    seen = {standing.volume.pk, *standing.replaced, *standing.squares.values_list("layer__volume", flat=True)}
     seen |= set(model.predictions.values_list("layer__volume", flat=True)) if model == standing.guesser else set()
     rows = standing.project.volumes.order_by("created_at").values_list("pk", "depth", "height", "width")
     others = [(pk, math.prod(shape)) for pk, *shape in rows if pk not in seen]

@@ -10,10 +10,12 @@ from django.db.models import QuerySet
 from annotations.labels.models import Layer
 from annotations.predictions.services import Predict
 from annotations.quickstart.models import QuickStart
+from annotations.regions.copies import superseded
 from annotations.regions.models import Purpose, Region, State
 from annotations.regions.selection import boxes_from_json
 from annotations.training.cautions import cautions_of
 from annotations.training.models import TrainedModel
+from annotations.volumes.lineage import successors
 from annotations.volumes.models import Volume
 from mitoweb.accounts.models import User
 from mitoweb.jobs import batches
@@ -64,10 +66,16 @@ class Standing:
         """That, or else the starter."""
         return self.model or self.project.trained_models.filter(starter=True).order_by("created_at").last()
 
+    @cached_property
+    def replaced(self) -> list[UUID]:
+        """The volumes that it passes over for their copies. The one in view has been asked for."""
+        return [pk for pk in successors([self.project.pk]) if pk != self.volume.pk]
+
     @property
     def predictions(self) -> QuerySet[Layer]:
         """The guesser's, oldest first."""
         layers = Layer.objects.filter(prediction__model=self.guesser, prediction__variant_of=None)
+        layers = layers.exclude(volume__in=self.replaced)
         return layers.order_by("created_at") if self.guesser else layers.none()
 
     @cached_property
@@ -110,11 +118,13 @@ class Standing:
         complete = Region.objects.filter(
             layer__volume__project=self.project, reference=None, complete=True, purpose=Purpose.TRAIN
         )
-        return complete.exclude(pk__in=self.squares).exists()
+        return complete.exclude(pk__in=self.squares).exclude(pk__in=superseded([self.project.pk])).exists()
 
     @cached_property
     def volumes(self) -> list[UUID]:
-        return list(self.project.volumes.order_by("created_at").values_list("pk", flat=True))
+        return list(
+            self.project.volumes.exclude(pk__in=self.replaced).order_by("created_at").values_list("pk", flat=True)
+        )
 
     @cached_property
     def unpredicted(self) -> list[UUID]:

@@ -2,15 +2,18 @@
 
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from uuid import UUID
+
+from django.db.models import QuerySet
 
 from annotations.regions.models import Purpose, Region
 from annotations.regions.selection import Selection, boxes_by
 from annotations.volumes.copies import copies_of
-from annotations.volumes.lineage import relatives_of
+from annotations.volumes.lineage import relatives_of, successors
 from mitoweb.bulk import groups
+from mitoweb.projects.models import Project
 from segmentation.grid import Box
 
 _AT_ONCE = 500
@@ -33,6 +36,22 @@ def tested_on_copies(volumes: Sequence[UUID]) -> defaultdict[UUID, list[Box]]:
     for volume, relatives in relatives_of(asked).items():
         theirs = boxes_by(tests.filter(layer__volume__in=[each.volume.pk for each in relatives]), "layer__volume")
         found[volume] += [box for each in relatives for box in each.boxes_here(theirs[each.volume.pk])]
+    return found
+
+
+def superseded(projects: Iterable[UUID] | QuerySet[Project]) -> list[UUID]:
+    """The regions of replaced volumes that were carried over, and so are to be worked on and scored in the copy.
+
+    One that a crop left behind, or that was handed out on the source afterwards, has no like there.
+    """
+    found = []
+    for volume, heirs in successors(projects).items():
+        theirs: defaultdict[tuple[int, str], list[Box]] = defaultdict(list)
+        for heir in heirs:
+            for region in Region.objects.filter(layer__volume=heir.volume):
+                theirs[region.number, region.purpose] += heir.boxes_here([region.box])
+        own = Region.objects.filter(layer__volume=volume)
+        found += [each.pk for each in own if any(map(each.box.intersection, theirs[each.number, each.purpose]))]
     return found
 
 

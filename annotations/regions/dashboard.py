@@ -9,6 +9,7 @@ from django.db.models.functions import Cast, Left
 from django.utils import timezone
 
 from annotations.labels.models import Edit, Layer
+from annotations.regions.copies import superseded
 from annotations.regions.models import Comment, Event, Region, State
 from mitoweb.accounts.models import User
 from mitoweb.projects.models import Project
@@ -21,7 +22,7 @@ _DAY = Left(Cast("created_at", TextField()), len("2000-01-01"))
 
 def dashboard(project: Project) -> dict[str, Any]:
     layers = Layer.objects.filter(volume__project=project)
-    regions = Region.objects.filter(layer__in=layers)
+    regions = Region.objects.filter(layer__in=layers).exclude(pk__in=superseded([project.pk]))
     # Independent work is done with once the truth that came of it is approved.
     done = When(state=State.SUBMITTED, reference__state=State.APPROVED, then=Value(State.APPROVED))
     standing = regions.annotate(standing=Case(done, default="state"))

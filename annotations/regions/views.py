@@ -11,6 +11,7 @@ from rest_framework.views import APIView
 from annotations.labels.models import Layer
 from annotations.regions import serializers, services, workflow
 from annotations.regions.care import care_by_person
+from annotations.regions.copies import superseded
 from annotations.regions.dashboard import dashboard
 from annotations.regions.effort import prefill_changed
 from annotations.regions.models import TO_LABEL, Policy, Region, State
@@ -150,7 +151,7 @@ class ProjectRegionsView(ScopedView[Project]):
         wanted = dict(parsed(serializers.RegionFilterSerializer, request.query_params))
         wanted |= workflow.FOR_A_REVIEWER if wanted.pop("to_review") else {}
         regions = Region.objects.filter(layer__volume__project=self.target, **wanted).select_related(*_LISTED)
-        regions = regions.exclude(reference__state=State.APPROVED)
+        regions = regions.exclude(reference__state=State.APPROVED).exclude(pk__in=superseded([self.target.pk]))
         page = self.paginate_queryset(regions.order_by("layer__created_at", "number"))
         return self.get_paginated_response(ListedRegionSerializer(page, many=True).data)
 

@@ -9,6 +9,7 @@ from rest_framework.exceptions import PermissionDenied
 
 from annotations.labels.models import Edit, Layer
 from annotations.regions import independent
+from annotations.regions.copies import superseded
 from annotations.regions.effort import prefill_changed
 from annotations.regions.models import FROZEN, SHARED, TO_LABEL, Event, Policy, Region, State
 from annotations.regions.services import check_free, labeller, locked, take_back_prefill
@@ -183,7 +184,8 @@ def projects_allowing(user: User, action: Action) -> QuerySet[Project]:
 
 def waiting_for(user: User) -> QuerySet[Region]:
     """What a user can label, in order: requested changes, what they began, their other regions, and the pool."""
-    regions = Region.objects.filter(layer__volume__project__in=projects_allowing(user, Action.LABEL))
+    projects = projects_allowing(user, Action.LABEL)
+    regions = Region.objects.filter(layer__volume__project__in=projects).exclude(pk__in=superseded(projects))
     urgency = Case(When(assignee=None, then=len(TO_LABEL)), *(When(state=s, then=n) for n, s in enumerate(TO_LABEL)))
     mine = regions.filter(Q(assignee=user) | Q(assignee=None), state__in=TO_LABEL)
     return mine.order_by(urgency, "layer__created_at", "number")
@@ -194,7 +196,8 @@ def awaiting_review(user: User) -> QuerySet[Region]:
     shared = Member.objects.filter(user__is_active=True).exclude(user=user).values("project")
     strict = Policy.objects.filter(approved_only=True).values("project")
     reviewed = Q(layer__volume__project__in=shared) | Q(layer__volume__project__in=strict)
-    return Region.objects.filter(reviewed, **FOR_A_REVIEWER)
+    carried = superseded(projects_allowing(user, Action.VIEW))
+    return Region.objects.filter(reviewed, **FOR_A_REVIEWER).exclude(pk__in=carried)
 
 
 def take_next(user: User, project: UUID | None = None) -> Region | None:

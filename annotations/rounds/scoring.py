@@ -18,7 +18,8 @@ from annotations.evaluations.models import Evaluation, Scope
 from annotations.evaluations.ranking import pooled_jaccard
 from annotations.evaluations.services import Evaluate, evaluation_work
 from annotations.labels.models import Kind, Layer
-from annotations.regions.models import Purpose
+from annotations.regions.copies import superseded
+from annotations.regions.models import Purpose, Region
 from annotations.rounds.models import Round
 from mitoweb.bulk import groups
 from mitoweb.jobs.models import Status
@@ -36,9 +37,10 @@ class _Pair(NamedTuple):
 
 
 def truth_layers(project: Project) -> QuerySet[Layer]:
-    """Those with a complete test region."""
+    """Those with a complete test region, which a copy of their volume has not taken over."""
     layers = Layer.shared.filter(volume__project=project, kind=Kind.LABELS)
-    return layers.filter(regions__purpose=Purpose.TEST, regions__complete=True).distinct().order_by("created_at")
+    tests = Region.everything.filter(layer__in=layers, purpose=Purpose.TEST, complete=True)
+    return layers.filter(pk__in=tests.exclude(pk__in=superseded([project.pk])).values("layer")).order_by("created_at")
 
 
 def scoring_work(latest: Round) -> list[tuple[str, Evaluate]]:

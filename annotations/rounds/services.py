@@ -20,6 +20,7 @@ from django.utils import timezone
 
 from annotations.labels.models import Kind, Layer
 from annotations.predictions.services import prepare_predictions
+from annotations.regions.copies import superseded
 from annotations.regions.effort import labelling_seconds
 from annotations.regions.models import TO_LABEL, Purpose, Region, State
 from annotations.regions.selection import approved_only
@@ -28,6 +29,7 @@ from annotations.rounds.models import LearningPlan, Round, Stage
 from annotations.training.label_sets import label_sets
 from annotations.training.models import TrainedModel
 from annotations.training.services import prepare_training
+from annotations.volumes.lineage import current_volumes
 from mitoweb.accounts.models import User
 from mitoweb.bulk import Rows, stored_id
 from mitoweb.jobs import services as jobs
@@ -225,13 +227,15 @@ def _next_step(round_: Round, ended: list[Job]) -> _Step:
 
 def _searched(round_: Round) -> list[UUID]:
     """The volumes in which it looks for regions."""
-    volumes, chosen = round_.project.volumes.order_by("created_at"), round_.settings["volumes"]
-    return list((volumes.filter(pk__in=chosen) if chosen else volumes).values_list("pk", flat=True))
+    project, chosen = round_.project, round_.settings["volumes"]
+    volumes = project.volumes.filter(pk__in=chosen).order_by("created_at") if chosen else current_volumes(project)
+    return list(volumes.values_list("pk", flat=True))
 
 
 def _predict(round_: Round) -> _Step:
     assert round_.model
     tests = Region.objects.filter(layer__volume__in=round_.project.volumes.all(), purpose=Purpose.TEST)
+    tests = tests.exclude(pk__in=superseded([round_.project_id]))
     needed = [*_searched(round_), *tests.values_list("layer__volume", flat=True)]
     return _Step(round_, Stage.PREDICTING, prepare_predictions(round_.model, round_.created_by, volumes=needed))
 

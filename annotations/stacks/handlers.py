@@ -3,11 +3,12 @@
 from functools import partial
 from typing import Any
 
+from annotations.rounds.models import LearningPlan
 from annotations.stacks.carrying import Carrier
 from annotations.stacks.services import Derive
 from annotations.volumes.checks import see_checked
 from annotations.volumes.copies import take_fingerprints, without_fingerprint
-from annotations.volumes.lineage import original_of, relatives_of
+from annotations.volumes.lineage import REPLACED, original_of, relatives_of
 from annotations.volumes.models import Volume
 from annotations.volumes.services import keep_volume, prepare_derived, pyramid_of
 from annotations.volumes.upload_reading import for_pages
@@ -15,7 +16,7 @@ from mitoweb.jobs.running import Run, handler
 from segmentation.alignment.aligning import aligned
 from segmentation.alignment.derivation import Derivation
 from segmentation.errors import InputError
-from segmentation.factors import LEFT_OUT
+from segmentation.factors import LEFT_OUT, exclusion
 from segmentation.grid import Box
 from segmentation.progress import part
 
@@ -79,16 +80,15 @@ def _mark(derivation: Derivation, box: Box, tissue: bool) -> dict[str, Any] | No
 
 
 def _succeed(volume: Volume, source: Volume) -> None:
-    """The copy takes its source's place in a study, and that of every other volume with some of the same tissue."""
-    factors, reason = dict(source.factors), f"Replaced by {volume.name}"[:100]
-    if factors.get(LEFT_OUT, "").startswith("Replaced by "):
+    """The copy takes its source's place in studies and rounds, and that of any other volume with some of its tissue."""
+    factors, reason = dict(source.factors), f"{REPLACED}{volume.name}"[:100]
+    if factors.get(LEFT_OUT, "").startswith(REPLACED):
         del factors[LEFT_OUT]
     Volume.everything.filter(pk=volume.pk).update(group=source.group, factors=factors)
-    overlapping = [source.pk] + [
-        each.volume.pk
-        for each in relatives_of([volume.pk])[volume.pk]
-        if each.boxes_here([Box.of_shape(each.volume.shape)])
-    ]
+    for plan in LearningPlan.objects.select_for_update().filter(project=source.project_id):
+        plan.volumes = [str(volume.pk) if pk == str(source.pk) else pk for pk in plan.volumes]
+        plan.save(update_fields=["volumes"])
+    overlapping = [source.pk] + [each.volume.pk for each in relatives_of([volume.pk])[volume.pk] if each.overlaps]
     for other in Volume.everything.select_for_update().filter(pk__in=overlapping).only("factors"):
-        if not other.factors.get(LEFT_OUT):
+        if not exclusion(other.factors):
             Volume.everything.filter(pk=other.pk).update(factors=other.factors | {LEFT_OUT: reason})

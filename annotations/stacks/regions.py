@@ -9,7 +9,9 @@ from typing import Any, TypeVar
 from django.db.models import Model
 
 from annotations.labels.models import Layer
+from annotations.quickstart.models import QuickStart
 from annotations.regions.models import Comment, Dispute, KeptApart, Purpose, Region, Reply, State
+from annotations.rounds.models import Round
 from mitoweb.bulk import groups
 from segmentation.alignment.derivation import Derivation
 from segmentation.grid import Box
@@ -59,6 +61,11 @@ class Annotations:
     def finish(self) -> None:
         """The few rows that hang on those of the makers."""
         layers, regions = list(self._layers), self._regions
+        # A round waits for its regions, and the quick start leads to its squares: both go on in the copy.
+        for links in (Round.regions.through.objects, QuickStart.squares.through.objects):
+            for link, old_region in list(links.filter(region__layer__in=layers).values_list("pk", "region")):
+                if old_region in regions:
+                    links.filter(pk=link).update(region=regions[old_region].pk)
         replies = Reply.objects.filter(comment__layer__in=layers)
         Reply.objects.bulk_create(
             _copy(old, comment=self._comments[old.comment_id]) for old in replies if old.comment_id in self._comments

@@ -9,8 +9,10 @@ from annotations.measurements.caveats import MeasurementCaveats, measurement_cav
 from annotations.measurements.models import Measurement
 from annotations.measurements.sources import VolumeSource, sources_of
 from annotations.measurements.table import Table, dimensions_of, values_of
+from annotations.volumes.lineage import successors
 from mitoweb.projects.models import Project
 from segmentation.errors import InputError
+from segmentation.factors import exclusion
 from segmentation.morphometry.groups import compare_groups
 from segmentation.morphometry.quantities import shapes_among
 
@@ -18,8 +20,9 @@ ORIGIN_COLUMNS = ["layer_kind", "cautions", "source_chosen", "dimensions"]
 
 
 def pooled(project: Project, *, whole_only: bool) -> tuple[list[str], Iterator[dict[str, Any]]]:
-    """The columns and rows of one table with every instance of each volume's source."""
-    measured = [(source, source.measurement) for source in sources_of(project.volumes.all()) if source.measurement]
+    """The columns and rows of one table with every instance of each volume's source, unless that is left out."""
+    sources = _taking_part(sources_of(project.volumes.all()))
+    measured = [(source, source.measurement) for source in sources if source.measurement]
     caveats = measurement_caveats([each for _, each in measured])
     blank = dict.fromkeys(name for _, each in measured for name in each.columns)
 
@@ -47,7 +50,8 @@ def compare(
     quantity, ``dimensions`` says which are compared: by default the more numerous.
     """
     sources = sources_of(project.volumes.all())
-    measured = sorted(filter(None, (each.measurement for each in sources)), key=lambda each: each.unit != "um")
+    taking_part = _taking_part(sources)
+    measured = sorted(filter(None, (each.measurement for each in taking_part)), key=lambda each: each.unit != "um")
     kinds = {(*each.columns, *each.summary): each for each in measured}.values()
     of_instances = dict.fromkeys(name for each in kinds for name in shapes_among(each.columns))
     summaries = (name for each in kinds for name in sorted(each.summary))
@@ -60,15 +64,20 @@ def compare(
     if dimensions not in having:
         dimensions = max(having, key=lambda kind: (having[kind], kind), default=None)
 
-    caveats = measurement_caveats(measured)
+    caveats = measurement_caveats([each.measurement for each in sources if each.measurement])
     rows = [_row(source, caveats) for source in sources]
     by_group, unchecked = defaultdict(list), []
     for row, source in zip(rows, sources, strict=True):
-        if source.measurement and quantity:
+        if reason := exclusion(source.volume.factors):
+            row["left_out"] = reason
+        elif source.measurement and quantity:
             row |= _value(source.measurement, quantity, statistic, whole_only, dimensions)
             if row["group"] and row["value"] is not None:
                 by_group[row["group"]].append(row["value"])
                 unchecked.append(caveats[source.measurement.pk].unchecked)
+    # A replaced volume is not lacking: its copy stands for it.
+    replaced = successors([project.pk])
+    lacking = sum(bool(row["group"] and row["left_out"]) for row in rows if row["volume"].pk not in replaced)
     groups, differences = compare_groups(by_group)
     return {
         "quantity": quantity,
@@ -76,11 +85,15 @@ def compare(
         "per_instance": quantity in of_instances,
         "dimensions": dimensions,
         "mixed_dimensions": len(having) > 1,
-        "cautions": _cautions(sources, unchecked, sum(bool(row["group"] and row["left_out"]) for row in rows)),
+        "cautions": _cautions(taking_part, unchecked, lacking),
         "volumes": rows,
         "groups": groups,
         "differences": differences,
     }
+
+
+def _taking_part(sources: list[VolumeSource]) -> list[VolumeSource]:
+    return [each for each in sources if not exclusion(each.volume.factors)]
 
 
 def _row(source: VolumeSource, caveats: dict[Any, MeasurementCaveats]) -> dict[str, Any]:

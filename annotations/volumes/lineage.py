@@ -4,13 +4,17 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from uuid import UUID
 
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from annotations.volumes.models import Volume
 from mitoweb.bulk import groups
+from mitoweb.projects.models import Project
 from segmentation.alignment.derivation import Derivation
+from segmentation.factors import LEFT_OUT
 from segmentation.grid import Box
 
+REPLACED = "Replaced by "
+"""How the factor `LEFT_OUT` begins for a volume whose place a copy has taken."""
 _AT_ONCE = 400
 
 
@@ -51,6 +55,29 @@ def relatives_of(volumes: Iterable[UUID]) -> defaultdict[UUID, list["Relative"]]
     return found
 
 
+def successors(projects: Iterable[UUID] | QuerySet[Project]) -> dict[UUID, list["Relative"]]:
+    """For each replaced volume of these projects, those that stand for some of its tissue.
+
+    It is no longer replaced once its factor is cleared, or its copies are deleted.
+    """
+    volumes = Volume.objects.filter(project__in=projects)
+    if not volumes.filter(original__gt="").exists():
+        return {}
+    factors = dict(volumes.values_list("pk", "factors"))
+    replaced = {pk for pk, own in factors.items() if own.get(LEFT_OUT, "").startswith(REPLACED)}
+    current = factors.keys() - replaced
+    found = {
+        pk: [each for each in relatives if each.volume.pk in current and each.overlaps]
+        for pk, relatives in relatives_of(replaced).items()
+    }
+    return {pk: heirs for pk, heirs in found.items() if heirs}
+
+
+def current_volumes(project: Project) -> QuerySet[Volume]:
+    """What "all volumes" means wherever Mitoweb chooses: those that no copy has replaced, oldest first."""
+    return project.volumes.exclude(pk__in=list(successors([project.pk]))).order_by("created_at")
+
+
 class Relative:
     """Another volume of the same original, as seen from one."""
 
@@ -58,6 +85,11 @@ class Relative:
         shared = next((at for at, (a, b) in enumerate(zip(theirs, own, strict=False)) if a != b), None)
         shared = min(len(theirs), len(own)) if shared is None else shared
         self.volume, self._back, self._on = volume, theirs[shared:][::-1], own[shared:]
+
+    @property
+    def overlaps(self) -> bool:
+        """Whether the two have some of the same tissue."""
+        return bool(self.boxes_here([Box.of_shape(self.volume.shape)]))
 
     def boxes_here(self, boxes: Iterable[Box]) -> list[Box]:
         """Those that hold the tissue of some boxes of the relative."""

@@ -15,14 +15,13 @@ import numpy as np
 from natsort import natsort_keygen, ns
 
 from segmentation.errors import InputError
-from segmentation.factors import LEFT_OUT, spellings
+from segmentation.factors import exclusion, spellings
 from segmentation.morphometry.groups import Difference, Group, compare_groups
 from segmentation.morphometry.quantities import Value, shown_among, type_of
 
 Statistic = Literal["mean", "median"]
 
 _CONTROL = re.compile(r"con(trol)?s?|ctr?l|wt|wild.?type|veh(icle)?|sham|untreated|dmso|saline", re.IGNORECASE)
-_NO = re.compile(r"no?|false|0|-|", re.IGNORECASE)
 _NATURAL = natsort_keygen(alg=ns.IGNORECASE)
 _PLURALS = {"mouse": "mice", "fly": "flies", "fish": "fish", "dish": "dishes", "biopsy": "biopsies", "batch": "batches"}
 _MOST_GROUPS = 20
@@ -93,8 +92,8 @@ class Design:
 
     def lacking(self, factors: Mapping[str, str]) -> str:
         """Why an image with these factors has no place, if so."""
-        if not _NO.fullmatch(reason := factors.get(LEFT_OUT, "")):
-            return f"It was excluded: “{reason}”."
+        if reason := exclusion(factors):
+            return reason
         return next((f"It has no {level}." for level in self.levels[:2] if not factors.get(level)), "")
 
 

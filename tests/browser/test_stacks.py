@@ -2,6 +2,7 @@ from playwright.sync_api import expect
 
 from tests.browser.test_projects import choose
 from tests.support.files import saved, tiff
+from tests.support.processes import wait_for
 from tests.support.stacks import jitter, shaken, sound
 from tests.support.workbench import drop
 
@@ -32,3 +33,18 @@ def test_a_shaken_stack_with_a_missing_section_is_imported_mended_and_cropped(pa
     expect(page.get_by_role("complementary", name="About this volume")).to_contain_text("50 × 50 pixels, 11")
     page.goto(f"{server.url}/volumes/{server.owner.get(f'projects/{project}/volumes/')[0]['id']}")
     expect(page.get_by_role("link", name="Open the mended copy")).to_be_visible()
+
+    page.goto(f"{server.url}/volumes/{server.owner.get(f'projects/{project}/volumes/')[2]['id']}")
+    page.get_by_role("button", name="Predict", exact=True).first.click()
+    dialog = page.get_by_role("dialog")
+    dialog.get_by_role("button", name="None").click()
+    dialog.get_by_role("button", name="All", exact=True).click()
+    expect(dialog.get_by_role("checkbox", checked=True)).to_have_count(1)
+    expect(dialog.get_by_label("Block (replaced by a copy)")).not_to_be_checked()
+    dialog.get_by_label("Block (replaced by a copy)").check()
+    dialog.get_by_role("button", name="Predict", exact=True).click()
+    wait_for(lambda: sum(bool(each["options"]) for each in server.owner.get(f"projects/{project}/sources/")) == 2, 60)
+    page.goto(f"{server.url}/projects/{project}/results?measure")
+    page.get_by_label("What to measure").select_option(index=1)
+    expect(page.get_by_role("button", name="Measure 1 volume")).to_be_enabled()
+    expect(page.get_by_label("Layer of Block", exact=True)).to_have_value("")

@@ -6,8 +6,8 @@ import { useLocation } from "preact-iso";
 
 import { api, byId, call, type Schemas, useLoad } from "../api";
 import { Await, Badge, Button, Dialog, Empty, Form, formatCount, LinkButton, Notice, SelectField, Table } from "../ui";
-import { describeVoxelSize, isCalibrated } from "../volumes/facts";
-import { fetchSources, picksOf, presentPicks, type Source } from "./sources";
+import { describeVoxelSize, isCalibrated, isReplaced } from "../volumes/facts";
+import { fetchSources, type Picks, picksOf, presentPicks, type Source } from "./sources";
 
 type Row = Source & { volume: Schemas["VolumeSummary"] };
 
@@ -78,7 +78,13 @@ const EXTENTS = [
 ] as const;
 
 function Choices({ rows, projectId, onStarted, onClose }: Props & { rows: Row[]; onClose: () => void }) {
-  const pick = (origin: string) => (origin === PRESENT ? presentPicks(rows) : picksOf(rows, origin));
+  const passedOver = Object.fromEntries(
+    rows.filter(({ volume }) => isReplaced(volume)).map(({ volume }) => [volume.id, ""]),
+  );
+  const pick = (origin: string) => ({
+    ...(origin === PRESENT ? presentPicks(rows) : picksOf(rows, origin)),
+    ...passedOver,
+  });
   const titles = new Map(rows.flatMap(({ options }) => options.map((option) => [option.origin, option.origin_title])));
   const origins = [...titles].map(([value, title]) => {
     const count = rows.filter(({ options }) => options.some(({ origin }) => origin === value)).length;
@@ -89,7 +95,7 @@ function Choices({ rows, projectId, onStarted, onClose }: Props & { rows: Row[];
   const [origin, setOrigin] = useState(
     origins.find(({ value }) => measure && value.includes(measure))?.value ?? PRESENT,
   );
-  const [chosen, setChosen] = useState(() => pick(origin));
+  const [chosen, setChosen] = useState<Picks>(() => pick(origin));
   const [within, setWithin] = useState<(typeof EXTENTS)[number]["value"]>("before");
   const open = rows.filter(({ volume, options }) => options.length && chosen[volume.id] === undefined).length;
   const ready = rows.filter(({ volume }) => chosen[volume.id]);
@@ -108,7 +114,13 @@ function Choices({ rows, projectId, onStarted, onClose }: Props & { rows: Row[];
       disabled={!options.length}
       onChange={(event) => setChosen({ ...chosen, [volume.id]: event.currentTarget.value })}
     >
-      <option value="">{options.length ? "Do not measure it now" : "Nothing to measure"}</option>
+      <option value="">
+        {isReplaced(volume)
+          ? "Skip it: a copy replaces it"
+          : options.length
+            ? "Do not measure it now"
+            : "Nothing to measure"}
+      </option>
       {options.map(({ id, kind, name }) => (
         <option key={id} value={id}>
           {kind === "prediction" ? "Prediction" : "Labels"}: {name}

@@ -26,6 +26,7 @@ import {
   toastError,
   usePages,
 } from "../ui";
+import { isReplaced } from "../volumes/facts";
 
 type Volume = Schemas["VolumeSummary"];
 
@@ -84,8 +85,9 @@ function PredictForm(props: Props & { methods: Method[]; models: Model[]; volume
   const seconds = speed && voxels / 1e6 / speed;
   const { shown, found, steps } = usePages(volumes, ({ name }) => name);
   const [ticked, sought] = [new Set(chosen), new Set(found)];
-  const all = found.every((volume) => ticked.has(volume));
-  const tickAll = () => setChosen(volumes.filter((volume) => (sought.has(volume) ? !all : ticked.has(volume))));
+  const all = found.every((volume) => ticked.has(volume) || isReplaced(volume));
+  const tickAll = () =>
+    setChosen(volumes.filter((volume) => (sought.has(volume) ? !all && !isReplaced(volume) : ticked.has(volume))));
 
   const choose = async (id: string) => {
     const picked = models.find((each) => each.id === id) ?? (await addStarter(props.projectId));
@@ -128,7 +130,7 @@ function PredictForm(props: Props & { methods: Method[]; models: Model[]; volume
           {shown.map((volume) => (
             <Checkbox
               key={volume.id}
-              label={volume.name}
+              label={isReplaced(volume) ? `${volume.name} (replaced by a copy)` : volume.name}
               value={ticked.has(volume)}
               onChange={(on) => setChosen(on ? [...chosen, volume] : chosen.filter((each) => each !== volume))}
             />

@@ -84,7 +84,7 @@ function PlanForm(
           {volumes.length > 1 && (
             <Some
               legend="Look for regions in"
-              hint="With none ticked, every volume is predicted and searched."
+              hint="With none ticked, every volume is predicted and searched, unless a copy has replaced it."
               all={volumes}
               chosen={plan.volumes}
               onChange={(volumes) => set({ volumes })}

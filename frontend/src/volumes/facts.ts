@@ -55,3 +55,6 @@ export function describeSections({ checked, jitter_px, misaligned }: Schemas["Se
   if (jitter_px === null) return undefined;
   return misaligned ? "Not aligned" : "Aligned";
 }
+
+/** Whether an aligned, cropped or binned copy has taken its place, so that "all" passes it over. */
+export const isReplaced = ({ factors }: Volume) => !!factors["left out"]?.startsWith("Replaced by ");
