@@ -43,7 +43,9 @@ def relatives_of(volumes: Iterable[UUID]) -> defaultdict[UUID, list["Relative"]]
     }
     families = defaultdict(list)
     originals = derived.filter(project__in=projects).values("original")
-    related = Volume.everything.filter(Q(original__gt="") | Q(fingerprint__in=originals), project__in=projects)
+    # An image that is too plain for a fingerprint is known by its id.
+    candidates = Q(original__gt="") | Q(fingerprint__in=originals) | Q(fingerprint="")
+    related = Volume.everything.filter(candidates, project__in=projects)
     for volume in related.only(
         "project", "name", "lineage", "original", "fingerprint", "depth", "height", "width"
     ).order_by("created_at"):
