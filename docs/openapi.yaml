@@ -8669,6 +8669,10 @@ components:
           type: integer
           readOnly: true
           description: In the truth, between the scored regions.
+        min_voxels:
+          type: integer
+          readOnly: true
+          description: The instance scores ignore smaller objects.
         exclusion_zone:
           type: array
           items:
@@ -8698,6 +8702,7 @@ components:
       - layer
       - layer_kind
       - layer_revision
+      - min_voxels
       - model
       - open_seams
       - project
@@ -8825,6 +8830,10 @@ components:
           type: integer
           readOnly: true
           description: In the truth, between the scored regions.
+        min_voxels:
+          type: integer
+          readOnly: true
+          description: The instance scores ignore smaller objects.
       required:
       - cautions
       - created_at
@@ -8836,6 +8845,7 @@ components:
       - layer
       - layer_kind
       - layer_revision
+      - min_voxels
       - model
       - open_seams
       - project
@@ -11118,6 +11128,12 @@ components:
             * `complete` - All complete regions, for training or for testing
             * `shared` - What both layers have marked complete
             * `volume` - The whole volume, taking every unpainted voxel as background
+        min_voxels:
+          type: integer
+          maximum: 2147483647
+          minimum: 0
+          default: 0
+          description: In the instance scores, ignore smaller objects on both sides.
       required:
       - truth
     NewInvitation:
@@ -14064,6 +14080,8 @@ components:
             * `shared` - What both layers have marked complete
             * `volume` - The whole volume, taking every unpainted voxel as background
           x-spec-enum-id: 505a4605663d4813
+        min_voxels:
+          type: integer
         resampled:
           enum:
           - images
@@ -14095,6 +14113,7 @@ components:
           description: The evaluations to repeat, for a whole and current comparison.
       required:
       - left_out
+      - min_voxels
       - resampled
       - rows
       - scope

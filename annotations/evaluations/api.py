@@ -52,6 +52,7 @@ class EvaluationSummarySerializer(serializers.ModelSerializer[Evaluation]):
     cautions = serializers.SerializerMethodField(
         help_text="Why the model may have seen the scored part, whatever `trained_on` says."
     )
+    min_voxels = serializers.IntegerField(read_only=True, help_text="The instance scores ignore smaller objects.")
     voxel = scores_field("voxel", source="scores.voxel")
     instances_3d = scores_field("instances_3d", source="scores.instances_3d")
     instances_2d = scores_field("instances_2d", source="scores.instances_2d")
@@ -61,7 +62,7 @@ class EvaluationSummarySerializer(serializers.ModelSerializer[Evaluation]):
         fields = [
             "id", "project", "created_at", "created_by", "volume", "layer", "layer_revision", "truth", "truth_revision",
             "model", "scope", "scored_voxels", "trained_voxels", "trained_on", "truth_from_prediction", "stale",
-            "ground", "layer_kind", "voxel", "instances_3d", "instances_2d", "cautions", "open_seams",
+            "ground", "layer_kind", "voxel", "instances_3d", "instances_2d", "cautions", "open_seams", "min_voxels",
         ]  # fmt: skip
         read_only_fields = fields
 
@@ -97,6 +98,12 @@ class EvaluationSerializer(EvaluationSummarySerializer):
 class NewEvaluationSerializer(serializers.Serializer[None]):
     truth = serializers.UUIDField(help_text="A label layer of the same volume.")
     scope = serializers.ChoiceField(Scope.choices, default=Scope.TEST.value, help_text="Which voxels to score.")
+    min_voxels = serializers.IntegerField(
+        default=0,
+        min_value=0,
+        max_value=2**31 - 1,
+        help_text="In the instance scores, ignore smaller objects on both sides.",
+    )
 
 
 class EvaluatedInstanceSerializer(serializers.ModelSerializer[EvaluatedInstance]):
@@ -160,7 +167,7 @@ class EvaluationsCsvView(_ProjectEvaluations):
             for part in "voxel", "instances_3d", "instances_2d":
                 scores = sorted(evaluation.scores[part].items())
                 row |= {f"{part}_{name}": value for name, value in scores if not isinstance(value, list)}
-            rows.append(row | {"cautions": " ".join(caveats[evaluation.pk].seen)})
+            rows.append(row | {"cautions": " ".join(caveats[evaluation.pk].seen), "min_voxels": evaluation.min_voxels})
         return csv_response(f"{self.target.name} evaluations", list(rows[0]) if rows else ["volume"], rows)
 
 

@@ -62,7 +62,8 @@ def caveats_of(evaluations: Sequence[Evaluation]) -> dict[uuid.UUID, Caveats]:
         guessed = (_revisions_touching(guesses[truth.pk], scored) <= evaluation.truth_revision).any()
         edits = _revisions_touching(changes[truth.pk], scored)
         last = edits[edits <= evaluation.truth_revision].max(initial=0)
-        place = sorted((box.start, box.stop) for box in scored)
+        place = str(sorted((box.start, box.stop) for box in scored))
+        place += f" {evaluation.min_voxels}" if evaluation.min_voxels else ""
         ground, local = (_digest(f"{truth.pk} {revision} {place}") for revision in (evaluation.truth_revision, last))
         seen = [unrecorded[evaluation.pk]] if evaluation.pk in unrecorded else []
         return Caveats(_trained_on(evaluation), truth.base_is_predicted or bool(guessed), stale, ground, local, seen)

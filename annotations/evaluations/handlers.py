@@ -38,6 +38,7 @@ def evaluate_layer(run: Run, asked: Evaluate) -> None:
         region=region,
         probabilities=open_store(layer.probability).levels[0] if layer.probability else None,
         voxel_size=layer.volume.voxel_size,
+        min_voxels=asked.min_voxels,
         progress=part(run.progress, 0, 0.7),
     )
     by_block = block_counts(

@@ -39,6 +39,10 @@ class Evaluation(Resource):
     def __str__(self) -> str:
         return f"{self.layer} against {self.truth}"
 
+    @property
+    def min_voxels(self) -> int:
+        return int(self.scores.get("min_voxels", 0))
+
 
 class Outcome(models.TextChoices):
     MATCHED = "matched"

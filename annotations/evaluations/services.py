@@ -29,6 +29,7 @@ class Evaluate(OfALayer, frozen=True, kw_only=True):
     selection: StoredSelection
     """The truth, and the voxels to score."""
     truth_guesses: Guesses | None = None
+    min_voxels: int = 0
 
 
 def boxes_in_scope(layer: Layer, truth: Layer, scope: str) -> tuple[Box, ...]:
@@ -42,13 +43,17 @@ def boxes_in_scope(layer: Layer, truth: Layer, scope: str) -> tuple[Box, ...]:
     return complete_boxes(truth, Purpose.TEST) if scope == Scope.TEST else all_complete(truth)
 
 
-def start_evaluation(layer: Layer, user: User, *, truth: uuid.UUID, scope: str = Scope.TEST) -> Job:
+def start_evaluation(
+    layer: Layer, user: User, *, truth: uuid.UUID, scope: str = Scope.TEST, min_voxels: int = 0
+) -> Job:
     """Queue the scoring of a prediction, or of one person's labels, against the labels as they are now."""
-    title, asked = evaluation_work(layer, truth=truth, scope=scope)
+    title, asked = evaluation_work(layer, truth=truth, scope=scope, min_voxels=min_voxels)
     return submit(layer.volume.project, user, asked, title=title, queue=Queue.CPU)
 
 
-def evaluation_work(layer: Layer, *, truth: uuid.UUID, scope: str = Scope.TEST) -> tuple[str, Evaluate]:
+def evaluation_work(
+    layer: Layer, *, truth: uuid.UUID, scope: str = Scope.TEST, min_voxels: int = 0
+) -> tuple[str, Evaluate]:
     """The title and the payload of that job."""
     require_whole(layer, "score")
     labels = layer.volume.layers.filter(pk=truth, kind=Kind.LABELS).first()
@@ -61,5 +66,7 @@ def evaluation_work(layer: Layer, *, truth: uuid.UUID, scope: str = Scope.TEST) 
         raise InputError(f"“{labels.name}” {_NO_REGION[Scope(scope)]}.")
     scored, true = Snapshot.take_all([layer, labels])
     selection = Selection(labels, true.revision, boxes).stored()
-    asked = scored.payload(Evaluate, scope=scope, selection=selection, truth_guesses=true.guesses)
+    asked = scored.payload(
+        Evaluate, scope=scope, selection=selection, truth_guesses=true.guesses, min_voxels=min_voxels
+    )
     return f"Evaluate {layer.name} on {layer.volume.name}", asked

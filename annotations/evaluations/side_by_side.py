@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from annotations.evaluations.caveats import Caveats, caveats_of
 from annotations.evaluations.models import Evaluation, Scope
+from annotations.volumes.lineage import successors
 from annotations.volumes.models import UNLISTED
 from mitoweb.bulk import groups
 from mitoweb.fields import NamedSerializer, sentences_field
@@ -30,13 +31,13 @@ def comparisons(project: Project) -> list[dict[str, Any]]:
     rows = rows.prefetch_related("model").defer("by_slice", *(f"layer__volume__{name}" for name in UNLISTED))
     listed = list(rows.order_by("-created_at"))
     caveats = {pk: found for group in groups(listed, 900) for pk, found in caveats_of(group).items()}
-    grounds: defaultdict[tuple[UUID, str], defaultdict[str, Entries]] = defaultdict(lambda: defaultdict(dict))
+    grounds: defaultdict[tuple[UUID, str, int], defaultdict[str, Entries]] = defaultdict(lambda: defaultdict(dict))
     for each in listed:
-        entries = grounds[each.truth_id, each.scope][caveats[each.pk].local_ground]
+        entries = grounds[each.truth_id, each.scope, each.min_voxels][caveats[each.pk].local_ground]
         entries.setdefault((each.model_id, each.layer.name), each)
 
     tables: defaultdict[object, dict[UUID, tuple[Entries, list[Evaluation]]]] = defaultdict(dict)
-    for (_, scope), own in grounds.items():
+    for (_, *kind), own in grounds.items():
         newest, *older = own.values()
         others = {
             entrant: each for entries in reversed(older) for entrant, each in entries.items() if entrant not in newest
@@ -46,11 +47,14 @@ def comparisons(project: Project) -> list[dict[str, Any]]:
             # Two truths of one image would count that image twice.
             key = next(
                 key
-                for key in ((scope, frozenset(newest), n) for n in range(len(grounds)))
+                for key in ((*kind, frozenset(newest), n) for n in range(len(grounds)))
                 if first.layer.volume_id not in tables[key]
             )
             tables[key][first.layer.volume_id] = newest, list(others.values())
-    return [_comparison(list(volumes.values()), caveats) for volumes in tables.values()]
+    # So would a stack and the copy that has replaced it.
+    heirs = {pk: {each.volume.pk for each in found} for pk, found in successors([project.pk]).items()}
+    kept = ([own for pk, own in table.items() if heirs.get(pk, set()).isdisjoint(table)] for table in tables.values())
+    return [_comparison(volumes, caveats) for volumes in kept]
 
 
 def _comparison(volumes: list[tuple[Entries, list[Evaluation]]], caveats: dict[UUID, Caveats]) -> dict[str, Any]:
@@ -79,6 +83,7 @@ def _comparison(volumes: list[tuple[Entries, list[Evaluation]]], caveats: dict[U
         "volumes": len(volumes),
         "truth": first.truth,
         "scope": first.scope,
+        "min_voxels": first.min_voxels,
         "resampled": None if reach is None else "images" if by_image else "blocks",
         "rows": [
             {"name": row[0].layer.name, "evaluation": row[0].pk, "cautions": _cautions(row, caveats)}
@@ -152,6 +157,7 @@ class SideBySideSerializer(serializers.Serializer[Any]):
     volumes = serializers.IntegerField()
     truth = NamedSerializer(help_text="Of the first volume.")
     scope = serializers.ChoiceField(Scope.choices)
+    min_voxels = serializers.IntegerField()
     resampled = serializers.ChoiceField(["images", "blocks"], allow_null=True, help_text="Null without intervals.")
     rows = EntrantSerializer(many=True)
     left_out = sentences_field(help_text="The names of what was scored only before the labels or regions changed.")

@@ -54,6 +54,8 @@ def of_evaluation(evaluation: Evaluation) -> str:
     }
     rows = [[title, *(_score(level[key]) for level in levels.values())] for key, title in INSTANCE_SCORE_TITLES.items()]
     text = "3D scores whole mitochondria. 2D scores their cross-sections, as a mean over slices, and sums the counts."
+    if evaluation.min_voxels:
+        text += f" Both ignore objects under {evaluation.min_voxels:,} voxels, in the truth and in what was scored."
     layers = (evaluation.layer, evaluation.layer_revision), (evaluation.truth, evaluation.truth_revision)
     sections = [
         Section("Scores", text, facts, [["Instances", *levels], *rows], plots),

@@ -25,6 +25,13 @@ _POOR_DICE = 0.5
 @click.argument("prediction", type=click.Path(path_type=Path))
 @click.argument("truth", type=click.Path(path_type=Path))
 @click.option("--mask", type=click.Path(path_type=Path), help="Score only the voxels where this mask is not zero.")
+@click.option(
+    "--min-voxels",
+    type=click.IntRange(0),
+    default=0,
+    metavar="N",
+    help="In the instance scores, ignore smaller objects on both sides.",
+)
 @voxel_size_option
 @empty_slices_option
 @click.option("--json", "as_json", is_flag=True, help="Print every score, and a row for each instance, as JSON.")
@@ -32,6 +39,7 @@ def command(
     prediction: Path,
     truth: Path,
     mask: Path | None,
+    min_voxels: int,
     voxel_size: VoxelSize | None,
     empty_slices: Literal["untraced", "background"] | None,
     as_json: bool,
@@ -68,6 +76,7 @@ def command(
             true.array,
             mask=_scored(true, sources[mask].array if mask else None),
             voxel_size=voxel_size or (true.voxel_size if all(true.voxel_size) else predicted.voxel_size),
+            min_voxels=min_voxels,
             progress=progress,
         )
         if scores.voxel.dice < _POOR_DICE:
@@ -110,4 +119,6 @@ def _summary(scores: Scores) -> str:
     lines += [
         line(f"  {title}", *(getattr(level, name) for level in levels)) for name, title in INSTANCE_SCORE_TITLES.items()
     ]
+    if scores.min_voxels > 1:
+        lines += ["", f"Objects under {scores.min_voxels:,} voxels are left out of the instance scores."]
     return "\n".join(lines)

@@ -7,7 +7,7 @@ scores first pool the profiles of each id.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -69,6 +69,18 @@ class ContingencyTable:
     """The instance id of each profile."""
     slice_voxels: Ints
     """How many voxels were scored in each slice of the volume."""
+
+    def without_smaller(self, voxels: int) -> ContingencyTable:
+        """With each side's 3D instances of fewer voxels turned into background."""
+        cells = self.cells
+
+        def kept(profiles: Ints, ids: Ints) -> Ints:
+            instance = np.unique(ids[profiles], return_inverse=True)[1]
+            return profiles * (np.bincount(instance, cells.voxels)[instance] >= voxels)
+
+        cells = cells.pooled(kept(cells.truth, self.truth_ids), kept(cells.prediction, self.prediction_ids))
+        occupied = (cells.truth != 0) | (cells.prediction != 0)
+        return replace(self, cells=Cells(*(getattr(cells, field.name)[occupied] for field in fields(cells))))
 
 
 class _Profiles:

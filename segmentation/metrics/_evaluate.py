@@ -23,6 +23,7 @@ def evaluate(
     region: Box | None = None,
     probabilities: Readable | None = None,
     voxel_size: VoxelSize = UNKNOWN_VOXEL_SIZE,
+    min_voxels: int = 0,
     block_shape: Sequence[int] = (32, 512, 512),
     progress: Progress = silent,
 ) -> Scores:
@@ -33,6 +34,8 @@ def evaluate(
     arrays have one shape, and ``region`` and ``block_shape`` are in its voxels. ``voxel_size``, (Z, Y, X) in
     nanometres, sets how far the 3D exclusion zone reaches along Z. Memory follows ``block_shape`` and the number of
     instances, not the size of the volume.
+
+    The instance scores and tables ignore objects of either side with fewer than ``min_voxels`` scored voxels.
     """
     _check(prediction, truth, mask, probabilities)
     whole = Box.of_shape(truth.shape)
@@ -61,16 +64,22 @@ def evaluate(
 
     progress(0.95, "Matching instances")
     table = builder.finish()
-    volume, slices = Overlap.of(table, per_slice=False), Overlap.of(table, per_slice=True)
+    volume = Overlap.of(table, per_slice=False)
+    voxel = _voxel_scores(volume)
+    if min_voxels > 1:
+        table = table.without_smaller(min_voxels)
+        volume = Overlap.of(table, per_slice=False)
+    slices = Overlap.of(table, per_slice=True)
     rows = instance_rows(volume, with_confidence=probabilities is not None)
     return Scores(
-        voxel=_voxel_scores(volume),
+        voxel=voxel,
         instances_3d=instance_scores(volume),
         instances_2d=instance_scores(slices),
         exclusion_zone=zone.scores(),
         by_slice=slice_scores(slices),
         by_size=size_scores(rows),
         per_instance=rows,
+        min_voxels=min_voxels,
     )
 
 

@@ -131,6 +131,8 @@ class Scores:
     by_slice: list[SliceScores]
     by_size: list[SizeScores]
     per_instance: list[InstanceRow]
+    min_voxels: int = 0
+    """Smaller objects count only in ``voxel`` and ``exclusion_zone``."""
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON."""

@@ -54,6 +54,15 @@ def test_only_the_test_region_is_scored(api, evaluate):
     assert [row["iou"] for row in table(api, f"evaluations/{evaluation['id']}/instances/csv")] == ["0.8", "0.0", "0.0"]
 
 
+def test_small_objects_can_be_ignored_and_such_scores_are_kept_apart(api, project, evaluate):
+    plain, half, without = (evaluate(min_voxels=least) for least in (0, 11, 16))
+    counts = [[each["instances_3d"][name] for name in ("tp", "fp", "fn")] for each in (plain, half, without)]
+    assert counts == [[1, 1, 1], [1, 1, 0], [1, 0, 0]]
+    assert (without["min_voxels"], without["instances_3d"]["pq"], without["voxel"]) == (16, 0.8, plain["voxel"])
+    assert len({each["ground"] for each in (plain, half, without)}) == 3
+    assert [row["min_voxels"] for row in table(api, f"projects/{project.pk}/evaluations/csv")] == ["16", "11", "0"]
+
+
 def test_the_whole_volume_means_the_slices_that_a_mask_gave(truth, evaluate):
     assert evaluate(scope="volume")["scored_voxels"] == 2 * 20 * 60
     truth.covered_slices = [[1, 2]]

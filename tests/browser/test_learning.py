@@ -70,7 +70,9 @@ def test_an_evaluation_leads_to_each_mitochondrion_and_says_when_not_to_trust_it
     page.goto(f"/models/{prediction['model']}")
     press(page.get_by_role("table", name="Predictions").get_by_role("row").last, "Evaluate")
     page.get_by_label("Where").select_option("complete")
+    page.get_by_label("Ignore objects under").fill("2")
     in_dialog(page, "Evaluate")
+    expect(page.get_by_text("counting objects from 2 voxels")).to_be_visible()
     expect(page.get_by_text("The model trained on 67% of the scored voxels")).to_be_visible()
     path = page.url.split("/", 3)[3]
     scores = server.owner.get(f"{path}/")

@@ -3,7 +3,7 @@ import { useState } from "preact/hooks";
 
 import { api, byId, call, useLoad } from "../api";
 import { fetchLabelSets, type LabelSet } from "../training/data";
-import { Await, Dialog, Empty, formatCount, LinkButton, Notice, SelectField } from "../ui";
+import { Await, Dialog, Empty, formatCount, LinkButton, Notice, NumberField, SelectField } from "../ui";
 import { JobDialog } from "../ui/JobDialog";
 import { viewerLink } from "../ui/links";
 import type { Evaluation } from "./scores";
@@ -60,7 +60,8 @@ function EvaluateForm({ layerId, truths, own, earlier, onClose }: Props & { trut
   const [wanted, setWanted] = useState(earlier?.scope);
   const scopes = scopesOf(truth, own);
   const scope = (scopes.find(({ value }) => value === wanted) ?? scopes[0]).value;
-  const body = { truth: truth.layer.id, scope };
+  const [least, setLeast] = useState(earlier?.min_voxels || null);
+  const body = { truth: truth.layer.id, scope, min_voxels: least ?? 0 };
   return (
     <JobDialog
       title="Evaluate"
@@ -87,6 +88,14 @@ function EvaluateForm({ layerId, truths, own, earlier, onClose }: Props & { trut
           Every unpainted voxel will count as background. Choose this only if the labels miss no mitochondrion.
         </Notice>
       )}
+      <NumberField
+        label="Ignore objects under (voxels)"
+        hint="Optional. A stray speck on either side otherwise counts as a whole mitochondrion in F1 and PQ."
+        min={0}
+        step={1}
+        value={least}
+        onChange={setLeast}
+      />
     </JobDialog>
   );
 }

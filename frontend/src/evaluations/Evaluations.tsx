@@ -6,7 +6,7 @@ import { type Column, LinkButton, Section, When } from "../ui";
 import type { Activity } from "../ui/activity";
 import { PagedTable, usePaged } from "../ui/paging";
 import { CaveatBadges } from "./caveats";
-import { type EvaluationSummary, LISTED_SCORES, SCOPES } from "./scores";
+import { type EvaluationSummary, LISTED_SCORES, scopeOf } from "./scores";
 
 function score(title: keyof typeof LISTED_SCORES): Column<EvaluationSummary> {
   const [tip, value] = LISTED_SCORES[title];
@@ -30,7 +30,7 @@ const COLUMNS: Column<EvaluationSummary>[] = [
       <>
         {row.volume.name}
         <small>
-          {row.truth.name}, revision {row.truth_revision}, {SCOPES[row.scope]}
+          {row.truth.name}, revision {row.truth_revision}, {scopeOf(row)}
         </small>
       </>
     ),

@@ -2,7 +2,7 @@ import { api, byId, call, type Project, type Schemas } from "../api";
 import { formatScore } from "../training/data";
 import { Badge, Button, type Column, formatCount, Notice, Section, Table } from "../ui";
 import { type Activity, useFresh } from "../ui/activity";
-import { LISTED_SCORES, SCOPES } from "./scores";
+import { LISTED_SCORES, scopeOf } from "./scores";
 
 type Comparison = Schemas["SideBySide"];
 type Entrant = Schemas["Entrant"];
@@ -49,8 +49,9 @@ const COLUMNS: Column<Entrant>[] = [
   })),
 ];
 
-function hintOf({ volumes, truth, scope, resampled }: Comparison): string {
-  const ground = `${volumes > 1 ? "Pooled, against each image's labels" : `Against “${truth.name}”`}, ${SCOPES[scope]}.`;
+function hintOf(comparison: Comparison): string {
+  const { volumes, truth, resampled } = comparison;
+  const ground = `${volumes > 1 ? "Pooled, against each image's labels" : `Against “${truth.name}”`}, ${scopeOf(comparison)}.`;
   return resampled
     ? `${ground} Under each score is its difference from the best of the others, with a 95% interval from resampling ${resampled}. Only a clear winner is bold.`
     : `${ground} No winner is named, since there are too few blocks of the image to tell one from chance.`;
@@ -58,9 +59,9 @@ function hintOf({ volumes, truth, scope, resampled }: Comparison): string {
 
 export function SideBySide({ project, activity }: { project: Project; activity: Activity }) {
   const { data } = useFresh(activity, () => call(api.GET("/api/v1/projects/{id}/side-by-side/", byId(project.id))));
-  const scoreAgain = async ({ to_score, scope }: Comparison) => {
+  const scoreAgain = async ({ to_score, scope, min_voxels }: Comparison) => {
     for (const { layer, truth } of to_score) {
-      await call(api.POST("/api/v1/layers/{id}/evaluations/", { ...byId(layer), body: { truth, scope } }));
+      await call(api.POST("/api/v1/layers/{id}/evaluations/", { ...byId(layer), body: { truth, scope, min_voxels } }));
     }
     activity.refresh();
   };

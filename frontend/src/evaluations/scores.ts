@@ -7,12 +7,17 @@ export type EvaluationSummary = Schemas["EvaluationSummary"];
 
 export type InstanceScore = Exclude<keyof Evaluation["instances_3d"], "by_iou">;
 
-export const SCOPES: Record<Evaluation["scope"], string> = {
+const SCOPES: Record<Evaluation["scope"], string> = {
   test: "test regions",
   complete: "all complete regions",
   shared: "where both are complete",
   volume: "whole volume",
 };
+
+/** What was scored. */
+export function scopeOf({ scope, min_voxels }: Pick<Evaluation, "scope" | "min_voxels">): string {
+  return SCOPES[scope] + (min_voxels ? `, counting objects from ${min_voxels.toLocaleString("en")} voxels` : "");
+}
 
 export const VOXEL_HEADLINES = [
   ["jaccard", "Jaccard", "Of all voxels that either side calls mitochondrion, the share that both do."],

@@ -1,7 +1,7 @@
 import { useState } from "preact/hooks";
 
 import { api, byId, call, type Schemas, useLoad } from "../api";
-import { type EvaluationSummary, SCOPES } from "../evaluations/scores";
+import { type EvaluationSummary, scopeOf } from "../evaluations/scores";
 import { fetchLabelSets, type LabelSet } from "../training/data";
 import { Await, Dialog, formatNumber, Notice, SelectField } from "../ui";
 import { JobDialog } from "../ui/JobDialog";
@@ -84,7 +84,7 @@ function ProofreadForm({ layerId, evaluationId, targets, evaluations, earlier, o
             { value: "", label: "Nothing" },
             ...evaluations.map((each) => ({
               value: each.id,
-              label: `${each.truth.name}, revision ${each.truth_revision}, ${SCOPES[each.scope]}`,
+              label: `${each.truth.name}, revision ${each.truth_revision}, ${scopeOf(each)}`,
             })),
           ]}
         />

@@ -1,4 +1,5 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ import tifffile
 from click.testing import CliRunner
 
 from mitoweb.cli import main
+from segmentation.metrics import evaluate
 from tests.support.data import real
 
 
@@ -24,6 +26,22 @@ def test_the_published_prediction_gets_its_expected_scores():
     for part, expected in json.loads(real("metrics/expected.json").read_text()).items():
         assert {name: scores[part][name] for name in expected} == pytest.approx(expected, abs=1e-6)
     assert len(scores["per_instance"]) == 27 + 16 + 90
+
+
+@pytest.mark.parametrize("least", [2, 30, 10_000])
+def test_ignoring_small_objects_scores_as_erasing_them_does(tmp_path, least):
+    rng, sides = np.random.default_rng(least), []
+    for _ in range(2):
+        ids = np.kron(rng.integers(0, 40, (2, 6, 6)), np.ones((2, 3, 3), int)) if not sides else sides[0].copy()
+        ids[rng.random(ids.shape) < 0.05] = 0
+        ids.flat[rng.integers(ids.size, size=9)] = range(41, 50)
+        sides.append(ids)
+    erased = [ids * (np.bincount(ids.ravel())[ids] >= least) for ids in sides]
+    found, expected, whole = evaluate(*sides, min_voxels=least), evaluate(*erased), evaluate(*sides)
+    assert found == replace(expected, voxel=whole.voxel, exclusion_zone=whole.exclusion_zone, min_voxels=least)
+    assert found.instances_3d != whole.instances_3d
+    files = [saved(tmp_path / f"{number}.tif", ids[0]) for number, ids in enumerate(sides)]
+    assert f"Objects under {least:,} voxels" in run(*files, "--min-voxels", least).stdout
 
 
 def test_a_binary_mask_is_scored_as_its_components_within_the_mask(tmp_path):

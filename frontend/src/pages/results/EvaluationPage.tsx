@@ -8,7 +8,7 @@ import { api, byId, call, useLoad, useProject } from "../../api";
 import { CaveatNotices } from "../../evaluations/caveats";
 import { EvaluateDialog } from "../../evaluations/EvaluateDialog";
 import { EvaluatedInstances } from "../../evaluations/EvaluatedInstances";
-import { type Evaluation, INSTANCE_HEADLINES, OTHER_SCORES, SCOPES, VOXEL_HEADLINES } from "../../evaluations/scores";
+import { type Evaluation, INSTANCE_HEADLINES, OTHER_SCORES, scopeOf, VOXEL_HEADLINES } from "../../evaluations/scores";
 import { ProofreadDialog } from "../../proofreading/ProofreadDialog";
 import { formatScore } from "../../training/data";
 import { Await, Button, formatCount, formatNumber, LinkButton, Notice, Page, Section, Table, When } from "../../ui";
@@ -32,7 +32,7 @@ function EvaluationReport({ evaluation }: { evaluation: Evaluation }) {
   const hint = (
     <>
       Against “{truth.name}” at revision {evaluation.truth_revision}, on{" "}
-      <a href={`/volumes/${volume.id}`}>{volume.name}</a>: {SCOPES[evaluation.scope]},{" "}
+      <a href={`/volumes/${volume.id}`}>{volume.name}</a>: {scopeOf(evaluation)},{" "}
       {formatCount(evaluation.scored_voxels, "voxel")}. Evaluated <When time={evaluation.created_at} />.
     </>
   );
