@@ -11,16 +11,15 @@ from segmentation.grid import Box
 from segmentation.methods.model import Model
 from segmentation.progress import Progress, part, silent, steps
 from segmentation.selection._appearance import describe, standardised
-from segmentation.selection._uncertainty import disagreement, mean_uncertainty
+from segmentation.selection._uncertainty import disagreement, worth_checking
 from segmentation.selection._windows import CandidateWindows, Pool, scan
 
 STRATEGIES = ("uncertain", "varied", "random")
 
 _SHORTLIST = 3  # Times the batch: the model is run again on these.
 _SAMPLE = 300
-# On folds of EPFL's training stack, mixing in random regions did as well as uncertainty alone or better, most clearly
-# in the early rounds.
-_SPOT_CHECK_EVERY = 5
+# Validation takes about half of these. The rest show a model the ordinary tissue, which doubt alone never does.
+_SPOT_CHECK_EVERY = 3
 _SPOT_CHECK = "A spot check, chosen at random, since a model can be sure and wrong."
 _END_NM, _END_WEIGHT = 20.0, 0.25  # A model doubts a stack's ends for lack of neighbouring slices.
 _UNSURE = (51, 204)  # Probabilities from 0.2 to 0.8.
@@ -56,7 +55,7 @@ def suggest(
         raise InputError(f"There is no strategy {strategy!r}. The strategies are: {', '.join(STRATEGIES)}.")
     rng = np.random.default_rng(seed)
     informed = strategy == "uncertain" and all(pool.probability is not None for pool in pools)
-    windows, novelty = scan(pools, side_nm, mean_uncertainty if informed else None, rng, part(progress, 0, 0.3))
+    windows, novelty = scan(pools, side_nm, worth_checking if informed else None, rng, part(progress, 0, 0.3))
     rest = part(progress, 0.3, 1)
     if informed:
         batch = _uncertain(windows, novelty, count - count // _SPOT_CHECK_EVERY, model, rng, rest)

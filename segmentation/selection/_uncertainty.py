@@ -21,6 +21,7 @@ ENTROPY = ((special.entr(_LEVELS) + special.entr(1 - _LEVELS)) / np.log(2)).asty
 
 _RIM_PIXELS = 5  # About 50 nm. Even a correct outline has a thinner rim of uncertainty.
 _RIM_WEIGHT = 0.25
+_CLAIM_WEIGHT = 0.3  # On four tissues' training images, this did better than 0 in the early rounds.
 _MIRRORS = ((1,), (2,))
 
 
@@ -38,6 +39,15 @@ def uncertainty_map(pool: Pool, sheet: Box) -> tuple[np.ndarray, np.ndarray]:
 def mean_uncertainty(pool: Pool, sheet: Box, edges: np.ndarray) -> np.ndarray:
     """A `Scorer`."""
     return window_means(*uncertainty_map(pool, sheet), sheet, edges)
+
+
+def worth_checking(pool: Pool, sheet: Box, edges: np.ndarray) -> np.ndarray:
+    """A `Scorer`: the mean doubt, and a bonus for holding outlines, without which a sure mistake is never seen."""
+    assert pool.probability is not None
+    doubt, step = uncertainty_map(pool, sheet)
+    guess = np.asarray(pool.probability[sheet.slices])[0, :: step[0], :: step[1]] / 255
+    share = window_means(guess, step, sheet, edges).clip(max=1)
+    return np.asarray(window_means(doubt, step, sheet, edges) + _CLAIM_WEIGHT * share * (1 - share))
 
 
 def window_means(values: np.ndarray, step: np.ndarray, sheet: Box, edges: np.ndarray) -> np.ndarray:

@@ -24,7 +24,7 @@ _SHEET = 2048
 _SCANNED_VOXELS = 1 << 28
 _ENOUGH_WINDOWS = 2000
 _MOST_WINDOWS = 300_000
-_ALIKE_NM = 150.0  # Slices this far apart have lost about two thirds of their likeness.
+_ALIKE_NM = 400.0  # Slices this near still cut the same mitochondria, and would teach much the same.
 
 
 @dataclass(frozen=True)

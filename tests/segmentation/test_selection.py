@@ -41,6 +41,12 @@ def test_a_doubtful_patch_outranks_as_much_doubt_in_thin_rims():
     assert chosen(Pool(IMAGE, SIZE, probability), 1)[0].holds((30, 105, 105))
 
 
+def test_what_a_model_is_sure_of_is_offered_too():
+    probability = np.zeros_like(SURE)
+    probability[20, 60:80, 60:80] = 255
+    assert chosen(Pool(IMAGE, SIZE, probability), 1)[0].holds((20, 70, 70))
+
+
 def test_neighbouring_slices_do_not_fill_the_batch():
     column, lesser = Box((10, 0, 0), (16, 32, 32)), Box((35, 96, 96), (36, 120, 120))
     first, second = chosen(Pool(IMAGE, SIZE, planted(column, lesser)), 2)
