@@ -181,6 +181,15 @@ INSTANCE_OPTIONS = (
         "Cuts where the model sees a border between two. Off, whatever touches is one object.",
     ),
     Option(
+        "neck",
+        "Narrowest neck",
+        0.0,
+        "Separating also cuts where an object narrows to this share of its width on both sides. Lower it if long "
+        "mitochondria are cut in two; 0 cuts only at borders.",
+        0,
+        0.9,
+    ),
+    Option(
         "link_sections",
         "Link across thick sections",
         True,

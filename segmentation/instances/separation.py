@@ -1,5 +1,6 @@
 """Cutting apart mitochondria that touch: a watershed from their cores, only in components that hold several."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
@@ -8,7 +9,9 @@ from skimage.segmentation import watershed
 from segmentation.components import label_components
 from segmentation.grid import Box, Readable, Writable, triple
 from segmentation.instances.label_passes import each_block, each_object
-from segmentation.instances.specks import sure_level
+from segmentation.instances.necks import cut_necks
+from segmentation.instances.specks import smallest_voxels, sure_level
+from segmentation.options import Values
 from segmentation.progress import Progress, part
 from segmentation.resampling import Lazy
 from segmentation.spacing import Spacing, has_thick_sections
@@ -26,14 +29,19 @@ def separate_touching(
     labels: Writable,
     sizes: np.ndarray,
     seeds: Writable,
-    level: int,
-    smallest: float,
+    values: Values,
     spacing: Spacing,
     progress: Progress,
 ) -> np.ndarray:
     """Split the components in ``labels``, whose ``sizes`` are given. Returns the sizes of the old and new ids."""
+    level, diameter = math.ceil(values["threshold"] * 255), values["min_diameter_nm"]
+    smallest = smallest_voxels(diameter, spacing, labels.shape[0])
     cores = Lazy(tuple(labels.shape), np.dtype(bool), lambda box: _cores(maps, box, level, spacing))
-    count = label_components(cores, seeds, progress=part(progress, 0, 0.5))
+    count = label_components(cores, seeds, progress=part(progress, 0, 0.2))
+    # Between thick sections an outline jumps, which leaves necks everywhere.
+    seen_whole = labels.shape[0] == 1 or not has_thick_sections(spacing)
+    if values["neck"] and seen_whole and cut_necks(seeds, values["neck"], diameter, spacing, part(progress, 0.2, 0.4)):
+        count = label_components(seeds, seeds, progress=part(progress, 0.4, 0.5))
     core_sizes, owners = np.zeros(count + 1, np.int64), np.zeros(count + 1, np.uint32)
     for box in each_block(labels, part(progress, 0.5, 0.6), "Finding cores"):
         ids = np.asarray(seeds[box.slices])

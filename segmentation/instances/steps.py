@@ -80,7 +80,7 @@ def _steps(
     count = label_components(Lazy(shape, np.dtype(bool), mask), labels, progress=part(progress, 0, 0.3))
     sizes = count_voxels(labels, count, part(progress, 0.3, 0.35))
     if values["separate"] and count:
-        sizes = separate_touching(maps, labels, sizes, seeds, level, smallest, spacing, part(progress, 0.35, 0.8))
+        sizes = separate_touching(maps, labels, sizes, seeds, values, spacing, part(progress, 0.35, 0.8))
     if gaps and count:
         whole = Bridged(labels, gaps)
         for box in each_block(labels, part(progress, 0.8, 0.8), "Bridging bad sections"):

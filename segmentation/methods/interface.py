@@ -121,6 +121,8 @@ class TrainingRun:
     """Figures that are plotted: ``step``, ``loss`` and ``validation_jaccard``."""
     learn_validation: bool = False
     """The validation part is too large to spare. A budgeted method scores itself on it, and then learns from it too."""
+    parts_touching: bool = False
+    """The labels give mitochondria that touch different ids, as far as they show any."""
 
 
 @dataclass(frozen=True)

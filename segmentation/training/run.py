@@ -29,8 +29,10 @@ from segmentation.spacing import nominal_size
 from segmentation.training.adjusting import Adjusted, adjust_examples
 from segmentation.training.balance import balanced
 from segmentation.training.images import identified
+from segmentation.training.necks import NECK, joins_touching
 from segmentation.training.split import Split
 from segmentation.training.survey import LabelSurvey
+from segmentation.training.uncut import without_doubtful_rims
 from segmentation.training.untraced import untraced_warnings
 from segmentation.training.verdict import verdict
 
@@ -68,8 +70,19 @@ def train(
     adjusted = adjust_examples(examples, values, start_from, part(progress, 0, 0))
     voxel_size = adjusted.voxel_size
     examples, lopsided = balanced(examples, part(progress, 0, 0.01))
+    if width := adjusted.appearance.width:
+        widths = [width * to.factors[2] for _, to in adjusted.each]
+        examples, rims = without_doubtful_rims(examples, widths, part(progress, 0.01, 0.01))
+        lopsided += rims
     surveys, warnings = _survey(examples, adjusted, part(progress, 0.01, 0.02))
     warnings += lopsided
+    diameter = _speck_diameter(surveys, voxel_size)
+    joined = joins_touching(surveys, diameter, nominal_size(voxel_size), part(progress, 0.02, 0.02))
+    if joined:
+        warnings.append(
+            "The labels seem to join mitochondria that touch, and so will this model. To count them singly, split them "
+            "in the labels. If they are beaded rather than joined, nothing needs doing."
+        )
     split = Split.of(surveys, values["validation_share"], start_from)
     if values["validation_share"] and not split.validation:
         warnings.append(
@@ -105,6 +118,7 @@ def train(
             checkpoints=checkpoints,
             start_from=start_from,
             progress=part(progress, 0.02, 1),
+            parts_touching=not joined,
         ),
     )
     if start_from and is_starter(start_from) and not split.validation:
@@ -119,7 +133,7 @@ def train(
         maps=fitted.maps,
         prediction_options=prediction_options,
         instance_options=resolve(
-            INSTANCE_OPTIONS, {"min_diameter_nm": _speck_diameter(surveys, voxel_size)}, fitted.instance_options
+            INSTANCE_OPTIONS, {"min_diameter_nm": diameter, "neck": 0 if joined else NECK}, fitted.instance_options
         ),
         settings=fitted.settings,
         summary={},

@@ -39,7 +39,7 @@ def fit(run: TrainingRun) -> Fitted:
         margins[edges] = label_margin(sheets, segmenter, run.seed, part(run.progress, 1, 1))
     settings = {"format": _FORMAT, "windows": asdict(windows), "margins": margins}
     # Its own links have decided what belongs together.
-    return Fitted(asdict(classifier), settings, _MAPS, summary, instance_options={"link_sections": False})
+    return Fitted(asdict(classifier), settings, _MAPS, summary, instance_options={"link_sections": False, "neck": 0})
 
 
 def _compile(_: None) -> None:

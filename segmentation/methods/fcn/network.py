@@ -25,6 +25,7 @@ _VGG_LAYERS = (0, 2, 5, 7, 10, 12, 14, 17, 19, 21)  # Where those convolutions a
 class FCN(Network):
     multiple = (1, 8, 8)
     halo = (0, 56, 56)
+    repetitive = True
 
     def __init__(self, options: Values, spacing: Spacing) -> None:
         super().__init__(options, spacing)

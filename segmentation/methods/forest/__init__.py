@@ -125,7 +125,12 @@ METHOD = Method(
     implementation="segmentation.methods.forest.implementation",
     presets={
         "fast": Preset("Sized for a laptop: wider context on every second voxel.", 2, 2.5),
-        "paper": Preset("As published: 7 stages, 9-voxel label patches and no shortcuts.", 15, 0.05, _PAPER),
+        "paper": Preset(
+            "Close to the published one: 7 stages and 9-voxel label patches. The manual lists what differs.",
+            15,
+            0.05,
+            _PAPER,
+        ),
     },
     own_options=_OPTIONS,
     block_shape=(128, 1024, 1024),

@@ -103,6 +103,7 @@ class HEDDecoder(nn.Module):
 class HEDNet(Network):
     margin = 128  # So that a cross-section at a block's edge is whole when its ovality is taken.
     stretches = False
+    repetitive = True
 
     def __init__(self, options: Values, spacing: Spacing) -> None:
         super().__init__(options, spacing)

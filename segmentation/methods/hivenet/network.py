@@ -22,7 +22,6 @@ from segmentation.spacing import Spacing
 
 _POINT = (1, 1, 1)
 _XY, _XZ, _YZ = (1, 3, 3), (3, 1, 3), (3, 3, 1)
-_CENTRELINE_GAIN = 10.0
 _FOCAL_STEP = (1, 2, 2)
 
 
@@ -102,6 +101,7 @@ class HIVEDecoder(nn.Module):
 class HIVENet(Network):
     volumetric = True
     oblique = True
+    repetitive = True
 
     def __init__(self, options: Values, spacing: Spacing) -> None:
         super().__init__(options, spacing)
@@ -164,9 +164,7 @@ class HIVENet(Network):
         regression = squared_error(logits["centreline"].sigmoid(), targets["centreline"], valid)
         if self.options["cross_entropy"]:
             # So few voxels are near a centreline that the squared error alone takes hours to find them.
-            regression = regression + _CENTRELINE_GAIN * cross_entropy(
-                logits["centreline"], targets["centreline"], valid
-            )
+            regression = regression + cross_entropy(logits["centreline"], targets["centreline"], valid)
         return weight * loss + (1 - weight) * regression
 
 

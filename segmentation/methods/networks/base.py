@@ -20,6 +20,7 @@ from segmentation.spacing import Spacing, has_thick_sections, nominal_size
 Maps = dict[str, Tensor]
 
 _TICK_SECONDS = 0.5
+_CONTACT_WEIGHT = 4.0  # Contacts are a small part of all borders, and the only part that decides a count.
 
 
 class Network(nn.Module):
@@ -49,6 +50,8 @@ class Network(nn.Module):
     """It may learn from planes at any angle, which one with `plane_targets` cannot."""
     stretches = True
     """Its crops may be stretched, which would spoil targets that depend on an object's shape."""
+    repetitive = False
+    """Each training step does the same work, whatever the values, so that a GPU may record one and replay it."""
     maps: tuple[str, ...] = ("probability",)
     """The outputs that a prediction keeps."""
 
@@ -83,9 +86,9 @@ class Network(nn.Module):
     def loss(self, logits: Maps, targets: Maps, valid: Tensor) -> Tensor:
         loss = self.segmentation_loss(logits, targets, valid)
         if self.options["boundary"]:
-            loss = loss + cross_entropy(
-                logits["boundary"], targets["boundary"], boundary_weight(targets["boundary"], valid)
-            )
+            band = targets["boundary"]
+            weight = boundary_weight(band, valid) * (1 + _CONTACT_WEIGHT * targets.get("contact", 0))
+            loss = loss + cross_entropy(logits["boundary"], band, weight)
         return loss
 
     def segmentation_loss(self, logits: Maps, targets: Maps, valid: Tensor) -> Tensor:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import torch
@@ -13,15 +14,18 @@ from torch.nn import functional
 
 from segmentation.grid import Box, Triple, triple
 from segmentation.methods.networks.base import Maps
+from segmentation.methods.networks.contacts import contact_band, pressed_together
 from segmentation.methods.networks.pool import VIEWS, Block
 from segmentation.working_image import read_padded
 
 _ON_FOREGROUND = 0.4
 _WARPED = 0.7
 _OBLIQUE = 0.6
+_PRESSED = 0.4
 _OFF_CENTRE = 0.35  # Of a crop's side: how far from its middle the chosen voxel may lie.
 _MAX_ZOOM = 1.3
 _MAX_STRETCH = 1.2
+_KNOTS, _MAX_BEND = 5, 4.0  # Along each side of a crop, and the spread in pixels of each one's random shift.
 
 
 @dataclass(frozen=True)
@@ -36,26 +40,35 @@ class Cropper:
     oblique: bool = False
     """Strong augmentation may cut a block that has side views at any angle."""
     stretches: bool = True
-    """It may also lengthen a crop in one direction."""
+    """It may also lengthen a crop in one direction, and bend it."""
+    contacts: bool = False
+    """Borders between two mitochondria become a target of their own, and strong augmentation makes more of them."""
 
     def batch(self, blocks: Sequence[Block], size: int, rng: np.random.Generator) -> tuple[Tensor, Maps]:
         counts = np.array([block.counts for block in blocks], float)
-        images, targets = [], []
+        names, images, targets = list(blocks[0].targets[0]), [], []
+        contacts, donor = self.contacts and "boundary" in names, None
+        pressing = contacts and self.augmentation == "strong" and self.shape[0] == 1
         for number in range(size):
             # A batch with no mitochondrion gives the overlap losses nothing to work on.
             wanted = rng.random() < _ON_FOREGROUND or (number == 0 and size > 1)
             kind = int(wanted and counts[:, 1].any())
             weights = counts[:, kind] + (0 if counts[:, kind].any() else 1)
             image, target = self._crop(blocks[rng.choice(len(blocks), p=weights / weights.sum())], kind, rng)
+            if donor and rng.random() < _PRESSED:
+                image, target = pressed_together((image, target), donor, names, rng)
+            elif kind and pressing:
+                donor = image, target
             images.append(image)
             targets.append(target)
-        maps = dict(zip(blocks[0].targets[0], torch.stack(targets, dim=1), strict=True))
+        maps = dict(zip(names, torch.stack(targets, dim=1), strict=True))
         # Interpolation mixed in the zeros of voxels that are not valid; dividing takes them out again.
         weight = maps.pop("valid")
         divisor = weight.clamp(min=1e-3)
-        return torch.stack(images), {name: (m / divisor).clamp_(0, 1) for name, m in maps.items()} | {
-            "valid": weight / 255
-        }
+        maps = {name: (m / divisor).clamp_(0, 1) for name, m in maps.items()} | {"valid": weight / 255}
+        if contacts:
+            maps["contact"] = contact_band(maps["boundary"], maps["probability"])
+        return torch.stack(images), maps
 
     def _crop(self, block: Block, kind: int, rng: np.random.Generator) -> tuple[Tensor, Tensor]:
         centres = block.centres[kind]
@@ -82,9 +95,11 @@ class Cropper:
             theta = torch.tensor(matrix * side / reach[:, None], dtype=torch.float32).flip(0)
             line = (torch.arange(side) * 2 + 1) / side - 1
             grid = (line[:, None, None] * theta[:, 0] + line[None, :, None] * theta[:, 1])[None]
-            image = functional.grid_sample(image[None], grid, align_corners=False)[0]
-            target = functional.grid_sample(target.flatten(0, 1)[None], grid, align_corners=False)
-            target = target.reshape(-1, depth, side, side)
+            if self.stretches:
+                knots = rng.normal(0, 2 * _MAX_BEND * rng.random() / reach.mean(), (1, 2, _KNOTS, _KNOTS))
+                grid += functional.interpolate(_tensor(knots), side, mode="bicubic", align_corners=True).movedim(1, -1)
+            sampled = partial(functional.grid_sample, grid=grid, padding_mode="reflection", align_corners=False)
+            image, target = sampled(image[None])[0], sampled(target.flatten(0, 1)[None]).reshape(-1, depth, side, side)
         if self.augmentation == "none":
             return image, target
         flips = [axis for axis in (-3, -2, -1) if rng.random() < 0.5]

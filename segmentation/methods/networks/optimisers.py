@@ -27,6 +27,8 @@ class Muon(torch.optim.Optimizer):
     @torch.no_grad()
     def step(self, closure: Any = None) -> None:  # type: ignore[override]
         (group,) = self.param_groups
+        rate = torch.as_tensor(group["lr"], device=group["params"][0].device)
+        kept = 1 - rate * group["weight_decay"]
         alike: dict[torch.Size, list[Tensor]] = {}
         for kernel in group["params"]:
             if kernel.grad is not None:
@@ -43,8 +45,8 @@ class Muon(torch.optim.Optimizer):
             updates = _orthogonalised(torch.stack(rows), self._dtype)
             size = 0.2 * math.sqrt(max(updates.shape[1:]))
             for kernel, update in zip(kernels, updates, strict=True):
-                kernel.mul_(1 - group["lr"] * group["weight_decay"])
-                kernel.add_(update.reshape(kernel.movedim(1, -1).shape).movedim(-1, 1), alpha=-group["lr"] * size)
+                kernel.mul_(kept)
+                kernel.addcmul_(update.reshape(kernel.movedim(1, -1).shape).movedim(-1, 1), rate, value=-size)
 
 
 def _orthogonalised(matrices: Tensor, dtype: torch.dtype) -> Tensor:

@@ -15,7 +15,7 @@ from segmentation.examples import WorkingExample
 from segmentation.grid import Triple, triple
 from segmentation.methods.cautions import LEAST_STEPS
 from segmentation.methods.interface import Fitted, TrainingRun
-from segmentation.methods.networks import devices
+from segmentation.methods.networks import devices, replay
 from segmentation.methods.networks.base import Build, Maps, Network, restore, ticking
 from segmentation.methods.networks.checkpoints import load_checkpoint, save_checkpoint
 from segmentation.methods.networks.crops import Cropper
@@ -90,6 +90,8 @@ class Trainer:
         self._kept = copy.deepcopy(network) if options["averaging"] else network
         pairs = zip(self._kept.state_dict().values(), network.state_dict().values(), strict=True)
         self._averaged = [pair for pair in pairs if options["averaging"] and pair[0].is_floating_point()]
+        self._replay: replay.Replay | None = None
+        self._plain_steps = 0
         self._reduced = devices.reduced_type(device) if options["mixed_precision"] else None
         self._optimisers = make_optimisers(network, device, self._reduced)
         self._scaler = self._new_scaler()
@@ -200,23 +202,39 @@ class Trainer:
         network = self._network
         varied, thick = options["augmentation"], has_thick_sections(network.spacing)
         while True:
-            cropper = Cropper(state.crop, network.context, varied, thick, network.oblique, network.stretches)
+            cropper = Cropper(
+                state.crop, network.context, varied, thick, network.oblique, network.stretches, self._run.parts_touching
+            )
             images, targets = self._feed.batch(state.step, cropper, blocks, state.batch)
+            recording = self._plain_steps == replay.AFTER_STEPS and self._can_replay()
             try:
+                if recording:
+                    self._plain_steps += 1
+                    self._replay = replay.Replay(self.learn, self._optimisers, images, targets, self._device)
+                if self._replay:
+                    return self._replay(images, targets)
                 # A GPU's backward pass runs in a thread of its own, from which a job must not be reported on.
                 with ticking(network, self._tick, backward=self._device.type == "cpu"):
-                    return self.learn(images, targets)
+                    loss = self.learn(images, targets)
+                self._plain_steps += 1
+                return loss
             except RuntimeError as error:
                 if not devices.out_of_memory(error):
                     raise
             # Only out here has the failed pass let go of its tensors.
             network.zero_grad()
+            self._replay = None
             self._scaler = self._new_scaler()  # It refuses to begin a step in the middle of another.
             if not state.step:
                 for optimiser in self._optimisers:
                     optimiser.state.clear()  # It may be half made.
             devices.release_memory(self._device)
-            self._shrink()
+            if not recording:  # Plain steps have fitted.
+                self._shrink()
+
+    def _can_replay(self) -> bool:
+        # Whether a step in float16 counts depends on its values, and a recording cannot choose.
+        return self._network.repetitive and self._reduced != torch.float16 and replay.has_room(self._device)
 
     def _new_scaler(self) -> torch.amp.GradScaler:
         return torch.amp.GradScaler(self._device.type, enabled=self._reduced == torch.float16)
@@ -252,8 +270,9 @@ class Trainer:
     @torch.no_grad()
     def _average(self) -> None:
         share = min(1 / (_AVERAGED_PART * self._state.step), 1.0)
-        for mean, latest in self._averaged:
-            mean.lerp_(latest, share)
+        if self._averaged:
+            means, latest = zip(*self._averaged, strict=True)
+            torch._foreach_lerp_(means, latest, share)
 
     def _shrink(self) -> None:
         state, multiple = self._state, self._network.multiple

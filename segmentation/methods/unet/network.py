@@ -14,6 +14,7 @@ from segmentation.spacing import Spacing
 
 class UNet(Network):
     oblique = True
+    repetitive = True
 
     def __init__(self, options: Values, spacing: Spacing) -> None:
         super().__init__(options, spacing)

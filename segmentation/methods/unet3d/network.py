@@ -15,6 +15,7 @@ from segmentation.spacing import Spacing
 
 class UNet3D(Network):
     volumetric = True
+    repetitive = True
 
     def __init__(self, options: Values, spacing: Spacing) -> None:
         super().__init__(options, spacing)

@@ -139,6 +139,7 @@ def test_a_round_profile_is_still_round_when_hednet_is_taught_that_it_is(monkeyp
         return torch.tensor(1.0)
 
     monkeypatch.setattr(Trainer, "learn", learn)
+    monkeypatch.setattr("segmentation.methods.networks.crops._PRESSED", 0)  # A pair would pass for one oval.
     example = Example(
         255 - 200 * labels - np.random.default_rng(0).integers(0, 40, labels.shape, np.uint8),
         labels,
