@@ -12,7 +12,8 @@ import click
 import numpy as np
 from scipy import ndimage
 
-from benchmarks.datasets import NAMES, load
+from benchmarks.datasets import NAMES, Stack, load
+from benchmarks.tissues import segment
 from mitoweb.cli._models import set_option
 from segmentation import curves
 from segmentation.grid import Box
@@ -44,10 +45,14 @@ _STEPS: dict[str, dict[str, object]] = {
 @click.option("--seed", default=0)
 @set_option
 @click.option("--tuning", is_flag=True, help="Score on a part of the training stack, for choosing settings.")
-@click.option("--steps/--no-steps", default=True, help="Also score the pipeline with steps left out.")
-def main(data: str, preset: str, seed: int, settings: dict[str, str], tuning: bool, steps: bool) -> None:
+@click.option(
+    "--every", default=1, help="Keep one test slice in this many. 10 makes EPFL's 50 nm apart, like the paper's."
+)
+def main(data: str, preset: str, seed: int, settings: dict[str, str], tuning: bool, every: int) -> None:
     later = {each.name: settings.pop(each.name) for each in METHOD.prediction_options if each.name in settings}
     training, test = load(data, tuning=tuning)
+    z, y, x = test.voxel_size
+    test = Stack(test.image[::every], test.labels[::every], (z and z * every, y, x))
     print(f"contour ({preset}) on {data}{', tuning split' * tuning}, options {settings | later}")
     began, cpu = time.perf_counter(), time.process_time()
     model = train("contour", [training.example], preset=preset, seed=seed, options=settings)
@@ -76,11 +81,14 @@ def main(data: str, preset: str, seed: int, settings: dict[str, str], tuning: bo
 
         factors = working_factors(test.voxel_size, model.voxel_size, len(test.image))[0]
         image = working_image(Intensity(Tissue(test.image), factors[2]), factors, test.voxel_size)
-        print(f"{'':22}precision  recall  Jaccard on the detected")
-        for title, options in list(_STEPS.items())[0 if steps else -1 :]:
+        print(f"{'':22}precision  recall  Jaccard on the detected, and of the whole stack")
+        for title, options in _STEPS.items():
             pipeline = implementation.pipeline(model, model.prediction_options | options, image)
             sections = pipeline.sections(Box.of_shape(image.shape), silent)
-            print("{:22}{:9.3f}{:8.3f}{:9.3f}".format(title, *detection_scores(sections, test.labels, factors)))
+            varied = replace(model, prediction_options=model.prediction_options | options)
+            whole = evaluate(segment(varied, test), test.labels).voxel.jaccard
+            found_here = detection_scores(sections, test.labels, factors)
+            print("{:22}{:9.3f}{:8.3f}{:9.3f}{:24.3f}".format(title, *found_here, whole))
 
 
 def detection_scores(

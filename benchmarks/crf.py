@@ -34,6 +34,16 @@ _TABLE = (
     ("kernelised", "2-class", 0.717),
 )
 
+# The presets' regularisation suits context cues, and is far too strong for the rest. These were chosen on a part of
+# EPFL's training stack.
+_TUNED = {
+    ("standard", "3-class"): 0.05,
+    ("standard", "2-class"): 0.005,
+    ("kernelised", "3-class"): 0.05,
+    ("kernelised", "2-class"): 0.0005,
+}
+_TUNED_WEIGHT = 1.6
+
 
 @click.command(help=__doc__)
 @click.argument("data", type=click.Choice(NAMES))
@@ -46,13 +56,15 @@ def main(data: str, preset: str, table: bool, seed: int, settings: dict[str, str
     training, test = load(data, tuning=tuning)
     click.echo(f"crf ({preset}) on {data}{', tuning split' * tuning}, options {settings}")
 
-    def trained(**options: str) -> Model:
+    def trained(**options: object) -> Model:
         return train("crf", [training.example], preset=preset, seed=seed, options=settings | options)
 
     if table:
         with _shared_stages():
             for features, classifier, published in _TABLE:
-                model = trained(features=features, classifier=classifier)
+                tuned = _TUNED.get((features, classifier))
+                own = {"regularisation": tuned, "foreground_weight": _TUNED_WEIGHT} if tuned else {}
+                model = trained(features=features, classifier=classifier, **own)
                 beside = f" (published {published})" * (data == "epfl" and not tuning)
                 click.echo(f"{features} + {classifier}{beside}")
                 # As in the paper, the supervoxels' labels are scored as they are.

@@ -20,6 +20,7 @@ from segmentation.grid import Readable
 from segmentation.instances import find_instances
 from segmentation.io import scratch_array
 from segmentation.methods.model import Model
+from segmentation.methods.networks import devices
 from segmentation.methods.registry import METHODS
 from segmentation.metrics import evaluate
 from segmentation.prediction import predict
@@ -27,12 +28,13 @@ from segmentation.training import train
 
 _UNCUT = {"separate": False, "link_sections": False}
 _INSTANCE_STEPS: dict[str, Mapping[str, object]] = {
-    "plain components": _UNCUT | {"min_diameter_nm": 0, "min_peak": 0},
+    "at the threshold": _UNCUT | {"min_diameter_nm": 0, "min_peak": 0},
     "specks dropped": _UNCUT | {"min_peak": 0},
     "and doubtful objects": _UNCUT,
     "and separated": {"link_sections": False},
     "and linked (default)": {},
 }
+_SPECK_VOXELS = 500
 _REFERENCE_TRAINING_SECONDS = 3  # Its prediction takes as long whatever it has learned.
 
 
@@ -44,6 +46,7 @@ _REFERENCE_TRAINING_SECONDS = 3  # Its prediction takes as long whatever it has 
 @click.option("--preset", default="fast")
 @click.option("--seed", default=0)
 @set_option
+@click.option("--predict", "predicting", multiple=True, metavar="NAME=VALUE", help="A prediction option. May repeat.")
 @click.option("--tuning", is_flag=True, help="Score on a part of the training stack, for choosing settings.")
 @click.option("--model", "model_path", type=click.Path(path_type=Path), help="Use this model; if absent, save it here.")
 @click.option("--float32", is_flag=True, help="Train and predict as on a CPU with no 16-bit arithmetic.")
@@ -61,6 +64,7 @@ def main(
     preset: str,
     seed: int,
     settings: dict[str, str],
+    predicting: tuple[str, ...],
     tuning: bool,
     model_path: Path | None,
     float32: bool,
@@ -70,7 +74,7 @@ def main(
     if tuning and reference:
         raise click.UsageError("The reference predicts the test stack, so it cannot be timed with --tuning.")
     training, test = load(data, tuning=tuning)
-    precision = {"mixed_precision": not float32}
+    precision: dict[str, object] = {"mixed_precision": not float32}
     if model_path and model_path.exists():
         model = Model.load(model_path)
     else:
@@ -81,32 +85,38 @@ def main(
         if model_path:
             model.save(model_path)
     print(f"{model.method} ({model.preset}) on {data}{', tuning split' * tuning}, {torch.get_num_threads()} threads")
+    print("precision:", "float32" if float32 else devices.reduced_type(devices.choose_device()) or "float32")
     print(
         "training:", ", ".join(f"{name} {model.summary[name]}" for name in ("seconds", "steps", "validation_jaccard"))
     )
     print("instances:", model.instance_options)
 
     with tempfile.TemporaryDirectory() as folder:
-        runs = [_timed(model, test, Path(folder) / str(number), precision) for number in range(repeats)]
-        print(f"{'':22}{'Jaccard':>9}{'slice PQ':>10}{'3D PQ':>8}{'3D AJI':>8}  matched, false, missed")
+        chosen = precision | dict(each.split("=", 1) for each in predicting)
+        runs = [_timed(model, test, Path(folder) / str(number), chosen) for number in range(repeats)]
+        print(f"{'':22}{'Jaccard':>9}{'slice PQ':>10}{'3D PQ':>8}{'3D AJI':>8}{'3D PQ':>8}  matched, false, missed")
+        print(f"{'':57}without objects under {_SPECK_VOXELS} voxels")
         for title, step in _INSTANCE_STEPS.items():
             labels = np.zeros(test.image.shape, np.uint32)
             find_instances(model, runs[0][0], labels, voxel_size=test.voxel_size, options=step)
             scores = evaluate(labels, test.labels)
-            solid = scores.instances_3d
+            solid, large = scores.instances_3d, evaluate(labels, test.labels, min_voxels=_SPECK_VOXELS).instances_3d
             print(
                 f"{title:22}{scores.voxel.jaccard:9.3f}{scores.instances_2d.pq:10.3f}{solid.pq:8.3f}{solid.aji:8.3f}"
-                f"  {solid.tp}, {solid.fp}, {solid.fn}"
+                f"{large.pq:8.3f}  {large.tp}, {large.fp}, {large.fn}"
             )
     to_maps, to_ids = statistics.median(run[1] for run in runs), statistics.median(run[2] for run in runs)
     print(f"prediction: {to_maps:.2f} s to maps, {to_ids:.2f} s to ids ({test.image.size / to_ids / 1e6:.2f} Mvoxel/s)")
     if reference:
         seconds = _reference_seconds(reference, data, repeats)
-        print(f"reference U-Net: {seconds:.2f} s; {seconds / to_maps:.2f}x to maps, {seconds / to_ids:.2f}x to ids")
+        print(
+            f"reference U-Net, in float32: {seconds:.2f} s; "
+            f"{seconds / to_maps:.2f}x to maps, {seconds / to_ids:.2f}x to ids"
+        )
 
 
 def _timed(
-    model: Model, stack: Stack, folder: Path, options: dict[str, bool]
+    model: Model, stack: Stack, folder: Path, options: Mapping[str, object]
 ) -> tuple[dict[str, Readable], float, float]:
     """The path that `mitoweb predict` takes, between reading the image and writing the result."""
     began = time.perf_counter()

@@ -70,12 +70,16 @@ def main(
         print(f"| {row} |", *(f"{value:.3f} |" for value in (*values, np.mean(values))))
 
 
-def segment(model: Model, stack: Stack) -> np.ndarray:
-    """Instance ids, with every setting at its default."""
+def maps_of(model: Model, stack: Stack) -> dict[str, np.ndarray]:
     maps = {name: np.zeros(stack.image.shape, np.uint8) for name in model.maps}
     predict(model, stack.image, maps, voxel_size=stack.voxel_size)
+    return maps
+
+
+def segment(model: Model, stack: Stack) -> np.ndarray:
+    """Instance ids, with every setting at its default."""
     ids = np.zeros(stack.image.shape, np.uint32)
-    find_instances(model, maps, ids, voxel_size=stack.voxel_size)
+    find_instances(model, maps_of(model, stack), ids, voxel_size=stack.voxel_size)
     return ids
 
 

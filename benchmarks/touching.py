@@ -14,14 +14,16 @@ import click
 import numpy as np
 
 from benchmarks.datasets import NAMES, Stack, load
+from benchmarks.tissues import maps_of
 from segmentation.grid import Box, triple
 from segmentation.instances import find_instances
 from segmentation.instances.label_passes import each_object
 from segmentation.methods.model import Model
 from segmentation.metrics import evaluate
-from segmentation.prediction import predict
+from segmentation.metrics._scores import InstanceScores
 
 _DEPTHS_NM = (0, 20, 40)
+_STEPS: dict[str, dict[str, object]] = {"components": {"separate": False}, "at borders": {"neck": 0}, "and necks": {}}
 _SURROUNDINGS_NM = 300
 _LEAST_WIDTH_NM = 200
 
@@ -32,12 +34,12 @@ _LEAST_WIDTH_NM = 200
 @click.option("--tuning", is_flag=True, help="Use the part of the training stack that a --tuning model has not seen.")
 def main(model_path: Path, data: str, tuning: bool) -> None:
     model, (_, stack) = Model.load(model_path), load(data, tuning=tuning)
-    print("Pairs of which both are matched")
-    print(f"{'cut away from each':20}{'pairs':>6}{'components':>12}{'separated':>11}")
+    print(f"{'':42}{''.join(f'{title:>12}' for title in _STEPS)}")
     for depth in _DEPTHS_NM:
-        found = np.array([matched(model, pair) for pair in pairs(stack, depth)])
-        plain, separated = found.sum(axis=0)
-        print(f"{f'{depth} nm':20}{len(found):6}{plain:12}{separated:11}")
+        found = np.array([[each.tp == 2 for each in scores(model, pair)] for pair in pairs(stack, depth)])
+        title = f"both matched of {len(found)} pairs, {depth} nm cut away"
+        print(f"{title:42}{''.join(f'{count:12}' for count in found.sum(axis=0))}")
+    print(f"{'split in the whole stack':42}{''.join(f'{each.splits:12}' for each in scores(model, stack))}")
 
 
 def pairs(stack: Stack, depth_nm: float) -> Iterator[Stack]:
@@ -60,15 +62,13 @@ def pairs(stack: Stack, depth_nm: float) -> Iterator[Stack]:
             )
 
 
-def matched(model: Model, pair: Stack) -> list[bool]:
-    """Whether both are found: without the separating step, and with it."""
-    maps = {name: np.zeros(pair.image.shape, np.uint8) for name in model.maps}
-    predict(model, pair.image, maps, voxel_size=pair.voxel_size)
-    results = []
-    for separate in (False, True):
-        labels = np.zeros(pair.image.shape, np.uint32)
-        find_instances(model, maps, labels, voxel_size=pair.voxel_size, options={"separate": separate})
-        results.append(evaluate(labels, pair.labels).instances_3d.tp == 2)
+def scores(model: Model, stack: Stack) -> list[InstanceScores]:
+    """For each of `_STEPS`."""
+    maps, results = maps_of(model, stack), []
+    for options in _STEPS.values():
+        labels = np.zeros(stack.image.shape, np.uint32)
+        find_instances(model, maps, labels, voxel_size=stack.voxel_size, options=options)
+        results.append(evaluate(labels, stack.labels).instances_3d)
     return results
 
 
