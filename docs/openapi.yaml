@@ -6460,6 +6460,35 @@ paths:
               schema:
                 $ref: '#/components/schemas/Job'
           description: ''
+  /api/v1/volumes/{id}/exports/:
+    post:
+      operationId: volumes_exports_create
+      description: Write the image to a file, with its voxel size. The job's result
+        has the `download`.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - volumes
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/ImageExportRequest'
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+          description: ''
   /api/v1/volumes/{id}/hints/:
     get:
       operationId: volumes_hints_retrieve
@@ -6879,6 +6908,12 @@ paths:
           type: string
           format: uuid
         required: true
+      - in: query
+        name: z
+        schema:
+          type: integer
+          minimum: 0
+        description: Give `unpadded` for this slice, not for all.
       tags:
       - volumes
       security:
@@ -8295,6 +8330,12 @@ components:
           default: false
           description: Give a blank slice to each section that the import knew to
             be missing.
+        replace:
+          type: boolean
+          nullable: true
+          description: Whether it takes the source's place in studies and rounds.
+            If not, it is left out of them itself. By default a copy of the whole
+            does, and a crop does not.
     Difference:
       type: object
       properties:
@@ -9284,6 +9325,23 @@ components:
             type: integer
       required:
       - ids
+    ImageExportRequest:
+      type: object
+      properties:
+        format:
+          enum:
+          - imagej-tiff
+          - ome-tiff
+          - ome-zarr
+          - hdf5
+          type: string
+          description: |-
+            * `imagej-tiff` - imagej-tiff
+            * `ome-tiff` - ome-tiff
+            * `ome-zarr` - ome-zarr
+            * `hdf5` - hdf5
+          x-spec-enum-id: 28003288b220255f
+          default: ome-tiff
     ImageSettingsRequest:
       type: object
       properties:
@@ -11269,7 +11327,7 @@ components:
           type: string
           x-spec-enum-id: 4abeb004a8961c16
           description: |-
-            By default the whole `volume`, or the `box` if one is given. `regions` are the layer's complete ones, and `before` is what its latest measurement used.
+            By default the whole `volume`, or the `box` if one is given. `regions` are the layer's complete ones, and `before` is what its latest measurement used. One in a box is  passed over, by that and by comparisons.
 
             * `volume` - volume
             * `regions` - regions
@@ -11294,7 +11352,7 @@ components:
           type: string
           x-spec-enum-id: 4abeb004a8961c16
           description: |-
-            By default the whole `volume`, or the `box` if one is given. `regions` are the layer's complete ones, and `before` is what its latest measurement used.
+            By default the whole `volume`, or the `box` if one is given. `regions` are the layer's complete ones, and `before` is what its latest measurement used. One in a box is  passed over, by that and by comparisons.
 
             * `volume` - volume
             * `regions` - regions
@@ -13919,6 +13977,11 @@ components:
           items:
             $ref: '#/components/schemas/RelatedVolume'
           description: What was derived from it, oldest first.
+        unpadded:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          nullable: true
+          description: 'Of an aligned copy: a box with none of its padding.'
       required:
       - bad_slices
       - checked
@@ -13930,6 +13993,7 @@ components:
       - jitter_px
       - misaligned
       - steps
+      - unpadded
       - warnings
     SeenVerdictRequest:
       type: object
@@ -15266,6 +15330,10 @@ components:
             type: string
           readOnly: true
           description: What is wrong with its sections. See `sections/`.
+        mendable:
+          type: boolean
+          readOnly: true
+          description: Whether `derive` would mend any of that.
         tile_dtype:
           enum:
           - uint8
@@ -15309,6 +15377,7 @@ components:
       - histogram
       - id
       - levels
+      - mendable
       - name
       - project
       - shape
@@ -15436,11 +15505,16 @@ components:
             type: string
           readOnly: true
           description: What is wrong with its sections. See `sections/`.
+        mendable:
+          type: boolean
+          readOnly: true
+          description: Whether `derive` would mend any of that.
       required:
       - created_at
       - dtype
       - factors
       - id
+      - mendable
       - name
       - project
       - shape

@@ -15,7 +15,7 @@ from annotations.labels.models import Layer
 from annotations.labels.serializers import BoxSerializer
 from annotations.measurements import services
 from annotations.measurements.caveats import MeasurementCaveats, measurement_caveats, origin_columns
-from annotations.measurements.extents import AS_BEFORE
+from annotations.measurements.extents import AS_BEFORE, Extent
 from annotations.measurements.models import Measurement, Within
 from annotations.measurements.table import Table
 from annotations.predictions.filters import ResultFilterSerializer, filtered
@@ -81,7 +81,8 @@ class NewMeasurementSerializer(serializers.Serializer[None]):
         [*Within.values, AS_BEFORE],
         required=False,
         help_text="By default the whole `volume`, or the `box` if one is given. `regions` are the layer's complete "
-        "ones, and `before` is what its latest measurement used.",
+        "ones, and `before` is what its latest measurement used. One in a box is "
+        " passed over, by that and by comparisons.",
     )
     box = BoxSerializer(required=False)
 
@@ -199,5 +200,5 @@ class MeasuredInstancesCsvView(_OneMeasurement):
         origin: dict[str, Any] = {"volume": layer.volume.name, "layer": layer.name, "revision": self.target.revision}
         origin |= origin_columns(self.target, measurement_caveats([self.target])[self.target.pk])
         origin["path"] = layer.volume.file_path
-        name = f"{layer.volume.name} {layer.name} measurements"
+        name = f"{Extent.of(self.target).title} {layer.volume.name} {layer.name} measurements".lstrip()
         return csv_response(name, [*table.columns, *origin], (origin | row for row in table))

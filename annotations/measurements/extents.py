@@ -13,7 +13,7 @@ from segmentation.grid import Box
 from segmentation.morphometry import check_within
 
 AS_BEFORE = "before"
-"""In place of a `Within`: that of the layer's latest measurement, or else the whole volume."""
+"""In place of a `Within`: that of the layer's latest measurement that was not in a box, or else the whole volume."""
 
 
 class Extent(NamedTuple):
@@ -23,6 +23,14 @@ class Extent(NamedTuple):
     @classmethod
     def of(cls, measurement: Measurement) -> "Extent":
         return cls(measurement.within, boxes_from_json(measurement.boxes))
+
+    @property
+    def title(self) -> str:
+        """Such as "box X 0-99 Y 0-49 Z 2-5", for the name of a file or report. Empty for the whole volume."""
+        if self.within != Within.BOX:
+            return "complete regions" if self.boxes else ""
+        spans = zip("ZYX", self.boxes[0].start, self.boxes[0].stop, strict=True)
+        return " ".join(["box", *reversed([f"{axis} {start}-{stop - 1}" for axis, start, stop in spans])])
 
     @property
     def notes(self) -> list[str]:
@@ -42,7 +50,9 @@ def extents_of(layers: Sequence[Layer], within: str, box: Box | None) -> dict[UU
         raise InputError("Give a box when measuring within one, and not otherwise.")
     asked = dict.fromkeys((layer.pk for layer in layers), Extent(within, (box,) if box else ()))
     if within == AS_BEFORE:
-        earlier = Measurement.objects.filter(layer__in=layers).order_by("created_at").only("layer", "within", "boxes")
+        earlier = (
+            Measurement.standing().filter(layer__in=layers).order_by("created_at").only("layer", "within", "boxes")
+        )
         asked = dict.fromkeys(asked, Extent()) | {each.layer_id: Extent.of(each) for each in earlier}
     return {layer.pk: _settled(layer, asked[layer.pk]) for layer in layers}
 

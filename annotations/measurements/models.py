@@ -39,6 +39,11 @@ class Measurement(Resource):
     class Meta:
         app_label = "learning"
 
+    @classmethod
+    def standing(cls) -> "models.QuerySet[Measurement]":
+        """Those that can stand for their volume. One in a box is a look at a part, and never does."""
+        return cls.objects.exclude(within=Within.BOX)
+
     def stored_files(self) -> list[str]:
         return [self.file]
 

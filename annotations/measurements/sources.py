@@ -32,7 +32,7 @@ class VolumeSource:
     chosen: bool
     """Otherwise it is the layer that was measured last, which is all that release 0.1 knew."""
     measurement: Measurement | None
-    """The layer's latest."""
+    """The layer's latest, but for any in a box."""
     passed_over: list[Layer]
     """The volume's other layers that have been measured."""
 
@@ -56,8 +56,8 @@ def sources_of(volumes: QuerySet[Volume]) -> list[VolumeSource]:
     """In the order in which the volumes were imported."""
     choices = ChosenSource.objects.filter(volume__in=volumes)
     chosen = dict(converted(choices.values_list("volume", "layer")))
-    measurements = Measurement.objects.filter(layer__volume__in=volumes)
-    newer = Measurement.objects.filter(layer=OuterRef("layer"), created_at__gt=OuterRef("created_at"))
+    measurements = Measurement.standing().filter(layer__volume__in=volumes)
+    newer = Measurement.standing().filter(layer=OuterRef("layer"), created_at__gt=OuterRef("created_at"))
     newest = loaded(measurements.filter(~Exists(newer)).defer("created_at", "created_by").order_by("-created_at"))
     named = Layer.objects.filter(Q(pk__in=measurements.values("layer")) | Q(pk__in=choices.values("layer")))
     layers = {
@@ -82,7 +82,7 @@ def sources_of(volumes: QuerySet[Volume]) -> list[VolumeSource]:
 
 def source_layers(volumes: QuerySet[Volume]) -> dict[UUID, tuple[dict[str, Any] | None, bool]]:
     """Of `sources_of`, only the id and name of each volume's layer and whether it was chosen, which is much quicker."""
-    measured = Measurement.objects.filter(layer__volume__in=volumes).order_by("created_at")
+    measured = Measurement.standing().filter(layer__volume__in=volumes).order_by("created_at")
     found: dict[UUID, tuple[dict[str, Any] | None, bool]] = {
         volume: ({"id": pk, "name": name}, False)
         for volume, pk, name in measured.values_list("layer__volume", "layer", "layer__name")

@@ -5,6 +5,7 @@ import numpy as np
 from annotations.evaluations.caveats import caveats_of
 from annotations.evaluations.models import Evaluation, Scope
 from annotations.measurements.caveats import measurement_caveats
+from annotations.measurements.extents import Extent
 from annotations.measurements.models import Measurement
 from annotations.measurements.table import Table
 from annotations.reports import definitions, origins
@@ -81,7 +82,8 @@ def of_measurement(measurement: Measurement, *, whole_only: bool) -> str:
                 [title_of(column), median, f"{low}–{high}", number(values.mean()), deviation, f"{least}–{most}"]
             )
             plots.append(histogram(title_of(column), values))
-    summary = dict(sorted(measurement.summary.items()))
+    part = Extent.of(measurement).title
+    summary = {name: value for name, value in sorted(measurement.summary.items()) if not (part and "image_" in name)}
     facts = {"Mitochondria": number(summary.pop("count")), "Cut by the edge": number(summary.pop("count_at_edge"))}
     for name, value in summary.items():
         facts[title_of(name)] = f"{number(100 * value)}%" if name.endswith("fraction") else number(value)
@@ -103,4 +105,6 @@ def of_measurement(measurement: Measurement, *, whole_only: bool) -> str:
     caveats = measurement_caveats([measurement])[measurement.pk]
     warnings = [f"Out of date. {reason}" for reason in caveats.stale] + caveats.cautions
     warnings += layer.volume.stack_warnings + measurement.warnings
-    return render(f"Measurements of {layer.name} on {layer.volume.name}", warnings, sections)
+    return render(
+        f"Measurements of {layer.name} on {layer.volume.name}" + f" ({part})" * bool(part), warnings, sections
+    )

@@ -10,8 +10,9 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from annotations.labels.serializers import BoxSerializer
 from annotations.stacks import services
-from annotations.volumes.lineage import derivations_of, original_of
+from annotations.volumes.lineage import derivations_of, original_of, unpadded
 from annotations.volumes.models import Volume
 from annotations.volumes.serializers import CutSerializer
 from annotations.volumes.services import pyramid_of
@@ -20,6 +21,7 @@ from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
 from segmentation.alignment.derivation import TRANSFORM_COLUMNS
 from segmentation.csv_tables import csv_lines
+from segmentation.grid import Box
 from segmentation.io.display import picture
 
 _SIDE_VIEW_WIDTH = 512
@@ -33,6 +35,12 @@ class DeriveSerializer(CutSerializer):
     reopen = serializers.BooleanField(
         default=False, help_text="Give a blank slice to each section that the import knew to be missing."
     )
+    replace = serializers.BooleanField(
+        default=None,
+        allow_null=True,
+        help_text="Whether it takes the source's place in studies and rounds. If not, it is left out of them itself. "
+        "By default a copy of the whole does, and a crop does not.",
+    )
 
 
 class DeriveView(ScopedView[Volume]):
@@ -44,6 +52,21 @@ class DeriveView(ScopedView[Volume]):
         """Start the job that makes a cropped, aligned or binned copy, with its layers. Its result has the `volume`."""
         asked = services.Derive(volume=self.target.pk, **parsed(DeriveSerializer, request.data))
         return Response(JobSerializer(services.derive(self.target, self.user, asked)).data, status=202)
+
+
+class ImageExportSerializer(serializers.Serializer[None]):
+    format = serializers.ChoiceField(["imagej-tiff", "ome-tiff", "ome-zarr", "hdf5"], default="ome-tiff")
+
+
+class ImageExportView(ScopedView[Volume]):
+    scope = Volume
+    needs = {"POST": Action.VIEW}
+
+    @extend_schema(request=ImageExportSerializer, responses={202: JobSerializer})
+    def post(self, request: Request, **url: object) -> Response:
+        """Write the image to a file, with its voxel size. The job's result has the `download`."""
+        job = services.export_image(self.target, self.user, parsed(ImageExportSerializer, request.data)["format"])
+        return Response(JobSerializer(job).data, status=202)
 
 
 class RelatedVolumeSerializer(serializers.Serializer[Any]):
@@ -64,13 +87,18 @@ class SectionsSerializer(serializers.Serializer[Any]):
     steps = serializers.ListField(child=serializers.CharField(), help_text="How it was derived, such as `aligned`.")
     derived_from = RelatedVolumeSerializer(allow_null=True, help_text="If that is still in the project.")
     derived = RelatedVolumeSerializer(many=True, help_text="What was derived from it, oldest first.")
+    unpadded = BoxSerializer(allow_null=True, help_text="Of an aligned copy: a box with none of its padding.")
+
+
+class SectionsAskSerializer(serializers.Serializer[None]):
+    z = serializers.IntegerField(required=False, min_value=0, help_text="Give `unpadded` for this slice, not for all.")
 
 
 class SectionsView(ScopedView[Volume]):
     scope = Volume
     needs = {"GET": Action.VIEW}
 
-    @extend_schema(responses=SectionsSerializer)
+    @extend_schema(parameters=[SectionsAskSerializer], responses=SectionsSerializer)
     def get(self, request: Request, **url: object) -> Response:
         """What the check of its sections found, and the volumes that it is derived from or into."""
         volume, check = self.target, self.target.checked
@@ -80,7 +108,12 @@ class SectionsView(ScopedView[Volume]):
         family += [(each, []) for each in volumes.filter(fingerprint=original, original="")[:1]]
         steps = own[-1].steps if own else []
         sources = (each for each, theirs in family if own and theirs == own[:-1])
+        z = parsed(SectionsAskSerializer, request.query_params).get("z")
+        if z is not None and z >= volume.depth:
+            raise NotFound(f"The volume has no slice {z}.")
+        part = Box.of_shape(volume.shape) if z is None else Box((z, 0, 0), (z + 1, volume.height, volume.width))
         found = {
+            "unpadded": unpadded(volume, part),
             "checked": volume.depth == 1 or volume.stack_check is not None,
             "gaps": sorted({*check.closed_gaps, *check.breaks, *check.unmatched}),
             "closed_up": bool(check.closed_gaps),

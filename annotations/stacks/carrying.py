@@ -58,10 +58,10 @@ class Carrier:
         self._annotations = Annotations(self.derivation, self._layers, regions)
         self.makers += self._annotations.makers
 
-    def finish(self) -> None:
+    def finish(self, *, replacing: bool) -> None:
         """Inside ``run.finishing(makers)``."""
         if self._annotations:
-            self._annotations.finish()
+            self._annotations.finish(replacing=replacing)
         for pk, revision in Layer.objects.filter(pk__in=list(self._layers)).values_list("pk", "revision"):
             if revision != self._revisions[pk]:
                 layer = self._layers[pk]

@@ -1,23 +1,27 @@
-"""The job that derives a volume from another."""
+"""The jobs that derive a volume from another, and that export its image."""
 
 from functools import partial
 from typing import Any
 
+from annotations.labels.transfer.exports import ENDINGS, offer
 from annotations.rounds.models import LearningPlan
 from annotations.stacks.carrying import Carrier
-from annotations.stacks.services import Derive
+from annotations.stacks.services import Derive, ExportImage
 from annotations.volumes.checks import see_checked
 from annotations.volumes.copies import take_fingerprints, without_fingerprint
-from annotations.volumes.lineage import REPLACED, original_of, relatives_of
+from annotations.volumes.lineage import DUPLICATE, REPLACED, original_of, relatives_of
 from annotations.volumes.models import Volume
 from annotations.volumes.services import keep_volume, prepare_derived, pyramid_of
 from annotations.volumes.upload_reading import for_pages
+from mitoweb.downloads import file_name
 from mitoweb.jobs.running import Run, handler
 from segmentation.alignment.aligning import aligned
 from segmentation.alignment.derivation import Derivation
 from segmentation.errors import InputError
 from segmentation.factors import LEFT_OUT, exclusion
 from segmentation.grid import Box
+from segmentation.io import write_volume
+from segmentation.io.writers import geometry_cautions
 from segmentation.progress import part
 
 
@@ -55,9 +59,24 @@ def derive_volume(run: Run, asked: Derive) -> None:
     carrier = Carrier(run, source, volume, derivation)
     carrier.prepare(part(run.progress, 0.65, 1))
     with run.finishing([partial(keep_volume, run, volume), *carrier.makers]) as result:
-        carrier.finish()
-        _succeed(volume, Volume.objects.select_for_update().get(pk=source.pk))
+        source = Volume.objects.select_for_update().get(pk=source.pk)
+        replacing = asked.replaces(source)
+        carrier.finish(replacing=replacing)
+        (_succeed if replacing else _stand_aside)(volume, source)
         result["volume"] = str(volume.pk)
+
+
+@handler(ExportImage)
+def export_image(run: Run, asked: ExportImage) -> None:
+    volume = Volume.objects.get(pk=asked.volume)
+    path = run.folder / file_name(volume.name.replace(".", "-"), ENDINGS[asked.format])
+    size, geometry = volume.voxel_size, volume.geometry
+    write_volume(
+        path, pyramid_of(volume).levels[0], voxel_size=size, labels=False, imagej_only=asked.format == "imagej-tiff",
+        geometry=geometry, progress=run.progress,
+    )  # fmt: skip
+    with run.finishing() as result:
+        result |= offer(run, path, [*volume.stack_warnings, *geometry_cautions(path, geometry, size)])
 
 
 def _describe(volume: Volume, source: Volume, derivation: Derivation) -> None:
@@ -79,10 +98,16 @@ def _mark(derivation: Derivation, box: Box, tissue: bool) -> dict[str, Any] | No
     return {"start": list(moved.start), "stop": list(moved.stop), "tissue": tissue} if moved else None
 
 
+def _stand_aside(volume: Volume, source: Volume) -> None:
+    """The copy is left out, so that its tissue does not count twice."""
+    factors = source.factors | {LEFT_OUT: f"{DUPLICATE}{source.name}"[:100]}
+    Volume.everything.filter(pk=volume.pk).update(group=source.group, factors=factors)
+
+
 def _succeed(volume: Volume, source: Volume) -> None:
     """The copy takes its source's place in studies and rounds, and that of any other volume with some of its tissue."""
     factors, reason = dict(source.factors), f"{REPLACED}{volume.name}"[:100]
-    if factors.get(LEFT_OUT, "").startswith(REPLACED):
+    if factors.get(LEFT_OUT, "").startswith((REPLACED, DUPLICATE)):
         del factors[LEFT_OUT]
     Volume.everything.filter(pk=volume.pk).update(group=source.group, factors=factors)
     for plan in LearningPlan.objects.select_for_update().filter(project=source.project_id):

@@ -58,11 +58,11 @@ class Annotations:
             partial(make, some) for rows in (self._regions, self._comments) for some in groups(rows.values(), _AT_ONCE)
         ]
 
-    def finish(self) -> None:
+    def finish(self, *, replacing: bool) -> None:
         """The few rows that hang on those of the makers."""
         layers, regions = list(self._layers), self._regions
-        # A round waits for its regions, and the quick start leads to its squares: both go on in the copy.
-        for links in (Round.regions.through.objects, QuickStart.squares.through.objects):
+        # A round waits for its regions, and the quick start leads to its squares: both go on in a replacing copy.
+        for links in (Round.regions.through.objects, QuickStart.squares.through.objects) if replacing else ():
             for link, old_region in list(links.filter(region__layer__in=layers).values_list("pk", "region")):
                 if old_region in regions:
                     links.filter(pk=link).update(region=regions[old_region].pk)

@@ -1,8 +1,10 @@
-"""Starting the job that derives a volume from another."""
+"""Starting the jobs that derive a volume from another, and that export its image."""
 
 import uuid
 from collections.abc import Sequence
 
+from annotations.labels.transfer.exports import clear_expired
+from annotations.volumes.lineage import DUPLICATE
 from annotations.volumes.models import Volume
 from mitoweb.accounts.models import User
 from mitoweb.jobs.models import Job, Queue
@@ -10,6 +12,7 @@ from mitoweb.jobs.payloads import Payload
 from mitoweb.jobs.services import submit
 from segmentation.alignment.derivation import Derivation
 from segmentation.errors import InputError
+from segmentation.factors import LEFT_OUT
 
 
 class Derive(Payload, frozen=True, kw_only=True):
@@ -19,6 +22,7 @@ class Derive(Payload, frozen=True, kw_only=True):
     align: bool = False
     rotate: bool = False
     reopen: bool = False
+    replace: bool | None = None
     crop: Sequence[Sequence[int | None]] | None = None
     bin: Sequence[int] | None = None
 
@@ -26,6 +30,25 @@ class Derive(Payload, frozen=True, kw_only=True):
         """All but the alignment, which takes a job to find."""
         cut = Derivation.of(source.name, source.shape, self.crop, self.bin)
         return cut.heeding(source.checked, reopening=self.reopen)
+
+    def replaces(self, source: Volume) -> bool:
+        """By default only a copy of the whole does, and not even that of a crop which itself replaced nothing."""
+        if self.replace is not None:
+            return self.replace
+        whole = self.derivation(source).crop.shape == source.shape
+        return whole and not source.factors.get(LEFT_OUT, "").startswith(DUPLICATE)
+
+
+class ExportImage(Payload, frozen=True, kw_only=True):
+    KIND = "export-image"
+    volume: uuid.UUID
+    format: str
+
+
+def export_image(volume: Volume, user: User, file_format: str) -> Job:
+    clear_expired()
+    asked = ExportImage(volume=volume.pk, format=file_format)
+    return submit(volume.project, user, asked, title=f"Export {volume.name}", queue=Queue.CPU)
 
 
 def derive(source: Volume, user: User, asked: Derive) -> Job:

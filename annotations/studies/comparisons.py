@@ -9,7 +9,7 @@ from annotations.measurements.caveats import MeasurementCaveats, measurement_cav
 from annotations.measurements.models import Measurement
 from annotations.measurements.sources import VolumeSource, sources_of
 from annotations.measurements.table import Table, dimensions_of, values_of
-from annotations.volumes.lineage import successors
+from annotations.volumes.lineage import relatives_of, successors
 from mitoweb.projects.models import Project
 from segmentation.errors import InputError
 from segmentation.factors import exclusion
@@ -130,6 +130,13 @@ def _cautions(sources: list[VolumeSource], unchecked: list[bool], left_out: int)
     found = []
     if left_out:
         found.append(f"The test lacks {left_out:,} of the volumes that are in a group. Each one's row says why.")
+    counted = {each.volume.pk for each in sources if each.measurement}
+    relatives = relatives_of(counted).values()
+    if twice := sum(any(each.volume.pk in counted and each.overlaps for each in own) for own in relatives):
+        found.append(
+            f"{twice:,} of the volumes show the same tissue as another, which so counts twice. Leave out either the "
+            "copy or its source, in the table of volumes."
+        )
     if any(unchecked):
         found.append(
             f"In {sum(unchecked):,} of the {len(unchecked):,} compared volumes, a model drew objects that nobody is "

@@ -15,11 +15,30 @@ from segmentation.grid import Box
 
 REPLACED = "Replaced by "
 """How the factor `LEFT_OUT` begins for a volume whose place a copy has taken."""
+DUPLICATE = "Duplicates "
+"""And for a copy that has not taken its source's place. Both kinds are passed over alike."""
 _AT_ONCE = 400
 
 
 def derivations_of(volume: Volume) -> list[Derivation]:
     return list(map(Derivation.from_json, volume.lineage))
+
+
+def unpadded(volume: Volume, part: Box) -> Box | None:
+    """A box that aligning left free of padding in all the slices of a ``part``. None if it was not aligned."""
+    steps = derivations_of(volume)
+    if not any(step.poses for step in steps):
+        return None
+    boxes = [part]
+    for step in reversed(steps):
+        boxes = [before for box in boxes for before in step.boxes_before(box)]
+    if not boxes:
+        return None
+    first, stop = min(box.start[0] for box in boxes), max(box.stop[0] for box in boxes)
+    found: Box | None = Box((first, 0, 0), (stop, *steps[0].source_shape[1:]))
+    for step in steps:
+        found = found and step.box_inside(found, with_padding=False)
+    return found
 
 
 def original_of(volume: Volume) -> str:
@@ -58,7 +77,7 @@ def relatives_of(volumes: Iterable[UUID]) -> defaultdict[UUID, list["Relative"]]
 
 
 def successors(projects: Iterable[UUID] | QuerySet[Project]) -> dict[UUID, list["Relative"]]:
-    """For each replaced volume of these projects, those that stand for some of its tissue.
+    """For each replaced or duplicate volume of these projects, those that stand for some of its tissue.
 
     It is no longer replaced once its factor is cleared, or its copies are deleted.
     """
@@ -66,7 +85,7 @@ def successors(projects: Iterable[UUID] | QuerySet[Project]) -> dict[UUID, list[
     if not volumes.filter(original__gt="").exists():
         return {}
     factors = dict(volumes.values_list("pk", "factors"))
-    replaced = {pk for pk, own in factors.items() if own.get(LEFT_OUT, "").startswith(REPLACED)}
+    replaced = {pk for pk, own in factors.items() if own.get(LEFT_OUT, "").startswith((REPLACED, DUPLICATE))}
     current = factors.keys() - replaced
     found = {
         pk: [each for each in relatives if each.volume.pk in current and each.overlaps]

@@ -47,6 +47,7 @@ class VolumeSummarySerializer(serializers.ModelSerializer[Volume]):
     stack_warnings = serializers.ListField(
         child=serializers.CharField(), read_only=True, help_text="What is wrong with its sections. See `sections/`."
     )
+    mendable = serializers.SerializerMethodField(help_text="Whether `derive` would mend any of that.")
 
     class Meta:
         model = Volume
@@ -65,8 +66,12 @@ class VolumeSummarySerializer(serializers.ModelSerializer[Volume]):
             "source_path",
             "factors",
             "stack_warnings",
+            "mendable",
         ]
         read_only_fields = ["project", "dtype", "synthetic", "source", "source_path"]
+
+    def get_mendable(self, volume: Volume) -> bool:
+        return bool(volume.stack_check and ((check := volume.checked).misaligned or check.closed_gaps))
 
 
 class VolumeSerializer(VolumeSummarySerializer):

@@ -10,7 +10,7 @@ from segmentation.morphometry._field import Field
 
 _SPECK_NM = 50
 _LITTLE_TISSUE = 0.65  # Of the image: less than the deepest data bar leaves.
-_MOSTLY_CUT = "The image's edge cuts most of the mitochondria"
+_MOSTLY_CUT = "cuts most of the mitochondria"
 NO_VOXEL_SIZE = "The voxel size is not known on every axis, so sizes are in voxel widths (px), taking voxels as cubes."
 
 
@@ -44,23 +44,27 @@ def bridging_notes(labels: Bridged) -> list[str]:
         f"Outlines were interpolated in the bad or lost {named([z for gap in labels.gaps for z in gap])}, for "
         f"{labels.count:,} mitochondri{'on' if labels.count == 1 else 'a'}."
     )
-    return [
-        text + " One that had different ids on the two sides counts once, under its lowest." * bool(labels.joined.size)
-    ]
+    if fewer := labels.joined.shape[1]:
+        text += (
+            " The gap cut some into parts, which the layer lists as separate ids. Here each counts once, under its "
+            f"lowest id, which takes {fewer:,} off the count."
+        )
+    return [text]
 
 
-def cautions_of(rows: Sequence[Mapping[str, Any]], in_one_slice: int, off_tissue: int) -> list[str]:
+def cautions_of(rows: Sequence[Mapping[str, Any]], in_one_slice: int, off_tissue: int, in_part: bool) -> list[str]:
     """For the rows of `Measurements`. Specks can be told only where sizes are in micrometres.
 
     ``in_one_slice`` counts the instances of a stack that lie in a single slice, and ``off_tissue`` those that
-    have no row.
+    have no row. ``in_part``: only some boxes were measured.
     """
     found, count = [], len(rows)
     cut = sum(row["touches_edge"] for row in rows)
     if 2 * cut > count:
+        edge, whole = ("The edge of the measured part", "tissue") if in_part else ("The image's edge", "image")
         found.append(
-            f"{_MOSTLY_CUT} ({cut:,} of {count:,}), so their sizes are too small and "
-            "the density is too high. Leaving them out favours small ones. The share of the image is not affected."
+            f"{edge} {_MOSTLY_CUT} ({cut:,} of {count:,}), so their sizes are too small and "
+            f"the density is too high. Leaving them out favours small ones. The share of the {whole} is not affected."
         )
     radius = _SPECK_NM / 2000
     least = {"volume_um3": 4 / 3 * math.pi * radius**3, "area_um2": math.pi * radius**2}

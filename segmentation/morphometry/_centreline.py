@@ -183,6 +183,12 @@ def _capsule_diameter(length: Floats, size: Floats, flat: bool) -> Floats:
     return np.asarray(length * (2 * np.sin(angle / 2) ** 2 + math.sqrt(3) * np.sin(angle)))
 
 
+def _shortest_axis(runs: Runs, spacing: Floats, flat: bool) -> Floats:
+    """Of the ellipsoid or, in one slice, the ellipse with the same second moments."""
+    covariance = (runs.moments()[1] * np.outer(spacing, spacing))[:, int(flat) :, int(flat) :]
+    return np.asarray(2 * np.sqrt((4 if flat else 5) * np.linalg.eigvalsh(covariance)[:, 0]))
+
+
 def _branches(graph: _Graph, edges: Ints, owner: Ints) -> Ints:
     """Stretches between tips and junctions. Separate pieces count as if joined end to end, so they add none."""
     kept, degree = np.array([(index, len(neighbours)) for index, neighbours in graph.items()]).T
@@ -231,8 +237,9 @@ def centrelines(runs: Runs, spacing: Floats, border: Crofton, outline: Floats | 
             reach, middle = cells.longest_step[own], centre[at] + runs.low[own] * spacing
             narrowest[at] = neck_diameter(solid.of(own), spacing, middle, towards, narrowest[at], reach, flat)
         radius[at] = narrowest[at] / 2
-    min_diameter = mean_diameter.copy()
-    np.minimum.at(min_diameter, owner, narrowest)
+    waist = np.full(len(size), np.inf)
+    np.minimum.at(waist, owner, narrowest)
+    min_diameter = np.where(waist < mean_diameter, waist, np.minimum(waist, _shortest_axis(solid, spacing, flat)))
     branches = _branches(graph, edges, owner)
     corner = (runs.low * spacing)[owner]
     centre, ends = centre + corner, ends + corner[:, None]

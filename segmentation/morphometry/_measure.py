@@ -119,7 +119,8 @@ def measure(
     if image is not None or within is not None or seen.lost:
         summary[f"tissue_{extent}_{unit}{power}"] = tissue * voxel
     in_one_slice = 0 if flat else sum(int(np.count_nonzero(high[:, 0] - low[:, 0] == 1)) for low, high, *_ in places)
-    cautions = cautions_of(rows, in_one_slice, len(seen.beyond.difference(row["id"] for row in rows)))
+    off_tissue = len(seen.beyond.difference(row["id"] for row in rows))
+    cautions = cautions_of(rows, in_one_slice, off_tissue, in_part=within is not None)
     return Measurements(unit, columns, rows, summary, [NO_VOXEL_SIZE] * (unit == "px") + warnings_of(seen), cautions)
 
 

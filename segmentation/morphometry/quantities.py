@@ -12,6 +12,7 @@ _PLACES = re.compile(r"id|voxels|[zyx]|touches_edge|in_counting_frame|centroid_.
 _TYPES: dict[str, type] = dict.fromkeys(["touches_edge", "in_counting_frame"], bool)
 _TYPES |= dict.fromkeys(["id", "voxels", "branches", "pieces", "z", "y", "x"], int)
 _TITLES = {"feret": "Feret diameter", "min_feret": "Minimum Feret diameter", "min_diameter": "Narrowest diameter"}
+_TITLES["nearest_neighbour"] = "Nearest neighbour's centre"
 
 MEANINGS = {
     "volume": "The number of voxels times the volume of one.",
@@ -24,7 +25,8 @@ MEANINGS = {
     "branches": "The stretches of centreline between tips and junctions: 1 for a rod, 3 for a Y.",
     "pieces": "The parts of one id that do not touch each other.",
     "mean_diameter": "Of the round-ended tube with the same length and size.",
-    "min_diameter": "Of the narrowest cross-section, taken as a circle (in 2D, its width), but not at a tapering end.",
+    "min_diameter": "Of the narrowest cross-section, taken as a circle (in 2D, its width), but not at a tapering end. "
+    "For a body with no waist, its shortest axis, which can exceed the mean diameter.",
     "nearest_surface": "The gap between its surface and that of the nearest other one: 0 if they touch.",
     "sphericity": "The surface of a sphere of equal volume, divided by the mitochondrion's: 1 for a sphere.",
     "circularity": "4 π area / perimeter²: 1 for a disc.",

@@ -158,7 +158,7 @@ def export(page, volume, labels, layer_name, reviewer):
     assert sizes == dict(zip(*np.unique(stored[stored > 0], return_counts=True), strict=True))
     report = downloaded(page, page.get_by_role("link", name="Report").click).read_text()
     assert all(f"{step} by {reviewer.user['name']}" in report for step in ("approved", "accepted"))
-    press(page, "Meshes")
+    press(page, "Meshes, SWC")
     assert downloaded(page, lambda: press(page, "Download")).read_bytes()[:4] == b"glTF"
 
     page.goto(f"/projects/{volume['project']}/volumes")

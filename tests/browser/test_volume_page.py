@@ -73,7 +73,7 @@ def test_controls_follow_the_role(page_as, server, volumes):
     page = page_as(server.owner.invite(volumes[0]["project"], "viewer"))
     page.goto(f"/volumes/{volumes[0]['id']}")
     page.get_by_role("button", name="More for Partial mask").click()
-    expect(page.get_by_role("menuitem")).to_have_text(["Export", "Download meshes"])
+    expect(page.get_by_role("menuitem")).to_have_text(["Export", "Download meshes or SWC"])
     for name in ("New layer", "Import a mask", "Predict", "Evaluate", "Correct the voxel size"):
         expect(page.get_by_role("button", name=name, exact=True)).to_have_count(0)
 

@@ -26,7 +26,7 @@ RULES = {
     "viewer": """
         POST batches/*/cancel, POST projects/*/leave,
         POST jobs/*/cancel, POST layers/*/exports, POST projects/*/exports, POST models/*/exports,
-        POST layers/*/meshes, POST volumes/*/links, DELETE links/*,
+        POST layers/*/meshes, POST volumes/*/exports, POST volumes/*/links, DELETE links/*,
         POST late-strokes/*, DELETE late-strokes/*""",
     "annotator": """
         POST projects/*/analyses, DELETE analyses/*,

@@ -151,6 +151,8 @@ def file_of(job: Job) -> Path | None:
         return None
     if "layer" in job.arguments and not Layer.objects.filter(pk=job.arguments["layer"]).exists():
         raise NotFound("The layer that was exported has been deleted.")
+    if "volume" in job.arguments and not Volume.objects.filter(pk=job.arguments["volume"]).exists():
+        raise NotFound("The volume that was exported has been deleted.")
     path = reachable(Path(settings.DATA_DIR, "exports", str(job.pk), job.result["file"]))
     return path if path.is_file() else None
 

@@ -7,10 +7,10 @@ type Mask = Schemas["MaskFacts"];
 type Answer = Options["empty_slices"];
 
 const ANSWERS = [
-  { value: "untraced", label: "Not traced: they do not count" },
-  { value: "background", label: "Truly empty: they count as background" },
+  { value: "untraced", label: "Not traced: left out" },
+  { value: "background", label: "Truly empty: background" },
 ];
-const MIXED = { value: "", label: "Not traced where mitochondria end abruptly, and else truly empty" };
+const MIXED = { value: "", label: "Some of each, as shown" };
 
 /** The choice about a mask's empty slices, at what it is being read as. */
 export function emptySlicesChoice(mask: Mask) {

@@ -15,10 +15,10 @@ export interface Extent {
 
 const endsOf = ({ start, stop }: Box) => start.map((first, axis) => [first, stop[axis] - 1]);
 
-/** That of the layer's latest measurement, if it has one. */
-export function extentOf(latest?: Schemas["Measurement"]): Extent {
-  const ends = latest?.within === "box" ? endsOf(latest.boxes[0]) : [0, 1, 2].map(() => [null, null]);
-  return { within: latest?.within ?? "volume", ends };
+/** That of an earlier measurement, or else the whole volume. */
+export function extentOf(earlier?: Schemas["Measurement"]): Extent {
+  const ends = earlier?.within === "box" ? endsOf(earlier.boxes[0]) : [0, 1, 2].map(() => [null, null]);
+  return { within: earlier?.within ?? "volume", ends };
 }
 
 export function requestOf({ within, ends }: Extent, shape: number[]) {
@@ -38,8 +38,9 @@ interface Props {
 
 const HINTS = {
   volume: "If only part of it is labelled, the density and the fraction come out too low.",
-  regions: "The density and the fraction are of these. Their edges cut mitochondria as the image's do.",
-  box: "The density and the fraction are of the box. Its edges cut mitochondria as the image's do.",
+  regions:
+    "The density and the fraction are of these, and their edges cut mitochondria. Comparisons then use these, not the whole.",
+  box: "The density and the fraction are of the box, and its edges cut mitochondria. Comparisons and 3D colours never use a box.",
 };
 
 export function ExtentFields({ value, onChange, shape, regions, sparse }: Props) {

@@ -20,22 +20,31 @@ function replacesByDefault({ layer, proposed, options }: Source, layerId: string
   return !layer || layer.id === layerId || (predicted && proposed === layerId);
 }
 
-export function MeasureDialog({ layerId, onClose }: { layerId: string; onClose: () => void }) {
+interface Props {
+  layerId: string;
+  /** The measurement to repeat, in the same part. */
+  again?: Schemas["Measurement"];
+  onClose: () => void;
+}
+
+export function MeasureDialog({ layerId, again, onClose }: Props) {
   const loaded = useLoad(async () => {
     const layer = await call(api.GET("/api/v1/layers/{id}/", byId(layerId)));
-    const [volume, source, regions] = await Promise.all([
+    const [volume, source, regions, sections] = await Promise.all([
       call(api.GET("/api/v1/volumes/{id}/", byId(layer.volume))),
       fetchSource(layer.volume),
       listRegions(layerId),
+      call(api.GET("/api/v1/volumes/{id}/sections/", byId(layer.volume))),
     ]);
-    const params = { path: { id: volume.project }, query: { layer: layerId, limit: 1 } };
+    const params = { path: { id: volume.project }, query: { layer: layerId } };
     const { results } = await call(api.GET("/api/v1/projects/{id}/measurements/", { params }));
-    return { layer, volume, source, regions, latest: results.at(0) };
+    return { layer, volume, source, regions, sections, latest: results.find(({ within }) => within !== "box") };
   }, [layerId]);
   const [ticked, setTicked] = useState<boolean>();
   const [chosen, setChosen] = useState<Extent>();
-  const extent = chosen ?? extentOf(loaded.data?.latest);
-  const asSource = ticked ?? (!!loaded.data && replacesByDefault(loaded.data.source, layerId));
+  const extent = chosen ?? extentOf(again ?? loaded.data?.latest);
+  const boxed = extent.within === "box";
+  const asSource = !boxed && (ticked ?? (!!loaded.data && replacesByDefault(loaded.data.source, layerId)));
   return (
     <JobDialog
       title="Measure"
@@ -46,7 +55,7 @@ export function MeasureDialog({ layerId, onClose }: { layerId: string; onClose: 
       onClose={onClose}
     >
       <Await loaded={loaded}>
-        {({ layer, volume, source, regions }) => {
+        {({ layer, volume, source, regions, sections }) => {
           const page = (
             <a href={`/volumes/${volume.id}`} onClick={onClose}>
               the volume's page
@@ -56,6 +65,11 @@ export function MeasureDialog({ layerId, onClose }: { layerId: string; onClose: 
             <>
               <p>This measures the size and shape of every mitochondrion in “{layer.name}”, as it is now.</p>
               <GuessNotice layerId={layerId} />
+              {(sections.misaligned || sections.closed_up) && (
+                <Notice tone="warning">
+                  {sections.warnings.join(" ")} Measure a mended copy instead: see {page}.
+                </Notice>
+              )}
               <Facts facts={{ Volume: volume.name, "Voxel size": describeVoxelSize(volume.voxel_size_nm) }} />
               {isCalibrated(volume) ? (
                 <p class="hint">Every size follows from the voxel size. If that is wrong, correct it on {page}.</p>
@@ -71,13 +85,13 @@ export function MeasureDialog({ layerId, onClose }: { layerId: string; onClose: 
                 regions={regions}
                 sparse={layer.kind === "labels" && !!layer.covered_slices}
               />
-              {!source.layer && (
+              {!boxed && !source.layer && (
                 <p class="hint">
                   This layer becomes the volume's source of results, which stands for it when groups are compared. You
                   can choose another later.
                 </p>
               )}
-              {source.layer && source.layer.id !== layerId && (
+              {!boxed && source.layer && source.layer.id !== layerId && (
                 <Checkbox
                   label={`Use it in place of “${source.layer.name}” when groups are compared`}
                   hint="Each volume has one source of results."

@@ -116,7 +116,7 @@ function Choices({ rows, projectId, onStarted, onClose }: Props & { rows: Row[];
     >
       <option value="">
         {isReplaced(volume)
-          ? "Skip it: a copy replaces it"
+          ? "Skip it: another shows its tissue"
           : options.length
             ? "Do not measure it now"
             : "Nothing to measure"}

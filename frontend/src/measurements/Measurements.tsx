@@ -6,7 +6,7 @@ import type { Activity } from "../ui/activity";
 import { PagedTable, usePaged } from "../ui/paging";
 import { MeasurementBadges } from "./MeasurementBadges";
 import { MeasureVolumes } from "./MeasureVolumes";
-import type { Measurement } from "./quantities";
+import { describePart, type Measurement } from "./quantities";
 
 const COLUMNS: Column<Measurement>[] = [
   {
@@ -18,6 +18,11 @@ const COLUMNS: Column<Measurement>[] = [
     ),
   },
   { title: "Volume", cell: (row) => row.volume.name },
+  {
+    title: "Part",
+    tip: "A box never stands for its volume in a comparison",
+    cell: (row) => describePart(row) ?? "Whole",
+  },
   { title: "Mitochondria", align: "right", cell: (row) => formatNumber(row.summary.count) },
   {
     title: "Share of the tissue",

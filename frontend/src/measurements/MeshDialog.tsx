@@ -16,7 +16,7 @@ export function MeshDialog({ layerId, onClose }: { layerId: string; onClose: () 
   const [format, setFormat] = useState<(typeof FORMATS)[number]["value"]>("glb");
   return (
     <JobDialog
-      title="Download meshes"
+      title="Download meshes or SWC"
       submitLabel="Download"
       start={() => call(api.POST("/api/v1/layers/{id}/meshes/", { ...byId(layerId), body: { format } }))}
       linkTo={({ download }) => download}

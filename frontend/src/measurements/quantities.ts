@@ -8,7 +8,8 @@ const MEANINGS: Record<string, string> = {
   length: "Along the centreline from tip to tip, summed over branches",
   branches: "1 for a rod, 3 for a Y",
   pieces: "Parts of one id that do not touch each other",
-  min_diameter: "The narrowest place along the centreline, but not at a tapering end",
+  min_diameter:
+    "The narrowest place along the centreline, but not at a tapering end. For a body with no waist, its shortest axis, which can exceed the mean diameter",
   mean_diameter: "Of a round-ended tube of the same length and size",
   sphericity: "1 for a sphere, and lower for any other shape",
   circularity: "1 for a disc, and lower for any other shape",
@@ -28,6 +29,7 @@ const TITLES: Record<string, string> = {
   feret: "Feret diameter",
   min_feret: "Minimum Feret diameter",
   min_diameter: "Narrowest diameter",
+  nearest_neighbour: "Nearest neighbour's centre",
 };
 
 export interface Quantity {
@@ -47,5 +49,15 @@ export function quantityOf(name: string): Quantity {
 /** The sizes and shapes among the columns, without those that only say which instance and where, or an older name. */
 export function quantitiesOf(columns: readonly string[]): Quantity[] {
   const shapes = columns.filter((name) => !/^(id|voxels|[zyx]|touches_edge|in_counting_frame|centroid_.*)$/.test(name));
-  return shapes.filter((name) => name !== "ovality" || !shapes.includes("aspect_ratio")).map(quantityOf);
+  const shown = shapes.filter((name) => name !== "ovality" || !shapes.includes("aspect_ratio"));
+  // The two distances stand side by side, at the end.
+  const isDistance = (name: string) => Number(name.startsWith("nearest_"));
+  return shown.sort((a, b) => isDistance(a) - isDistance(b)).map(quantityOf);
+}
+
+/** Such as "Box X 0–99, Y 0–49, Z 2–5". Nothing for the whole volume. */
+export function describePart({ within, boxes }: Measurement): string | undefined {
+  if (within !== "box") return within === "regions" ? "Complete regions" : undefined;
+  const { start, stop } = boxes[0];
+  return `Box ${[2, 1, 0].map((axis) => `${"ZYX"[axis]} ${start[axis]}–${stop[axis] - 1}`).join(", ")}`;
 }

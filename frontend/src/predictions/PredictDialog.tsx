@@ -130,7 +130,7 @@ function PredictForm(props: Props & { methods: Method[]; models: Model[]; volume
           {shown.map((volume) => (
             <Checkbox
               key={volume.id}
-              label={isReplaced(volume) ? `${volume.name} (replaced by a copy)` : volume.name}
+              label={isReplaced(volume) ? `${volume.name} (another shows its tissue)` : volume.name}
               value={ticked.has(volume)}
               onChange={(on) => setChosen(on ? [...chosen, volume] : chosen.filter((each) => each !== volume))}
             />

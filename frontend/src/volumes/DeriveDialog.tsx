@@ -1,10 +1,11 @@
 import { useState } from "preact/hooks";
 
 import { api, call, type Schemas } from "../api";
-import { Checkbox, Notice } from "../ui";
+import { Checkbox } from "../ui";
 import { JobDialog } from "../ui/JobDialog";
-import { cutRequest, NO_CUT } from "./cut";
+import { cutRequest, cutShape, NO_CUT } from "./cut";
 import { CutFields } from "./CutFields";
+import { isDuplicate } from "./facts";
 
 interface Props {
   volume: Schemas["VolumeSummary"];
@@ -17,7 +18,10 @@ export function DeriveDialog({ volume, sections, onClose }: Props) {
   const [align, setAlign] = useState(sections?.misaligned ?? false);
   const [rotate, setRotate] = useState(false);
   const asked = cutRequest(cut);
-  const body = { ...asked, align, rotate: align && rotate, reopen: true };
+  const [ticked, setTicked] = useState<boolean>();
+  const whole = cutShape({ ...cut, bin: NO_CUT.bin }, volume.shape).every((size, axis) => size === volume.shape[axis]);
+  const replace = ticked ?? (whole && !isDuplicate(volume));
+  const body = { ...asked, replace, align, rotate: align && rotate, reopen: true };
   const stack = volume.shape[0] > 1;
   return (
     <JobDialog
@@ -47,7 +51,12 @@ export function DeriveDialog({ volume, sections, onClose }: Props) {
         cut={cut}
         onChange={setCut}
       />
-      <Notice>This volume stays as it is. The copy gets its labels and regions, and takes its place in a study.</Notice>
+      <Checkbox
+        label="Use the copy instead of this volume in results"
+        hint={`Both are kept, and the copy gets the labels. So that no tissue counts twice, studies and comparisons will leave out ${replace ? "this volume" : "the copy"}.`}
+        value={replace}
+        onChange={setTicked}
+      />
     </JobDialog>
   );
 }

@@ -56,5 +56,9 @@ export function describeSections({ checked, jitter_px, misaligned }: Schemas["Se
   return misaligned ? "Not aligned" : "Aligned";
 }
 
-/** Whether an aligned, cropped or binned copy has taken its place, so that "all" passes it over. */
-export const isReplaced = ({ factors }: Volume) => !!factors["left out"]?.startsWith("Replaced by ");
+/** Whether it is a copy, such as a crop, that has not taken its source's place. */
+export const isDuplicate = ({ factors }: Volume) => !!factors["left out"]?.startsWith("Duplicates ");
+
+/** Whether a copy or its source stands for it, so that "all" passes it over. */
+export const isReplaced = (volume: Volume) =>
+  isDuplicate(volume) || !!volume.factors["left out"]?.startsWith("Replaced by ");

@@ -45,6 +45,8 @@ test("a colour scale says where it ends, and when it is logarithmic", () => {
   expect(ticks("Branches", [1, 1])).toEqual(["1", "1.5", "2"]);
   expect([ticks("Length", []), ticks("Length", [1, 2], 3, 3)]).toEqual([undefined, undefined]);
 
+  expect(ticks("Volume", [0.000015, 0.01, 0.02, 0.1])![0]).toBe("≤ 0.001");
+
   const wide = colourScale("Volume", [0.001, 10])!;
   expect(wide.ramp.title).toBe("Volume, log scale");
   for (const { at, text } of wide.ramp.ticks) expect(Math.log10(Number(text))).toBeCloseTo(4 * at - 3);

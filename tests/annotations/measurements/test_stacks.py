@@ -78,5 +78,20 @@ def test_complete_regions_or_a_box_are_the_denominator(api, project, owner, made
     assert (boxed["boxes"], boxed["summary"]["area_fraction"], boxed["summary"]["count_at_edge"]) == ([box], 0.1, 1)
     assert "X 155 to 164, Y 0 to 49, Z 1 to 1" in boxed["warnings"][0] and "not marked complete" in boxed["warnings"][1]
     Volume.objects.update(group="control")
-    assert "single slice" in str(get(api, f"projects/{project.pk}/study"))
     assert made("measurement", path)["summary"]["count"] == 2
+
+
+def test_a_box_never_stands_for_its_volume(api, project, owner, made):
+    layer = make_layer(project, owner, (4, 100, 200), voxel_size=(1000, 1000, 1000))
+    path, pooled = f"layers/{layer.pk}/measurements", f"projects/{project.pk}/group-comparison/instances/csv"
+    paint(api, layer, 1, np.s_[1:3, 10:20, 10:20])
+    paint(api, layer, 2, np.s_[1:3, 10:20, 150:160])
+    box = {"start": [0, 0, 155], "stop": [4, 50, 165]}
+    made("measurement", path, box=box)
+    assert table(api, pooled) == []
+    whole, boxed = made("measurement", path, within="before"), made("measurement", path, box=box)
+    assert [row["voxels"] for row in table(api, pooled)] == ["200", "200"]
+    assert get(api, f"projects/{project.pk}/group-comparison")["volumes"][0]["measurement"] == whole["id"]
+    assert "box X 155-164" in api.get(f"/api/v1/measurements/{boxed['id']}/instances/csv/")["Content-Disposition"]
+    assert "The edge of the measured part cuts" in str(boxed["warnings"])
+    assert "Image volume" not in api.get(f"/api/v1/measurements/{boxed['id']}/report/").text

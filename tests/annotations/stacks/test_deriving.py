@@ -18,6 +18,7 @@ from annotations.volumes.services import pyramid_of
 from mitoweb.serving.sweeper import Sweeper
 from segmentation.components import label_array
 from segmentation.grid import Box, covered
+from segmentation.io import open_image
 from tests.support import lab
 from tests.support.files import noise, tiff, uploaded
 from tests.support.lab import get, post
@@ -186,6 +187,18 @@ def test_a_closed_gap_is_warned_of_and_can_be_opened_again(api, project, owner, 
     assert (mended.fingerprint, mended.stack_warnings) == (kept.fingerprint, kept.stack_warnings)
     layer = mended.layers.get()
     assert np.array_equal(stored(layer), np.insert(ids, 5, 0, axis=0)) and layer.covered_slices == [[0, 12]]
+
+
+@pytest.mark.parametrize("file_format", ["ome-tiff", "imagej-tiff", "ome-zarr", "hdf5"])
+def test_an_aligned_image_is_downloaded_and_its_padding_is_known(api, source, derive, finished, tmp_path, file_format):
+    copy = derive(source, align=True)
+    result = finished(post(api, f"volumes/{copy.pk}/exports", format=file_format)).result
+    (path := tmp_path / result["file"]).write_bytes(api.get(result["download"]).getvalue())
+    with open_image(path) as read:
+        pixels = read.array[:, :, :]
+        assert np.array_equal(pixels, pyramid_of(copy).levels[0][:, :, :]) and read.voxel_size == copy.voxel_size
+    box = get(api, f"volumes/{copy.pk}/sections", z=3)["unpadded"]
+    assert np.array_equal(pixels[tuple(map(slice, box["start"], box["stop"]))], pyramid_of(source).levels[0][3:4, :, :])
 
 
 def test_what_cannot_be_derived_is_refused_and_leaves_nothing(api, project, finished):

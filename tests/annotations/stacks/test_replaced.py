@@ -11,6 +11,7 @@ from annotations.regions.workflow import waiting_for
 from annotations.rounds import services as chain
 from annotations.rounds.models import Round
 from annotations.rounds.plans import change_plan, plan_of
+from annotations.volumes.lineage import current_volumes
 from annotations.volumes.models import Volume
 from segmentation.grid import Box
 from tests.support import lab
@@ -25,7 +26,20 @@ MOST = [[0, 8], [0, 64], [0, 120]]
 
 @pytest.fixture
 def crop(made):
-    return lambda volume, box=MOST: Volume.objects.get(pk=made("volume", f"volumes/{volume.pk}/derive", crop=box)["id"])
+    return lambda volume, box=MOST, replace=True: Volume.objects.get(
+        pk=made("volume", f"volumes/{volume.pk}/derive", crop=box, replace=replace)["id"]
+    )
+
+
+def test_a_crop_replaces_nothing_unless_asked_and_neither_does_its_copy(api, project, layer, made, crop):
+    made("measurement", f"layers/{layer.pk}/measurements")
+    part, path = crop(layer.volume, replace=None), f"projects/{project.pk}/group-comparison"
+    made("volume", f"volumes/{part.pk}/derive", bin=[1, 2, 2])
+    made("measurement", f"layers/{part.layers.get().pk}/measurements")
+    assert {row["volume"] for row in table(api, f"{path}/instances/csv")} == {"Stack"}
+    assert list(current_volumes(project)) == [layer.volume] and not get(api, path)["cautions"]
+    Volume.objects.filter(pk=part.pk).update(factors={})
+    assert "counts twice" in get(api, path)["cautions"][0]
 
 
 def test_what_is_left_out_is_in_no_pooled_table(api, project, layer, made, crop):

@@ -86,9 +86,19 @@ def test_a_nanotunnel_between_two_bodies(size, flat, seed, length):
 def test_a_tapering_end_is_no_neck_but_a_thin_tail_is():
     z, y, x = np.ogrid[-16:17, -16:17, -80:81]
     spindle = (z / 15) ** 2 + (y / 15) ** 2 + (x / 79) ** 2 < 1
-    assert only_row(spindle, (10, 10, 10))["min_diameter_um"] == approx(0.27, abs=0.03)
+    assert only_row(spindle, (10, 10, 10))["min_diameter_um"] == approx(0.3, abs=0.02)
     tadpole = (z**2 + y**2 + (x + 60) ** 2 < 15**2) | ((z**2 + y**2 < 17) & (x > -60))
     assert only_row(tadpole, (10, 10, 10))["min_diameter_um"] == approx(0.08, abs=0.01)
+
+
+@pytest.mark.parametrize("slices", [np.s_[:], np.s_[30:31]])
+def test_a_body_with_no_waist_is_as_narrow_as_its_shortest_axis(slices):
+    z, y, x = np.ogrid[-30:31, -30:31, -90:91]
+    ball, rod = z**2 + y**2 + x**2 < 400, (z**2 + y**2 < 400) & (abs(x) < 88)
+    pebble = (z / 28) ** 2 + (y / 20) ** 2 + (x / 36) ** 2 < 1
+    rows = [only_row(body[slices], (10, 10, 10)) for body in (ball, rod, pebble)]
+    assert [row["min_diameter_um"] for row in rows] == approx([0.4] * 3, rel=0.06)
+    assert rows[2]["min_diameter_um"] != approx(rows[2]["mean_diameter_um"], rel=0.03)
 
 
 def test_swc_files_hold_what_was_measured(tmp_path):

@@ -74,7 +74,7 @@ export function Predictions({ project, activity, model }: { project: Project; ac
                 onSelect: () => setOpen({ dialog: "threshold", row }),
               },
               { label: "Measure", icon: Ruler, onSelect: () => setOpen({ dialog: "measure", row }) },
-              { label: "Download meshes", icon: Box, onSelect: () => setOpen({ dialog: "meshes", row }) },
+              { label: "Download meshes or SWC", icon: Box, onSelect: () => setOpen({ dialog: "meshes", row }) },
             ]}
           />
         </>

@@ -39,12 +39,12 @@ export function VolumesTab({ project, activity }: { project: Project; activity: 
                   project={project}
                   volumes={volumes}
                   picture={({ id }) => <Thumbnail volumeId={id} />}
-                  badge={({ synthetic, stack_warnings }) => (
+                  badge={({ synthetic, stack_warnings, mendable }) => (
                     <>
                       {synthetic && <SyntheticBadge />}
                       {stack_warnings.length > 0 && (
-                        <Badge tone="warning" tip={stack_warnings.join(" ")}>
-                          Faulty sections
+                        <Badge tone={mendable ? "warning" : undefined} tip={stack_warnings.join(" ")}>
+                          {mendable ? "Needs mending" : "Has gaps"}
                         </Badge>
                       )}
                     </>

@@ -7,7 +7,7 @@ import { useLocation } from "preact-iso";
 import { api, byId, call, type Loaded, type Schemas, useLoad, useProject } from "../../api";
 import { MeasureDialog } from "../../measurements/MeasureDialog";
 import { MeshDialog } from "../../measurements/MeshDialog";
-import { type Measurement, quantitiesOf, type Quantity, quantityOf } from "../../measurements/quantities";
+import { describePart, type Measurement, quantitiesOf, type Quantity, quantityOf } from "../../measurements/quantities";
 import {
   Await,
   Badge,
@@ -57,6 +57,7 @@ function MeasurementReport({ measurement }: { measurement: Measurement }) {
   const [wholeOnly, setWholeOnly] = useKept(`whole ${measurement.id}`, false);
   const [repeating, setRepeating] = useState(false);
   const [meshing, setMeshing] = useState(false);
+  const part = describePart(measurement);
   const title = `Measurements of ${layer.name}`;
   const hint = (
     <>
@@ -74,7 +75,7 @@ function MeasurementReport({ measurement }: { measurement: Measurement }) {
         </Button>
       )}
       <Button icon={Box} onClick={() => setMeshing(true)}>
-        Meshes
+        Meshes, SWC
       </Button>
       <LinkButton
         download
@@ -94,6 +95,7 @@ function MeasurementReport({ measurement }: { measurement: Measurement }) {
     </>
   );
   const facts = Object.keys(others)
+    .filter((name) => !(part && name.startsWith("image_")))
     .sort()
     .map(
       (name) =>
@@ -116,6 +118,7 @@ function MeasurementReport({ measurement }: { measurement: Measurement }) {
       <div class="card auto-grid">
         <Facts
           facts={{
+            "Measured inside": part,
             Mitochondria: formatNumber(count),
             ...Object.fromEntries(facts),
             "Voxel size": describeVoxelSize(measurement.voxel_size_nm),
@@ -138,7 +141,7 @@ function MeasurementReport({ measurement }: { measurement: Measurement }) {
         </>
       )}
       {meshing && <MeshDialog layerId={layer.id} onClose={() => setMeshing(false)} />}
-      {repeating && <MeasureDialog layerId={layer.id} onClose={() => setRepeating(false)} />}
+      {repeating && <MeasureDialog layerId={layer.id} again={measurement} onClose={() => setRepeating(false)} />}
     </Page>
   );
 }

@@ -89,7 +89,7 @@ export function LayerTable({ label, layers, source, ...context }: Props) {
           onSelect: () => startMeasurement(layer.id, true).then(context.activity.refresh),
         },
       { label: "Export", icon: Download, onSelect: start("export") },
-      { label: "Download meshes", icon: Cube, onSelect: start("meshes") },
+      { label: "Download meshes or SWC", icon: Cube, onSelect: start("meshes") },
       labels && { label: "Rename", icon: Pencil, onSelect: start("rename") },
       labels &&
         (canReview || layer.created_by.id === user.value?.id) && {
@@ -140,6 +140,9 @@ export function LayerTable({ label, layers, source, ...context }: Props) {
     { title: "Name", cell: name },
     {
       title: "Mitochondria",
+      tip: context.volume.stack_warnings.length
+        ? "The ids in the layer. One that a bad slice cuts in two can have two, and a measurement counts it once"
+        : undefined,
       align: "right",
       cell: (layer) =>
         predicted ? formatNumber(layer.instance_count) : <LabelCount layer={layer} activity={context.activity} />,

@@ -1,6 +1,18 @@
 import "../pages.css";
 
-import { BrainCircuit, Crop, FileUp, Layers, Link, Pencil, Plus, Ruler, ScanEye, Trash2 } from "lucide-preact";
+import {
+  BrainCircuit,
+  Crop,
+  Download,
+  FileUp,
+  Layers,
+  Link,
+  Pencil,
+  Plus,
+  Ruler,
+  ScanEye,
+  Trash2,
+} from "lucide-preact";
 import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
 
@@ -14,13 +26,14 @@ import { DeleteDialog } from "../../ui/DeleteDialog";
 import { viewerLink } from "../../ui/links";
 import { DeriveDialog } from "../../volumes/DeriveDialog";
 import { describeDepth, describeExtent, describeSections, describeShape, describeVoxel } from "../../volumes/facts";
+import { ImageDialog } from "../../volumes/ImageDialog";
 import { SectionsCard } from "../../volumes/SectionsCard";
 import { NameDialog } from "./layerDialogs";
 import { LayerTable } from "./LayerTable";
 import { SyntheticBadge, Thumbnail } from "./Thumbnail";
 
 type Volume = Schemas["Volume"];
-type DialogName = "rename" | "size" | "derive" | "share" | "layer" | "mask" | "predict" | "delete";
+type DialogName = "rename" | "size" | "derive" | "image" | "share" | "layer" | "mask" | "predict" | "delete";
 
 export function VolumePage({ volumeId }: { volumeId: string }) {
   const loaded = useLoad(async () => {
@@ -72,6 +85,7 @@ function VolumeOverview({ volume, project, onChanged }: { volume: Volume; projec
             icon: Crop,
             onSelect: () => setDialog("derive"),
           },
+          { label: "Download the image", icon: Download, onSelect: () => setDialog("image") },
           { label: "Open in another program", icon: Link, onSelect: () => setDialog("share") },
           imports && { label: "Delete", icon: Trash2, onSelect: () => setDialog("delete") },
         ]}
@@ -169,6 +183,7 @@ function VolumeOverview({ volume, project, onChanged }: { volume: Volume; projec
           onClose={close}
         />
       )}
+      {dialog === "image" && <ImageDialog volumeId={volume.id} onClose={close} />}
       {dialog === "share" && <ShareDialog volumeId={volume.id} mayShare={project.may_share} onClose={close} />}
       {dialog === "mask" && <ImportMaskDialog volumeId={volume.id} onImported={close} onClose={close} />}
       {dialog === "predict" && <PredictDialog projectId={project.id} volumeId={volume.id} onClose={close} />}

@@ -1,5 +1,6 @@
 import { useMemo, useState } from "preact/hooks";
 
+import { api, call, useLoad } from "../../api";
 import { SelectField } from "../../ui";
 import type { Navigation } from "../navigation";
 import type { Volume } from "../types";
@@ -24,9 +25,14 @@ export function SliceSnapshot({ host, onClose }: { host: SnapshotHost; onClose: 
   const [plane, setPlane] = useState(host.navigation.mainPlane());
   const [area, setArea] = useState<"view" | "whole">("view");
   const view = views.find((each) => each.plane === plane) ?? views.at(0);
+  const z = view?.plane === "xy" ? view.index : undefined;
+  const params = { path: { id: host.volume.id }, query: { z } };
+  const sections = useLoad((signal) => call(api.GET("/api/v1/volumes/{id}/sections/", { params, signal })), [z]);
+  // Until the site says where an aligned copy's padding is, or if it will not, the figure is of the whole slice.
+  const unpadded = sections.data?.unpadded ?? null;
   const subject = useMemo(
-    () => view && sliceSubject(host.title, host.volume, host.renderer, view, area === "whole"),
-    [view, area],
+    () => view && sliceSubject(host.title, host.volume, host.renderer, view, area === "whole", unpadded),
+    [view, area, unpadded],
   );
   if (!subject) return null;
   return (

@@ -94,7 +94,7 @@ export function SnapshotDialog({ subject, onClose, children }: Props) {
           </div>
           <small role="status">
             {layout
-              ? `In pixels: ${formatNumber(layout.width * MM_PER_PIXEL, 3)} mm wide at 300 dpi.`
+              ? `${formatNumber(layout.width)} pixels print ${formatNumber(layout.width * MM_PER_PIXEL, 3)} mm wide at 300 dpi.`
               : `Give whole numbers of pixels, from ${SMALLEST_SIDE} to ${formatNumber(LARGEST_SIDE)}.`}
             {subject.fills && ` The area is ${formatNumber(voxels)} voxels wide.`}
           </small>

@@ -1,6 +1,6 @@
 /** Drawing a slice at any size, from the tiles that this size calls for. */
 
-import { AXES, clamp, overlap, type Rect, sliceBounds } from "../geometry/planes";
+import { AXES, clamp, overlap, type Rect } from "../geometry/planes";
 import { frameOf, type View } from "../geometry/view";
 import { wishesFor } from "../prefetch";
 import { outlineWidth } from "../render/labels";
@@ -52,12 +52,20 @@ function legendOf({ comparison, shownMap }: Pictures): Legend {
   return { kinds, ramp: { title: sentenceCase(map), colours: ramp, ticks: ends.map((text, at) => ({ at, text })) } };
 }
 
-/** The part of a slice that is in sight, or the whole of it, with its layers as they are shown. */
-export function sliceSubject(name: string, volume: Volume, pictures: Pictures, view: View, whole: boolean): Subject {
+/** The part of a slice that is in sight, or the whole of it, with its layers as they are shown, and without padding. */
+export function sliceSubject(
+  name: string,
+  volume: Volume,
+  pictures: Pictures,
+  view: View,
+  whole: boolean,
+  unpadded?: { start: number[]; stop: number[] } | null,
+): Subject {
   const { normal, down, across } = AXES[view.plane];
-  const { right, bottom } = sliceBounds(view.plane, volume.shape);
-  const [left, top] = [-view.left / view.perX, -view.top / view.perY];
-  const slice: Rect = { left, top, right: left + right / view.perX, bottom: top + bottom / view.perY };
+  const { start, stop } = unpadded ?? { start: [0, 0, 0], stop: volume.shape };
+  const [left, right] = [start, stop].map((corner) => (corner[across] - view.left) / view.perX);
+  const [top, bottom] = [start, stop].map((corner) => (corner[down] - view.top) / view.perY);
+  const slice: Rect = { left, top, right, bottom };
   const shown = pictures.scene();
   return {
     name: volume.shape[0] > 1 ? `${name} ${view.plane.toUpperCase()} ${"zyx"[normal]}${view.index}` : name,

@@ -23,6 +23,8 @@ const VIRIDIS: readonly Rgb[] = [
 export const NO_VALUE: Rgb = [190, 190, 190];
 /** Over a wider range than this, a linear scale would give most instances one colour. */
 const LOGARITHMIC_FROM = 100;
+/** By default a scale of sizes ends at this share of the greatest, so that specks do not take up most of it. */
+const SPECK = 1 / 100;
 const MOST_DIGITS = 6;
 
 export interface ColourScale {
@@ -49,7 +51,7 @@ function innerTicks(low: number, high: number, logarithmic: boolean): number[] {
   return ticks.filter((at) => at - from >= least && to - at >= least).map((at) => (logarithmic ? 10 ** at : at));
 }
 
-/** From the least of the values to the greatest, or between the given ends. Null if those leave no range. */
+/** From the least of the values (but for specks) to the greatest, or between the given ends. Null if those leave no range. */
 export function colourScale(
   title: string,
   values: readonly number[],
@@ -58,7 +60,10 @@ export function colourScale(
 ): ColourScale | null {
   const least = values.reduce((a, b) => Math.min(a, b), Infinity);
   const most = values.reduce((a, b) => Math.max(a, b), -Infinity);
-  const low = from ?? roundedOut(least, Math.floor);
+  // One giant, such as a network, must not make specks of all the rest.
+  const median = values.toSorted((a, b) => a - b)[(values.length - 1) >> 1];
+  const floor = least > 0 ? Math.min(SPECK * most, median / 10) : -Infinity;
+  const low = from ?? roundedOut(Math.max(least, floor), Math.floor);
   let high = to ?? roundedOut(most, Math.ceil);
   if (high === low && to === null) high = low + (Math.abs(low) || 1);
   if (!(low < high)) return null;

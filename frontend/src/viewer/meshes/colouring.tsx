@@ -1,4 +1,4 @@
-/** Colouring instances by a column of the layer's newest measurement. */
+/** Colouring instances by a column of the layer's newest measurement of the whole volume. */
 
 import { signal } from "@preact/signals";
 import { useContext, useMemo, useState } from "preact/hooks";
@@ -25,7 +25,8 @@ const ends = signal<Record<string, [number | null, number | null]>>({});
 async function newestMeasurement(project: string, layer: string, signal: AbortSignal) {
   const params = { path: { id: project }, query: { layer } };
   const { results } = await call(api.GET("/api/v1/projects/{id}/measurements/", { params, signal }));
-  return results.at(0) ?? null;
+  const whole = results.find(({ within, stale }) => within === "volume" && !stale.length);
+  return whole ?? results.find(({ within }) => within !== "box") ?? null;
 }
 
 /** Where a bad section parts a mitochondrion, the table has one row for both parts. */
@@ -44,9 +45,11 @@ async function loadValues(measurement: Measurement, name: string, signal: AbortS
   for (const { id, measured_as } of await joinedIn(measurement, signal)) {
     if (rows.has(measured_as) && !rows.has(id)) rows.set(id, rows.get(measured_as)!);
   }
+  // What the edge of a complete region cuts is on show whole, so the number of its part would be wrong.
+  const known = (row: number) => values[row] !== null && (measurement.within === "volume" || !cut[row]);
   return {
-    values: new Map([...rows].flatMap(([id, row]) => (values[row] === null ? [] : [[id, values[row]] as const]))),
-    cut: new Set(ids.filter((_, row) => cut[row])),
+    values: new Map([...rows].flatMap(([id, row]) => (!known(row) ? [] : [[id, values[row]!] as const]))),
+    cut: new Set(ids.filter((_, row) => cut[row] && known(row))),
   };
 }
 
@@ -159,7 +162,7 @@ function Measuring({ host, why, onMeasured }: { host: MeshHost; why?: string; on
   if (job && isUnfinished(job)) return <JobProgress jobId={job.id} onEnd={end} />;
   return (
     <Notice tone={job && job.status !== "succeeded" ? "error" : "info"}>
-      <p>{(job?.status !== "succeeded" && job?.message) || why || "This layer has not been measured."}</p>
+      <p>{(job?.status !== "succeeded" && job?.message) || why || "This layer has not been measured as a whole."}</p>
       {host.can.includes("learn") ? (
         <Button small onClick={start}>
           {why ? "Measure again" : "Measure"}
