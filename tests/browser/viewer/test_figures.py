@@ -178,9 +178,13 @@ def test_colours_follow_a_measure_and_never_an_outdated_one(page, labels, writte
     expect(page.get_by_label("Colour scale")).to_have_count(0)
     expect(page.get_by_role("button", name="Snapshot of the 3D view")).to_be_disabled()
     page.get_by_role("button", name="Measure again").click()
-    expect(page.get_by_label("Colour scale")).to_contain_text("Grey: no value")
-    page.get_by_role("button", name="Snapshot of the 3D view").click()
-    expect(page.get_by_role("dialog")).to_contain_text("Only what lies inside")
+    expect(page.get_by_label("Colour scale")).to_have_text("Volume (µm³)0.00820.020.033")
+
+    # A box is passed over even if it is the newest.
+    labels.api.finished(labels.api.post(f"layers/{labels.id}/measurements/", {"box": box}))
+    open_3d(page, labels, "1,2")
+    page.get_by_label("Colour by").select_option(label="Volume (µm³)")
+    expect(page.get_by_label("Colour scale")).to_have_text("Volume (µm³)0.00820.020.033")
 
 
 def test_a_centreline_shows_inside_its_surface(page, labels):
