@@ -7,12 +7,11 @@ from typing import Any
 import click
 
 from mitoweb.cli._reading import open_flagged, reading_flags
+from mitoweb.cli._sections import check_of
 from mitoweb.cli._shared import progress_bar, warn
-from segmentation.alignment.checking import check_stack
 from segmentation.alignment.findings import StackCheck
 from segmentation.io import LabelSource
 from segmentation.io.limits import shape_text
-from segmentation.io.missing import known_faults
 from segmentation.io.tracing import slices_text
 from segmentation.progress import part
 from segmentation.streaming import read_blocks
@@ -52,7 +51,7 @@ def command(path: Path, as_json: bool, quick: bool, **flags: Any) -> None:
             for _ in read_blocks(source.array, part(progress, 0, 0.5), "Checking the pixels"):
                 pass
             if source.array.shape[0] > 1:
-                check = check_stack(source.array, progress=part(progress, 0.5, 1)).joined(known_faults(source))
+                check = check_of(source, part(progress, 0.5, 1))
                 facts |= zip(
                     _OF_A_STACK, (check.bad_slices, check.jitter_px, check.drift_px, check.warnings), strict=True
                 )

@@ -7,17 +7,16 @@ import click
 
 from mitoweb.cli._outputs import check_ending, check_outputs
 from mitoweb.cli._reading import empty_slices_option, missing_option
+from mitoweb.cli._sections import check_of
 from mitoweb.cli._shared import ask_for_voxel_size, mitochondria, parse_crop, progress_bar, voxel_size_option, warn
-from segmentation.alignment.checking import check_stack
 from segmentation.alignment.derivation import Derivation
-from segmentation.alignment.findings import StackCheck
 from segmentation.csv_tables import csv_chunks
 from segmentation.errors import InputError
 from segmentation.grid import Box, Readable, VoxelSize
 from segmentation.io import LabelSource, ReadOptions, Source, open_image, open_labels
 from segmentation.io.missing import known_faults
 from segmentation.morphometry import measure, write_centrelines
-from segmentation.progress import Progress, part
+from segmentation.progress import part
 from segmentation.publish import published
 
 # Scripts can count on these columns. They are empty for a 2D image, or with no voxel size, where they do not apply.
@@ -109,10 +108,6 @@ def command(
             warn(f"{labels}: {warning}")
         ask_for_voxel_size(labels, source.voxel_size)
     click.echo(f"{out}: {_summary(table.summary, len(traced), len(slices))}", err=True)
-
-
-def check_of(image: Source, progress: Progress) -> StackCheck:
-    return check_stack(image.array, progress=progress).joined(known_faults(image))
 
 
 def open_mask_of(image: Source, path: Path, bad_slices: Sequence[int], **arguments: Any) -> LabelSource:

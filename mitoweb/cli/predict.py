@@ -11,8 +11,8 @@ import numpy as np
 from mitoweb.cli._models import describe_options, load_model, set_option
 from mitoweb.cli._outputs import check_outputs
 from mitoweb.cli._reading import missing_option
+from mitoweb.cli._sections import check_of
 from mitoweb.cli._shared import ask_for_voxel_size, mitochondria, progress_bar, voxel_size_option, warn
-from mitoweb.cli.measure import check_of
 from segmentation.errors import InputError
 from segmentation.grid import VoxelSize
 from segmentation.instances import find_instances

@@ -11,9 +11,9 @@ import numpy as np
 
 from mitoweb.cli import _study_inputs as inputs
 from mitoweb.cli._reading import empty_slices_option, nested_option
+from mitoweb.cli._sections import check_of
 from mitoweb.cli._shared import mitochondria, progress_bar, voxel_size_option, warn
 from mitoweb.cli._study_outlines import IN_MEMORY_VOXELS, Masks, Predictions
-from mitoweb.cli.measure import check_of
 from segmentation import disk
 from segmentation.factors import factor_name, tidied
 from segmentation.grid import Box, Readable, VoxelSize
