@@ -18,7 +18,7 @@ STRATEGIES = ("uncertain", "varied", "random")
 
 _SHORTLIST = 3  # Times the batch: the model is run again on these.
 _SAMPLE = 300
-# Validation takes about half of these. The rest show a model the ordinary tissue, which doubt alone never does.
+# Validation takes these first. The rest show a model the ordinary tissue, which doubt alone never does.
 _SPOT_CHECK_EVERY = 3
 _SPOT_CHECK = "A spot check, chosen at random, since a model can be sure and wrong."
 _END_NM, _END_WEIGHT = 20.0, 0.25  # A model doubts a stack's ends for lack of neighbouring slices.

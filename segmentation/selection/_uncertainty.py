@@ -21,19 +21,27 @@ ENTROPY = ((special.entr(_LEVELS) + special.entr(1 - _LEVELS)) / np.log(2)).asty
 
 _RIM_PIXELS = 5  # About 50 nm. Even a correct outline has a thinner rim of uncertainty.
 _RIM_WEIGHT = 0.25
-_CLAIM_WEIGHT = 0.3  # On four tissues' training images, this did better than 0 in the early rounds.
+_CLAIM_WEIGHT = 0.3  # Tried with `_ALIKE_NM` on four tissues' training images, where the two helped early rounds.
 _MIRRORS = ((1,), (2,))
 
 
-def uncertainty_map(pool: Pool, sheet: Box) -> tuple[np.ndarray, np.ndarray]:
-    """The entropy in a part of one slice at about 10 nm, and the steps in Y and X between its pixels.
-
-    Every outline has a thin rim of doubt, however right it is. That counts for less than a doubtful patch.
-    """
+def sampled_levels(pool: Pool, sheet: Box) -> tuple[np.ndarray, np.ndarray]:
+    """The stored probability in a part of one slice at about 10 nm, and the steps in Y and X between its pixels."""
     assert pool.probability is not None
     step = np.maximum(np.rint(np.divide(NOMINAL_NM, pool.spacing[1:])), 1).astype(int)
-    entropy = ENTROPY[np.asarray(pool.probability[sheet.slices])[0, :: step[0], :: step[1]]]
-    return _RIM_WEIGHT * entropy + (1 - _RIM_WEIGHT) * ndimage.grey_opening(entropy, _RIM_PIXELS), step
+    return np.asarray(pool.probability[sheet.slices])[0, :: step[0], :: step[1]], step
+
+
+def doubt_in(levels: np.ndarray) -> np.ndarray:
+    """Their entropy. Every outline has a thin rim of that, however right it is, which counts for less than a patch."""
+    entropy = ENTROPY[levels]
+    return np.asarray(_RIM_WEIGHT * entropy + (1 - _RIM_WEIGHT) * ndimage.grey_opening(entropy, _RIM_PIXELS))
+
+
+def uncertainty_map(pool: Pool, sheet: Box) -> tuple[np.ndarray, np.ndarray]:
+    """The doubt in the `sampled_levels`, and their steps."""
+    levels, step = sampled_levels(pool, sheet)
+    return doubt_in(levels), step
 
 
 def mean_uncertainty(pool: Pool, sheet: Box, edges: np.ndarray) -> np.ndarray:
@@ -43,11 +51,9 @@ def mean_uncertainty(pool: Pool, sheet: Box, edges: np.ndarray) -> np.ndarray:
 
 def worth_checking(pool: Pool, sheet: Box, edges: np.ndarray) -> np.ndarray:
     """A `Scorer`: the mean doubt, and a bonus for holding outlines, without which a sure mistake is never seen."""
-    assert pool.probability is not None
-    doubt, step = uncertainty_map(pool, sheet)
-    guess = np.asarray(pool.probability[sheet.slices])[0, :: step[0], :: step[1]] / 255
-    share = window_means(guess, step, sheet, edges).clip(max=1)
-    return np.asarray(window_means(doubt, step, sheet, edges) + _CLAIM_WEIGHT * share * (1 - share))
+    levels, step = sampled_levels(pool, sheet)
+    share = window_means(levels / 255, step, sheet, edges).clip(max=1)
+    return np.asarray(window_means(doubt_in(levels), step, sheet, edges) + _CLAIM_WEIGHT * share * (1 - share))
 
 
 def window_means(values: np.ndarray, step: np.ndarray, sheet: Box, edges: np.ndarray) -> np.ndarray:

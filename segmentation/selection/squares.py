@@ -9,7 +9,7 @@ from segmentation.grid import Box
 from segmentation.hints import hints_of
 from segmentation.progress import silent
 from segmentation.selection._suggest import Suggestion, best_apart
-from segmentation.selection._uncertainty import uncertainty_map, window_means
+from segmentation.selection._uncertainty import doubt_in, sampled_levels, window_means
 from segmentation.selection._windows import Pool, scan
 from segmentation.widths import predicted_width
 
@@ -51,9 +51,8 @@ def next_square(pools: Sequence[Pool], *, seed: int = 0) -> Suggestion | None:
 
 
 def _worth(pool: Pool, sheet: Box, edges: np.ndarray) -> np.ndarray:
-    assert pool.probability is not None
-    doubt, step = uncertainty_map(pool, sheet)
-    guess = np.asarray(pool.probability[sheet.slices])[0, :: step[0], :: step[1]] / 255
+    levels, step = sampled_levels(pool, sheet)
+    doubt, guess = doubt_in(levels), levels / 255
 
     def means(values: np.ndarray) -> np.ndarray:
         return window_means(values, step, sheet, edges)
