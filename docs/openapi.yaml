@@ -785,6 +785,66 @@ paths:
               schema:
                 $ref: '#/components/schemas/Job'
           description: ''
+  /api/v1/jobs/{id}/early-looks/:
+    post:
+      operationId: jobs_early_looks_create
+      description: While this job predicts a volume, have its model look at a box
+        of one slice first. That is only a preview.
+      parameters:
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - jobs
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/NewLivePreviewRequest'
+        required: true
+      security:
+      - token: []
+      - session: []
+      responses:
+        '202':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EarlyLook'
+          description: ''
+  /api/v1/jobs/{id}/early-looks/{errand}/:
+    get:
+      operationId: jobs_early_looks_retrieve
+      description: 'One of your own. Poll it until it has ended: one that is not asked
+        after for 15 seconds is dropped.'
+      parameters:
+      - in: path
+        name: errand
+        schema:
+          type: string
+          format: uuid
+        required: true
+      - in: path
+        name: id
+        schema:
+          type: string
+          format: uuid
+        required: true
+      tags:
+      - jobs
+      security:
+      - token: []
+      - session: []
+      responses:
+        '200':
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EarlyLook'
+          description: ''
   /api/v1/jobs/{id}/points/:
     get:
       operationId: jobs_points_list
@@ -3777,6 +3837,12 @@ paths:
           type: boolean
           default: false
         description: Only jobs that wait or run.
+      - in: query
+        name: volume
+        schema:
+          type: string
+          format: uuid
+        description: Only the jobs that work on this volume itself.
       tags:
       - projects
       security:
@@ -8452,6 +8518,56 @@ components:
       required:
       - disputes
       - seams
+    EarlyLook:
+      type: object
+      properties:
+        id:
+          type: string
+          format: uuid
+        status:
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - errored
+          type: string
+          description: |-
+            * `queued` - queued
+            * `running` - running
+            * `succeeded` - succeeded
+            * `failed` - failed
+            * `errored` - errored
+          x-spec-enum-id: b5ae00d35efc5a35
+        message:
+          type: string
+          description: What is missing, or what went wrong.
+        result:
+          allOf:
+          - $ref: '#/components/schemas/EarlyResult'
+          nullable: true
+      required:
+      - id
+      - message
+      - result
+      - status
+    EarlyResult:
+      type: object
+      properties:
+        box:
+          allOf:
+          - $ref: '#/components/schemas/Box'
+          description: What was looked at. Of a very wide view it is the middle.
+        runs:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: 'Of all that passes the threshold: z, y, x, length, z, y, x,
+            ...'
+      required:
+      - box
+      - runs
     Edit:
       type: object
       properties:

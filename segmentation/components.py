@@ -13,6 +13,8 @@ from segmentation.grid import Box, Readable, Writable, triple
 from segmentation.progress import Progress, silent
 from segmentation.streaming import reading_block
 
+_AT_ONCE = 1 << 24
+
 
 def label_array(values: np.ndarray) -> tuple[np.ndarray, int]:
     """The components of a (Y, X) or (Z, Y, X) array of booleans or ids, as uint32 of the same shape, and their count.
@@ -38,6 +40,11 @@ def label_components(
     is read once, before the same block of ``out`` is written, so the two may be one array.
     """
     whole = Box.of_shape(mask.shape)
+    if block_shape is None and isinstance(out, np.ndarray) and whole.size <= _AT_ONCE:
+        progress(0, "Finding objects")
+        out[...], count = label_array(np.asarray(mask[whole.slices]) != 0)
+        progress(1.0, "Finding objects")
+        return count
     blocks = list(whole.blocks(block_shape or reading_block(mask)))
     first_voxels, pairs, occupied, count = [np.array([-1])], [np.zeros((2, 0), np.uint32)], [], 0
     for number, box in enumerate(blocks):

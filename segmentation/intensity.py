@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from collections.abc import Callable
+from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
 
 from segmentation.grid import Box
+from segmentation.resampling import Resampler
 from segmentation.shading import Shading
 from segmentation.tissue import Tissue
 
@@ -29,6 +31,32 @@ class Scores(Protocol):
 
     def normalised(self, box: Box) -> np.ndarray:
         """The box as float32 standard scores, with 0 where it is blank."""
+
+    def resampled(self, resampler: Resampler) -> np.ndarray:
+        """The blend of those of its source."""
+
+
+def binned_scores(
+    raw: np.ndarray,
+    grey: np.ndarray,
+    gain: np.ndarray,
+    resampler: Resampler,
+    spread: Callable[[np.ndarray], np.ndarray],
+) -> np.ndarray | None:
+    """The blended scores, worked out after binning in plane, which leaves several times fewer voxels.
+
+    ``grey`` and ``gain`` are smooth fields for each slice, which ``spread`` gives at the binned pixels. None if a pixel
+    may have to be clipped, which must be done before it is mixed with others.
+    """
+    if raw.dtype.kind not in "iu" or raw.itemsize > 2 or not gain.all():
+        return None
+    reach, plane = LIMIT / np.abs(gain), (1, 2)
+    if (raw.min(plane) < (grey - reach).max(plane)).any() or (raw.max(plane) > (grey + reach).min(plane)).any():
+        return None
+    scores = resampler.blend(raw, axes=plane)
+    scores -= spread(grey.astype(np.float32))
+    scores *= spread(gain.astype(np.float32))
+    return resampler.blend(scores, axes=(0,))
 
 
 class Intensity:
@@ -53,10 +81,25 @@ class Intensity:
         return self.tissue.gaps(box)
 
     def normalised(self, box: Box) -> np.ndarray:
-        raw = np.asarray(self.image[box.slices])
+        return self._scores(np.asarray(self.image[box.slices]), box, *self._fields(box))
+
+    def resampled(self, resampler: Resampler) -> np.ndarray:
+        box, (_, down, across) = resampler.source, resampler.factors
+        raw, (grey, gain, bins) = np.asarray(self.image[box.slices]), self._fields(box)
+        if min(down, across) >= 1 and self.blank(box) is None:
+            spread = partial(self._shading.at_pixels, bins=bins, box=resampler.target, factors=resampler.factors)
+            if (scores := binned_scores(raw, grey, gain, resampler, spread)) is not None:
+                return scores
+        return resampler.blend(self._scores(raw, box, grey, gain, bins))
+
+    def _fields(self, box: Box) -> tuple[np.ndarray, np.ndarray, Box]:
+        """As `Shading.fields`, with a gain in place of the deviation."""
         grey, deviation, bins = self._shading.fields(box)
         deviation = np.maximum(deviation, self._least_deviation)
         gain = np.divide(self._sign, deviation, out=np.zeros_like(deviation), where=deviation > 0).astype(np.float32)
+        return grey, gain, bins
+
+    def _scores(self, raw: np.ndarray, box: Box, grey: np.ndarray, gain: np.ndarray, bins: Box) -> np.ndarray:
         # Wide types lose their low bits in float32 unless the mean comes off first.
         scores = self._shading.at_pixels(grey.astype(np.float32 if raw.itemsize <= 2 else np.float64), bins, box)
         scores = np.subtract(raw, scores, out=scores).astype(np.float32, copy=False)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from segmentation.grid import Box
+from segmentation.resampling import Factors
 from segmentation.tissue import Tissue
 
 _TRUNCATE = 2.5  # Gaussian windows end at this many sigmas.
@@ -59,10 +60,13 @@ class Shading:
         grey = _local_plane(weight, mean, self._sigma)
         return weight, grey, variance + (mean - grey) ** 2
 
-    def at_pixels(self, field: np.ndarray, bins: Box, box: Box) -> np.ndarray:
-        """A field at each pixel of the box. Beyond the outermost bins' middles it goes on in a straight line."""
+    def at_pixels(self, field: np.ndarray, bins: Box, box: Box, factors: Factors = (1, 1, 1)) -> np.ndarray:
+        """A field at each pixel of the box, on a grid that is ``factors`` coarser than the image's.
+
+        Beyond the outermost bins' middles it goes on in a straight line.
+        """
         for axis in (2, 1):
-            at = (np.arange(box.start[axis], box.stop[axis]) + 0.5) / self._tissue.bin - 0.5
+            at = (np.arange(box.start[axis], box.stop[axis]) + 0.5) * factors[axis] / self._tissue.bin - 0.5
             low = np.clip(np.floor(at).astype(int), 0, max(self._tissue.bins_shape[axis] - 2, 0))
             share = (at - low).astype(field.dtype).reshape((-1, 1) if axis == 1 else -1)
             slope = np.diff(field, axis=axis, append=field.take([-1], axis)).take(low - bins.start[axis], axis)

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import ndimage
 
 from segmentation.grid import Box
-from segmentation.intensity import LIMIT, WINDOW, Intensity
+from segmentation.intensity import LIMIT, WINDOW, Intensity, binned_scores
+from segmentation.resampling import Resampler
 from segmentation.sampling import FOR_NORMALISING, patch_boxes
 from segmentation.shading import Shading
 from segmentation.tissue import Tissue
@@ -50,23 +51,35 @@ class VolumeIntensity:
         self._noisy = noisy or not values.size or not np.ptp(values)
 
     def blank(self, box: Box) -> np.ndarray | None:
-        blank = self._read(box)[1]
-        return blank if blank.any() else None
+        return self._read(box)[1]
 
     def normalised(self, box: Box) -> np.ndarray:
-        raw, blank = self._read(box)
+        return self._scores(box, *self._read(box))
+
+    def resampled(self, resampler: Resampler) -> np.ndarray:
+        raw, blank = self._read(resampler.source)
+        if blank is None and not self._levelled:
+            grey, gain = (np.full((1, 1, 1), each) for each in (self._mean, self._sign / self._deviation))
+            if (scores := binned_scores(raw, grey, gain, resampler, np.asarray)) is not None:
+                return scores
+        return resampler.blend(self._scores(resampler.source, raw, blank))
+
+    def _scores(self, box: Box, raw: np.ndarray, blank: np.ndarray | None) -> np.ndarray:
         values = self._levelled.normalised(box) if self._levelled else raw
         # Wide types lose their low bits in float32 unless the mean comes off first.
         scores = np.subtract(values, self._mean, dtype=np.float32 if values.itemsize <= 2 else np.float64)
         scores /= self._sign * self._deviation
-        scores[blank] = 0
+        if blank is not None:
+            scores[blank] = 0
         return np.clip(scores, -LIMIT, LIMIT, out=scores).astype(np.float32, copy=False)
 
-    def _read(self, box: Box) -> tuple[np.ndarray, np.ndarray]:
+    def _read(self, box: Box) -> tuple[np.ndarray, np.ndarray | None]:
+        """Its pixels, and which of them are blank."""
         outer = box.grown((0, _BLANK_WIDTH, _BLANK_WIDTH), self.tissue.image.shape)
-        raw, gaps = np.asarray(self.tissue.image[outer.slices]), self.tissue.gaps(box)
-        flat = (_flat(raw) if self._noisy else np.zeros(raw.shape, bool))[box.within(outer)]
-        return raw[box.within(outer)], flat if gaps is None else flat | gaps
+        raw, blank = np.asarray(self.tissue.image[outer.slices]), self.tissue.gaps(box)
+        if self._noisy and (flat := _flat(raw)[box.within(outer)]).any():
+            blank = flat if blank is None else flat | blank
+        return raw[box.within(outer)], blank
 
 
 def _moments(values: np.ndarray) -> tuple[float, float]:

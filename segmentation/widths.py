@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
+from segmentation.coarse_maps import CoarseMap
 from segmentation.components import label_array
 from segmentation.grid import Box, Readable
 
@@ -82,6 +83,9 @@ def middle_of(plane: Box) -> Box:
 
 def predicted_width(probability: Readable, level: float) -> float | None:
     """The typical width of what reaches ``level`` in a few slices of a (Z, Y, X) map. None if nothing does."""
+    if isinstance(probability, CoarseMap):
+        coarse = predicted_width(probability.values, level)
+        return coarse and coarse * probability.factors[2]
     depth, height, width = probability.shape
 
     def slices() -> Iterator[list[CrossSection]]:

@@ -114,7 +114,7 @@ def working_image(intensity: Scores, factors: Factors, voxel_size: VoxelSize = U
         outer = box if whole else box.grown((0, HALO, HALO), shape)
         scores, known = np.empty(outer.shape, np.float32), np.ones(0 if whole else outer.shape, bool)
         for piece, resampler in pieces(outer):
-            values = resampler.blend(intensity.normalised(resampler.source))
+            values = intensity.resampled(resampler)
             if not whole and (gaps := tissue.gaps(resampler.source)) is not None:
                 share = 1 - resampler.blend(gaps)
                 known[piece.within(outer)] = share > _LEAST_TISSUE

@@ -275,7 +275,7 @@ class Importer:
     def _prediction(self, layer: Layer, described: manifest.Prediction, layers: list[Layer]) -> Prediction:
         model = self._among(self._models, described.model)
         method, places = get_method(model.description["method"]), described.uncertain_places
-        if not layer.probability or any(len(place.box) != 2 for place in places):
+        if layer.kind != "prediction" or any(len(place.box) != 2 for place in places):
             raise self._wrong(f"describes the prediction “{layer.name}” only in part")
         files = {option.name for option in method.prediction_options if option.file}
         options = {name: value for name, value in described.options.items() if name not in files}

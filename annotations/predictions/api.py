@@ -1,23 +1,32 @@
 """Predictions. Their voxels, instances and names are served by the routes of their layers, which have the same ids."""
 
 from typing import Any
+from uuid import UUID
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from annotations.assist.api import LivePreviewSerializer, NewLivePreviewSerializer
+from annotations.labels.edit_requests import RunsField
+from annotations.labels.outlines import require_on_a_slice
 from annotations.labels.serializers import BoxSerializer, point_field
 from annotations.predictions import services
 from annotations.predictions.filters import ResultFilterSerializer, filtered_by
 from annotations.predictions.models import Prediction
 from annotations.training.models import TrainedModel
+from annotations.volumes.models import Volume
 from mitoweb.api import Paged, parsed
 from mitoweb.fields import NamedSerializer, sentences_field, values_field
+from mitoweb.jobs import errands
 from mitoweb.jobs.batches import MOST_JOBS
+from mitoweb.jobs.models import UNFINISHED, Job
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
+from segmentation.errors import InputError
 
 
 class PredictionSerializer(serializers.ModelSerializer[Prediction]):
@@ -63,6 +72,15 @@ class UncertainPlaceSerializer(serializers.Serializer[Any]):
     point = point_field()
     box = BoxSerializer()
     uncertainty = serializers.FloatField(help_text="From 0 to 1: the mean entropy, with thin rims discounted.")
+
+
+class EarlyResultSerializer(serializers.Serializer[None]):
+    box = BoxSerializer(help_text="What was looked at. Of a very wide view it is the middle.")
+    runs = RunsField(help_text="Of all that passes the threshold: z, y, x, length, z, y, x, ...")
+
+
+class EarlyLookSerializer(LivePreviewSerializer):
+    result = EarlyResultSerializer(allow_null=True)  # type: ignore[assignment]
 
 
 class PredictionsView(ScopedView[Project]):
@@ -125,3 +143,39 @@ class VariantsView(ScopedView[Prediction]):
         """Make a new prediction with another threshold or smallest size, without running the model again."""
         job = services.start_variant(self.target, self.user, **parsed(VariantSerializer, request.data))
         return Response(JobSerializer(job).data, status=202)
+
+
+class _EarlyLookView(ScopedView[Job]):
+    scope = Job
+
+    @property
+    def owner(self) -> str:
+        return f"{self.target.pk}-{self.user.pk}"
+
+
+class EarlyLooksView(_EarlyLookView):
+    needs = {"POST": Action.VIEW}
+
+    @extend_schema(request=NewLivePreviewSerializer, responses={202: EarlyLookSerializer})
+    def post(self, request: Request, **url: object) -> Response:
+        """While this job predicts a volume, have its model look at a box of one slice first. That is only a preview."""
+        body, job = parsed(NewLivePreviewSerializer, request.data), self.target
+        if job.kind != services.Predict.KIND or job.status not in UNFINISHED:
+            raise InputError("This job is not a prediction that is under way.")
+        require_on_a_slice(box := body["box"], Volume.objects.get(pk=services.Predict.of(job).volume))
+        if body["replaces"]:
+            errands.withdraw(self.owner, body["replaces"])
+        arguments = {"job": str(job.pk), "start": box.start, "stop": box.stop}
+        return Response(errands.send(self.owner, "early-look", arguments), status=202)
+
+
+class EarlyLookView(_EarlyLookView):
+    needs = {"GET": Action.VIEW}
+
+    @extend_schema(responses=EarlyLookSerializer)
+    def get(self, request: Request, errand: UUID, **url: object) -> Response:
+        """One of your own. Poll it until it has ended: one that is not asked after for 15 seconds is dropped."""
+        state = errands.ask_after(self.owner, errand)
+        if state is None:
+            raise NotFound("This look has been dropped. Ask for it again.")
+        return Response(state)

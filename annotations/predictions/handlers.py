@@ -1,52 +1,49 @@
 """The jobs that make predictions. Only workers import this module, and with it the methods."""
 
-import math
 import uuid
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numcodecs import zstd
-from numpy.typing import DTypeLike
 
 from annotations.labels.models import Kind
 from annotations.labels.services import create_layer
 from annotations.predictions.models import Prediction
-from annotations.predictions.services import NewPrediction, Predict, Rethreshold
+from annotations.predictions.services import NewPrediction, Predict, Rethreshold, require_maps
 from annotations.predictions.slabs import Slab
 from annotations.training.models import TrainedModel
 from annotations.volumes.models import Volume
 from annotations.volumes.services import open_store
 from mitoweb.jobs import sharing
 from mitoweb.jobs.running import Run, handler
-from segmentation.editing.census import Survey, survey
-from segmentation.grid import Readable, Writable
-from segmentation.instances import find_instances
-from segmentation.io import scratch_array
+from segmentation.coarse_maps import CoarseMap
+from segmentation.editing.census import Survey, Surveyed
+from segmentation.grid import Readable
+from segmentation.instances.steps import instances_in
+from segmentation.io.chunked import zeros
 from segmentation.methods.model import Model
-from segmentation.prediction.blocks import BlockPrediction, ReadyModel
+from segmentation.prediction.blocks import CoarsePrediction, ReadyModel
 from segmentation.prediction.plausibility import Reading, cautions_about
 from segmentation.progress import Progress, part
 from segmentation.selection import Pool, uncertain_places
 from segmentation.tissue import Tissue
 
-_IN_MEMORY_VOXELS = 1 << 22
 
-
-def _cut_up(asked: Predict, ready: ReadyModel, volume: Volume) -> tuple[BlockPrediction, sharing.Work]:
+def _cut_up(asked: Predict, ready: ReadyModel, volume: Volume) -> tuple[CoarsePrediction, sharing.Work]:
     """The job's prediction, and its blocks as pieces: each holds the block's maps, one after the other, compressed."""
-    blocks = BlockPrediction(ready, Slab.of(volume, asked.slices).image(), asked.voxel_size)
-    boxes = blocks.blocks
+    blocks = CoarsePrediction(ready, Slab.of(volume, asked.slices).image(), asked.voxel_size)
+    boxes = blocks.coarse_blocks
 
     def compute(number: int, progress: Progress) -> bytes:
-        computed = blocks.compute(boxes[number], progress)
+        computed = blocks.compute_coarse(boxes[number], progress)
         return bytes(zstd.compress(np.stack([computed[name] for name in blocks.maps]), 1))
 
     # Pieces that were computed before a correction, or by a worker that judged the scale otherwise, are not used.
-    reading = zlib.crc32(repr((volume.hints, blocks.adjustment)).encode())
+    reading = zlib.crc32(repr((volume.hints, blocks.adjustment, blocks.coarse_shape)).encode())
     return blocks, sharing.Work(["-".join(map(str, (*box.start, *box.stop, reading))) for box in boxes], compute)
 
 
@@ -60,13 +57,6 @@ def _loaded(asked: Predict) -> tuple[TrainedModel, ReadyModel]:
     return row, ReadyModel(row.load(), asked.options)
 
 
-def _zeros(run: Run, name: str, slab: Slab, dtype: DTypeLike) -> Writable:
-    """An array of the slab's shape. For a small image, files would take longer than the prediction."""
-    if math.prod(slab.shape) <= _IN_MEMORY_VOXELS:
-        return np.zeros(slab.shape, dtype)
-    return scratch_array(run.scratch / name, slab.shape, dtype)
-
-
 @handler(Predict)
 def predict_volume(run: Run, asked: Predict) -> None:
     volume, voxel_size = Volume.objects.get(pk=asked.volume), asked.voxel_size
@@ -74,12 +64,13 @@ def predict_volume(run: Run, asked: Predict) -> None:
     run.progress(0, "Loading the model")
     row, ready = run.once((asked.model, *sorted(asked.options.items())), lambda: _loaded(asked))
     model, (blocks, work) = ready.model, _cut_up(asked, ready, volume)
-    maps = {name: _zeros(run, f"whole-{name}", slab, np.uint8) for name in model.maps}
+    coarse = {name: zeros(run.scratch / f"map-{name}", blocks.coarse_shape, np.uint8) for name in model.maps}
     pieces = sharing.share(run, work, part(run.progress, 0, 0.7), "Predicting")
-    for box, piece in zip(blocks.blocks, pieces, strict=True):
-        computed = np.frombuffer(zstd.decompress(piece), np.uint8).reshape(len(maps), *box.shape)
-        for array, block in zip(maps.values(), computed, strict=True):
+    for box, piece in zip(blocks.coarse_blocks, pieces, strict=True):
+        computed = np.frombuffer(zstd.decompress(piece), np.uint8).reshape(len(coarse), *box.shape)
+        for array, block in zip(coarse.values(), computed, strict=True):
             array[box.slices] = block
+    maps = {name: blocks.whole(values) for name, values in coarse.items()}
     for number, (name, values) in enumerate(maps.items()):
         report = part(run.progress, 0.7 + 0.05 * number / len(maps), 0.7 + 0.05 * (number + 1) / len(maps))
         slab.write(run.folder / f"map-{name}", values, labels=False, progress=report)
@@ -100,8 +91,11 @@ def predict_volume(run: Run, asked: Predict) -> None:
 def make_variant(run: Run, asked: Rethreshold) -> None:
     source = Prediction.objects.select_related("model", "layer__volume").get(pk=asked.prediction)
     slab, model = Slab.predicted_in(source.layer), source.model.load()
-    maps = {name: slab.cut(open_store(store).levels[0]) for name, store in source.layer.maps.items()}
-    check = partial(cautions_about, model, Tissue.of(slab.image()), Reading(**source.reading))
+    require_maps(source.layer)
+    tissue = Tissue.of(slab.image())
+    stored = {name: slab.cut(open_store(store).levels[0]) for name, store in source.layer.maps.items()}
+    maps = {name: replace(m, gaps=tissue.gaps) if isinstance(m, CoarseMap) else m for name, m in stored.items()}
+    check = partial(cautions_about, model, tissue, Reading(**source.reading))
     found, cautions = _store_instances(run, asked, model, maps, slab, check, run.progress)
     with run.finishing() as result:
         variant = Prediction(model=source.model, options=source.options, variant_of=source)
@@ -119,21 +113,19 @@ def _store_instances(
     progress: Progress,
 ) -> tuple[Survey, list[str]]:
     """With the reasons to distrust them, which ``check`` gives for the probabilities and the ids."""
-    ids = _zeros(run, "ids", slab, np.uint32)
     progress(0, "Finding the mitochondria")
-    find_instances(
+    ids, _ = instances_in(
         model,
         maps,
-        ids,
+        run.scratch,
         voxel_size=slab.volume.voxel_size,
         options=asked.instance_options,
         bad_slices=slab.bad_slices,
-        scratch=run.scratch,
-        progress=part(progress, 0, 0.7),
+        progress=part(progress, 0, 0.5),
     )
-    slab.write(run.folder / "labels", ids, labels=True, progress=part(progress, 0.7, 0.9))
-    cautions = check(maps["probability"], ids, part(progress, 0.9, 0.93))
-    return slab.survey_in_volume(survey(ids, part(progress, 0.93, 1))), cautions
+    surveyed = Surveyed(ids)
+    slab.write(run.folder / "labels", surveyed, labels=True, progress=part(progress, 0.5, 0.97))
+    return slab.survey_in_volume(surveyed.survey), check(maps["probability"], ids, part(progress, 0.97, 1))
 
 
 def _publish(

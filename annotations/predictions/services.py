@@ -85,8 +85,17 @@ def prepare_predictions(
     return Submission(model.project, user, work, title=title, queue=method.queue)
 
 
+def require_maps(layer: Layer) -> None:
+    if not layer.probability:
+        raise InputError(
+            f"“{layer.name}” is from an earlier round, which keeps only its outlines. For another threshold, predict "
+            "again with that round's model."
+        )
+
+
 def start_variant(prediction: Prediction, user: User, *, instance_options: Mapping[str, Any], name: str = "") -> Job:
     """Queue a new prediction from this one's stored maps, with another threshold or smallest size."""
+    require_maps(prediction.layer)
     values = resolve(INSTANCE_OPTIONS, prediction.instance_options, instance_options)
     name = (
         name

@@ -3,19 +3,20 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from annotations.labels.models import Layer
 from annotations.volumes.models import Volume
 from annotations.volumes.services import image_of
+from segmentation.coarse_maps import CoarseMap
 from segmentation.editing.census import Census, Survey
 from segmentation.errors import InputError
 from segmentation.grid import Box, Readable, Triple, triple
 from segmentation.hints import Hinted, TissueMark
-from segmentation.io.pyramid import write_levels
+from segmentation.io.pyramid import write_coarse, write_levels
 from segmentation.progress import Progress
+from segmentation.resampling import Moved
 from segmentation.selection import Place
 
 
@@ -61,7 +62,9 @@ class Slab:
 
     def cut(self, array: Readable) -> Readable:
         """Its part of an array of the volume's shape."""
-        return _Moved(array, -self.first, self.shape) if self.slices else array
+        if isinstance(array, Moved) and (array.by, tuple(array.array.shape)) == (self.first, self.shape):
+            return array.array
+        return Moved(array, -self.first, self.shape) if self.slices else array
 
     def own(self, boxes: Iterable[Box]) -> list[Box]:
         """What lies in it of the volume's boxes, in its own coordinates."""
@@ -79,8 +82,11 @@ class Slab:
 
     def write(self, path: Path, array: Readable, *, labels: bool, progress: Progress) -> None:
         """Store an array of its shape as a pyramid of the volume's, empty in the other slices."""
-        whole = _Moved(array, self.first, self.volume.shape) if self.slices else array
         size = self.volume.voxel_size
+        if isinstance(array, CoarseMap):
+            write_coarse(path, array, size, range(self.first, self.stop), self.volume.depth, progress)
+            return
+        whole = Moved(array, self.first, self.volume.shape) if self.slices else array
         write_levels(path, whole, voxel_size=size, labels=labels, recorded=True, progress=progress, slices=self.slices)
 
 
@@ -92,24 +98,3 @@ def require_whole(layer: Layer, verb: str) -> None:
 
 def _moved(box: Box, slices: int) -> Box:
     return Box(triple(np.add(box.start, (slices, 0, 0))), triple(np.add(box.stop, (slices, 0, 0))))
-
-
-@dataclass(frozen=True, eq=False)
-class _Moved:
-    """An array that begins at slice ``by`` of one of ``shape``, which is zero elsewhere."""
-
-    array: Readable
-    by: int
-    shape: Triple
-
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        return self.array.dtype
-
-    def __getitem__(self, key: tuple[slice, slice, slice], /) -> np.ndarray:
-        (first, stop, step), depth = key[0].indices(self.shape[0]), self.array.shape[0]
-        wanted = range(first - self.by, stop - self.by, step)
-        held = [z for z in wanted if 0 <= z < depth]
-        values = np.asarray(self.array[slice(held[0], held[-1] + 1, step) if held else slice(0, 0), key[1], key[2]])
-        before = wanted.index(held[0]) if held else 0
-        return np.pad(values, ((before, len(wanted) - before - len(held)), (0, 0), (0, 0)))

@@ -10,6 +10,7 @@ from annotations.regions.models import Purpose
 from annotations.regions.services import hand_out
 from annotations.rounds import placing, plans
 from annotations.rounds.models import Round
+from annotations.rounds.old_maps import drop_old_maps
 from annotations.rounds.promotion import cautions_about, deserves_promotion
 from annotations.rounds.services import Suggest
 from annotations.training.models import TrainedModel
@@ -78,6 +79,7 @@ def suggest_regions(run: Run, asked: Suggest) -> None:
         round_.status, round_.finished_at, round_.exhausted = Status.SUCCEEDED, timezone.now(), not suggestions
         round_.save()
         result["round"] = str(round_.pk)
+    drop_old_maps(round_)
 
 
 def _running(run: Run, asked: Suggest) -> Round:

@@ -68,7 +68,7 @@ class Carrier:
                 Layer.objects.filter(pk=layer.pk).update(warnings=[*layer.warnings, _EDITED_MEANWHILE])
         for old in Prediction.objects.filter(layer__in=list(self._layers)).order_by("created_at"):
             layer = self._layers[old.layer_id]
-            if layer.probability:
+            if layer.base:
                 original = self._layers.get(old.variant_of_id)
                 same = {name: getattr(old, name) for name in ("model_id", "options", "instance_options", "reading")}
                 Prediction.objects.create(pk=layer.pk, layer=layer, variant_of_id=original and original.pk, **same)

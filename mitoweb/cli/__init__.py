@@ -1,5 +1,7 @@
 """The `mitoweb` command. Each subcommand is the `command` of the module with its name, loaded only when asked for."""
 
+import atexit
+import gc
 import importlib
 import io
 import signal
@@ -10,6 +12,7 @@ import click
 
 from segmentation.errors import InputError
 
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _SECTIONS = {
     "Commands from file to file": ["inspect", "convert", "align", "train", "predict", "evaluate", "measure", "study"],
     "Commands for the site": ["serve", "backup", "restore", "check", "doctor", "worker", "sweeper", "manage"],
@@ -34,6 +37,10 @@ class _Commands(click.Group):
                 formatter.write_dl([(name, _command(name).get_short_help_str(100)) for name in names])
 
     def invoke(self, ctx: click.Context) -> Any:
+        # Importing PyTorch and SciPy makes a million objects that last. Searching them for garbage, again and again and
+        # then at the exit, would take a second of every command.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
         # Unwinding on SIGTERM removes unfinished output, as Ctrl+C does.
         signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
         for stream in (sys.stdout, sys.stderr):

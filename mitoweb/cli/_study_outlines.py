@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,18 +15,23 @@ from segmentation import disk
 from segmentation.errors import InputError
 from segmentation.file_names import legal, reachable
 from segmentation.grid import Box, Readable, VoxelSize
-from segmentation.instances import find_instances
-from segmentation.io import ReadOptions, Source, scratch_array, write_volume
+from segmentation.instances.steps import instances_in
+from segmentation.io import ReadOptions, Source, write_volume
 from segmentation.pairing import plain_name
-from segmentation.prediction.blocks import BlockPrediction, ReadyModel
+from segmentation.prediction.blocks import CoarsePrediction, ReadyModel
 from segmentation.prediction.plausibility import Reading, cautions_about
 from segmentation.progress import Progress, part
 from segmentation.reporting.parts import Section, listed
 from segmentation.reporting.study_files import Provenance
 
-IN_MEMORY_VOXELS = 2**25
-"""Up to this, which holds a camera's frame, an image and its maps are kept in memory while they are worked on."""
+_HELD_VOXELS = 2**25  # Enough for a camera's frame.
 _SURELY_INVERTED = 0.75  # Mitochondria can fill half of a heart muscle cell, which gets only a warning.
+
+
+def held(array: Readable) -> Readable:
+    """In memory, unless it is large."""
+    whole = Box.of_shape(array.shape)
+    return np.asarray(array[whole.slices]) if whole.size <= _HELD_VOXELS else array
 
 
 class Outlined(NamedTuple):
@@ -90,31 +95,15 @@ class Predictions:
     def outlined(
         self, path: str, image: Source, bad_slices: list[int], scratch: Path, progress: Progress
     ) -> Iterator[Outlined]:
-        model, shape, size = self._ready.model, image.array.shape, image.voxel_size
+        model, size = self._ready.model, image.voxel_size
         with disk.temporary_folder(scratch) as folder:
-
-            def room(name: str, dtype: type) -> Any:
-                small = Box.of_shape(shape).size <= IN_MEMORY_VOXELS
-                return np.zeros(shape, dtype) if small else scratch_array(folder / name, shape, dtype)
-
-            maps, ids = {name: room(f"map-{name}", np.uint8) for name in model.maps}, room("ids", np.uint32)
-            prediction = BlockPrediction(self._ready, image.array, size)
-            blocks = prediction.blocks
-            for done, box in enumerate(blocks):
-                step = part(progress, 0.8 * done / len(blocks), 0.8 * (done + 1) / len(blocks))
-                for name, values in prediction.compute(box, step).items():
-                    maps[name][box.slices] = values
-            find_instances(
-                model,
-                maps,
-                ids,
-                voxel_size=size,
-                bad_slices=bad_slices,
-                scratch=folder,
-                progress=part(progress, 0.8, 1),
-            )
+            prediction = CoarsePrediction(self._ready, image.array, size)
+            maps = prediction.all_maps(folder, part(progress, 0, 0.8))
+            step = part(progress, 0.8, 1)
+            ids, _ = instances_in(model, maps, folder, voxel_size=size, bad_slices=bad_slices, progress=step)
             reading = Reading.of(prediction.adjustment)
             doubts = cautions_about(model, prediction.tissue, reading, maps["probability"], ids)
+            ids = held(ids)
             mask = self._keep(path, ids, size)
             cautions = [*prediction.warnings, *(f"This prediction looks wrong. {doubt}" for doubt in doubts)]
             yield Outlined(ids, size, cautions, {"mask": mask})

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Literal
 
 import click
-import numpy as np
 
 from mitoweb.cli._models import describe_options, load_model, set_option
 from mitoweb.cli._outputs import check_outputs
@@ -15,13 +14,14 @@ from mitoweb.cli._sections import check_of
 from mitoweb.cli._shared import ask_for_voxel_size, mitochondria, progress_bar, voxel_size_option, warn
 from segmentation.errors import InputError
 from segmentation.grid import VoxelSize
-from segmentation.instances import find_instances
-from segmentation.io import ReadOptions, open_image, output_format, scratch_array, write_volume
+from segmentation.instances.steps import instances_in
+from segmentation.io import ReadOptions, open_image, output_format, write_volume
 from segmentation.io.fingerprint import fingerprint
 from segmentation.io.writers import geometry_cautions
 from segmentation.methods.registry import get_method
 from segmentation.options import INSTANCE_OPTIONS, resolve
-from segmentation.prediction import check_prediction, predict
+from segmentation.prediction.blocks import CoarsePrediction, ReadyModel
+from segmentation.prediction.plausibility import Reading, cautions_about
 from segmentation.progress import part
 from segmentation.publish import published
 from segmentation.training.split import learned_extents
@@ -80,35 +80,31 @@ def command(
         # Beside the output, where there is room: the system's temporary folder is often in memory.
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=".scratch-", dir=out.parent)))
         bar = stack.enter_context(progress_bar())
-        shape, size = source.array.shape, source.voxel_size
-        maps = {name: scratch_array(scratch / "maps" / name, shape, np.uint8) for name in model.maps}
-        labels = scratch_array(scratch / "labels", shape, np.uint32)
-        chosen = {name: values[name] for name in model.prediction_options}
+        size, chosen = source.voxel_size, {name: values[name] for name in model.prediction_options}
         check = check_of(source, part(bar, 0, 0.02))
-        warnings = predict(model, source.array, maps, voxel_size=size, options=chosen, progress=part(bar, 0.02, 0.8))
-        for warning in (*source.warnings, *check.warnings, *warnings):
+        prediction = CoarsePrediction(ReadyModel(model, chosen), source.array, size)
+        maps = prediction.all_maps(scratch, part(bar, 0.02, 0.8))
+        for warning in (*source.warnings, *check.warnings, *prediction.warnings):
             warn(warning)
         ask_for_voxel_size(image, size)
-        chosen = {name: values[name] for name in model.instance_options}
-        count = find_instances(
+        labels, count = instances_in(
             model,
             maps,
-            labels,
+            scratch,
             voxel_size=size,
-            options=chosen,
+            options={name: values[name] for name in model.instance_options},
             bad_slices=check.bad_slices,
-            scratch=scratch,
-            progress=part(bar, 0.8, 0.95),
+            progress=part(bar, 0.8, 0.9),
         )
-        chosen, probability = {name: values[name] for name in model.prediction_options}, maps["probability"]
-        for caution in check_prediction(model, source.array, probability, labels, voxel_size=size, options=chosen):
+        reading = Reading.of(prediction.adjustment)
+        for caution in cautions_about(model, prediction.tissue, reading, maps["probability"], labels):
             warn(f"This prediction looks wrong. {caution}")
         if fingerprint(source.array) in learned_extents(model):
             click.echo(f"The model learned from {image}. To score it, predict another image.", err=True)
         geometry = source.geometry
         for caution in geometry_cautions(out, geometry, size):
             warn(f"{out}: {caution}")
-        write_volume(asides[0], labels, voxel_size=size, labels=True, geometry=geometry, progress=part(bar, 0.95, 1))
+        write_volume(asides[0], labels, voxel_size=size, labels=True, geometry=geometry, progress=part(bar, 0.9, 1))
         for aside, (name, _) in zip(asides[1:], wanted, strict=True):
             write_volume(aside, maps[name], voxel_size=size, labels=False, geometry=geometry, progress=part(bar, 1, 1))
     click.echo(f"{out}: {mitochondria(count)}.", err=True)

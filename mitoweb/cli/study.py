@@ -7,16 +7,15 @@ from pathlib import Path
 from typing import Any, Literal
 
 import click
-import numpy as np
 
 from mitoweb.cli import _study_inputs as inputs
 from mitoweb.cli._reading import empty_slices_option, nested_option
 from mitoweb.cli._sections import check_of
 from mitoweb.cli._shared import mitochondria, progress_bar, voxel_size_option, warn
-from mitoweb.cli._study_outlines import IN_MEMORY_VOXELS, Masks, Predictions
+from mitoweb.cli._study_outlines import Masks, Predictions, held
 from segmentation import disk
 from segmentation.factors import factor_name, tidied
-from segmentation.grid import Box, Readable, VoxelSize
+from segmentation.grid import VoxelSize
 from segmentation.io import ReadOptions, open_image, separate_images
 from segmentation.io.folders import listing, passed_over
 from segmentation.morphometry import for_a_study, measure
@@ -146,11 +145,11 @@ def _measured(
     """Only its table stays in memory. ``page`` gets the pictures that the report's points lead to."""
     progress(0, image.path)
     with open_image(file, scratch=scratch, **reading) as opened:
-        opened.array = _held(opened.array)
+        opened.array = held(opened.array)
         check = check_of(opened, part(progress, 0, 0.05))
         outlining = source.outlined(image.path, opened, check.bad_slices, scratch, part(progress, 0.05, 0.7))
         with outlining as (ids, size, cautions, origin):
-            ids = _held(ids)
+            ids = held(ids)
             table = measure(
                 ids,
                 voxel_size=size,
@@ -170,8 +169,3 @@ def _measured(
         stack_warnings=check.warnings,
         link=lambda row: f"{address}#m{row['id']}" if row else address,
     )
-
-
-def _held(array: Readable) -> Readable:
-    whole = Box.of_shape(array.shape)
-    return np.asarray(array[whole.slices]) if whole.size <= IN_MEMORY_VOXELS else array

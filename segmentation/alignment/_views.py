@@ -94,6 +94,7 @@ class Views:
         """Each bin's mean, and whether it lies in a flat area."""
         (top, left), step, whole = self._corner, self.bin, Box((first, 0, 0), (stop, self.shape[0], self.shape[1]))
         wide = np.float32 if self._image.dtype.itemsize <= 2 else np.float64
+        summed = np.uint16 if self._image.dtype == np.uint8 and step <= 16 else wide
         means, corners = np.empty(whole.shape, wide), np.empty((2, *whole.shape), self._image.dtype)
         rows = max(BLOCK_VOXELS // (whole.shape[0] * whole.shape[2] * step**2), 1)
         for row in range(0, whole.shape[1], rows):
@@ -101,8 +102,8 @@ class Views:
             band = Box((first, top + row * step, left), (stop, top + end * step, left + whole.shape[2] * step))
             block = np.asarray(self._image[band.slices])
             with np.errstate(over="ignore", invalid="ignore"):
-                lines = block.reshape(len(block), end - row, step, -1).sum(axis=2, dtype=wide)
-                means[:, row:end] = sum(lines[:, :, at::step] for at in range(step)) / step**2
+                lines = block.reshape(len(block), end - row, step, -1).sum(axis=2, dtype=summed)
+                means[:, row:end] = np.divide(sum(lines[:, :, at::step] for at in range(step)), step**2, dtype=wide)
             corners[:, :, row:end] = block[:, ::step, ::step], block[:, step - 1 :: step, step - 1 :: step]
         flat = (_in_runs(corners) | _in_runs(corners.swapaxes(-1, -2)).swapaxes(-1, -2)).any(axis=0)
         known = np.abs(means) < np.finfo(np.float32).max

@@ -24,12 +24,13 @@ _NO_ROWS = np.empty((0, 5), np.int64)
 def bridgeable(bad_slices: Iterable[int], slices: range, thickness_nm: float | None) -> list[range]:
     """The stretches of bad slices that are short enough to bridge, and have a good one of ``slices`` on each side."""
     longest = max(_ALWAYS_BRIDGED, _LONGEST_NM // (thickness_nm or _LONGEST_NM))
-    bad, found = set(bad_slices), []
-    for is_bad, (first, *rest) in itertools.groupby(slices, bad.__contains__):
-        gap = range(first, first + len(rest) + 1)
-        if is_bad and len(gap) <= longest and slices.start < gap.start and gap.stop < slices.stop:
-            found.append(gap)
-    return found
+    return [gap for gap in inner_stretches(bad_slices, slices) if len(gap) <= longest]
+
+
+def inner_stretches(bad_slices: Iterable[int], slices: range) -> list[range]:
+    """Those of any length."""
+    runs = (list(run) for is_bad, run in itertools.groupby(slices, set(bad_slices).__contains__) if is_bad)
+    return [range(run[0], run[-1] + 1) for run in runs if slices.start < run[0] and run[-1] + 1 < slices.stop]
 
 
 @dataclass(frozen=True)

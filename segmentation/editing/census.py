@@ -18,7 +18,10 @@ class Census:
 
     @classmethod
     def of(cls, values: np.ndarray, origin: Triple = (0, 0, 0)) -> "Census":
-        runs = row_runs(values, origin)
+        return cls.of_runs(row_runs(values, origin))
+
+    @classmethod
+    def of_runs(cls, runs: np.ndarray) -> "Census":
         z, y, x, length, label = runs[runs[:, 4] > 0].T
         return cls.joined([cls(np.stack([label, length, z, y, x, z + 1, y + 1, x + length], axis=1))])
 
@@ -48,11 +51,30 @@ class Survey:
     voxels_by_slice: np.ndarray
 
 
+class Surveyed:
+    """A volume of ids that takes its own `Survey` while something else reads each of its voxels once."""
+
+    def __init__(self, labels: Readable) -> None:
+        self._labels, self.shape, self.dtype = labels, labels.shape, labels.dtype
+        self.chunks = getattr(labels, "chunks", None)
+        self._parts: list[Census] = []
+        self._by_slice = np.zeros(labels.shape[0], np.int64)
+
+    def __getitem__(self, key: tuple[slice, slice, slice], /) -> np.ndarray:
+        block = np.asarray(self._labels[key])
+        runs = row_runs(block, Box.of_slices(key, self.shape).start)
+        self._parts.append(Census.of_runs(runs))
+        self._by_slice += np.bincount(runs[:, 0], runs[:, 3], len(self._by_slice)).astype(np.int64)
+        return block
+
+    @property
+    def survey(self) -> Survey:
+        return Survey(Census.joined(self._parts), self._by_slice)
+
+
 def survey(labels: Readable, progress: Progress = silent) -> Survey:
     """Read a volume of ids once."""
-    parts: list[Census] = []
-    by_slice = np.zeros(labels.shape[0], np.int64)
-    for box, block in read_blocks(labels, progress, "Listing the instances"):
-        parts.append(Census.of(block, box.start))
-        by_slice[box.slices[0]] += np.count_nonzero(block, axis=(1, 2))
-    return Survey(Census.joined(parts), by_slice)
+    surveyed = Surveyed(labels)
+    for _ in read_blocks(surveyed, progress, "Listing the instances"):
+        pass
+    return surveyed.survey

@@ -3,16 +3,16 @@
 import edt
 import numpy as np
 from scipy import ndimage
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 from skimage.segmentation import watershed
 
 from segmentation.components import label_array
+from segmentation.editing.census import survey
+from segmentation.editing.runs import components
 from segmentation.grid import Box, Triple, Writable, triple
-from segmentation.instances.label_passes import each_block, each_object
 from segmentation.progress import Progress, part
 from segmentation.spacing import Spacing
+from segmentation.threads import thread_count
 
 # As shares of the smallest mitochondrion's diameter:
 LEAST_DEPTH = 0.3  # A shallower part of a core is an end or a bulge, and no body of its own.
@@ -21,6 +21,7 @@ _SAMPLE = 1 / 12  # Depths are measured on a grid of about this step.
 # At a contact, the parts with this share of the thinner body's depth are at most so many times that depth apart.
 _WIDENED, _ABRUPT = 0.8, 3.5
 _ALIKE = 0.95  # Peaks this near the highest are tested at its level, which bounds the passes over a large clump.
+_LEAST_THREADED = 1 << 15
 _MOST_VOXELS = 1 << 25  # A larger clump is taken in tiles.
 _TILE, _PLANE_TILE, _HALO = (96, 384, 384), (1, 4096, 4096), (32, 64, 64)
 
@@ -32,8 +33,8 @@ def cut_necks(cores: Writable, ratio: float, diameter_nm: float, spacing: Spacin
     """
     step = triple(np.maximum(np.rint(_SAMPLE * diameter_nm / np.array(spacing)), 1))
     z, y, x = np.multiply(spacing, step)
-    extents, found = _extents(cores, part(progress, 0, 0.2)), False
-    for number, (label, extent) in enumerate(extents.items()):
+    extents, found = survey(cores, part(progress, 0, 0.2)).census, False
+    for number, (label, _, extent) in enumerate(extents):
         if min(np.multiply(extent.shape, spacing)[1:]) < LEAST_DEPTH * diameter_nm:
             continue
         for tile, outer in _tiles(extent.grown(step, cores.shape)):
@@ -57,7 +58,8 @@ def split_at_necks(core: np.ndarray, ratio: float, least_depth: float, spacing: 
     core = _filled(core)
     if core.all():
         return None
-    depth = edt.edt(np.ascontiguousarray(core), anisotropy=spacing, black_border=False)
+    threads = thread_count() if core.size >= _LEAST_THREADED else 1
+    depth = edt.edt(np.ascontiguousarray(core), anisotropy=spacing, black_border=False, parallel=threads)
     places = np.flatnonzero(depth >= max(least_depth, 2 * spacing[2]))
     depths, peaks = depth.ravel()[places], np.empty(0, np.intp)
     while len(places):
@@ -90,9 +92,7 @@ def _without_tapers(bodies: np.ndarray, depth: np.ndarray, spacing: Spacing) -> 
         one, other = (places[(owners == body) & (depths >= wide)] * spacing for body in pair)
         if KDTree(one).query(other)[0].min() > _ABRUPT * wide:
             joined.append(pair)
-    first, second = np.array(joined, int).reshape(-1, 2).T
-    graph = coo_array((np.ones(len(first), bool), (first, second)), shape=(count, count))
-    return np.asarray(connected_components(graph, directed=False)[1][bodies])
+    return np.asarray(components(np.array(joined, int).reshape(-1, 2).T, count)[bodies])
 
 
 def _filled(mask: np.ndarray) -> np.ndarray:
@@ -117,16 +117,6 @@ def _enlarged(mask: np.ndarray, step: Triple, shape: Triple) -> np.ndarray:
             np.minimum((np.arange(shape[axis]) + step[axis] // 2) // step[axis], mask.shape[axis] - 1), axis
         )
     return mask
-
-
-def _extents(cores: Writable, progress: Progress) -> dict[int, Box]:
-    extents: dict[int, Box] = {}
-    for block in each_block(cores, progress, "Looking for necks"):
-        for label, place, _ in each_object(np.asarray(cores[block.slices])):
-            start, stop = np.add(block.start, [[span.start for span in place], [span.stop for span in place]])
-            box = Box(triple(start), triple(stop))
-            extents[label] = box.union(extents.get(label, box))
-    return extents
 
 
 def _tiles(box: Box) -> list[tuple[Box, Box]]:

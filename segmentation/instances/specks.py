@@ -1,11 +1,12 @@
 """What is too small to be a mitochondrion, by physical size."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from segmentation.components import label_array
-from segmentation.grid import Box, Readable, triple
+from segmentation.grid import Box, Readable, Triple, triple
 from segmentation.progress import Progress
 from segmentation.spacing import Spacing
 
@@ -45,22 +46,40 @@ def sure_level(level: int) -> int:
     return (level + 255) // 2
 
 
-def foreground(probability: Readable, box: Box, level: int, diameter_nm: float, spacing: Spacing) -> np.ndarray:
-    """The thresholded box, without cross-sections that are both smaller than a disc of the diameter and doubtful.
+@dataclass(frozen=True)
+class Threshold:
+    """Which voxels count, less the cross-sections that are both smaller than a disc of the diameter and doubtful.
 
-    These are the crumbs that fray an object's ends. A thin tubule that the model is sure of stays.
+    Those are the crumbs that fray an object's ends. A thin tubule that the model is sure of stays.
     """
-    area = smallest_voxels(diameter_nm, spacing, 1)
-    halo = min(math.ceil(2 * diameter_nm / min(spacing[1:])), _MAX_HALO)
-    outer = box.grown((0, halo, halo), probability.shape)
-    values = np.asarray(probability[outer.slices])
-    mask = np.ascontiguousarray(values >= level)
-    for plane, scores in zip(mask, values, strict=True) if area > 1 else ():
-        if plane.any():
-            parts, count = label_array(plane)
-            ids = parts[plane]
-            kept = np.bincount(ids, minlength=count + 1) >= area
-            kept[ids[scores[plane] >= sure_level(level)]] = True
-            if not kept[1:].all():
-                plane[plane.copy()] = kept[ids]
-    return mask[box.within(outer)]
+
+    level: int
+    diameter_nm: float
+    spacing: Spacing
+
+    @property
+    def halo(self) -> Triple:
+        """How far around a box to look, for the cross-sections that it cuts."""
+        reach = min(math.ceil(2 * self.diameter_nm / min(self.spacing[1:])), _MAX_HALO)
+        return 0, reach, reach
+
+    def passed(self, values: np.ndarray) -> np.ndarray:
+        area, mask = smallest_voxels(self.diameter_nm, self.spacing, 1), np.ascontiguousarray(values >= self.level)
+        if area <= 1:
+            return mask
+        # All slices at once, each under the last, with an empty row between.
+        depth, height, width = mask.shape
+        places = np.flatnonzero(mask)
+        stacked = np.zeros((depth, height + 1, width), bool)
+        stacked[:, :height] = mask
+        parts, count = label_array(stacked.reshape(-1, width))
+        ids = parts[stacked.reshape(-1, width)]
+        kept = np.bincount(ids, minlength=count + 1) >= area
+        if not kept[1:].all():
+            kept[ids[values[mask] >= sure_level(self.level)]] = True
+            mask.ravel()[places] = kept[ids]
+        return mask
+
+    def in_box(self, probability: Readable, box: Box) -> np.ndarray:
+        outer = box.grown(self.halo, probability.shape)
+        return self.passed(np.asarray(probability[outer.slices]))[box.within(outer)]

@@ -3,25 +3,27 @@
 import math
 import tempfile
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 
+from segmentation.coarse_maps import CoarseMap
 from segmentation.components import label_components
-from segmentation.editing.bridging import Bridged, bridgeable
+from segmentation.editing.bridging import Bridged, bridgeable, inner_stretches
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, VoxelSize, Writable
+from segmentation.instances.enlarging import enlarged_ids
 from segmentation.instances.label_passes import count_voxels, each_block, highest, renumber
 from segmentation.instances.linking import link_sections
 from segmentation.instances.separation import separate_touching
 from segmentation.instances.sizing import InstanceDefaults, spacing_for
-from segmentation.instances.specks import CUT_SHARE, foreground, ids_on_faces, smallest_voxels
-from segmentation.io import scratch_array
+from segmentation.instances.specks import CUT_SHARE, Threshold, ids_on_faces, smallest_voxels
+from segmentation.io import chunked
 from segmentation.options import INSTANCE_OPTIONS, Values, resolve
 from segmentation.progress import Progress, part, silent
 from segmentation.resampling import Lazy
 from segmentation.spacing import Spacing, thick_enough_to_link
-
-_IN_MEMORY = 1 << 26
 
 
 def find_instances(
@@ -44,10 +46,8 @@ def find_instances(
 
     The maps are not believed in ``bad_slices``. Objects are bridged across them, unless the gap is long or at an end.
     """
-    values = resolve(INSTANCE_OPTIONS, model.instance_options, options)
-    spacing = spacing_for(model, maps["probability"], voxel_size, math.ceil(values["threshold"] * 255))
-    gaps = bridgeable(bad_slices, range(out.shape[0]), voxel_size[0])
-    if math.prod(out.shape) <= _IN_MEMORY:
+    values, spacing, gaps = _settings(model, maps["probability"], voxel_size, options, bad_slices)
+    if math.prod(out.shape) <= chunked.IN_MEMORY_VOXELS:
         # The ids are rewritten several times, which on disk would take longer than all the rest.
         labels = np.zeros(out.shape, np.uint32)
         count = _steps(maps, labels, np.zeros(out.shape, np.uint32), spacing, values, gaps, part(progress, 0, 0.8))
@@ -55,7 +55,56 @@ def find_instances(
             out[box.slices] = labels[box.slices]
         return count
     with tempfile.TemporaryDirectory(prefix="mitoweb-seeds-", dir=scratch) as folder:
-        return _steps(maps, out, scratch_array(Path(folder), out.shape, np.uint32), spacing, values, gaps, progress)
+        seeds = chunked.scratch_array(Path(folder), out.shape, np.uint32)
+        return _steps(maps, out, seeds, spacing, values, gaps, progress)
+
+
+def instances_in(
+    model: InstanceDefaults,
+    maps: Mapping[str, Readable],
+    scratch: Path,
+    *,
+    voxel_size: VoxelSize,
+    options: Mapping[str, object] | None = None,
+    bad_slices: Sequence[int] = (),
+    progress: Progress = silent,
+) -> tuple[Readable, int]:
+    """As `find_instances`, but it returns the ids, which can be read for as long as ``scratch`` and the maps last.
+
+    Of `CoarseMap`s, the objects are found on their own grid, and only their outlines are drawn on the volume's.
+    """
+    probability = maps["probability"]
+    values, spacing, gaps = _settings(model, probability, voxel_size, options, bad_slices)
+    coarse_gaps, drawn = gaps, Threshold(_level(values), values["min_diameter_nm"], spacing)
+    if isinstance(probability, CoarseMap):
+        maps = {name: cast(CoarseMap, each).values for name, each in maps.items()}
+        (z, y, x), step = np.multiply(spacing, probability.factors).tolist(), probability.factors[0]
+        spoiled = [k for gap in gaps for k in range(int(gap.start / step), math.ceil(gap.stop / step))]
+        # Only slices between the coarse ones can have crumbs that those did not.
+        drawn = drawn if step > 1 else replace(drawn, diameter_nm=0)
+        spacing, coarse_gaps = (z, y, x), inner_stretches(spoiled, range(probability.values.shape[0]))
+    labels, seeds = (chunked.zeros(scratch / name, maps["probability"].shape, np.uint32) for name in ("ids", "seeds"))
+    count = _steps(maps, labels, seeds, spacing, values, coarse_gaps, part(progress, 0, 0.9))
+    if not isinstance(probability, CoarseMap):
+        return labels, count
+    bridged = frozenset(z for gap in coarse_gaps for z in gap)
+    return enlarged_ids(labels, count, probability, drawn, bridged, part(progress, 0.9, 1))
+
+
+def _level(values: Values) -> int:
+    return math.ceil(float(values["threshold"]) * 255)
+
+
+def _settings(
+    model: InstanceDefaults,
+    probability: Readable,
+    voxel_size: VoxelSize,
+    options: Mapping[str, object] | None,
+    bad_slices: Sequence[int],
+) -> tuple[Values, Spacing, list[range]]:
+    values = resolve(INSTANCE_OPTIONS, model.instance_options, options)
+    spacing = spacing_for(model, probability, voxel_size, _level(values))
+    return values, spacing, bridgeable(bad_slices, range(probability.shape[0]), voxel_size[0])
 
 
 def _steps(
@@ -68,12 +117,12 @@ def _steps(
     progress: Progress,
 ) -> int:
     shape = tuple(labels.shape)
-    level, diameter = math.ceil(values["threshold"] * 255), values["min_diameter_nm"]
+    level, diameter = _level(values), values["min_diameter_nm"]
     smallest = smallest_voxels(diameter, spacing, shape[0])
     bad = {z for gap in gaps for z in gap}
 
     def mask(box: Box) -> np.ndarray:
-        found = foreground(maps["probability"], box, level, diameter, spacing)
+        found = Threshold(level, diameter, spacing).in_box(maps["probability"], box)
         found[[z in bad for z in range(box.start[0], box.stop[0])]] = False
         return found
 

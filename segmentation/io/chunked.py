@@ -11,6 +11,7 @@ Chunks that hold only zeros have no file. In a finished pyramid, a `record` tell
 
 import io
 import json
+import math
 import mmap
 import os
 import uuid
@@ -24,8 +25,10 @@ from numcodecs import zstd
 from numpy.typing import DTypeLike
 
 from segmentation import disk
-from segmentation.grid import Box, Triple, triple
+from segmentation.grid import Box, Triple, Writable, triple
 from segmentation.io.record import DESCRIPTION, LOST, DamagedStore, Record, name_of
+
+IN_MEMORY_VOXELS = 1 << 26
 
 _SIDE = 256
 _PLAIN_DEPTH = 32
@@ -77,12 +80,16 @@ class ChunkedArray:
         self._chunk = triple(description["chunks"])
         self._packed = description["compressor"] is not None
         self._folder = os.fspath(folder)
+        self.note: dict[str, Any] | None = description.get("mitoweb")
+        """What reading it depends on. It lies in ``.zarray`` because a record has that file's checksum."""
 
     @classmethod
-    def create(cls, folder: Path, shape: Sequence[int], dtype: DTypeLike, *, packed: bool) -> "ChunkedArray":
+    def create(
+        cls, folder: Path, shape: Sequence[int], dtype: DTypeLike, *, packed: bool, note: dict[str, Any] | None = None
+    ) -> "ChunkedArray":
         folder.mkdir(parents=True, exist_ok=True)
         aside = folder / f".zarray.{uuid.uuid4()}"
-        aside.write_text(json.dumps(describe(shape, dtype, packed=packed)))
+        aside.write_text(json.dumps(describe(shape, dtype, packed=packed) | ({"mitoweb": note} if note else {})))
         disk.move(aside, folder / ".zarray")
         return cls(folder)
 
@@ -266,3 +273,8 @@ def scratch_array(folder: Path, shape: Sequence[int], dtype: DTypeLike) -> Chunk
     if (array.shape, array.dtype) != (tuple(shape), kind):
         raise ValueError(f"{folder} holds {array.shape} {array.dtype}, not {tuple(shape)} {kind}")
     return array
+
+
+def zeros(folder: Path, shape: Sequence[int], dtype: DTypeLike) -> Writable:
+    """In memory if they are few, since files would take longer than the work on them. Otherwise a `scratch_array`."""
+    return np.zeros(shape, dtype) if math.prod(shape) <= IN_MEMORY_VOXELS else scratch_array(folder, shape, dtype)

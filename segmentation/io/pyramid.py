@@ -10,13 +10,15 @@ from typing import Any
 import numpy as np
 
 from segmentation import disk
+from segmentation.coarse_maps import CoarseMap, on_the_volume
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSize, triple
 from segmentation.io.chunked import ChunkedArray, RecordedArray
 from segmentation.io.limits import MachineError, check_disk
 from segmentation.io.record import FILE, DamagedStore, MissingStore, Record
 from segmentation.progress import Progress, part, silent
 from segmentation.publish import published
-from segmentation.streaming import read_blocks
+from segmentation.resampling import Moved
+from segmentation.streaming import read_blocks, reading_block
 
 TILE = 512
 PLANES = ("xy", "xz", "yz")
@@ -62,11 +64,27 @@ class Pyramid:
         levels = open_levels(path, record_of(path))
         self.shape, self.dtype = levels[0].shape, levels[0].dtype
         self.levels: list[Readable] = list(levels)
+        if note := levels[0].note:
+            self.levels = _enlarged_levels(levels, **note["stands_for"])
+            self.shape = triple(self.levels[0].shape)
 
     def tile(self, plane: str, level: int, index: int, row: int, column: int) -> np.ndarray:
         """Up to 512 x 512 pixels: rows Y and columns X for xy, Z and X for xz, Z and Y for yz. See `tile_box`."""
         box = tile_box(self.shape, plane, level, index, row, column)
         return np.asarray(self.levels[level][box.slices]).squeeze(PLANES.index(plane))
+
+
+def _enlarged_levels(
+    stored: Sequence[Readable], shape: list[int], slices: list[int], factors: list[float]
+) -> list[Readable]:
+    """The levels of a volume of ``shape``, each from the coarsest stored one that is no coarser, or else the first."""
+    (first, stop), (z, y, x), levels = slices, factors, []
+    for number, (depth, *sides) in enumerate(level_shapes(tuple(shape))):
+        source = min(max(math.floor(number - math.log2(max(y, x))), 0), len(stored) - 1)
+        scale = 2.0 ** (source - number)
+        part = on_the_volume(stored[source], (z, y * scale, x * scale), triple((stop - first, *sides)))
+        levels.append(part if stop - first == depth else Moved(part, first, triple((depth, *sides))))
+    return levels
 
 
 def open_levels(path: Path, record: Record | None) -> list[ChunkedArray]:
@@ -159,6 +177,16 @@ def write_pyramid(
     write_levels(path, array, voxel_size=voxel_size, labels=labels, recorded=True, progress=progress)
 
 
+def write_coarse(
+    path: Path, coarse: CoarseMap, voxel_size: VoxelSize, slices: range, depth: int, progress: Progress
+) -> None:
+    """Store a map of the ``slices`` of a volume of this ``depth`` as coarse as it is. `Pyramid` reads it enlarged."""
+    z, y, x = (size and size * factor for size, factor in zip(voxel_size, coarse.factors, strict=True))
+    volume = {"shape": [depth, *coarse.shape[1:]], "slices": [slices.start, slices.stop], "factors": coarse.factors}
+    note = {"stands_for": volume}
+    write_levels(path, coarse.values, voxel_size=(z, y, x), labels=False, recorded=True, progress=progress, note=note)
+
+
 def write_levels(
     path: Path,
     array: Readable,
@@ -168,6 +196,7 @@ def write_levels(
     recorded: bool,
     progress: Progress,
     slices: tuple[int, int] | None = None,
+    note: dict[str, Any] | None = None,
 ) -> None:
     """As `write_pyramid`. What is meant for other programs, which may change it, is not ``recorded``.
 
@@ -181,10 +210,18 @@ def write_levels(
         if not labels:
             depth = slices[1] - slices[0] if slices else array.shape[0]
             check_disk(path.name, folder.parent, depth * sum(math.prod(shape[1:]) for shape in shapes) * dtype.itemsize)
-        levels = [ChunkedArray.create(folder / str(n), shape, dtype, packed=labels) for n, shape in enumerate(shapes)]
-        for box, block in read_blocks(array, part(progress, 0, edges[1]), "Storing slices", slices):
+        levels = [
+            ChunkedArray.create(folder / str(n), shape, dtype, packed=labels, note=None if n else note)
+            for n, shape in enumerate(shapes)
+        ]
+        # Blocks of whole slices can be halved as they come. The levels of larger slices are each read back.
+        at_once = len(levels) if reading_block(array)[1:] == shapes[0][1:] else 1
+        for box, block in read_blocks(array, part(progress, 0, edges[at_once]), "Storing slices", slices):
             levels[0][box.slices] = block
-        for level in range(1, len(levels)):
+            for coarser in levels[1:at_once]:
+                block = reduced(block.astype(dtype, copy=False) if not labels else block, labels=labels)
+                coarser[box.slices[0], :, :] = block
+        for level in range(at_once, len(levels)):
             report = part(progress, edges[level], edges[level + 1])
             for box, block in read_blocks(levels[level - 1], report, "Making zoomed-out views", slices):
                 half = reduced(block, labels=labels)

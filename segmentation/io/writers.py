@@ -2,11 +2,11 @@
 
 import gzip
 import io
+import itertools
 import math
 import os
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -158,7 +158,9 @@ def _write(
     dtype = np.dtype(np.uint8) if array.dtype == bool else array.dtype.newbyteorder("<")
     with published(path) as aside:
         highest = None
-        if labels:
+        if labels and dtype.kind == "u" and dtype.itemsize <= 2:
+            dtype = np.dtype(np.uint16)
+        elif labels:
             blocks = read_blocks(array, part(progress, 0, 0.3), "Checking the ids")
             highest, progress = max(int(block.max()) for _, block in blocks), part(progress, 0.3, 1)
             dtype = np.dtype(np.uint16 if highest < 2**16 else np.uint32)
@@ -224,13 +226,20 @@ def _write_tiff(output: _Output, *, imagej: bool) -> None:
     # Ids shrink far more than fiftyfold, so they stay within the 4 GB that ImageJ's list of pages can address.
     if output.labels and not (imagej and output.nbytes > 50 * _CLASSIC_TIFF_BYTES):
         settings |= {"compression": "zlib", "rowsperstrip": _STRIP_ROWS}
-        strips = (band[row : row + _STRIP_ROWS] for band in output.bands() for row in range(0, len(band), _STRIP_ROWS))
-        data = (zlib.compress(strip.data, 1) for strip in strips)
+        data = itertools.chain.from_iterable(map(_compressed_strips, output.bands()))
     else:
         settings |= {"truncate": True} if imagej and large else {}
         data = (band.tobytes() for band in output.bands())
     with tifffile.TiffWriter(output.path, imagej=imagej, ome=not imagej, bigtiff=large and not imagej) as tiff:
         tiff.write(data, metadata=metadata, **settings)
+
+
+def _compressed_strips(band: np.ndarray) -> list[bytes]:
+    """On ids, zlib-ng's second level is four times as fast as zlib's first, and packs twice as well."""
+    from imagecodecs import zlibng_encode
+
+    strips = (band[row : row + _STRIP_ROWS] for row in range(0, len(band), _STRIP_ROWS))
+    return [bytes(zlibng_encode(strip.tobytes(), level=2)) for strip in strips]
 
 
 def _write_mrc(output: _Output) -> None:

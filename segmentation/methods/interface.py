@@ -6,7 +6,7 @@ import importlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Protocol, cast
+from typing import TYPE_CHECKING, Any, Literal, Protocol, cast, runtime_checkable
 
 import numpy as np
 
@@ -150,6 +150,14 @@ Predictor = Callable[["WorkingImage", Box, Progress], Mapping[str, np.ndarray]]
 It reads whatever halo it needs (see `segmentation.working_image.read_padded`), and its result must not depend on
 how the volume was cut into boxes.
 """
+
+
+@runtime_checkable
+class Tunable(Protocol):
+    """A `Predictor` that can be made quicker for one image."""
+
+    def tuned_to(self, image: WorkingImage, samples: Callable[[Triple], list[Box]]) -> Predictor:
+        """``samples`` gives a few boxes of about the wanted shape that hold tissue, the same ones every time."""
 
 
 class Implementation(Protocol):

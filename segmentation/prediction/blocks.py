@@ -2,20 +2,28 @@
 
 import math
 from collections.abc import Mapping
+from functools import cached_property, partial
+from pathlib import Path
 
 import numpy as np
+from scipy import ndimage
 
+from segmentation.coarse_maps import on_the_volume
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, Triple, VoxelSize, Writable, triple
+from segmentation.io.chunked import zeros
+from segmentation.methods.interface import Predictor, Tunable
 from segmentation.methods.model import Model
 from segmentation.methods.registry import get_method
 from segmentation.options import resolve
 from segmentation.prediction.adjusting import adjust, scores_for
 from segmentation.prediction.filters import median_along_z, smoothed
+from segmentation.prediction.trials import lively_boxes
 from segmentation.progress import Progress, part, silent
-from segmentation.resampling import Factors, Resampler
+from segmentation.resampling import Factors, Resampler, scaled_shape
 from segmentation.spacing import is_isotropic
+from segmentation.threads import mapped
 from segmentation.tissue import Tissue
-from segmentation.working_image import working_image
+from segmentation.working_image import bounded_pieces, working_image
 
 _MAX_BLOCK_VOXELS = 1 << 26
 _SLAB = 8
@@ -38,10 +46,12 @@ class BlockPrediction:
         self.tissue = Tissue(image)
         self.adjustment = adjust(ready.model, ready.predictor, self.tissue, voxel_size, ready.options)
         self._factors, self.warnings = self.adjustment.factors, list(self.adjustment.warnings)
-        self.block_shape = _block_shape(ready.method.block_shape, self._factors)
-        self._image = image
+        self._asked_shape, self._image = ready.method.block_shape, image
+        self.block_shape = _block_shape(self._asked_shape, self._factors)
         self._intensity = scores_for(ready.model, self.tissue, self.adjustment)
         self._working = working_image(self._intensity, self._factors, self.adjustment.voxel_size)
+        z, y, x = (max(factor, 1.0) for factor in self._factors)
+        self._coarseness: Factors = (z, y, x)
 
     @property
     def blocks(self) -> list[Box]:
@@ -50,26 +60,93 @@ class BlockPrediction:
 
     def compute(self, box: Box, progress: Progress = silent) -> dict[str, np.ndarray]:
         """Each map in any box of the volume, as uint8 of the box's shape with 255 for certain."""
-        blank = self._intensity.blank(box)
+        return self._computed(box, self._factors, self._intensity.blank(box), progress)
+
+    @cached_property
+    def _tuned(self) -> Predictor:
+        if not isinstance(self._predictor, Tunable):
+            return self._predictor
+        return self._predictor.tuned_to(self._working, partial(lively_boxes, self.tissue, self._factors))
+
+    def _computed(
+        self, box: Box, factors: Factors, blank: np.ndarray | None, progress: Progress
+    ) -> dict[str, np.ndarray]:
+        """In a box of a grid of which ``factors`` voxels make a working one."""
         if blank is not None and blank.all():
             return {name: np.zeros(box.shape, np.uint8) for name in self.maps}
-        z, y, x = (1 / factor for factor in self._factors)
+        z, y, x = (1 / factor for factor in factors)
         reach, count = self.options["z_median"] // 2, self.options["smoothing"]
         passes = (count * is_isotropic(self._working.voxel_size), count, count)
         outer = Resampler(box, (z, y, x), self._working.shape).source
         outer = outer.grown((reach + passes[0], *passes[1:]), self._working.shape)
-        computed = self._predictor(self._working, outer, progress)
-        maps = {name: np.empty(box.shape, np.uint8) for name in self.maps}
-        for name, result in maps.items():
-            values = smoothed(median_along_z(computed[name], reach), passes)
-            for slab in box.blocks((_SLAB, *self._image.shape[1:])):
+        computed = self._tuned(self._working, outer, progress)
+
+        def finished(name: str) -> np.ndarray:
+            values, result = smoothed(median_along_z(computed[name], reach), passes), np.empty(box.shape, np.uint8)
+            for slab in box.blocks((_SLAB, *box.stop[1:])):
                 back = Resampler(slab, (z, y, x), self._working.shape)
                 scaled = back.blend(np.multiply(values[back.source.within(outer)], 255, dtype=np.float32))
                 scaled += 0.5
                 result[slab.within(box)] = scaled.clip(0, 255, out=scaled)
             if blank is not None:
                 result[blank] = 0
-        return maps
+            return result
+
+        return dict(zip(self.maps, mapped(finished, self.maps), strict=True))
+
+
+class CoarsePrediction(BlockPrediction):
+    """Its maps stay on the working grid, along each axis where that is coarser than the volume's."""
+
+    @property
+    def coarse_shape(self) -> Triple:
+        return scaled_shape(self._image.shape, self._coarseness)
+
+    @property
+    def _finer(self) -> Factors:
+        z, y, x = (min(factor, 1.0) for factor in self._factors)
+        return z, y, x
+
+    @property
+    def coarse_blocks(self) -> list[Box]:
+        depth, height, width = _block_shape(self._asked_shape, self._finer)
+        # Halos cost the less the wider a block is, and a flat image leaves room for that.
+        wider = 2 if 4 * self.coarse_shape[0] <= depth else 1
+        return list(Box.of_shape(self.coarse_shape).blocks((depth, wider * height, wider * width)))
+
+    def compute_coarse(self, box: Box, progress: Progress = silent) -> dict[str, np.ndarray]:
+        """As `compute`, for a box of the coarse grid."""
+        return self._computed(box, self._finer, self._coarse_blank(box), progress)
+
+    def whole(self, coarse: Readable) -> Readable:
+        """One of its maps, to be read on the volume's grid."""
+        return on_the_volume(coarse, self._coarseness, triple(self._image.shape), self.tissue.gaps)
+
+    def all_maps(self, scratch: Path, progress: Progress = silent) -> dict[str, Readable]:
+        """Each `whole`. Large ones are kept under ``scratch``."""
+        maps = {name: zeros(scratch / f"map-{name}", self.coarse_shape, np.uint8) for name in self.maps}
+        total, done = math.prod(self.coarse_shape), 0
+        for box in self.coarse_blocks:
+            progress(done / total, "Predicting")
+            for name, values in self.compute_coarse(
+                box, part(progress, done / total, (done + box.size) / total)
+            ).items():
+                maps[name][box.slices] = values
+            done += box.size
+        return {name: self.whole(values) for name, values in maps.items()}
+
+    def _coarse_blank(self, box: Box) -> np.ndarray | None:
+        """A rim around the tissue is kept, or interpolation would draw the objects back from its edge."""
+        factors = self._coarseness
+        if factors == (1, 1, 1):
+            return self._intensity.blank(box)
+        outer, blank = box.grown((0, 1, 1), self.coarse_shape), None
+        for piece in bounded_pieces(outer, factors):
+            resampler = Resampler(piece, factors, self._image.shape)
+            if (gaps := self._intensity.blank(resampler.source)) is not None:
+                blank = np.zeros(outer.shape, bool) if blank is None else blank
+                blank[piece.within(outer)] = resampler.blend(gaps) > 0.999
+        return None if blank is None else ndimage.minimum_filter(blank, (1, 3, 3), mode="nearest")[box.within(outer)]
 
 
 class Prediction(BlockPrediction):

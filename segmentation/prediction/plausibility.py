@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from segmentation.coarse_maps import Coarse, sampled
 from segmentation.components import label_array
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, VoxelSize
 from segmentation.methods.cautions import model_cautions
@@ -110,13 +111,15 @@ def cautions_about(
     low, high = (
         255 * threshold / (threshold + (1 - threshold) * odds) for odds in (_UNDECIDED_ODDS, 1 / _UNDECIDED_ODDS)
     )
+    step = [int(factor) for factor in ids.factors[1:]] if isinstance(ids, Coarse) else [1, 1]
+    pixel_area *= math.prod(step)
     counts, sections = np.zeros(4, np.int64), []
     for number, box in enumerate(boxes):
         progress(number / len(boxes), "Checking the prediction")
-        inside = tissue.mask(box)
-        levels, found = np.asarray(probability[box.slices])[inside], np.asarray(ids[box.slices]) * inside
+        inside = tissue.mask(box)[0, :: step[0], :: step[1]]
+        levels, found = sampled(probability, box, step)[inside], sampled(ids, box, step) * inside
         counts += [np.count_nonzero(each) for each in (inside, found, levels > low, levels > high)]
-        sections.append(np.bincount(label_array(found[0])[0].ravel())[1:])
+        sections.append(np.bincount(label_array(found)[0].ravel())[1:])
     cautions = model_cautions(model.summary, model.provenance)
     specimen, covered, possible, certain = counts.tolist()
     if not specimen:

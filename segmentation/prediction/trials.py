@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmentation.grid import Box
+from segmentation.grid import Box, Triple
 from segmentation.intensity import Scores
 from segmentation.methods.interface import Predictor
 from segmentation.progress import silent
-from segmentation.resampling import scaled_box
+from segmentation.resampling import Factors, scaled_box, scaled_shape
+from segmentation.tissue import Tissue
 from segmentation.widths import CrossSection, cross_sections, typical_width
 from segmentation.working_image import Adjustment, working_image
 
@@ -54,6 +55,16 @@ class Trial(NamedTuple):
         fitting = 1 + sum(section.width > width / 2 for section in sections)
         oddness = math.log((typical_width(sections) or 5) / width) ** 2
         return math.log((self.odds + 0.05) * fitting / (fitting + _FEW)) - _WIDTH_WEIGHT * oddness
+
+
+def lively_boxes(tissue: Tissue, factors: Factors, sides: Triple) -> list[Box]:
+    """A few boxes of the working grid, spread over the volume, with the most to see. None exceeds ``sides``."""
+    shape, boxes = scaled_shape(tissue.image.shape, factors), []
+    for sheet in tissue.sample(_SHEETS):
+        box = scaled_box(tissue.liveliest(sheet, round(sides[2] * factors[2])), factors, shape)
+        z = min(box.start[0], max(shape[0] - sides[0], 0))
+        boxes.append(Box((z, *box.start[1:]), (min(z + sides[0], shape[0]), *box.stop[1:])))
+    return boxes
 
 
 def best_scale(trials: Sequence[Trial], width: float, bonuses: Sequence[float]) -> int:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import ndimage, special
 
+from segmentation.coarse_maps import sampled
 from segmentation.grid import Box, Readable, triple
 from segmentation.hints import Hinted, hints_of
 from segmentation.methods.model import Model
@@ -29,7 +30,7 @@ def sampled_levels(pool: Pool, sheet: Box) -> tuple[np.ndarray, np.ndarray]:
     """The stored probability in a part of one slice at about 10 nm, and the steps in Y and X between its pixels."""
     assert pool.probability is not None
     step = np.maximum(np.rint(np.divide(NOMINAL_NM, pool.spacing[1:])), 1).astype(int)
-    return np.asarray(pool.probability[sheet.slices])[0, :: step[0], :: step[1]], step
+    return sampled(pool.probability, sheet, step.tolist()), step
 
 
 def doubt_in(levels: np.ndarray) -> np.ndarray:

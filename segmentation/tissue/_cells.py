@@ -47,17 +47,20 @@ class Cells:
     @classmethod
     def of(cls, samples: np.ndarray, tissue: np.ndarray) -> Cells:
         """From every n-th pixel of a plane and of its tissue, which must not be empty."""
-        values = samples[tissue]
+        whole, samples = tissue.all(), np.ascontiguousarray(samples)
+        values = samples.ravel() if whole else samples[tissue]
         low, origin, high = quantiles(values[:: 1 + len(values) // 4096].astype(np.float64), 0.1, 0.5, 0.9)
         fence = _FENCE * (high - low) or np.inf
         greys = np.subtract(samples, origin, dtype=np.float32 if samples.itemsize <= 2 else np.float64)
-        greys = np.clip(greys, -fence, fence, out=greys) * tissue
+        greys = np.clip(greys, -fence, fence, out=greys) if whole else greys.clip(-fence, fence) * tissue
         if (far := np.abs(greys) >= 0.999 * fence).any():
             lone = far & ~np.roll(far, 1, axis=1)
             greys[lone] = np.roll(greys, 1, axis=1)[lone]
-        count, gaps = pooled(np.stack([tissue, ~tissue]).view(np.uint8), SAMPLES)
-        known = count > 0 if gaps.all() else gaps == 0
-        mean, square = pooled(np.stack([greys, greys**2]), SAMPLES) / np.maximum(count, 1.0, dtype=np.float64)
+        sides = (np.minimum(size - np.arange(0, size, SAMPLES), SAMPLES) for size in samples.shape)
+        room = np.outer(*sides)
+        count = room if whole else pooled(tissue.view(np.uint8), SAMPLES)
+        known = count == room if (count == room).any() else count > 0
+        mean, square = (pooled(each, SAMPLES) / np.maximum(count, 1.0) for each in (greys, greys**2))
         moments = np.stack([known, known * mean, known * mean**2])
         share, first, second = ndimage.uniform_filter(moments, (1, 3, 3))
         share = np.maximum(share, 1e-6)

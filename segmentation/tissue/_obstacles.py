@@ -26,7 +26,7 @@ _DARKER, _BRIGHTER = 0.1, 0.5
 def obstacles(plane: np.ndarray, cells: Cells, step: int) -> np.ndarray | None:
     """Which pixels of a (Y, X) plane they cover; None if there is none. ``step`` is that of the cells' samples."""
     side = step * SAMPLES
-    border = cells.known & ~ndimage.minimum_filter(cells.known, 3, mode="constant")
+    border = cells.known & ~_inner(cells.known, 1)
     areas = [(area, float(np.median(cells.mean[area]))) for area in _calm_areas(cells, border, side)]
     cores = [(area, level) for area, level in areas if _is_bar(area, border) or _all_or_nothing(plane, cells, level)]
     found = None
@@ -46,10 +46,28 @@ def obstacles(plane: np.ndarray, cells: Cells, step: int) -> np.ndarray | None:
     return found
 
 
+def _inner(known: np.ndarray, depth: int) -> np.ndarray:
+    """The cells with only known ones around them, this deep."""
+    if not known.all():
+        return np.asarray(ndimage.minimum_filter(known, 2 * depth + 1, mode="constant"))
+    inner = np.zeros(known.shape, bool)
+    inner[depth:-depth, depth:-depth] = True
+    return inner
+
+
 def _is_bar(area: np.ndarray, border: np.ndarray) -> bool:
-    """Whether it runs along a quarter of a side, of the image or of its padding, or right across."""
-    across = max(area.any(axis=axis).sum() / max(border.any(axis=axis).sum(), 1) for axis in (0, 1))
-    return bool(across >= 0.9 or np.count_nonzero(area & border) >= np.mean(area.shape) / 4)
+    return _spans(_extent(area), int(np.count_nonzero(area & border)), _extent(border), area.shape)
+
+
+def _extent(area: np.ndarray) -> tuple[int, int]:
+    """The rows and the columns that it lies in."""
+    return int(area.any(axis=1).sum()), int(area.any(axis=0).sum())
+
+
+def _spans(extent: tuple[int, int], bordering: int, frame: tuple[int, int], shape: tuple[int, ...]) -> bool:
+    """Whether an area runs along a quarter of a side, of the image or of its padding, or right across."""
+    across = max(own / max(whole, 1) for own, whole in zip(extent, frame, strict=True))
+    return bool(across >= 0.9 or bordering >= sum(shape) / 8)
 
 
 def _all_or_nothing(plane: np.ndarray, cells: Cells, level: float) -> bool:
@@ -63,7 +81,7 @@ def _grown(cells: np.ndarray) -> np.ndarray:
 
 
 def _calm_areas(cells: Cells, border: np.ndarray, side: int) -> list[np.ndarray]:
-    limit, inner = _CALM * cells.typical_structure, cells.mean[ndimage.minimum_filter(cells.known, 5, mode="constant")]
+    limit, inner = _CALM * cells.typical_structure, cells.mean[_inner(cells.known, 2)]
     calm = cells.structure < limit
     if inner.size:
         low, high = quantiles(inner, *_EXTREMES)
@@ -71,13 +89,14 @@ def _calm_areas(cells: Cells, border: np.ndarray, side: int) -> list[np.ndarray]
         calm |= border & ((cells.mean < low) | (cells.mean > high))
     parts, _ = label_array(calm & cells.known)
     sizes, least, areas = np.bincount(parts.ravel())[1:], _LEAST_LENGTH / side - 2, []
+    boxes, bordering = ndimage.find_objects(parts), np.bincount(parts[border], minlength=len(sizes) + 1)[1:]
+    frame = _extent(border)
     for part in np.argsort(-sizes, kind="stable")[: min(np.count_nonzero(sizes >= least), _MOST_TRIED)]:
-        area = parts == part + 1
-        rows, columns = (np.count_nonzero(area.any(axis=axis)) for axis in (1, 0))
+        rows, columns = (span.stop - span.start for span in boxes[part])
         # The cells along its outline are not calm, but are part of it.
         large = sizes[part] + 2 * (rows + columns) >= _LEAST_SHARE * parts.size
-        if max(rows, columns) >= least and (large or _is_bar(area, border)):
-            areas.append(area)
+        if max(rows, columns) >= least and (large or _spans((rows, columns), bordering[part], frame, parts.shape)):
+            areas.append(parts == part + 1)
     return areas
 
 

@@ -24,7 +24,7 @@ RULES = {
         POST account/password, GET account/tokens, POST account/tokens, DELETE account/tokens/*,
         GET projects, POST projects, GET bin, GET status, GET methods, POST demo, GET work, POST work/next""",
     "viewer": """
-        POST batches/*/cancel, POST projects/*/leave,
+        POST batches/*/cancel, POST projects/*/leave, POST jobs/*/early-looks,
         POST jobs/*/cancel, POST layers/*/exports, POST projects/*/exports, POST models/*/exports,
         POST layers/*/meshes, POST volumes/*/exports, POST volumes/*/links, DELETE links/*,
         POST late-strokes/*, DELETE late-strokes/*""",

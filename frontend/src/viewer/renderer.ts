@@ -54,6 +54,7 @@ export interface RendererHost {
   readonly changedSince: ReadonlySignal<number | null>;
   readonly shownStrokes: ReadonlySignal<readonly Stroke[]>;
   readonly reviewing: { readonly pendingIds: ReadonlySignal<ReadonlySet<number> | undefined> } | null;
+  readonly earlyLook: { readonly sampler: ReadonlySignal<Sampler | undefined> };
   readonly preview: { readonly sampler: ReadonlySignal<Sampler | undefined> };
   readonly tools: { readonly offer: ReadonlySignal<Offer | null>; readonly draft: ReadonlySignal<Draft | null> };
 }
@@ -199,7 +200,7 @@ export class Renderer {
     const sorted = (first: LabelSource, second: LabelSource, comparison: Comparison) =>
       layer(difference(first, second, comparison), display.labels, { palette: comparison.kinds.map(({ rgb }) => rgb) });
 
-    const objects = preview.sampler.value;
+    const objects = preview.sampler.value ?? this.host.earlyLook.sampler.value;
     const previewed = objects ? [{ source: objects, style: { ...PREVIEW, ...offered(objects) }, shift: 0 }] : [];
     const earlier = this.earlier.value;
     if (main && earlier) {

@@ -2,6 +2,7 @@ import { batch, computed, signal } from "@preact/signals";
 
 import type { Project } from "../api";
 import { displayFields, instancesIn, keepAddress, lastLayerOf, readDisplay, readNavigation } from "./address";
+import { EarlyLook } from "./assist/earlyLook";
 import { UncertainPlaces } from "./assist/places";
 import { LivePreview } from "./assist/preview";
 import { Display } from "./display";
@@ -49,6 +50,7 @@ export class Workbench implements EditorHost, PanelHost, ToolboxHost {
   readonly renderer: Renderer;
   readonly tools: Toolbox;
   readonly preview = new LivePreview(this);
+  readonly earlyLook = new EarlyLook(this);
   readonly uncertain = new UncertainPlaces(this);
   readonly doubts = new Doubts(this);
   readonly images = new Images(this);
@@ -126,7 +128,7 @@ export class Workbench implements EditorHost, PanelHost, ToolboxHost {
     batch(() => this.readAddress(query, opening));
     this.stops.push(keepAddress(this, defaults));
     const listing = setInterval(() => document.hidden || void this.refreshLayers(), LAYERS_MS);
-    this.stops.push(this.preview.start(), watchGuesses(this), () => clearInterval(listing));
+    this.stops.push(this.preview.start(), this.earlyLook.start(), watchGuesses(this), () => clearInterval(listing));
     this.stops.push(this.images.start(), this.doubts.start(), ...(this.reviewing ? [this.reviewing.start()] : []));
   }
 
@@ -335,6 +337,7 @@ export class Workbench implements EditorHost, PanelHost, ToolboxHost {
     readNavigation(query, this.navigation);
     readDisplay(query, this.display);
     if (query.has("quick")) this.linkFields.value = { quick: "1" };
+    else if (query.has("watch")) this.linkFields.value = { watch: query.get("watch")! };
     if (this.reviewing) {
       this.linkFields.value = { review: this.reviewing.id, blind: this.reviewing.blind ? "1" : "" };
       if (this.editable.value) this.tools.choose("review");

@@ -14,9 +14,9 @@ from scipy import ndimage
 
 from segmentation import curves
 from segmentation.grid import Box
-from segmentation.methods._parallel import in_threads
 from segmentation.options import Values
 from segmentation.progress import Progress, part
+from segmentation.threads import in_threads
 from segmentation.working_image import WorkingImage
 
 from ._adaboost import Classifier

@@ -9,9 +9,9 @@ import numpy as np
 from segmentation import curves
 from segmentation.errors import InputError
 from segmentation.grid import Box
-from segmentation.methods._parallel import in_threads
 from segmentation.methods.interface import TrainingRun
 from segmentation.progress import Progress, part, steps
+from segmentation.threads import in_threads
 
 from . import _ellipses, _samples
 from ._adaboost import Classifier, adaboost

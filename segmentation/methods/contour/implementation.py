@@ -6,12 +6,12 @@ import numpy as np
 
 from segmentation.errors import InputError
 from segmentation.grid import Box
-from segmentation.methods._parallel import in_threads
 from segmentation.methods.interface import Fitted, ModelContents, Predictor, TrainingRun
 from segmentation.methods.model import restoring
 from segmentation.options import Values, resolve
 from segmentation.progress import Progress, part, silent
 from segmentation.spacing import nominal_size
+from segmentation.threads import in_threads
 from segmentation.working_image import WorkingImage
 
 from . import METHOD

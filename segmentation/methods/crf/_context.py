@@ -7,8 +7,9 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from segmentation.methods._parallel import in_threads, kernel
+from segmentation.methods._parallel import kernel
 from segmentation.progress import Progress
+from segmentation.threads import in_threads
 
 from ._channels import CHANNELS, RESPONSES
 from ._scene import Scene

@@ -10,8 +10,8 @@ from typing import TypeVar
 import numpy as np
 
 from segmentation.grid import Box, Readable, Triple, triple
-from segmentation.methods._parallel import in_threads
 from segmentation.progress import Progress, part
+from segmentation.threads import in_threads
 
 from ._channels import (
     CHANNELS,

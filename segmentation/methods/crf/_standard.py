@@ -11,9 +11,10 @@ from scipy import sparse
 from sklearn.svm import SVC
 
 from segmentation.grid import triple
-from segmentation.methods._parallel import in_threads, in_turn
+from segmentation.methods._parallel import in_turn
 from segmentation.options import Values
 from segmentation.progress import Progress, part
+from segmentation.threads import in_threads
 
 from ._channels import CHANNELS
 from ._labels import Labelled, draw_by_weight, shared_out

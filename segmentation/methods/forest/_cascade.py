@@ -10,10 +10,11 @@ from functools import lru_cache, partial
 import numpy as np
 
 from segmentation.grid import Box, Readable, triple
-from segmentation.methods._parallel import in_threads, in_turn
+from segmentation.methods._parallel import in_turn
 from segmentation.options import Values
 from segmentation.progress import Progress, part
 from segmentation.resampling import Lazy
+from segmentation.threads import in_threads
 from segmentation.working_image import read_padded
 
 from ._forest import FOLDS, Forest

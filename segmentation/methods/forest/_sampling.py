@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from segmentation.grid import Box, Triple
-from segmentation.methods._parallel import in_threads
 from segmentation.progress import Progress, part
+from segmentation.threads import in_threads
 
 from ._cascade import CascadePredictor
 from ._enclosure import RADII

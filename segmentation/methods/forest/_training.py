@@ -10,11 +10,12 @@ import numpy as np
 from segmentation.errors import InputError
 from segmentation.examples import Truth
 from segmentation.grid import Box, Triple, triple
-from segmentation.methods._parallel import in_threads, in_turn
+from segmentation.methods._parallel import in_turn
 from segmentation.methods.interface import TrainingRun
 from segmentation.methods.validation import ProbabilityHistogram
 from segmentation.options import Values
 from segmentation.progress import Progress, part
+from segmentation.threads import in_threads
 
 from ._cascade import Cascade, CascadePredictor
 from ._features import UNTURNED, draw_features

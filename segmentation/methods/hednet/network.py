@@ -11,7 +11,7 @@ from torch.nn import functional
 from segmentation.examples import Truth, WorkingExample
 from segmentation.methods.hednet.decomposition import ovalities, soft_label_decomposition
 from segmentation.methods.networks.base import Maps, Network
-from segmentation.methods.networks.layers import Head, Unit, enlarge, pool
+from segmentation.methods.networks.layers import Head, Unit, add, as_input, enlarge, pool
 from segmentation.methods.networks.losses import cross_entropy, dice_loss
 from segmentation.methods.networks.predictor import network_predictor
 from segmentation.methods.networks.trainer import fit_network
@@ -46,9 +46,8 @@ class MicroUNet(nn.Module):
             skips.append(x)
         for level in reversed(range(len(self.up))):
             x = enlarge(x, skips[level], smooth=not self.light)
-            x = self.up[level](x + skips[level] if self.light else torch.cat([x, skips[level]], 1))
-        result: Tensor = entered + x
-        return result
+            x = self.up[level](add(x, skips[level]) if self.light else torch.cat([x, skips[level]], 1))
+        return add(entered, x)
 
 
 Block = Callable[[int, int, int], nn.Module]
@@ -130,7 +129,7 @@ class HEDNet(Network):
             return self.named(self.fusion_decoder(self.fusion_encoder(self.laid_out(crops))))
         first = self.decomposition_encoder(self.laid_out(crops))
         circle, ellipse = self.circle_decoder(first), self.ellipse_decoder(first)
-        joined = torch.cat([crops, circle.sigmoid().to(crops.dtype), ellipse.sigmoid().to(crops.dtype)], 1)
+        joined = torch.cat([crops, *(as_input(each.sigmoid(), crops.dtype) for each in (circle, ellipse))], 1)
         logits = self.fusion_decoder(self.fusion_encoder(self.laid_out(joined)), first)
         return self.named(logits) | {"circle": circle.float(), "ellipse": ellipse.float()}
 

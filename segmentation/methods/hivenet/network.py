@@ -12,7 +12,7 @@ from segmentation.examples import Truth
 from segmentation.grid import triple
 from segmentation.methods.hivenet.centrelines import proximity_map
 from segmentation.methods.networks.base import Maps, Network, pooling_steps
-from segmentation.methods.networks.layers import Head, Unit, channels_last, convolution, enlarge, pool
+from segmentation.methods.networks.layers import Head, Unit, add, channels_last, convolution, enlarge, pool
 from segmentation.methods.networks.losses import cross_entropy, jaccard_loss, squared_error
 from segmentation.methods.networks.predictor import network_predictor
 from segmentation.methods.networks.trainer import fit_network
@@ -53,7 +53,7 @@ class HVEC(nn.Module):
     def forward(self, x: Tensor) -> Tensor:
         views: list[Tensor] = []
         for number, (branch, group) in enumerate(zip(self.branches, x.split(self.groups, 1), strict=True)):
-            group = self.links[number - 1](views[-1]) + group if views and self.links else channels_last(group)
+            group = add(self.links[number - 1](views[-1]), group) if views and self.links else channels_last(group)
             if number < 3:
                 views.append(branch(group))
             else:
@@ -73,8 +73,7 @@ class HVECModule(nn.Module):
         self.shortcut = _adapter(inputs, outputs)
 
     def forward(self, x: Tensor) -> Tensor:
-        result: Tensor = self.shortcut(x) + self.body(x)
-        return result
+        return add(self.shortcut(x), self.body(x))
 
 
 class HIVEDecoder(nn.Module):
@@ -94,7 +93,7 @@ class HIVEDecoder(nn.Module):
         x = features[-1]
         for level in reversed(range(len(self.levels))):
             skip = self.skips[level](features[level])
-            x = self.levels[level](skip + enlarge(self.narrow[level](x), skip, smooth=self.smooth))
+            x = self.levels[level](add(skip, enlarge(self.narrow[level](x), skip, smooth=self.smooth)))
         return x
 
 

@@ -62,6 +62,11 @@ class Network(nn.Module):
             self.maps += ("boundary",)
 
     @property
+    def takes_integers(self) -> bool:
+        """Whether it can run in `eight_bits`: it has convolutions, batch normalisation and `layers` alone."""
+        return bool(self.options.get("design", "light") == "light")
+
+    @property
     def crop_depth(self) -> int:
         if not self.volumetric:
             return 1

@@ -4,10 +4,13 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 from torch.nn.utils.fusion import fuse_conv_bn_eval
+
+from segmentation.intensity import LIMIT
 
 _PRIOR_LOGIT = -2.5  # Mitochondria fill under a tenth of most tissue.
 # On Apple's GPUs, PyTorch's batch normalisation is reported to crash or give wrong gradients unless its input is
@@ -18,6 +21,13 @@ _CHANNELS_FIRST = ("mps",)
 def channels_last(x: Tensor) -> Tensor:
     """The same N x C x ... tensor with its channels last in memory, which about doubles the speed of convolutions."""
     return x.contiguous() if x.device.type in _CHANNELS_FIRST else x.movedim(1, -1).contiguous().movedim(-1, 1)
+
+
+def as_input(scores: Tensor, dtype: torch.dtype) -> Tensor:
+    """Standard scores in the type that a network computes in."""
+    if dtype == torch.int8:
+        scores = (scores * (127 / LIMIT)).round_().clamp_(-127, 127)
+    return scores.to(dtype)
 
 
 def place(network: nn.Module, device: torch.device, *, volumetric: bool) -> None:
@@ -136,14 +146,43 @@ class Head(nn.Module):
         return x.reshape(count, self.maps, *(side * factor for side, factor in zip(sides, self.scale, strict=True)))
 
 
+def add(a: Tensor, b: Tensor) -> Tensor:
+    """Of features. Those in 8 bits stop at their type's limits, where ``+`` would wrap around."""
+    if a.dtype == torch.uint8:
+        room = ~b
+        return torch.minimum(a, room, out=room).add_(b)
+    if a.dtype == torch.int8:
+        return a.clamp(b.clamp(max=0).neg_().add_(-128), b.clamp(min=0).neg_().add_(127)).add_(b)
+    return a + b
+
+
 def pool(x: Tensor, step: Sequence[int]) -> Tensor:
     """Max-pooling that takes sides of any length."""
-    kind = functional.max_pool3d if len(step) == 3 else functional.max_pool2d
-    pooled: Tensor = kind(x, tuple(step), ceil_mode=True)
-    return pooled
+    if x.is_floating_point():
+        kind = functional.max_pool3d if len(step) == 3 else functional.max_pool2d
+        pooled: Tensor = kind(x, tuple(step), ceil_mode=True)
+        return pooled
+    for axis, factor in enumerate(step, 2):  # PyTorch's own is slow on bytes.
+        if factor == 2:
+            first, second = (x[(slice(None),) * axis + (slice(start, None, 2),)] for start in (0, 1))
+            if first.shape != second.shape:
+                second = torch.cat([second, first.narrow(axis, -1, 1)], axis)
+            x = torch.maximum(first, second)
+    return x
 
 
 def enlarge(x: Tensor, like: Tensor, *, smooth: bool = True) -> Tensor:
     """Bring ``x`` to the size of ``like``, by linear interpolation or by repeating."""
+    if not x.is_floating_point():
+        return _repeated(x, like.shape[2:])
     mode = "nearest" if not smooth else "trilinear" if x.dim() == 5 else "bilinear"
     return functional.interpolate(x, like.shape[2:], mode=mode).to(x.dtype)
+
+
+def _repeated(x: Tensor, sides: Sequence[int]) -> Tensor:
+    """For bytes. A voxel's channels are moved together, and then whole rows."""
+    values = x.movedim(1, -1).contiguous().numpy()
+    for axis, side in reversed(list(enumerate(sides, 1))):
+        if side != values.shape[axis]:
+            values = values.take(np.arange(side) * values.shape[axis] // side, axis)
+    return torch.from_numpy(values).movedim(-1, 1)

@@ -1,5 +1,8 @@
 """The one predictor: tiles with a halo of real voxels, on a grid that is fixed to the volume."""
 
+import copy
+import logging
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -10,8 +13,9 @@ from torch import Tensor
 from segmentation.grid import Box, Triple, triple
 from segmentation.methods.interface import ModelContents
 from segmentation.methods.networks import devices
+from segmentation.methods.networks import eight_bits as integers
 from segmentation.methods.networks.base import Build, Network, restore, ticking
-from segmentation.methods.networks.layers import fold_normalisation
+from segmentation.methods.networks.layers import as_input, fold_normalisation
 from segmentation.methods.networks.pool import VIEWS
 from segmentation.methods.networks.tiling import cut_tiles, overlapping_tiles, with_halo
 from segmentation.options import Values
@@ -20,10 +24,15 @@ from segmentation.resampling import Lazy
 from segmentation.spacing import is_isotropic
 from segmentation.working_image import WorkingImage, read_padded
 
+logger = logging.getLogger(__name__)
+
 # Apple's GPU shares the computer's memory, which would be swapped to disk long before PyTorch said that it had run out.
 _TILE_FACTORS = {"cpu": 1, "mps": 2, "cuda": 8}
 _MIN_TILE_VOXELS = 1 << 10
 _MIN_SIDE_VIEW_DEPTH = 24
+_LEAST_TUNED_VOXELS = 1 << 22  # Below this, trying the samples takes longer than 8 bits save.
+_FLAT_SAMPLE, _SOLID_SAMPLE = (1, 256, 256), (16, 128, 128)
+_MOST_ROUNDING, _RARE = 0.05, 0.01
 _FACE_TRUST = 3.0
 _FACE_REACH = 8
 # Flipped axes, and whether Y and X are swapped. The first four are the quarter turns.
@@ -52,6 +61,7 @@ def network_predictor(build: Build, model: ModelContents, options: Values) -> "N
         side_views=bool(options.get("side_views") and model.settings.get("side_views")),
         every=options.get("view_step", 1),
         augmentations=options["augmentations"],
+        eight_bits=options["mixed_precision"],
     )
 
 
@@ -67,6 +77,7 @@ class NetworkPredictor:
         side_views: bool = False,
         every: int = 1,
         augmentations: int = 1,
+        eight_bits: bool = False,
     ) -> None:
         fold_normalisation(network)
         with devices.memory_explained(device, "This model"):
@@ -76,13 +87,37 @@ class NetworkPredictor:
         self._tile_voxels = network.tile_voxels * _TILE_FACTORS.get(device.type, 1)
         self._blended_tile = network.blended_tile
         self._tick: Callable[[], None] = partial(silent, 0)
+        self._may_be_tuned = eight_bits and device.type == "cpu" and network.takes_integers and integers.is_fast_here()
+
+    def tuned_to(self, image: WorkingImage, samples: Callable[[Triple], list[Box]]) -> "NetworkPredictor":
+        """One that computes in 8 bits, if that pays for this image and gives nearly the same on the samples."""
+        network = self._network
+        if not self._may_be_tuned or math.prod(image.shape) < _LEAST_TUNED_VOXELS:
+            return self
+        sides = np.minimum(_SOLID_SAMPLE if network.volumetric else _FLAT_SAMPLE, image.shape)
+        sides = triple(-(-sides // network.multiple) * network.multiple)
+        boxes = (Box(box.start, triple(np.add(box.start, sides))) for box in samples(sides))
+        crops = [torch.from_numpy(read_padded(image, box, (network.context, 0, 0)))[None] for box in boxes]
+        with torch.inference_mode():
+            try:
+                quick, expected = integers.in_eight_bits(network, crops)
+                found = [quick(as_input(each, torch.int8))["probability"].sigmoid() for each in crops]
+            except RuntimeError as error:  # PyTorch does not promise these kernels.
+                logger.warning("Predicting in floats, since 8 bits failed: %s", error)
+                return self
+        one, other = torch.cat(expected), torch.cat(found)
+        if not (one - other).abs().mean() <= _MOST_ROUNDING * (one.mean() + _RARE):
+            return self
+        tuned = copy.copy(self)
+        tuned._network, tuned._reduced, tuned._may_be_tuned = quick, torch.int8, False
+        return tuned
 
     def __call__(self, image: WorkingImage, box: Box, progress: Progress) -> dict[str, np.ndarray]:
         while True:
             try:
                 with (
                     torch.inference_mode(),
-                    devices.autocast(self._device, self._reduced),
+                    devices.autocast(self._device, None if self._reduced == torch.int8 else self._reduced),
                     ticking(self._network, lambda: self._tick()),
                 ):
                     maps = self._predict(image, box, progress)
@@ -108,6 +143,8 @@ class NetworkPredictor:
         # Read once all that the tiles will ask for.
         held = box.grown([reach.max()] * 3 if sideways else reach.tolist(), image.shape)
         window = np.asarray(image[held.slices])
+        if self._reduced == torch.int8:
+            window = np.stack([as_input(torch.from_numpy(plane), torch.int8).numpy() for plane in window])
 
         def seen_as(view: Triple) -> Lazy:
             turned, place = window.transpose(view), _turned(held, view)
@@ -166,7 +203,9 @@ class NetworkPredictor:
     def forward(self, values: np.ndarray, every: int = 1) -> Tensor:
         """Maps x Z x Y x X for one tile, on the device. A planar network's input has its context slices besides."""
         network = self._network
-        tile = torch.from_numpy(values).to(self._device, self._reduced or torch.float32)
+        tile = torch.from_numpy(values).to(self._device)
+        if tile.is_floating_point():
+            tile = as_input(tile, self._reduced or torch.float32)
         total = None
         for flips, swapped in self._symmetries:
             turned = tile.flip(flips) if flips else tile

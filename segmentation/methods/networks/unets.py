@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
-from segmentation.methods.networks.layers import Head, Unit, enlarge, pool
+from segmentation.methods.networks.layers import Head, Unit, add, enlarge, pool
 
 Step = Sequence[int]
 
@@ -70,10 +70,10 @@ class LightUNet(nn.Module):
         skips = []
         for down, block in zip(self.downs, self.encoder, strict=True):
             x = down(x)
-            x = x + block(x)
+            x = add(x, block(x))
             skips.append(x)
         for level in reversed(range(len(self.decoder))):
-            x = self.decoder[level](skips[level] + enlarge(self.narrow[level](x), skips[level], smooth=False))
+            x = self.decoder[level](add(skips[level], enlarge(self.narrow[level](x), skips[level], smooth=False)))
         logits: Tensor = self.head(x)
         return logits
 

@@ -11,7 +11,7 @@ from mitoweb.jobs.models import Job
 from mitoweb.projects.services import create_project
 from segmentation.grid import Box
 from segmentation.methods.networks import trainer
-from segmentation.prediction.blocks import BlockPrediction
+from segmentation.prediction.blocks import CoarsePrediction
 from tests.support import lab
 from tests.support.blobs import jaccard
 from tests.support.lab import LABELS, LEFT, get, post, table
@@ -138,7 +138,11 @@ def test_an_interrupted_training_goes_on_from_its_checkpoint(project, layer, cra
 def test_an_interrupted_prediction_redoes_only_what_is_missing_or_damaged(layer, train, predict, crashed, monkeypatch):
     model = train()
     whole = predict(model)
-    boxes, computed, compute = list(Box.of_shape(LABELS.shape).blocks((2, 64, 128))), [], BlockPrediction.compute
+    boxes, computed, compute = (
+        list(Box.of_shape(LABELS.shape).blocks((2, 64, 128))),
+        [],
+        CoarsePrediction.compute_coarse,
+    )
 
     def counted(self, box, progress):
         computed.append(boxes.index(box))
@@ -147,8 +151,8 @@ def test_an_interrupted_prediction_redoes_only_what_is_missing_or_damaged(layer,
         return compute(self, box, progress)
 
     monkeypatch.setattr(celery, "send", lambda *arguments, **options: None)  # The real worker cuts other blocks.
-    monkeypatch.setattr(BlockPrediction, "blocks", boxes)
-    monkeypatch.setattr(BlockPrediction, "compute", counted)
+    monkeypatch.setattr(CoarsePrediction, "coarse_blocks", boxes)
+    monkeypatch.setattr(CoarsePrediction, "compute_coarse", counted)
     job = crashed(f"models/{model['id']}/predictions", volumes=[layer.volume_id])
     with next(job.folder.glob("checkpoints/pieces/0-0-0-2-64-128-*")).open("r+b") as chunk:
         chunk.write(b"lost in a power cut")

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
+from django.conf import settings
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
@@ -11,6 +12,7 @@ from rest_framework.test import APIClient
 
 from annotations.evaluations.services import start_evaluation
 from annotations.labels.models import Edit, Layer
+from annotations.predictions.models import Prediction
 from annotations.regions.effort import labelling_seconds
 from annotations.regions.models import Policy, Region
 from annotations.regions.selection import for_training
@@ -21,6 +23,7 @@ from annotations.rounds.scoring import CurvePoint, has_levelled_off
 from annotations.training.models import TrainedModel
 from mitoweb.jobs.models import Job
 from mitoweb.projects.services import create_project
+from mitoweb.upkeep.verifying import verify
 from segmentation.grid import Box
 from tests.support.lab import IMAGE, LABELS, QUICK, RIGHT, get, labelled, make_volume, post
 from tests.support.layers import make_layer, paint, send, stored
@@ -314,3 +317,45 @@ def test_labelling_time_leaves_out_pauses_and_test_regions(api, project, owner, 
 )
 def test_levelling_off(voxels, scores, expected):
     assert has_levelled_off([CurvePoint(0, *pair) for pair in zip(voxels, scores, strict=True)]) is expected
+
+
+def test_earlier_rounds_keep_their_outlines_and_only_the_maps_that_are_used(api, project, owner, begun, run, finished):
+    others = {use: make_volume(project, IMAGE[:2], use) for use in ("copy", "review", "study", "variant", "released")}
+    first = run()
+    layers = {layer.volume_id: layer for layer in Round.objects.get().predictions.all()}
+    used, spare = {use: layers[volume.pk] for use, volume in others.items()}, layers[begun.volume_id]
+    post(api, f"volumes/{others['copy'].pk}/layers", 201, name="Proofread", copy_of=used["copy"].pk)
+    finished(post(api, f"layers/{used['review'].pk}/reviews"))
+    finished(post(api, f"layers/{used['study'].pk}/measurements"))
+    finished(post(api, f"predictions/{used['variant'].pk}/variants", instance_options={"threshold": 0.6}))
+    Prediction.objects.filter(pk=used["released"].pk).update(reading={})
+    outlines, paths = stored(spare), [settings.DATA_DIR / store for store in spare.map_stores.values()]
+
+    def next_round():
+        plan(api, project, current_model=None)
+        return run()
+
+    second = next_round()
+    wait_for(lambda: not any(path.exists() for path in paths))
+    spare.refresh_from_db()
+    assert spare.map_stores == {} and np.array_equal(stored(spare), outlines)
+    newest = Layer.objects.filter(pk__in=[each["id"] for each in second["predictions"]])
+    for layer in (*Layer.objects.filter(pk__in=[each.pk for each in used.values()]), *newest):
+        assert len(layer.map_stores) == 2 and (settings.DATA_DIR / layer.probability).exists()
+    assert verify(settings.DATA_DIR, connection).damaged == []
+    assert "only its outlines" in post(api, f"predictions/{spare.pk}/variants", 400, instance_options={})["detail"]
+
+    labelled(project, owner, volume=begun.volume, test=Box((7, 0, 0), (8, 64, 128)))
+    third = next_round()
+    curve = get(api, f"projects/{project.pk}/rounds")["curve"]
+    assert curve == [each["number"] for each in (first, second, third)]
+
+    archive = get(api, f"exports/{finished(post(api, f'projects/{project.pk}/exports')).pk}")
+    other = create_project(owner, name="Other")
+    upload = post(api, f"projects/{other.pk}/uploads", 201, files=[{"path": "lab.zip", "size": len(archive)}])
+    api.put(f"/api/v1/uploads/{upload['id']}/files/0/", archive, content_type="application/octet-stream")
+    assert (job := finished(post(api, f"uploads/{upload['id']}/import-project"))).status == "succeeded", job.message
+    assert (
+        get(api, f"projects/{other.pk}/predictions")["count"]
+        == Prediction.objects.filter(model__project=project).count()
+    )

@@ -38,7 +38,7 @@ def test_finer_voxels_and_a_clump_too_large_for_memory_part_alike(toy, monkeypat
     fine = PRESSED.repeat(2, 1).repeat(2, 2)[:, :, :170]
     assert instances(toy, fine.repeat(2, 0), (5.0, 5.0, 5.0)).max() == 3
     monkeypatch.setattr(label_passes, "_BLOCK", (7, 16, 16))
-    monkeypatch.setattr(steps, "_IN_MEMORY", 0)
+    monkeypatch.setattr(steps.chunked, "IN_MEMORY_VOXELS", 0)
     monkeypatch.setattr(necks, "_TILE", (20, 22, 33))
     monkeypatch.setattr(necks, "_HALO", (16, 16, 16))
     monkeypatch.setattr(necks, "_MOST_VOXELS", 0)

@@ -36,7 +36,7 @@ CHAIN = NEAREST <= 10
 )
 def test_touching_balls_come_apart_at_their_necks(toy, monkeypatch, maps, block):
     monkeypatch.setattr(label_passes, "_BLOCK", block)
-    monkeypatch.setattr(steps, "_IN_MEMORY", np.prod(block))
+    monkeypatch.setattr(steps.chunked, "IN_MEMORY_VOXELS", np.prod(block))
     assert instances(toy, maps, separate=False).max() == 1
     labels = instances(toy, maps, min_diameter_nm=0)
     assert np.array_equal(labels != 0, CHAIN)
@@ -117,7 +117,7 @@ def test_a_missed_thick_section_is_bridged(toy, monkeypatch, block):
 @pytest.mark.parametrize("bad", [[5], [3, 4], [0, 7, 8]])
 def test_objects_are_bridged_across_bad_sections_whatever_the_model_saw_there(toy, monkeypatch, bad, block):
     monkeypatch.setattr(label_passes, "_BLOCK", block)
-    monkeypatch.setattr(steps, "_IN_MEMORY", np.prod(block))
+    monkeypatch.setattr(steps.chunked, "IN_MEMORY_VOXELS", np.prod(block))
     ids = rods()[1]
     probability, out = (255 * (ids > 0)).astype(np.uint8), np.zeros(ids.shape, np.uint32)
     probability[[z for z in bad if z], :, :] = 255 * (np.arange(64)[:, None] < 30)

@@ -1,8 +1,9 @@
-/** Questions to the live preview's forest, which a worker answers. */
+/** Questions that a worker answers, such as those to the live preview's forest. */
 
-import { signal } from "@preact/signals";
+import { type Signal, signal } from "@preact/signals";
 
 import { complaint, tryGet, tryPost } from "../saving/requests";
+import type { Answer } from "../saving/transport";
 import type { Box, Point } from "../types";
 
 const POLL_MS = 70;
@@ -31,22 +32,36 @@ export class PreviewClient {
     question: { box: Box } | { seed: Point; in_3d: boolean },
     wanted: () => boolean,
   ): Promise<PreviewObjects | string | null> {
-    const [path, replaces, started] = [{ id: layer }, this.last, Date.now()];
-    let answer = await ("box" in question
+    const [path, replaces] = [{ id: layer }, this.last];
+    const sent = await ("box" in question
       ? tryPost("/api/v1/layers/{id}/live-previews/", { path }, { ...question, replaces })
       : tryPost("/api/v1/layers/{id}/live-previews/object/", { path }, { ...question, replaces }));
-    if ("value" in answer) this.last = answer.value.id;
-    while (wanted()) {
-      if (!("value" in answer)) return complaint(answer);
-      const { id, status, message, result } = answer.value;
-      const waited = Date.now() - started;
-      this.heldUp.value = status === "queued" && waited > QUICK_MS;
-      if (status !== "queued" && status !== "running") return result ?? message;
-      if (status === "queued" && waited > PATIENCE_MS) return "The worker is busy with other things.";
-      await new Promise((resolve) => setTimeout(resolve, waited < QUICK_MS ? POLL_MS : SLOW_POLL_MS));
-      if (wanted())
-        answer = await tryGet("/api/v1/layers/{id}/live-previews/{errand}/", { path: { ...path, errand: id } });
-    }
-    return null;
+    if ("value" in sent) this.last = sent.value.id;
+    const again = (errand: string) =>
+      tryGet("/api/v1/layers/{id}/live-previews/{errand}/", { path: { ...path, errand } });
+    return awaitErrand(sent, again, wanted, this.heldUp);
   }
+}
+
+type Errand<T> = Answer<{ id: string; status: string; message: string; result: T | null }>;
+
+/** Polls for an errand's result. Gives why there is none instead, or null as soon as `wanted` says no. */
+export async function awaitErrand<T>(
+  answer: Errand<T>,
+  again: (errand: string) => Promise<Errand<T>>,
+  wanted: () => boolean,
+  heldUp?: Signal<boolean>,
+): Promise<T | string | null> {
+  const started = Date.now();
+  while (wanted()) {
+    if (!("value" in answer)) return complaint(answer);
+    const { id, status, message, result } = answer.value;
+    const waited = Date.now() - started;
+    if (heldUp) heldUp.value = status === "queued" && waited > QUICK_MS;
+    if (status !== "queued" && status !== "running") return result ?? message;
+    if (status === "queued" && waited > PATIENCE_MS) return "The worker is busy with other things.";
+    await new Promise((resolve) => setTimeout(resolve, waited < QUICK_MS ? POLL_MS : SLOW_POLL_MS));
+    if (wanted()) answer = await again(id);
+  }
+  return null;
 }

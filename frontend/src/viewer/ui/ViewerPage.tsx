@@ -8,6 +8,7 @@ import { useLocation } from "preact-iso";
 import { useLoad, user } from "../../api";
 import { Await, LinkButton, useTitle } from "../../ui";
 import { instancesIn, lastLayerOf, layerIn } from "../address";
+import type { EarlyLook } from "../assist/earlyLook";
 import { SliceSnapshot } from "../figures/SliceSnapshot";
 import { PLANES } from "../geometry/planes";
 import { listenToKeys } from "../keyboard";
@@ -117,6 +118,7 @@ function Stage({ workbench }: { workbench: Workbench }) {
           <p>Part of the picture could not be loaded. {fault.value?.detail ?? "Trying again."}</p>
         )}
         {!workbench.guided.value && <Implausible layers={[workbench.overlay.value?.layer, workbench.layer.value]} />}
+        <Predicting look={workbench.earlyLook} />
         {underWay && (
           <p class="row">
             <LoaderCircle size={14} class="spin" /> {underWay.text}
@@ -125,5 +127,17 @@ function Stage({ workbench }: { workbench: Workbench }) {
         {notice && <p>{notice}</p>}
       </div>
     </main>
+  );
+}
+
+function Predicting({ look }: { look: EarlyLook }) {
+  const job = look.job.value;
+  if (!job) return null;
+  const state = job.status === "running" ? `Predicting: ${Math.round(100 * job.progress)}%.` : "Waiting to predict.";
+  return (
+    <p class="row">
+      <LoaderCircle size={14} class="spin" /> {state}{" "}
+      {look.problem.value || "The dashed outlines are a rough first look at this slice."}
+    </p>
   );
 }

@@ -3,7 +3,6 @@
 import threading
 from dataclasses import replace
 
-import numba
 import numpy as np
 import pytest
 import tifffile
@@ -240,7 +239,7 @@ def test_far_apart_labels_get_scenes_of_their_own_and_memory_is_bounded(monkeypa
 
 
 def test_progress_rises_and_threads_do_not_change_the_model(stack, model, monkeypatch):
-    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
+    monkeypatch.setattr("segmentation.threads.thread_count", lambda: 3)
     calls = []
 
     def progress(fraction, message="", **figures):

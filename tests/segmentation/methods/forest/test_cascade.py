@@ -6,20 +6,19 @@ import sys
 import threading
 from dataclasses import replace
 
-import numba
 import numpy as np
 import pytest
 from scipy import ndimage
 
 from segmentation.errors import InputError
 from segmentation.grid import Box
-from segmentation.methods._parallel import in_threads
 from segmentation.methods._thickness import apparent_thickness
 from segmentation.methods.forest import METHOD, _features, _sparse_volume, _training, implementation
 from segmentation.methods.forest._cascade import CascadePredictor
 from segmentation.methods.model import Model
 from segmentation.prediction import predict
 from segmentation.progress import silent
+from segmentation.threads import in_threads
 from segmentation.training import Example, train
 from tests.support.blobs import blobs, jaccard
 from tests.support.data import ROOT
@@ -242,7 +241,7 @@ def test_options_that_leave_nothing_to_learn_from_are_refused(stack):
 
 
 def test_each_stage_reports_its_score_and_threads_do_not_change_the_model(stack, model, monkeypatch):
-    monkeypatch.setattr(numba.config, "NUMBA_NUM_THREADS", 3)
+    monkeypatch.setattr("segmentation.threads.thread_count", lambda: 3)
     calls = []
     again = fit(*stack, progress=lambda fraction, message="", **figures: calls.append((fraction, figures)))
     curve = [figures for _, figures in calls if figures]
