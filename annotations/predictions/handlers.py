@@ -34,13 +34,14 @@ from segmentation.tissue import Tissue
 
 
 def _cut_up(asked: Predict, ready: ReadyModel, volume: Volume) -> tuple[CoarsePrediction, sharing.Work]:
-    """The job's prediction, and its blocks as pieces: each holds the block's maps, one after the other, compressed."""
+    """The job's prediction, and its blocks as pieces. Each says if it is all tissue, and holds its maps, compressed."""
     blocks = CoarsePrediction(ready, Slab.of(volume, asked.slices).image(), asked.voxel_size)
     boxes = blocks.coarse_blocks
 
     def compute(number: int, progress: Progress) -> bytes:
         computed = blocks.compute_coarse(boxes[number], progress)
-        return bytes(zstd.compress(np.stack([computed[name] for name in blocks.maps]), 1))
+        maps = zstd.compress(np.stack([computed[name] for name in blocks.maps]), 1)
+        return bytes([boxes[number] in blocks.all_tissue]) + bytes(maps)
 
     # Pieces that were computed before a correction, or by a worker that judged the scale otherwise, are not used.
     reading = zlib.crc32(repr((volume.hints, blocks.adjustment, blocks.coarse_shape)).encode())
@@ -67,7 +68,9 @@ def predict_volume(run: Run, asked: Predict) -> None:
     coarse = {name: zeros(run.scratch / f"map-{name}", blocks.coarse_shape, np.uint8) for name in model.maps}
     pieces = sharing.share(run, work, part(run.progress, 0, 0.7), "Predicting")
     for box, piece in zip(blocks.coarse_blocks, pieces, strict=True):
-        computed = np.frombuffer(zstd.decompress(piece), np.uint8).reshape(len(coarse), *box.shape)
+        if piece[0]:
+            blocks.all_tissue.add(box)
+        computed = np.frombuffer(zstd.decompress(piece[1:]), np.uint8).reshape(len(coarse), *box.shape)
         for array, block in zip(coarse.values(), computed, strict=True):
             array[box.slices] = block
     maps = {name: blocks.whole(values) for name, values in coarse.items()}
@@ -77,7 +80,7 @@ def predict_volume(run: Run, asked: Predict) -> None:
     reading = Reading.of(blocks.adjustment)
     check = partial(cautions_about, model, blocks.tissue, reading)
     found, cautions = _store_instances(run, asked, model, maps, slab, check, part(run.progress, 0.75, 0.97))
-    pool = Pool(slab.image(), voxel_size, maps["probability"])
+    pool = Pool(slab.image(), voxel_size, maps["probability"], tissue=blocks.tissue)
     doubtful = uncertain_places(pool, progress=part(run.progress, 0.97, 1))
     places = [asdict(slab.place_in_volume(place)) for place in doubtful]
     with run.finishing() as result:

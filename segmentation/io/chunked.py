@@ -119,6 +119,22 @@ class ChunkedArray:
             with disk.locked(_row_folder(path)):  # Boxes that do not overlap may share a chunk.
                 (self._write_packed if self._packed else self._write_plain)(path, inside, piece)
 
+    def fill(self, key: Key, values: np.ndarray) -> None:
+        """As assignment, for a new array that nobody else uses yet. That spares the locks and the renaming."""
+        if not self._packed:
+            self[key] = values
+            return
+        for chunk, inside, place in self._pieces(key):
+            if not (piece := values[place]).any():
+                continue
+            path, whole = self._path(chunk), np.zeros(self._chunk, self.dtype)
+            if piece.shape != self._chunk:
+                self._read(chunk, (slice(None),) * 3, whole)
+            whole[inside] = piece
+            _row_folder(path)
+            with io.BufferedWriter(io.FileIO(path, "w")) as file:
+                file.write(pack(whole))
+
     def box_of(self, chunk: Sequence[int]) -> Box | None:
         """The voxels of the chunk with these numbers along Z, Y and X, if the array has one."""
         start = np.multiply(chunk, self._chunk)

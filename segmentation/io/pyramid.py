@@ -217,16 +217,16 @@ def write_levels(
         # Blocks of whole slices can be halved as they come. The levels of larger slices are each read back.
         at_once = len(levels) if reading_block(array)[1:] == shapes[0][1:] else 1
         for box, block in read_blocks(array, part(progress, 0, edges[at_once]), "Storing slices", slices):
-            levels[0][box.slices] = block
+            levels[0].fill(box.slices, block)
             for coarser in levels[1:at_once]:
                 block = reduced(block.astype(dtype, copy=False) if not labels else block, labels=labels)
-                coarser[box.slices[0], :, :] = block
+                coarser.fill((box.slices[0], slice(None), slice(None)), block)
         for level in range(at_once, len(levels)):
             report = part(progress, edges[level], edges[level + 1])
             for box, block in read_blocks(levels[level - 1], report, "Making zoomed-out views", slices):
                 half = reduced(block, labels=labels)
                 start = (box.start[0], box.start[1] // 2, box.start[2] // 2)
-                levels[level][Box(start, triple(np.add(start, half.shape))).slices] = half
+                levels[level].fill(Box(start, triple(np.add(start, half.shape))).slices, half)
         (folder / ".zgroup").write_text(json.dumps({"zarr_format": 2}))
         attributes = group_attributes(array.shape, voxel_size, labels=labels)
         (folder / ".zattrs").write_text(_attributes_text(attributes, recorded=recorded))

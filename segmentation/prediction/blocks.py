@@ -19,7 +19,7 @@ from segmentation.prediction.adjusting import adjust, scores_for
 from segmentation.prediction.filters import median_along_z, smoothed
 from segmentation.prediction.trials import lively_boxes
 from segmentation.progress import Progress, part, silent
-from segmentation.resampling import Factors, Resampler, scaled_shape
+from segmentation.resampling import Factors, Resampler, scaled_box, scaled_shape
 from segmentation.spacing import is_isotropic
 from segmentation.threads import mapped
 from segmentation.tissue import Tissue
@@ -46,12 +46,10 @@ class BlockPrediction:
         self.tissue = Tissue(image)
         self.adjustment = adjust(ready.model, ready.predictor, self.tissue, voxel_size, ready.options)
         self._factors, self.warnings = self.adjustment.factors, list(self.adjustment.warnings)
-        self._asked_shape, self._image = ready.method.block_shape, image
-        self.block_shape = _block_shape(self._asked_shape, self._factors)
+        self._image = image
+        self.block_shape = _block_shape(ready.method.block_shape, self._factors)
         self._intensity = scores_for(ready.model, self.tissue, self.adjustment)
         self._working = working_image(self._intensity, self._factors, self.adjustment.voxel_size)
-        z, y, x = (max(factor, 1.0) for factor in self._factors)
-        self._coarseness: Factors = (z, y, x)
 
     @property
     def blocks(self) -> list[Box]:
@@ -98,29 +96,37 @@ class BlockPrediction:
 class CoarsePrediction(BlockPrediction):
     """Its maps stay on the working grid, along each axis where that is coarser than the volume's."""
 
-    @property
-    def coarse_shape(self) -> Triple:
-        return scaled_shape(self._image.shape, self._coarseness)
-
-    @property
-    def _finer(self) -> Factors:
-        z, y, x = (min(factor, 1.0) for factor in self._factors)
-        return z, y, x
+    def __init__(self, ready: ReadyModel, image: Readable, voxel_size: VoxelSize) -> None:
+        super().__init__(ready, image, voxel_size)
+        (z, y, x), (depth, height, width) = self._factors, ready.method.block_shape
+        self._coarseness: Factors = max(z, 1.0), max(y, 1.0), max(x, 1.0)
+        self._finer: Factors = min(z, 1.0), min(y, 1.0), min(x, 1.0)
+        self.coarse_shape = scaled_shape(image.shape, self._coarseness)
+        # Halos cost the less the wider a block is, and a flat image leaves room for that.
+        wider = 2 if 4 * self.coarse_shape[0] <= depth else 1
+        self._coarse_block = _block_shape((depth // wider**2, wider * height, wider * width), self._finer)
+        self.all_tissue: set[Box] = set()
+        """The coarse blocks that are known to have no gap, so that nobody need survey them again."""
 
     @property
     def coarse_blocks(self) -> list[Box]:
-        depth, height, width = _block_shape(self._asked_shape, self._finer)
-        # Halos cost the less the wider a block is, and a flat image leaves room for that.
-        wider = 2 if 4 * self.coarse_shape[0] <= depth else 1
-        return list(Box.of_shape(self.coarse_shape).blocks((depth, wider * height, wider * width)))
+        return list(Box.of_shape(self.coarse_shape).blocks(self._coarse_block))
 
     def compute_coarse(self, box: Box, progress: Progress = silent) -> dict[str, np.ndarray]:
         """As `compute`, for a box of the coarse grid."""
-        return self._computed(box, self._finer, self._coarse_blank(box), progress)
+        if (blank := self._coarse_blank(box)) is None:
+            self.all_tissue.add(box)
+        return self._computed(box, self._finer, blank, progress)
 
     def whole(self, coarse: Readable) -> Readable:
         """One of its maps, to be read on the volume's grid."""
-        return on_the_volume(coarse, self._coarseness, triple(self._image.shape), self.tissue.gaps)
+        return on_the_volume(coarse, self._coarseness, triple(self._image.shape), self._gaps)
+
+    def _gaps(self, box: Box) -> np.ndarray | None:
+        coarse, step = scaled_box(box, self._coarseness, self.coarse_shape), self._coarse_block
+        corners = coarse.start - np.mod(coarse.start, step), coarse.stop + np.mod(np.negative(coarse.stop), step)
+        blocks = Box(*map(triple, corners)).grown((0, 0, 0), self.coarse_shape).blocks(step)
+        return None if self.all_tissue.issuperset(blocks) else self.tissue.gaps(box)
 
     def all_maps(self, scratch: Path, progress: Progress = silent) -> dict[str, Readable]:
         """Each `whole`. Large ones are kept under ``scratch``."""

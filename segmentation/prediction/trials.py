@@ -47,7 +47,7 @@ class Trial(NamedTuple):
 
     @property
     def sections(self) -> list[CrossSection]:
-        return [section for plane in self.planes for section in cross_sections(plane > 0.5)]
+        return [section for plane in self.planes for section in cross_sections(plane > 0.5, clumps=True)]
 
     def merit(self, width: float) -> float:
         """High where the model is sure of many objects of about this ``width``. One nucleus fits some scale too."""

@@ -1,10 +1,12 @@
 """Two measures of a model's doubt: the entropy of its probabilities, and its disagreement with itself."""
 
+import functools
+import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy import ndimage, special
+from scipy import special
 
 from segmentation.coarse_maps import sampled
 from segmentation.grid import Box, Readable, triple
@@ -35,8 +37,17 @@ def sampled_levels(pool: Pool, sheet: Box) -> tuple[np.ndarray, np.ndarray]:
 
 def doubt_in(levels: np.ndarray) -> np.ndarray:
     """Their entropy. Every outline has a thin rim of that, however right it is, which counts for less than a patch."""
-    entropy = ENTROPY[levels]
-    return np.asarray(_RIM_WEIGHT * entropy + (1 - _RIM_WEIGHT) * ndimage.grey_opening(entropy, _RIM_PIXELS))
+    unsure = np.minimum(levels, 255 - levels)  # It rises with the entropy, and bytes are quick to filter.
+    patches = _over_squares(np.maximum, _over_squares(np.minimum, unsure))
+    return np.asarray((_RIM_WEIGHT * ENTROPY).take(unsure) + ((1 - _RIM_WEIGHT) * ENTROPY).take(patches))
+
+
+def _over_squares(extreme: np.ufunc, values: np.ndarray) -> np.ndarray:
+    """A minimum or maximum filter. SciPy's takes twenty times as long."""
+    height, width = values.shape
+    values = np.pad(values, _RIM_PIXELS // 2, "edge")
+    values = functools.reduce(extreme, (values[at : at + height] for at in range(_RIM_PIXELS)))
+    return np.asarray(functools.reduce(extreme, (values[:, at : at + width] for at in range(_RIM_PIXELS))))
 
 
 def uncertainty_map(pool: Pool, sheet: Box) -> tuple[np.ndarray, np.ndarray]:
@@ -59,9 +70,13 @@ def worth_checking(pool: Pool, sheet: Box, edges: np.ndarray) -> np.ndarray:
 
 def window_means(values: np.ndarray, step: np.ndarray, sheet: Box, edges: np.ndarray) -> np.ndarray:
     """``values`` are of the sheet's pixels at every ``step``."""
-    sums = np.pad(values.cumsum(axis=0, dtype=np.float64).cumsum(axis=1), ((1, 0), (1, 0)))
     (top, left), (bottom, right) = np.moveaxis(-((sheet.start[1:] - edges[:, :, 1:]) // step), 0, -1)
-    total = sums[bottom, right] - sums[top, right] - sums[bottom, left] + sums[top, left]
+    # The sums up to each row at which a window begins or ends, and then up to each column.
+    rows = np.unique(np.concatenate([top, bottom, [0, len(values)]]))
+    bands = np.stack([values[a:b].sum(axis=0, dtype=np.float64) for a, b in itertools.pairwise(rows)])
+    sums = np.pad(bands.cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+    above, below = rows.searchsorted([top, bottom])
+    total = sums[below, right] - sums[above, right] - sums[below, left] + sums[above, left]
     return np.asarray(total.clip(0) / np.maximum((bottom - top) * (right - left), 1))
 
 

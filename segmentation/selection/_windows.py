@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from segmentation.appearance import TYPICAL_WIDTH_NM, assumed_size
+from segmentation.coarse_maps import CoarseMap
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, VoxelSize, triple
 from segmentation.hints import hints_of
 from segmentation.intensity import Intensity
@@ -39,6 +41,8 @@ class Pool:
     """A prediction of the whole volume: uint8 of the image's shape, with 255 for certain."""
     taken: Sequence[Box] = ()
     """Boxes of voxels that are finished, handed out or kept for testing. No suggestion shares a voxel with these."""
+    tissue: Tissue | None = field(default=None, kw_only=True, repr=False)
+    """The image's, if it has been surveyed already."""
 
     @cached_property
     def spacing(self) -> Spacing:
@@ -51,7 +55,7 @@ class Pool:
 
     @cached_property
     def intensity(self) -> Intensity:
-        return Intensity(Tissue(self.image), NOMINAL_NM / self.spacing[2])
+        return Intensity(self.tissue or Tissue(self.image), NOMINAL_NM / self.spacing[2])
 
     def without_padding(self, box: Box) -> Box | None:
         """The box less any rows and columns with no tissue; None if little is left of it, or a gap is."""
@@ -82,9 +86,15 @@ class CandidateWindows:
     def box(self, row: int) -> Box:
         return Box(triple(self.edges[row, 0]), triple(self.edges[row, 1]))
 
+    @cached_property
+    def _outlines(self) -> np.ndarray:
+        return np.ascontiguousarray(self.edges[:, :, 1:].reshape(-1, 4).T, np.int32)
+
     def novelty(self, pool: int, box: Box) -> np.ndarray:
         """How little each window repeats a box: 0 if they share a voxel, near 0 on the next slice, 1 far away."""
-        result, own = np.ones(len(self)), self.pool == pool
+        (top, left, bottom, right), result = self._outlines, np.ones(len(self))
+        crossing = (top < box.stop[1]) & (bottom > box.start[1]) & (left < box.stop[2]) & (right > box.start[2])
+        own = np.flatnonzero(crossing & (self.pool == pool))
         result[own] = _novelty(self.edges[own], box, self.pools[pool].spacing[0])
         return result
 
@@ -110,7 +120,7 @@ def scan(
     most_voxels: int | None = None,
 ) -> tuple[CandidateWindows, np.ndarray]:
     """The free windows, and the novelty of each beside all that is taken. Of a large pool, a random sample."""
-    sheets = [(number, sheet) for number, pool in enumerate(pools) for sheet in _sheets(Box.of_shape(pool.image.shape))]
+    sheets = [(number, sheet) for number, pool in enumerate(pools) for sheet in _sheets(pool)]
     most_voxels, enough = (most_voxels, 1) if most_voxels else (_SCANNED_VOXELS, _ENOUGH_WINDOWS)
     total = min(sum(sheet.size for _, sheet in sheets), most_voxels)
     taken = [np.array([(box.start, box.stop) for box in pool.taken], np.int64).reshape(-1, 2, 3) for pool in pools]
@@ -136,9 +146,14 @@ def scan(
     return CandidateWindows(pools, numbers, edges, score), novelty
 
 
-def _sheets(whole: Box) -> Iterator[Box]:
+def _sheets(pool: Pool) -> Iterator[Box]:
+    """Of the slices that a coarse map has one value for, only one."""
+    whole = Box.of_shape(pool.image.shape)
+    every = int(pool.probability.factors[0]) if isinstance(pool.probability, CoarseMap) else 1
     rows, columns = (np.linspace(0, size, -(-size // _SHEET) + 1).astype(int) for size in whole.shape[1:])
-    for z, row, column in np.ndindex(whole.shape[0], len(rows) - 1, len(columns) - 1):
+    for z, row, column in itertools.product(
+        range(0, whole.shape[0], every), range(len(rows) - 1), range(len(columns) - 1)
+    ):
         yield Box(triple((z, rows[row], columns[column])), triple((z + 1, rows[row + 1], columns[column + 1])))
 
 

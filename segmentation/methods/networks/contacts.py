@@ -1,5 +1,6 @@
 """The borders between mitochondria that touch: finding them in a crop, and making more than the labels show."""
 
+import functools
 from collections.abc import Sequence
 
 import edt
@@ -7,7 +8,6 @@ import numpy as np
 import torch
 from scipy import ndimage
 from torch import Tensor
-from torch.nn import functional
 
 from segmentation.components import label_array
 
@@ -22,8 +22,15 @@ _BAND = 2.5  # Half the width of a border in `boundary_band`.
 
 def contact_band(band: Tensor, foreground: Tensor) -> Tensor:
     """The borders with mitochondrion on both sides. Around any other, it fills at most two thirds of a 9 x 9 square."""
-    across = functional.avg_pool2d(foreground, (1, 9), 1, (0, 4))
-    return band * (functional.avg_pool2d(across, (9, 1), 1, (4, 0)) > 0.75)
+    rows, columns = (_window(side) for side in foreground.shape[-2:])
+    return band * (rows @ foreground @ columns > 0.75)
+
+
+@functools.cache
+def _window(side: int) -> Tensor:
+    """The matrix that takes means of nine. A CPU multiplies by it ten times as fast as it pools."""
+    index = torch.arange(side)
+    return ((index[:, None] - index).abs() <= 4) / 9
 
 
 def pressed_together(host: Crop, donor: Crop, names: Sequence[str], rng: np.random.Generator) -> Crop:

@@ -12,6 +12,8 @@ from segmentation.methods.networks.layers import Unit
 
 _WARM_UP = 0.03
 _DECAY_FROM = 0.3
+_NEWTON_STEPS = 4
+_LINEAR, _CUBIC, _QUINTIC = 3.4445, -4.775, 2.0315
 
 
 class Muon(torch.optim.Optimizer):
@@ -54,10 +56,22 @@ def _orthogonalised(matrices: Tensor, dtype: torch.dtype) -> Tensor:
     tall = matrices.shape[1] > matrices.shape[2]
     x = matrices.mT if tall else matrices
     x = (x / (torch.linalg.matrix_norm(x, keepdim=True) + 1e-12)).to(dtype)
-    for _ in range(4):
-        gram = x @ x.mT
-        x = torch.baddbmm(x, torch.baddbmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)
+    if dtype == torch.float32 and x.shape[2] > 2 * x.shape[1]:
+        # The same steps on the far smaller Gram matrix, which 16 bits are too coarse for.
+        gram, product = x @ x.mT, None
+        for left in reversed(range(_NEWTON_STEPS)):
+            step = _polynomial(gram)
+            step.diagonal(dim1=1, dim2=2).add_(_LINEAR)
+            product, gram = step if product is None else step @ product, step @ gram @ step if left else gram
+        x = product @ x
+    else:
+        for _ in range(_NEWTON_STEPS):
+            x = torch.baddbmm(x, _polynomial(x @ x.mT), x, beta=_LINEAR)
     return x.mT if tall else x
+
+
+def _polynomial(gram: Tensor) -> Tensor:
+    return torch.baddbmm(gram, gram, gram, beta=_CUBIC, alpha=_QUINTIC)
 
 
 def make_optimisers(network: Network, device: torch.device, reduced: torch.dtype | None) -> list[torch.optim.Optimizer]:
