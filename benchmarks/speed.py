@@ -29,10 +29,11 @@ from segmentation.io import open_labels
 from segmentation.methods.networks import devices, eight_bits
 from segmentation.metrics import evaluate
 from tests.support.processes import ROOT, Api, Server, wait_for
-from tests.support.scenes import done, upload
+from tests.support.scenes import done
 from tests.support.services import Postgres, Redis
 
 _PATH = click.Path(exists=True, resolve_path=True, path_type=Path)
+_CHUNK = 8 << 20
 _MICROGRAPH_SIDE, _MICROGRAPH_NM = 4096, 2.0
 
 
@@ -79,7 +80,12 @@ def _compare(sides: Sequence[Side], timed: Callable[[Side], float], repeats: int
 def _project(api: Api, stack: Path, model: Path) -> tuple[str, str]:
     """The ids of the volume and the model."""
     project = api.post("projects/", {"name": "Speed"})["id"]
-    image = upload(api, project, stack.read_bytes())
+    image = api.post(f"projects/{project}/uploads/", {"files": [{"path": stack.name, "size": stack.stat().st_size}]})[
+        "id"
+    ]
+    with stack.open("rb") as file:
+        for offset in range(0, stack.stat().st_size, _CHUNK):
+            api.request("PUT", f"uploads/{image}/files/0/?offset={offset}", data=file.read(_CHUNK)).raise_for_status()
     volume = done(api, api.post(f"uploads/{image}/import/", {"voxel_size_nm": [5, 5, 5]}))["volume"]
     reply = api.request("POST", f"projects/{project}/models/", files={"file": (model.name, model.read_bytes())})
     reply.raise_for_status()
@@ -181,6 +187,34 @@ def study(sides: list[Side], folder: Path, repeats: int, images: int) -> None:
         )
 
     _compare(sides, timed, repeats)
+
+
+@main.command()
+@click.option("--checkout", type=_PATH, required=True)
+@click.option("--seeds", default=3)
+def training(checkout: Path, seeds: int) -> None:
+    """`mitoweb train unet` on binned EPFL for twice as long each time, until the seeds' mean Jaccard index is 0.87."""
+    truth, size = load("epfl")[1].labels, ("--voxel-size", "5,10,10")
+    labelled = "--image", DATA / "epfl/training.tif", "--labels", DATA / "epfl/training_groundtruth.tif"
+
+    def trained(title: str, folder: Path, minutes: float, seed: int) -> tuple[float, float]:
+        with tempfile.TemporaryDirectory() as name:
+            side, out = Side(title, folder, Path(name, "model.mitoweb")), Path(name, "ids.tif")
+            seconds = side.run(
+                "train", "unet", *labelled, *size, "--minutes", minutes, "--seed", seed, "--out", side.model
+            )
+            side.run("predict", side.model, DATA / "epfl/testing.tif", *size, "--out", out)
+            with open_labels(out) as found:
+                return seconds, evaluate(found.array, truth).voxel.jaccard or 0
+
+    for title, folder in ((checkout.name, checkout), ("this one", ROOT)):
+        for minutes in (0.25, 0.5, 1, 2, 4):
+            seconds, scores = np.transpose([trained(title, folder, minutes, seed) for seed in range(seeds)])
+            print(
+                f"{title}, {minutes} minutes: {seconds.mean():.0f} s, {scores.mean():.3f} {scores.round(3)}", flush=True
+            )
+            if scores.mean() >= 0.87:
+                break
 
 
 @main.command()

@@ -9,6 +9,7 @@ from segmentation.progress import Progress, silent
 
 BLOCK_VOXELS = 1 << 23
 _ALIGNMENT = 256
+_HELD_BYTES = 1 << 27
 
 
 def reading_block(array: Readable) -> Triple:
@@ -26,6 +27,12 @@ def reading_block(array: Readable) -> Triple:
     if chunk_z == 1 or rows * width <= area:
         return chunk_z, max(area // width // rows, 1) * rows, width
     return chunk_z, rows, max(area // rows // columns, 1) * columns
+
+
+def held(array: Readable) -> Readable:
+    """In memory, unless it is large, for work that reads it several times."""
+    whole = Box.of_shape(array.shape)
+    return np.asarray(array[whole.slices]) if whole.size * array.dtype.itemsize <= _HELD_BYTES else array
 
 
 def read_blocks(

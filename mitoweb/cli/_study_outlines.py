@@ -7,8 +7,6 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from mitoweb.cli._models import load_model
 from mitoweb.cli.measure import open_mask_of
 from segmentation import disk
@@ -23,15 +21,9 @@ from segmentation.prediction.plausibility import Reading, cautions_about
 from segmentation.progress import Progress, part
 from segmentation.reporting.parts import Section, listed
 from segmentation.reporting.study_files import Provenance
+from segmentation.streaming import held
 
-_HELD_VOXELS = 2**25  # Enough for a camera's frame.
 _SURELY_INVERTED = 0.75  # Mitochondria can fill half of a heart muscle cell, which gets only a warning.
-
-
-def held(array: Readable) -> Readable:
-    """In memory, unless it is large."""
-    whole = Box.of_shape(array.shape)
-    return np.asarray(array[whole.slices]) if whole.size <= _HELD_VOXELS else array
 
 
 class Outlined(NamedTuple):

@@ -24,6 +24,7 @@ from segmentation.prediction.blocks import CoarsePrediction, ReadyModel
 from segmentation.prediction.plausibility import Reading, cautions_about
 from segmentation.progress import part
 from segmentation.publish import published
+from segmentation.streaming import held
 from segmentation.training.split import learned_extents
 
 _PATH = click.Path(path_type=Path)
@@ -80,6 +81,7 @@ def command(
         # Beside the output, where there is room: the system's temporary folder is often in memory.
         scratch = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix=".scratch-", dir=out.parent)))
         bar = stack.enter_context(progress_bar())
+        source.array = held(source.array)
         size, chosen = source.voxel_size, {name: values[name] for name in model.prediction_options}
         check = check_of(source, part(bar, 0, 0.02))
         prediction = CoarsePrediction(ReadyModel(model, chosen), source.array, size)

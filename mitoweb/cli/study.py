@@ -12,7 +12,7 @@ from mitoweb.cli import _study_inputs as inputs
 from mitoweb.cli._reading import empty_slices_option, nested_option
 from mitoweb.cli._sections import check_of
 from mitoweb.cli._shared import mitochondria, progress_bar, voxel_size_option, warn
-from mitoweb.cli._study_outlines import Masks, Predictions, held
+from mitoweb.cli._study_outlines import Masks, Predictions
 from segmentation import disk
 from segmentation.factors import factor_name, tidied
 from segmentation.grid import VoxelSize
@@ -26,6 +26,7 @@ from segmentation.reporting.objects import objects_page
 from segmentation.reporting.study_files import write_study
 from segmentation.reporting.study_texts import totals
 from segmentation.statistics.study import Design, Measured, Statistic, Study, StudyImage
+from segmentation.streaming import held
 
 _PATH = click.Path(path_type=Path, exists=True)
 

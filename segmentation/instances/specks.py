@@ -17,6 +17,7 @@ On two folds of EPFL's training stack this recovered two of eight missed objects
 """
 
 _MAX_HALO = 128
+_AT_ONCE = 1 << 20
 
 
 def smallest_voxels(diameter_nm: float, spacing: Spacing, depth: int) -> float:
@@ -65,20 +66,21 @@ class Threshold:
 
     def passed(self, values: np.ndarray) -> np.ndarray:
         area, mask = smallest_voxels(self.diameter_nm, self.spacing, 1), np.ascontiguousarray(values >= self.level)
-        if area <= 1:
-            return mask
-        # All slices at once, each under the last, with an empty row between.
-        depth, height, width = mask.shape
-        places = np.flatnonzero(mask)
-        stacked = np.zeros((depth, height + 1, width), bool)
-        stacked[:, :height] = mask
-        parts, count = label_array(stacked.reshape(-1, width))
-        ids = parts[stacked.reshape(-1, width)]
+        depth = max(_AT_ONCE // max(mask[:1].size, 1), 1)
+        for first in range(0, len(mask), depth) if area > 1 else ():
+            self._drop_crumbs(mask[first : first + depth], values[first : first + depth], area)
+        return mask
+
+    def _drop_crumbs(self, mask: np.ndarray, values: np.ndarray, area: float) -> None:
+        # The slices are labelled as one picture, each under the last, with an empty row between.
+        stacked = np.zeros(np.add(mask.shape, (0, 1, 0)), bool)
+        stacked[:, :-1] = mask
+        parts, count = label_array(flat := stacked.reshape(-1, mask.shape[2]))
+        ids = parts[flat]
         kept = np.bincount(ids, minlength=count + 1) >= area
         if not kept[1:].all():
             kept[ids[values[mask] >= sure_level(self.level)]] = True
-            mask.ravel()[places] = kept[ids]
-        return mask
+            mask[mask.copy()] = kept[ids]
 
     def in_box(self, probability: Readable, box: Box) -> np.ndarray:
         outer = box.grown(self.halo, probability.shape)

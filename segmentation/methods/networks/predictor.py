@@ -17,6 +17,7 @@ from segmentation.methods.networks import eight_bits as integers
 from segmentation.methods.networks.base import Build, Network, restore, ticking
 from segmentation.methods.networks.layers import as_input, fold_normalisation
 from segmentation.methods.networks.pool import VIEWS
+from segmentation.methods.networks.threads import a_thread_for_each
 from segmentation.methods.networks.tiling import cut_tiles, overlapping_tiles, with_halo
 from segmentation.options import Values
 from segmentation.progress import Progress, part, silent
@@ -31,7 +32,7 @@ _TILE_FACTORS = {"cpu": 1, "mps": 2, "cuda": 8}
 _MIN_TILE_VOXELS = 1 << 10
 _MIN_SIDE_VIEW_DEPTH = 24
 _LEAST_TUNED_VOXELS = 1 << 22  # Below this, trying the samples takes longer than 8 bits save.
-_FLAT_SAMPLE, _SOLID_SAMPLE = (1, 256, 256), (16, 128, 128)
+_FLAT_SAMPLE, _SOLID_SAMPLE = (1, 256, 256), (16, 96, 96)
 _MOST_ROUNDING, _RARE = 0.05, 0.01
 _FACE_TRUST = 3.0
 _FACE_REACH = 8
@@ -171,11 +172,20 @@ class NetworkPredictor:
         result = torch.empty(len(network.maps), *box.shape)
         frugal = self._tile_voxels < network.tile_voxels
         tiles = cut_tiles(box, image.shape, network.halo, network.multiple, self._tile_voxels, frugal=frugal)
-        for tile in self._reported(tiles, progress):
+
+        def fill(tile: Box) -> None:
             outer = with_halo(tile, image.shape, network.halo, network.multiple)
             source = Box((outer.start[0] * every, *outer.start[1:]), ((outer.stop[0] - 1) * every + 1, *outer.stop[1:]))
             maps = self.forward(read_padded(image, source, (network.context, 0, 0)), every)
             result[:, *tile.within(box)] = maps[:, *tile.within(outer)]
+
+        # Small tiles in 8 bits are over so soon that threads which share one would mostly wait for each other.
+        if self._reduced == torch.int8 and not network.volumetric and len(tiles) >= 2 * torch.get_num_threads() > 2:
+            self._tick = partial(silent, 0)
+            a_thread_for_each(fill, tiles, progress)
+        else:
+            for tile in self._reported(tiles, progress):
+                fill(tile)
         return result
 
     def _blended(self, image: Lazy, box: Box, wanted: Triple, progress: Progress) -> Tensor:

@@ -1,19 +1,35 @@
-"""Using no more threads than a busy computer has cores to spare.
+"""How PyTorch uses the cores: no more threads than a busy computer has to spare, and none waiting for another.
 
 Each of torch's operations waits for its slowest thread. Where other programs hold the cores, one thread is always off
 its core, and a step takes many times longer than it would on fewer threads.
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 
 import torch
+
+from segmentation.grid import Box
+from segmentation.progress import Progress
 
 _WINDOW_SECONDS = 1.0  # Steps are timed together until they add up to this.
 _FIRST_PAUSE, _LONGEST_PAUSE = 10.0, 120.0  # Seconds of steps after a trial that lost. It doubles.
 _STARVED = 0.75  # Of a core for each thread.
 _GAIN = 0.9
+
+
+def a_thread_for_each(predict: Callable[[Box], None], tiles: Sequence[Box], progress: Progress) -> None:
+    """Predict as many tiles at once as PyTorch has threads, each on one of them."""
+    threads = torch.get_num_threads()
+    pool = ThreadPoolExecutor(threads, "tiles", torch.set_num_threads, (1,))
+    try:
+        for number, _ in enumerate(pool.map(torch.inference_mode()(predict), tiles)):
+            progress(number / len(tiles))
+    finally:
+        pool.shutdown(cancel_futures=True)
+        torch.set_num_threads(threads)  # Threads that start later would take the last number that any has set.
 
 
 class ThreadGovernor:

@@ -40,6 +40,7 @@ _POINTS = 200
 _CHECKPOINT_SECONDS = 30.0
 _FINE_TUNING_RATE = 0.4
 _MIN_EPOCH_STEPS = 100
+_EARLY_SIDE, _EARLY_STEPS = 64, 2000
 _MAX_GRADIENT_NORM = 5.0
 _MIN_PEAK = 0.95  # A network is all but certain somewhere in nearly every true mitochondrion.
 
@@ -87,6 +88,7 @@ class Trainer:
         self._state = _State(*_batch_and_crop(network, run))
         self._facts = network.prepare(run.training, self._tick, fresh=run.start_from is None)
         network.place(device)
+        self._weights = list(network.parameters())
         self._kept = copy.deepcopy(network) if options["averaging"] else network
         pairs = zip(self._kept.state_dict().values(), network.state_dict().values(), strict=True)
         self._averaged = [pair for pair in pairs if options["averaging"] and pair[0].is_floating_point()]
@@ -202,8 +204,10 @@ class Trainer:
         network = self._network
         varied, thick = options["augmentation"], has_thick_sections(network.spacing)
         while True:
+            early, contacts = self._early_crop(), self._run.parts_touching
+            crop = early or state.crop
             cropper = Cropper(
-                state.crop, network.context, varied, thick, network.oblique, network.stretches, self._run.parts_touching
+                crop, network.context, varied, thick, network.oblique, network.stretches, contacts, bool(early)
             )
             images, targets = self._feed.batch(state.step, cropper, blocks, state.batch)
             recording = self._plain_steps == replay.AFTER_STEPS and self._can_replay()
@@ -232,6 +236,17 @@ class Trainer:
             if not recording:  # Plain steps have fitted.
                 self._shrink()
 
+    def _early_crop(self) -> Triple | None:
+        """Against the clock, a CPU begins on smaller crops, and makes more steps.
+
+        Only where three views make up for what each crop lacks: from single slices, brain tissue then scored 0.05 less.
+        """
+        (depth, side, _), multiple, state = self._state.crop, self._network.multiple[2], self._state
+        timed = self._run.seconds and not self._run.start_from and self._device.type == "cpu"
+        small = -(-_EARLY_SIDE // multiple) * multiple
+        early = state.side_views and state.step < _EARLY_STEPS
+        return (depth, small, small) if timed and early and small < side else None
+
     def _can_replay(self) -> bool:
         # Whether a step in float16 counts depends on its values, and a recording cannot choose.
         return self._network.repetitive and self._reduced != torch.float16 and replay.has_room(self._device)
@@ -242,7 +257,8 @@ class Trainer:
     def learn(self, images: Tensor, targets: Maps) -> Tensor:
         """One update. The loss stays on the device, so that the next batch is cut while a GPU works on this one."""
         network = self._network
-        network.zero_grad()
+        for weight in self._weights:
+            weight.grad = None
         targets = {name: target.to(self._device) for name, target in targets.items()}
         half = self._reduced == torch.float16
         statistics = [buffer.clone() for buffer in network.buffers()] if half else []
@@ -252,7 +268,7 @@ class Trainer:
         self._scaler.scale(loss).backward()
         for optimiser in self._optimisers:
             self._scaler.unscale_(optimiser)
-        norm = torch.nn.utils.clip_grad_norm_(network.parameters(), _MAX_GRADIENT_NORM)
+        norm = torch.nn.utils.clip_grad_norm_(self._weights, _MAX_GRADIENT_NORM, foreach=self._device.type != "mps")
         # The scaler would skip only the optimiser that overflowed, but clipping has passed that on to every gradient.
         if not half or norm.isfinite():
             for optimiser in self._optimisers:
