@@ -219,7 +219,7 @@ def training(checkout: Path, seeds: int) -> None:
 
 @main.command()
 @click.option("--model", type=_PATH, required=True)
-@click.option("--copies", default=6, help="The volume is this many EPFL stacks deep.")
+@click.option("--copies", default=3, help="The volume is this many EPFL stacks deep.")
 def workers(model: Path, copies: int) -> None:
     """One prediction on one worker and on two, each held to a core, with Redis and PostgreSQL. Linux only."""
     with tempfile.TemporaryDirectory() as name, Postgres() as database, Redis() as broker, ExitStack() as running:

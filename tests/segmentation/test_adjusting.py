@@ -12,6 +12,7 @@ from segmentation.hints import Hinted, Hints, TissueMark
 from segmentation.instances import find_instances
 from segmentation.methods.model import Model
 from segmentation.prediction import Prediction, predict
+from segmentation.prediction.trials import Trial
 from segmentation.selection import Pool, suggest
 from segmentation.training import Example, train
 from segmentation.widths import cross_sections, typical_width
@@ -207,3 +208,10 @@ def test_labels_that_are_all_off_the_tissue_are_refused_for_that_reason(toy, bla
     padding = np.arange(260) < blank
     with pytest.raises(InputError, match="field 0: The labelled mitochondria all lie where there seems to be no"):
         model_of((image * ~padding, labels * padding))
+
+
+def test_a_trial_measures_each_mitochondrion_of_a_packed_clump():
+    y, x = np.indices((260, 260))
+    nearest = np.hypot((y - 10) % 40 - 19.5, (x - 10) % 40 - 19.5)
+    clump = (nearest <= 22) & (np.maximum(abs(y - 129.5), abs(x - 129.5)) < 120)
+    assert typical_width(Trial([clump.astype(np.float32)]).sections) == pytest.approx(44, abs=6)

@@ -105,7 +105,7 @@ PREDICTOR_OPTIONS = (
         "Averages over this many turned and mirrored copies. A little more accurate, and that many times slower.",
         choices=(1, 2, 4, 8),
     ),
-    _MIXED_PRECISION,
+    replace(_MIXED_PRECISION, help="Computes in 8 or 16 bits where the hardware can, which is about twice as fast."),
 )
 
 PUBLISHED_TRAINING = {

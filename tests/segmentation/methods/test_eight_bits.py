@@ -1,8 +1,11 @@
+import threading
+
 import numpy as np
 import pytest
 import torch
 
 from segmentation.methods.networks import eight_bits, layers, predictor
+from segmentation.methods.networks.base import Network
 from segmentation.prediction import Prediction
 from segmentation.training import Example, train
 from tests.support.blobs import blobs
@@ -73,3 +76,26 @@ def test_bytes_are_pooled_and_enlarged_as_floats_are(shape, step):
     pooled, floats = layers.pool(values, step), layers.pool(values.float(), step)
     assert torch.equal(pooled.float(), floats)
     assert torch.equal(layers.enlarge(pooled, values).float(), layers.enlarge(floats, values, smooth=False))
+
+
+@needs_avx2
+def test_a_thread_for_each_tile_gives_the_same_and_can_be_cancelled(monkeypatch):
+    model, before = trained("unet"), torch.get_num_threads()
+    monkeypatch.setattr(Network, "tile_voxels", 1 << 15)
+
+    def cancel(fraction, message="", **figures):
+        if fraction > 0:
+            raise KeyboardInterrupt
+
+    try:
+        maps = []
+        for threads in (1, 2):
+            torch.set_num_threads(threads)
+            maps.append(predicted(model)[1]["probability"].astype(int))
+        prediction = Prediction(model, IMAGE, voxel_size=SIZE)
+        with pytest.raises(KeyboardInterrupt):
+            prediction.compute(prediction.blocks[0], cancel)
+        assert torch.get_num_threads() == 2 and not any("tiles" in each.name for each in threading.enumerate())
+    finally:
+        torch.set_num_threads(before)
+    assert np.abs(maps[0] - maps[1]).max() <= 2
