@@ -3,7 +3,7 @@
 import uuid
 import zlib
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from functools import partial
 from typing import Any
 
@@ -20,7 +20,6 @@ from annotations.volumes.models import Volume
 from annotations.volumes.services import open_store
 from mitoweb.jobs import sharing
 from mitoweb.jobs.running import Run, handler
-from segmentation.coarse_maps import CoarseMap
 from segmentation.editing.census import Survey, Surveyed
 from segmentation.grid import Readable
 from segmentation.instances.steps import instances_in
@@ -95,10 +94,8 @@ def make_variant(run: Run, asked: Rethreshold) -> None:
     source = Prediction.objects.select_related("model", "layer__volume").get(pk=asked.prediction)
     slab, model = Slab.predicted_in(source.layer), source.model.load()
     require_maps(source.layer)
-    tissue = Tissue.of(slab.image())
-    stored = {name: slab.cut(open_store(store).levels[0]) for name, store in source.layer.maps.items()}
-    maps = {name: replace(m, gaps=tissue.gaps) if isinstance(m, CoarseMap) else m for name, m in stored.items()}
-    check = partial(cautions_about, model, tissue, Reading(**source.reading))
+    maps = {name: slab.cut(open_store(store).levels[0]) for name, store in source.layer.maps.items()}
+    check = partial(cautions_about, model, Tissue.of(slab.image()), Reading(**source.reading))
     found, cautions = _store_instances(run, asked, model, maps, slab, check, run.progress)
     with run.finishing() as result:
         variant = Prediction(model=source.model, options=source.options, variant_of=source)

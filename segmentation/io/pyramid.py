@@ -23,6 +23,7 @@ from segmentation.streaming import read_blocks, reading_block
 TILE = 512
 PLANES = ("xy", "xz", "yz")
 _FORMAT_VERSION = 1
+_GAPS = 63  # In a coarse map, the array that is 1 outside the tissue. It is numbered as a level, to be in the record.
 
 
 def level_shapes(shape: tuple[int, ...]) -> list[Triple]:
@@ -61,11 +62,11 @@ class Pyramid:
     """
 
     def __init__(self, path: Path) -> None:
-        levels = open_levels(path, record_of(path))
+        levels = open_levels(path, record := record_of(path))
         self.shape, self.dtype = levels[0].shape, levels[0].dtype
         self.levels: list[Readable] = list(levels)
         if note := levels[0].note:
-            self.levels = _enlarged_levels(levels, **note["stands_for"])
+            self.levels = _enlarged_levels(levels, _level(path, record, _GAPS), **note["stands_for"])
             self.shape = triple(self.levels[0].shape)
 
     def tile(self, plane: str, level: int, index: int, row: int, column: int) -> np.ndarray:
@@ -75,24 +76,32 @@ class Pyramid:
 
 
 def _enlarged_levels(
-    stored: Sequence[Readable], shape: list[int], slices: list[int], factors: list[float]
+    stored: Sequence[Readable], gaps: Readable, shape: list[int], slices: list[int], factors: list[float]
 ) -> list[Readable]:
     """The levels of a volume of ``shape``, each from the coarsest stored one that is no coarser, or else the first."""
+
+    def blank(box: Box) -> np.ndarray | None:
+        found = np.asarray(gaps[box.slices])
+        return found.view(bool) if found.any() else None
+
     (first, stop), (z, y, x), levels = slices, factors, []
     for number, (depth, *sides) in enumerate(level_shapes(tuple(shape))):
         source = min(max(math.floor(number - math.log2(max(y, x))), 0), len(stored) - 1)
         scale = 2.0 ** (source - number)
-        part = on_the_volume(stored[source], (z, y * scale, x * scale), triple((stop - first, *sides)))
+        part = on_the_volume(
+            stored[source], (z, y * scale, x * scale), triple((stop - first, *sides)), None if number else blank
+        )
         levels.append(part if stop - first == depth else Moved(part, first, triple((depth, *sides))))
     return levels
 
 
 def open_levels(path: Path, record: Record | None) -> list[ChunkedArray]:
-    def level(number: int) -> ChunkedArray:
-        return ChunkedArray(path / str(number)) if record is None else RecordedArray(path, number, record)
+    first = _level(path, record, 0)
+    return [first, *(_level(path, record, number) for number in range(1, len(level_shapes(first.shape))))]
 
-    first = level(0)
-    return [first, *map(level, range(1, len(level_shapes(first.shape))))]
+
+def _level(path: Path, record: Record | None, number: int) -> ChunkedArray:
+    return ChunkedArray(path / str(number)) if record is None else RecordedArray(path, number, record)
 
 
 def record_of(path: Path) -> Record | None:
@@ -183,8 +192,16 @@ def write_coarse(
     """Store a map of the ``slices`` of a volume of this ``depth`` as coarse as it is. `Pyramid` reads it enlarged."""
     z, y, x = (size and size * factor for size, factor in zip(voxel_size, coarse.factors, strict=True))
     volume = {"shape": [depth, *coarse.shape[1:]], "slices": [slices.start, slices.stop], "factors": coarse.factors}
-    note = {"stands_for": volume}
-    write_levels(path, coarse.values, voxel_size=(z, y, x), labels=False, recorded=True, progress=progress, note=note)
+    with published(path) as folder:
+        gaps = ChunkedArray.create(folder / str(_GAPS), coarse.shape, np.uint8, packed=True)
+        for box in Box.of_shape(coarse.shape).blocks(reading_block(gaps)):
+            progress(0)
+            if coarse.gaps and (blank := coarse.gaps(box)) is not None:
+                gaps.fill(box.slices, blank)
+        note = {"stands_for": volume}
+        _fill_levels(folder, path.name, coarse.values, part(progress, 0, 0.9), labels=False, note=note)
+        attributes = group_attributes(coarse.values.shape, (z, y, x), labels=False)
+        _finish(folder, path.name, attributes, part(progress, 0.9, 1), recorded=True)
 
 
 def write_levels(
@@ -196,46 +213,62 @@ def write_levels(
     recorded: bool,
     progress: Progress,
     slices: tuple[int, int] | None = None,
-    note: dict[str, Any] | None = None,
 ) -> None:
     """As `write_pyramid`. What is meant for other programs, which may change it, is not ``recorded``.
 
     With ``slices`` [from, to), the others are not read, and are left zero.
     """
+    with published(path) as folder:
+        _fill_levels(folder, path.name, array, part(progress, 0, 0.95), labels=labels, slices=slices)
+        attributes = group_attributes(array.shape, voxel_size, labels=labels)
+        _finish(folder, path.name, attributes, part(progress, 0.95, 1), recorded=recorded)
+
+
+def _fill_levels(
+    folder: Path,
+    name: str,
+    array: Readable,
+    progress: Progress,
+    *,
+    labels: bool,
+    slices: tuple[int, int] | None = None,
+    note: dict[str, Any] | None = None,
+) -> None:
     dtype = np.dtype(np.uint32) if labels else np.dtype(np.uint8) if array.dtype == bool else array.dtype
     shapes = level_shapes(array.shape)
     edges = np.cumsum([0, *(4.0**-level for level in range(len(shapes)))])
-    edges *= 0.95 / edges[-1]
-    with published(path) as folder:
-        if not labels:
-            depth = slices[1] - slices[0] if slices else array.shape[0]
-            check_disk(path.name, folder.parent, depth * sum(math.prod(shape[1:]) for shape in shapes) * dtype.itemsize)
-        levels = [
-            ChunkedArray.create(folder / str(n), shape, dtype, packed=labels, note=None if n else note)
-            for n, shape in enumerate(shapes)
-        ]
-        # Blocks of whole slices can be halved as they come. The levels of larger slices are each read back.
-        at_once = len(levels) if reading_block(array)[1:] == shapes[0][1:] else 1
-        for box, block in read_blocks(array, part(progress, 0, edges[at_once]), "Storing slices", slices):
-            levels[0].fill(box.slices, block)
-            for coarser in levels[1:at_once]:
-                block = reduced(block.astype(dtype, copy=False) if not labels else block, labels=labels)
-                coarser.fill((box.slices[0], slice(None), slice(None)), block)
-        for level in range(at_once, len(levels)):
-            report = part(progress, edges[level], edges[level + 1])
-            for box, block in read_blocks(levels[level - 1], report, "Making zoomed-out views", slices):
-                half = reduced(block, labels=labels)
-                start = (box.start[0], box.start[1] // 2, box.start[2] // 2)
-                levels[level].fill(Box(start, triple(np.add(start, half.shape))).slices, half)
-        (folder / ".zgroup").write_text(json.dumps({"zarr_format": 2}))
-        attributes = group_attributes(array.shape, voxel_size, labels=labels)
-        (folder / ".zattrs").write_text(_attributes_text(attributes, recorded=recorded))
-        if recorded:
-            record = Record.of(folder, part(progress, edges[-1], 1))
-            if record.has_losses:
-                raise MachineError(f"{path.name}: the disk could not read back what was just written to it.")
-            (folder / FILE).write_bytes(record.as_bytes())
-        progress(1)
+    edges /= edges[-1]
+    if not labels:
+        depth = slices[1] - slices[0] if slices else array.shape[0]
+        check_disk(name, folder.parent, depth * sum(math.prod(shape[1:]) for shape in shapes) * dtype.itemsize)
+    levels = [
+        ChunkedArray.create(folder / str(number), shape, dtype, packed=labels, note=None if number else note)
+        for number, shape in enumerate(shapes)
+    ]
+    # Blocks of whole slices can be halved as they come. The levels of larger slices are each read back.
+    at_once = len(levels) if reading_block(array)[1:] == shapes[0][1:] else 1
+    for box, block in read_blocks(array, part(progress, 0, edges[at_once]), "Storing slices", slices):
+        levels[0].fill(box.slices, block)
+        for coarser in levels[1:at_once]:
+            block = reduced(block if labels else block.astype(dtype, copy=False), labels=labels)
+            coarser.fill((box.slices[0], slice(None), slice(None)), block)
+    for level in range(at_once, len(levels)):
+        report = part(progress, edges[level], edges[level + 1])
+        for box, block in read_blocks(levels[level - 1], report, "Making zoomed-out views", slices):
+            half = reduced(block, labels=labels)
+            start = (box.start[0], box.start[1] // 2, box.start[2] // 2)
+            levels[level].fill(Box(start, triple(np.add(start, half.shape))).slices, half)
+
+
+def _finish(folder: Path, name: str, attributes: dict[str, Any], progress: Progress, *, recorded: bool) -> None:
+    (folder / ".zgroup").write_text(json.dumps({"zarr_format": 2}))
+    (folder / ".zattrs").write_text(_attributes_text(attributes, recorded=recorded))
+    if recorded:
+        record = Record.of(folder, progress)
+        if record.has_losses:
+            raise MachineError(f"{name}: the disk could not read back what was just written to it.")
+        (folder / FILE).write_bytes(record.as_bytes())
+    progress(1)
 
 
 def reduced(block: np.ndarray, *, labels: bool) -> np.ndarray:

@@ -62,6 +62,8 @@ def test_objects_end_at_the_tissues_edge_and_cross_a_blank_section(toy, tmp_path
     found, others = ids[WHOLE], np.arange(len(image)) != 10
     assert not found[others, :, :71].any() and not coarse[WHOLE][:, :, :71].any()
     assert found[others, :, 71].sum() >= 0.97 * expected[others, :, 71].sum() > 0
+    write_coarse(tmp_path / "stored", coarse, size, range(len(image)), len(image), silent)
+    assert_array_equal(Pyramid(tmp_path / "stored").levels[0][WHOLE], coarse[WHOLE])
     assert np.unique(found[10]).tolist() == [0, 1, 2, 3, 4]
 
 
