@@ -17,13 +17,13 @@ import torch
 from benchmarks.datasets import NAMES, Stack, load
 from mitoweb.cli._models import set_option
 from segmentation.grid import Readable
-from segmentation.instances import find_instances
-from segmentation.io import scratch_array
+from segmentation.instances.steps import instances_in
 from segmentation.methods.model import Model
-from segmentation.methods.networks import devices
+from segmentation.methods.networks import devices, eight_bits
 from segmentation.methods.registry import METHODS
 from segmentation.metrics import evaluate
-from segmentation.prediction import predict
+from segmentation.prediction.blocks import CoarsePrediction, ReadyModel
+from segmentation.streaming import read_blocks
 from segmentation.training import train
 
 _UNCUT = {"separate": False, "link_sections": False}
@@ -49,7 +49,7 @@ _REFERENCE_TRAINING_SECONDS = 3  # Its prediction takes as long whatever it has 
 @click.option("--predict", "predicting", multiple=True, metavar="NAME=VALUE", help="A prediction option. May repeat.")
 @click.option("--tuning", is_flag=True, help="Score on a part of the training stack, for choosing settings.")
 @click.option("--model", "model_path", type=click.Path(path_type=Path), help="Use this model; if absent, save it here.")
-@click.option("--float32", is_flag=True, help="Train and predict as on a CPU with no 16-bit arithmetic.")
+@click.option("--float32", is_flag=True, help="Train and predict as on a CPU with float32 alone.")
 @click.option("--repeats", default=3, help="Times to predict; the median time is given.")
 @click.option(
     "--reference",
@@ -86,6 +86,7 @@ def main(
             model.save(model_path)
     print(f"{model.method} ({model.preset}) on {data}{', tuning split' * tuning}, {torch.get_num_threads()} threads")
     print("precision:", "float32" if float32 else devices.reduced_type(devices.choose_device()) or "float32")
+    print("8-bit prediction:", not float32 and eight_bits.is_fast_here())
     print(
         "training:", ", ".join(f"{name} {model.summary[name]}" for name in ("seconds", "steps", "validation_jaccard"))
     )
@@ -97,8 +98,8 @@ def main(
         print(f"{'':22}{'Jaccard':>9}{'slice PQ':>10}{'3D PQ':>8}{'3D AJI':>8}{'3D PQ':>8}  matched, false, missed")
         print(f"{'':57}without objects under {_SPECK_VOXELS} voxels")
         for title, step in _INSTANCE_STEPS.items():
-            labels = np.zeros(test.image.shape, np.uint32)
-            find_instances(model, runs[0][0], labels, voxel_size=test.voxel_size, options=step)
+            ids, _ = instances_in(model, runs[0][0], Path(folder, title), voxel_size=test.voxel_size, options=step)
+            labels = np.asarray(ids[:, :, :])
             scores = evaluate(labels, test.labels)
             solid, large = scores.instances_3d, evaluate(labels, test.labels, min_voxels=_SPECK_VOXELS).instances_3d
             print(
@@ -120,11 +121,10 @@ def _timed(
 ) -> tuple[dict[str, Readable], float, float]:
     """The path that `mitoweb predict` takes, between reading the image and writing the result."""
     began = time.perf_counter()
-    maps = {name: scratch_array(folder / name, stack.image.shape, np.uint8) for name in model.maps}
-    predict(model, stack.image, maps, voxel_size=stack.voxel_size, options=options)
+    maps = CoarsePrediction(ReadyModel(model, options), stack.image, stack.voxel_size).all_maps(folder)
     to_maps = time.perf_counter() - began
-    labels = scratch_array(folder / "labels", stack.image.shape, np.uint32)
-    find_instances(model, maps, labels, voxel_size=stack.voxel_size)
+    for _ in read_blocks(instances_in(model, maps, folder, voxel_size=stack.voxel_size)[0]):
+        pass  # The ids are drawn as they are read.
     return dict(maps), to_maps, time.perf_counter() - began
 
 

@@ -3837,12 +3837,6 @@ paths:
           type: boolean
           default: false
         description: Only jobs that wait or run.
-      - in: query
-        name: volume
-        schema:
-          type: string
-          format: uuid
-        description: Only the jobs that work on this volume itself.
       tags:
       - projects
       security:

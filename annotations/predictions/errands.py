@@ -26,7 +26,7 @@ from segmentation.spacing import nominal_size
 # have to go through this many.
 _SECONDS, _SLICES_SEEN = 4.0, 16
 _LEAST_SIDE, _MOST_PIXELS = 200, 4096  # In working pixels, and in the image's own.
-_QUICKER = {"side_views": False, "augmentations": 1, "z_median": 1}
+_QUICKER = {"side_views": False, "augmentations": 1, "z_median": 1, "mixed_precision": False}  # 8 bits need a trial.
 
 
 @runner("early-look")

@@ -10,7 +10,7 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Count, Exists, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum, Window
+from django.db.models import Count, Exists, F, Max, Min, OuterRef, Q, QuerySet, Subquery, Sum, Window
 from django.db.models.functions import RowNumber
 
 from mitoweb.accounts.models import User
@@ -94,6 +94,7 @@ def summaries(batches: Sequence[Batch]) -> dict[UUID, Job]:
         counts[batch_id][status] = count
     totals = jobs.values("batch").annotate(
         queue=Max("queue"),
+        kind=Max("kind"),
         first_start=Min("started_at"),
         last_end=Max("finished_at"),
         under_way=Sum("progress", filter=Q(status=Status.RUNNING), default=0.0),
@@ -134,8 +135,16 @@ def _summary(batch: Batch, counts: Counter[str], figures: dict[str, Any], failur
         progress=(total - left + figures["under_way"]) / total,
         message=message,
         result={"jobs": total, "succeeded": done, "failed": failed, "failures": failures}
-        | ({"implausible": figures["implausible"]} if figures["implausible"] else {}),
+        | ({"implausible": figures["implausible"]} if figures["implausible"] else {})
+        | (_current(batch) if left and figures["kind"] == "predict" else {}),
         cancel_requested=not figures["going_on"] and bool(left or counts[Status.CANCELLED]),
         started_at=figures["first_start"],
         finished_at=None if left else figures["last_end"],
     )
+
+
+def _current(batch: Batch) -> dict[str, Any]:
+    """The prediction that is running, or else the next, which can be watched."""
+    jobs = batch.jobs.filter(status__in=UNFINISHED).order_by(F("started_at").asc(nulls_last=True), "created_at")
+    found = jobs.values_list("pk", "arguments__volume").first()
+    return {"predicting": {"job": str(found[0]), "volume": found[1]}} if found else {}

@@ -23,7 +23,6 @@ class JobFilterSerializer(serializers.Serializer[None]):
     kind = serializers.CharField(required=False)
     unfinished = serializers.BooleanField(default=False, help_text="Only jobs that wait or run.")
     batch = serializers.UUIDField(required=False, help_text="Only the jobs of this batch.")
-    volume = serializers.UUIDField(required=False, help_text="Only the jobs that work on this volume itself.")
     grouped = serializers.BooleanField(default=False, help_text="Each batch as one row, as `batches/{id}/` gives it.")
 
 

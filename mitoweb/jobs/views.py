@@ -24,7 +24,6 @@ class JobsView(ScopedView[Project]):
         else:
             jobs = self.target.jobs.filter(status__in=UNFINISHED) if query["unfinished"] else self.target.jobs.all()
         jobs = jobs.filter(**{name: query[name] for name in ("kind", "batch") if name in query})
-        jobs = jobs.filter(arguments__volume=str(query["volume"])) if "volume" in query else jobs
         page = self.paginate_queryset(jobs.select_related("created_by").order_by("-created_at")) or []
         rows = batches.summarised(page) if query["grouped"] else page
         return self.get_paginated_response(JobSerializer(rows, many=True).data)

@@ -41,6 +41,7 @@ def test_the_slice_in_view_comes_first_and_the_result_opens_by_itself(page, serv
         for _ in range(2):
             viewer.follow_address()
             wait_for(lambda: viewer.tinted(_deepest(int(viewer.centre[0]))))
+            expect(viewer.notice).to_contain_text("dashed outlines")
             viewer.press("ArrowUp", "ArrowUp")
     finally:
         api.post(f"jobs/{in_the_way['id']}/cancel/")

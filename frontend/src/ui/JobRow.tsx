@@ -1,9 +1,10 @@
 import type { ComponentChildren } from "preact";
 
 import { cancelJob, failuresOf, isUnfinished, type Job, useJob, user } from "../api";
-import { Button } from "./Button";
+import { Button, LinkButton } from "./Button";
 import { CautionNotice } from "./Cautions";
 import { formatCount, formatDuration } from "./format";
+import { viewerLink } from "./links";
 import { Await, Badge, Notice, Progress, type Tone, When } from "./states";
 
 const STATUS: Record<Job["status"], [string, Tone?]> = {
@@ -21,6 +22,7 @@ export function JobRow({ job, canReview, children }: { job: Job; canReview?: boo
   const unfinished = isUnfinished(job);
   const failures = failuresOf(job);
   const running = job.status === "running";
+  const predicting = job.result.predicting as { job: string; volume: string } | undefined;
   const seconds =
     job.started_at && job.finished_at && (Date.parse(job.finished_at) - Date.parse(job.started_at)) / 1000;
   return (
@@ -34,6 +36,11 @@ export function JobRow({ job, canReview, children }: { job: Job; canReview?: boo
           </small>
         </div>
         {children}
+        {predicting && (
+          <LinkButton small href={viewerLink(predicting.volume, { watch: predicting.job })}>
+            Watch it
+          </LinkButton>
+        )}
         {unfinished && (canReview || job.created_by.id === user.value?.id) && (
           <Button small disabled={job.cancel_requested} onClick={() => cancelJob(job)}>
             Cancel

@@ -268,7 +268,7 @@ class Trainer:
         self._scaler.scale(loss).backward()
         for optimiser in self._optimisers:
             self._scaler.unscale_(optimiser)
-        norm = torch.nn.utils.clip_grad_norm_(self._weights, _MAX_GRADIENT_NORM, foreach=self._device.type != "mps")
+        norm = torch.nn.utils.clip_grad_norm_(self._weights, _MAX_GRADIENT_NORM)
         # The scaler would skip only the optimiser that overflowed, but clipping has passed that on to every gradient.
         if not half or norm.isfinite():
             for optimiser in self._optimisers:

@@ -57,12 +57,12 @@ def test_tiles_exports_and_variants_lie_on_the_volume(api, owner, layer, fine, t
     assert_array_equal(variant(threshold=0.8, min_diameter_nm=0, min_peak=0) > 0, probability >= 204)
 
 
-def test_a_slice_is_shown_before_the_job_has_begun(api, project, layer, fine, train, finished, monkeypatch):
+def test_a_slice_is_shown_before_the_job_has_begun(api, layer, fine, train, finished, monkeypatch):
     model, send = train(steps=60), celery.send
     monkeypatch.setattr(celery, "send", lambda *arguments: None)
     job, _ = post(api, f"models/{model['id']}/predictions", volumes=[fine.pk, layer.volume_id])
     monkeypatch.setattr(celery, "send", send)
-    assert [each["id"] for each in get(api, f"projects/{project.pk}/jobs", volume=fine.pk)["results"]] == [job["id"]]
+    assert get(api, f"batches/{job['batch']}")["result"]["predicting"] == {"job": job["id"], "volume": str(fine.pk)}
 
     path, box = f"jobs/{job['id']}/early-looks", {"start": [9, 20, 100], "stop": [10, 300, 600]}
     look = post(api, path, box=box)

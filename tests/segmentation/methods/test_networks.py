@@ -57,7 +57,7 @@ def probability(network, image, block=None, **arguments):
 @pytest.fixture(scope="module", params=NETWORKS)
 def model(request):
     options = NARROW[request.param] | {"crop": 32, "batch": 3, "learning_rate": 0.03, "mixed_precision": False}
-    return train(request.param, [Example(*blobs(), voxel_size=CUBIC)], steps=30, options=options)
+    return train(request.param, [Example(*blobs(), voxel_size=CUBIC)], steps=40, options=options)
 
 
 def test_it_finds_balls_after_a_trip_through_its_file(model, tmp_path):

@@ -57,12 +57,6 @@ function VolumeOverview({ volume, project, onChanged }: { volume: Volume; projec
   const layers = useFresh(activity, (signal) => call(api.GET("/api/v1/volumes/{id}/layers/", { params, signal })));
   const source = useFresh(activity, () => fetchSource(volume.id)).data;
   const sections = useFresh(activity, () => call(api.GET("/api/v1/volumes/{id}/sections/", { params }))).data;
-  const predicting = useFresh(activity, async () => {
-    if (!activity.jobs.length) return undefined;
-    const query = { kind: "predict", unfinished: true, volume: volume.id, limit: 1 };
-    const jobs = await call(api.GET("/api/v1/projects/{id}/jobs/", { params: { path: { id: project.id }, query } }));
-    return jobs.results.at(0);
-  }).data;
   const [mending, setMending] = useState<Job>();
   const [dialog, setDialog] = useState<DialogName | undefined>("predict" in query ? "predict" : undefined);
   const close = () => {
@@ -140,20 +134,10 @@ function VolumeOverview({ volume, project, onChanged }: { volume: Volume; projec
           )}
         </Section>
         <Section title="Predictions" actions={predict}>
-          {predicting && (
-            <p class="card row">
-              <span class="grow">A prediction is under way. You need not wait to see what it finds.</span>
-              <LinkButton icon={ScanEye} href={viewerLink(volume.id, { watch: predicting.id })}>
-                Watch it
-              </LinkButton>
-            </p>
-          )}
           {predictions.length ? (
             <LayerTable label="Predictions" layers={predictions.toReversed()} {...shared} />
           ) : (
-            !predicting && (
-              <p class="card muted">None yet. A prediction is what a trained model finds in this volume.</p>
-            )
+            <p class="card muted">None yet. A prediction is what a trained model finds in this volume.</p>
           )}
         </Section>
       </>

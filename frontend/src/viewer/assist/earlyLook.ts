@@ -11,7 +11,10 @@ import { awaitErrand } from "./errands";
 const TURN_MS = 150;
 const JOB_MS = 1000;
 
-interface Host extends Pick<PanelHost, "layer" | "linkFields" | "openLayer" | "refreshLayers" | "visibleBox"> {
+interface Host extends Pick<
+  PanelHost,
+  "layer" | "linkFields" | "openLayer" | "refreshLayers" | "slice" | "visibleBox"
+> {
   openOverlay(id: string): void;
   notify(text: string): void;
 }
@@ -21,11 +24,19 @@ export class EarlyLook {
   /** The job that the address names, while it is under way. */
   readonly job = signal<Job | null>(null);
   /** Why there is nothing to show. */
-  readonly problem = signal("");
-  readonly found = signal<{ box: Box; runs: number[] } | null>(null);
+  private readonly problem = signal("");
+  private readonly found = signal<{ box: Box; runs: number[] } | null>(null);
   readonly sampler = computed(() => {
     const found = this.found.value;
     return found && this.watched.value ? drawn([{ value: 1, runs: found.runs }]) : undefined;
+  });
+
+  /** What there is to say of the slice in view. */
+  readonly words = computed(() => {
+    const found = this.found.value;
+    if (this.problem.value) return this.problem.value;
+    if (found?.box.start[0] !== this.host.slice.value) return "Looking at this XY slice…";
+    return found.runs.length ? "The dashed outlines are a rough first look." : "A first look finds nothing here.";
   });
 
   private readonly watched = computed(() => this.host.linkFields.value.watch || "");

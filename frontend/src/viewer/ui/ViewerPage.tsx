@@ -136,8 +136,7 @@ function Predicting({ look }: { look: EarlyLook }) {
   const state = job.status === "running" ? `Predicting: ${Math.round(100 * job.progress)}%.` : "Waiting to predict.";
   return (
     <p class="row">
-      <LoaderCircle size={14} class="spin" /> {state}{" "}
-      {look.problem.value || "The dashed outlines are a rough first look at this slice."}
+      <LoaderCircle size={14} class="spin" /> {state} {look.words.value}
     </p>
   );
 }
