@@ -9800,6 +9800,12 @@ components:
           format: uuid
           readOnly: true
           nullable: true
+        predicting:
+          allOf:
+          - $ref: '#/components/schemas/Predicting'
+          nullable: true
+          readOnly: true
+          description: The prediction under way, for an early look at it.
       required:
       - batch
       - cancel_requested
@@ -9809,6 +9815,7 @@ components:
       - id
       - kind
       - message
+      - predicting
       - progress
       - project
       - queue
@@ -12477,6 +12484,18 @@ components:
           description: Models learn only from approved regions.
       required:
       - approved_only
+    Predicting:
+      type: object
+      properties:
+        job:
+          type: string
+          format: uuid
+        volume:
+          type: string
+          format: uuid
+      required:
+      - job
+      - volume
     Prediction:
       type: object
       properties:

@@ -135,8 +135,8 @@ def _summary(batch: Batch, counts: Counter[str], figures: dict[str, Any], failur
         progress=(total - left + figures["under_way"]) / total,
         message=message,
         result={"jobs": total, "succeeded": done, "failed": failed, "failures": failures}
-        | ({"implausible": figures["implausible"]} if figures["implausible"] else {})
-        | (_current(batch) if left and figures["kind"] == "predict" else {}),
+        | ({"implausible": figures["implausible"]} if figures["implausible"] else {}),
+        arguments=_current(batch) if left and figures["kind"] == "predict" else {},
         cancel_requested=not figures["going_on"] and bool(left or counts[Status.CANCELLED]),
         started_at=figures["first_start"],
         finished_at=None if left else figures["last_end"],
@@ -147,4 +147,4 @@ def _current(batch: Batch) -> dict[str, Any]:
     """The prediction that is running, or else the next, which can be watched."""
     jobs = batch.jobs.filter(status__in=UNFINISHED).order_by(F("started_at").asc(nulls_last=True), "created_at")
     found = jobs.values_list("pk", "arguments__volume").first()
-    return {"predicting": {"job": str(found[0]), "volume": found[1]}} if found else {}
+    return {"job": str(found[0]), "volume": found[1]} if found else {}

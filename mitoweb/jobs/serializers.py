@@ -1,7 +1,13 @@
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from mitoweb.accounts.serializers import UserSerializer
-from mitoweb.jobs.models import Job, Point
+from mitoweb.jobs.models import UNFINISHED, Job, Point
+
+
+class PredictingSerializer(serializers.Serializer[None]):
+    job = serializers.UUIDField()
+    volume = serializers.UUIDField()
 
 
 class JobSerializer(serializers.ModelSerializer[Job]):
@@ -9,14 +15,21 @@ class JobSerializer(serializers.ModelSerializer[Job]):
     result = serializers.DictField(
         read_only=True, help_text="The ids of what it made. After a failed import, its `upload` and `faulty` files."
     )
+    predicting = serializers.SerializerMethodField(help_text="The prediction under way, for an early look at it.")
 
     class Meta:
         model = Job
         fields = [
             "id", "project", "kind", "title", "queue", "status", "progress", "message", "result", "cancel_requested",
-            "created_by", "created_at", "started_at", "finished_at", "batch",
+            "created_by", "created_at", "started_at", "finished_at", "batch", "predicting",
         ]  # fmt: skip
         read_only_fields = fields
+
+    @extend_schema_field(PredictingSerializer(allow_null=True))
+    def get_predicting(self, job: Job) -> dict[str, str] | None:
+        if job.status not in UNFINISHED or job.kind not in ("predict", "batch") or "volume" not in job.arguments:
+            return None
+        return {"job": job.arguments.get("job", str(job.pk)), "volume": job.arguments["volume"]}
 
 
 class JobFilterSerializer(serializers.Serializer[None]):

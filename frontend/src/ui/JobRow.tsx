@@ -22,7 +22,7 @@ export function JobRow({ job, canReview, children }: { job: Job; canReview?: boo
   const unfinished = isUnfinished(job);
   const failures = failuresOf(job);
   const running = job.status === "running";
-  const predicting = job.result.predicting as { job: string; volume: string } | undefined;
+  const { predicting } = job;
   const seconds =
     job.started_at && job.finished_at && (Date.parse(job.finished_at) - Date.parse(job.started_at)) / 1000;
   return (

@@ -62,7 +62,8 @@ def test_a_slice_is_shown_before_the_job_has_begun(api, layer, fine, train, fini
     monkeypatch.setattr(celery, "send", lambda *arguments: None)
     job, _ = post(api, f"models/{model['id']}/predictions", volumes=[fine.pk, layer.volume_id])
     monkeypatch.setattr(celery, "send", send)
-    assert get(api, f"batches/{job['batch']}")["result"]["predicting"] == {"job": job["id"], "volume": str(fine.pk)}
+    assert get(api, f"batches/{job['batch']}")["predicting"] == job["predicting"]
+    assert job["predicting"] == {"job": job["id"], "volume": str(fine.pk)}
 
     path, box = f"jobs/{job['id']}/early-looks", {"start": [9, 20, 100], "stop": [10, 300, 600]}
     look = post(api, path, box=box)
