@@ -134,9 +134,8 @@ class CoarsePrediction(BlockPrediction):
         total, done = math.prod(self.coarse_shape), 0
         for box in self.coarse_blocks:
             progress(done / total, "Predicting")
-            for name, values in self.compute_coarse(
-                box, part(progress, done / total, (done + box.size) / total)
-            ).items():
+            step = part(progress, done / total, (done + box.size) / total)
+            for name, values in self.compute_coarse(box, step).items():
                 maps[name][box.slices] = values
             done += box.size
         return {name: self.whole(values) for name, values in maps.items()}

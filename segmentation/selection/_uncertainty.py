@@ -43,7 +43,7 @@ def doubt_in(levels: np.ndarray) -> np.ndarray:
 
 
 def _over_squares(extreme: np.ufunc, values: np.ndarray) -> np.ndarray:
-    """A minimum or maximum filter. SciPy's takes twenty times as long."""
+    """A minimum or maximum filter. SciPy's takes several times as long."""
     height, width = values.shape
     values = np.pad(values, _RIM_PIXELS // 2, "edge")
     values = functools.reduce(extreme, (values[at : at + height] for at in range(_RIM_PIXELS)))

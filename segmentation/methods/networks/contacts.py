@@ -28,7 +28,7 @@ def contact_band(band: Tensor, foreground: Tensor) -> Tensor:
 
 @functools.cache
 def _window(side: int) -> Tensor:
-    """The matrix that takes means of nine. A CPU multiplies by it ten times as fast as it pools."""
+    """The matrix that takes means of nine. It stands in for pooling, which is slow on a CPU."""
     index = torch.arange(side)
     return ((index[:, None] - index).abs() <= 4) / 9
 

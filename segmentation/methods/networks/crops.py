@@ -51,11 +51,10 @@ class Cropper:
         names, images, targets = list(blocks[0].targets[0]), [], []
         contacts, donor = self.contacts and "boundary" in names, None
         pressing = contacts and not self.early and self.augmentation == "strong" and self.shape[0] == 1
+        on_foreground = _EARLY_ON_FOREGROUND if self.early else _ON_FOREGROUND
         for number in range(size):
             # A batch with no mitochondrion gives the overlap losses nothing to work on.
-            wanted = rng.random() < (_EARLY_ON_FOREGROUND if self.early else _ON_FOREGROUND) or (
-                number == 0 and size > 1
-            )
+            wanted = rng.random() < on_foreground or (number == 0 and size > 1)
             kind = int(wanted and counts[:, 1].any())
             weights = counts[:, kind] + (0 if counts[:, kind].any() else 1)
             image, target = self._crop(blocks[rng.choice(len(blocks), p=weights / weights.sum())], kind, rng)
