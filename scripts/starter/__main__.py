@@ -26,7 +26,7 @@ from segmentation.methods.networks.optimisers import make_optimisers, rate_facto
 from segmentation.methods.registry import get_method
 from segmentation.options import INSTANCE_OPTIONS, resolve
 
-_OPTIONS = {"slices": 1, "crop": 112, "learning_rate": 0.004}
+_OPTIONS = {"slices": 1, "crop": 112, "learning_rate": 0.004, "head_start": False}
 _STEPS_A_PICTURE = 6
 _AVERAGED_STEPS = 200
 _REPORT_EVERY = 250

@@ -123,6 +123,8 @@ class TrainingRun:
     """The validation part is too large to spare. A budgeted method scores itself on it, and then learns from it too."""
     parts_touching: bool = False
     """The labels give mitochondria that touch different ids, as far as they show any."""
+    first_weights: Mapping[str, np.ndarray] | None = None
+    """For a new network to begin with, if they fit it."""
 
 
 @dataclass(frozen=True)

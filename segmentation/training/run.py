@@ -22,7 +22,7 @@ from segmentation.methods.cautions import POOR_JACCARD
 from segmentation.methods.interface import Method, TrainingRun
 from segmentation.methods.model import Model
 from segmentation.methods.registry import get_method
-from segmentation.methods.starter import drawn_back, is_starter
+from segmentation.methods.starter import drawn_back, is_starter, load_starter
 from segmentation.options import INSTANCE_OPTIONS, Values, resolve
 from segmentation.progress import Progress, part, silent
 from segmentation.spacing import nominal_size
@@ -119,6 +119,7 @@ def train(
             start_from=start_from,
             progress=part(progress, 0.02, 1),
             parts_touching=not joined,
+            first_weights=load_starter().arrays if values.get("head_start") and not start_from else None,
         ),
     )
     if start_from and is_starter(start_from) and not split.validation:

@@ -18,7 +18,7 @@ from segmentation.methods.networks.contacts import contact_band, pressed_togethe
 from segmentation.methods.networks.pool import VIEWS, Block
 from segmentation.working_image import read_padded
 
-_ON_FOREGROUND, _EARLY_ON_FOREGROUND = 0.4, 0.7
+_ON_FOREGROUND = 0.4
 _WARPED = 0.7
 _OBLIQUE = 0.6
 _PRESSED = 0.4
@@ -43,18 +43,15 @@ class Cropper:
     """It may also lengthen a crop in one direction, and bend it."""
     contacts: bool = False
     """Borders between two mitochondria become a target of their own, and strong augmentation makes more of them."""
-    early: bool = False
-    """The network has yet to learn what a mitochondrion is. So more crops hold one, and none is pressed."""
 
     def batch(self, blocks: Sequence[Block], size: int, rng: np.random.Generator) -> tuple[Tensor, Maps]:
         counts = np.array([block.counts for block in blocks], float)
         names, images, targets = list(blocks[0].targets[0]), [], []
         contacts, donor = self.contacts and "boundary" in names, None
-        pressing = contacts and not self.early and self.augmentation == "strong" and self.shape[0] == 1
-        on_foreground = _EARLY_ON_FOREGROUND if self.early else _ON_FOREGROUND
+        pressing = contacts and self.augmentation == "strong" and self.shape[0] == 1
         for number in range(size):
             # A batch with no mitochondrion gives the overlap losses nothing to work on.
-            wanted = rng.random() < on_foreground or (number == 0 and size > 1)
+            wanted = rng.random() < _ON_FOREGROUND or (number == 0 and size > 1)
             kind = int(wanted and counts[:, 1].any())
             weights = counts[:, kind] + (0 if counts[:, kind].any() else 1)
             image, target = self._crop(blocks[rng.choice(len(blocks), p=weights / weights.sum())], kind, rng)

@@ -40,7 +40,6 @@ _POINTS = 200
 _CHECKPOINT_SECONDS = 30.0
 _FINE_TUNING_RATE = 0.4
 _MIN_EPOCH_STEPS = 100
-_EARLY_SIDE, _EARLY_STEPS = 64, 2000
 _MAX_GRADIENT_NORM = 5.0
 _MIN_PEAK = 0.95  # A network is all but certain somewhere in nearly every true mitochondrion.
 
@@ -87,6 +86,8 @@ class Trainer:
         options = run.options
         self._state = _State(*_batch_and_crop(network, run))
         self._facts = network.prepare(run.training, self._tick, fresh=run.start_from is None)
+        if run.first_weights:
+            self._facts = {**self._facts, "head_start": network.begin_with(run.first_weights)}
         network.place(device)
         self._weights = list(network.parameters())
         self._kept = copy.deepcopy(network) if options["averaging"] else network
@@ -204,10 +205,8 @@ class Trainer:
         network = self._network
         varied, thick = options["augmentation"], has_thick_sections(network.spacing)
         while True:
-            early, contacts = self._early_crop(), self._run.parts_touching
-            crop = early or state.crop
             cropper = Cropper(
-                crop, network.context, varied, thick, network.oblique, network.stretches, contacts, bool(early)
+                state.crop, network.context, varied, thick, network.oblique, network.stretches, self._run.parts_touching
             )
             images, targets = self._feed.batch(state.step, cropper, blocks, state.batch)
             recording = self._plain_steps == replay.AFTER_STEPS and self._can_replay()
@@ -235,17 +234,6 @@ class Trainer:
             devices.release_memory(self._device)
             if not recording:  # Plain steps have fitted.
                 self._shrink()
-
-    def _early_crop(self) -> Triple | None:
-        """Against the clock, a CPU begins on smaller crops, and makes more steps.
-
-        Only where three views make up for what each crop lacks: from single slices, brain tissue then scored 0.05 less.
-        """
-        (depth, side, _), multiple, state = self._state.crop, self._network.multiple[2], self._state
-        timed = self._run.seconds and not self._run.start_from and self._device.type == "cpu"
-        small = -(-_EARLY_SIDE // multiple) * multiple
-        early = state.side_views and state.step < _EARLY_STEPS
-        return (depth, small, small) if timed and early and small < side else None
 
     def _can_replay(self) -> bool:
         # Whether a step in float16 counts depends on its values, and a recording cannot choose.
