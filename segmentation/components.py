@@ -63,7 +63,10 @@ def label_components(
     if not np.array_equal(final, np.arange(count + 1)):
         for number, box in enumerate(occupied):
             progress(0.7 + 0.3 * number / len(occupied), "Joining objects")
-            out[box.slices] = final[np.asarray(out[box.slices])]
+            ids = np.asarray(out[box.slices])
+            inside = ids != 0
+            ids[inside] = final[ids[inside]]
+            out[box.slices] = ids
     progress(1.0, "Joining objects")
     return int(final.max())
 

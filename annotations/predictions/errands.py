@@ -17,7 +17,7 @@ from segmentation.editing.runs import row_runs
 from segmentation.errors import InputError
 from segmentation.grid import Box, triple
 from segmentation.hints import Hints
-from segmentation.instances.specks import Threshold
+from segmentation.instances.specks import Threshold, threshold_level
 from segmentation.prediction.blocks import BlockPrediction, ReadyModel
 from segmentation.progress import Progress
 from segmentation.spacing import nominal_size
@@ -43,7 +43,7 @@ def early_look(arguments: dict[str, Any], progress: Progress) -> dict[str, Any]:
     box = Box(triple(start), triple(start + shape))
     values, spacing = asked.instance_options, nominal_size(prediction.adjustment.voxel_size)
     diameter = values["min_diameter_nm"] if prediction.adjustment.voxel_size[2] else 0
-    threshold = Threshold(math.ceil(values["threshold"] * 255), diameter, spacing)
+    threshold = Threshold(threshold_level(values), diameter, spacing)
     found, box = threshold.passed(prediction.compute(box, progress)["probability"]), slab.box_in_volume(box)
     return {"box": asdict(box), "runs": row_runs(found, box.start)[:, :4].ravel().tolist()}
 

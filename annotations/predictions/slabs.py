@@ -80,14 +80,17 @@ class Slab:
         table = np.add(found.census.table, (0, 0, self.first, 0, 0, self.first, 0, 0))
         return Survey(Census(table), np.pad(found.voxels_by_slice, (self.first, self.volume.depth - self.stop)))
 
-    def write(self, path: Path, array: Readable, *, labels: bool, progress: Progress) -> None:
-        """Store an array of its shape as a pyramid of the volume's, empty in the other slices."""
+    def write(
+        self, path: Path, array: Readable, *, labels: bool, slices: tuple[int, int] | None = None, progress: Progress
+    ) -> None:
+        """Store an array of its shape, or those ``slices`` of ids, as a pyramid of the volume's, empty elsewhere."""
         size = self.volume.voxel_size
         if isinstance(array, CoarseMap):
             write_coarse(path, array, size, range(self.first, self.stop), self.volume.depth, progress)
             return
         whole = Moved(array, self.first, self.volume.shape) if self.slices else array
-        write_levels(path, whole, voxel_size=size, labels=labels, recorded=True, progress=progress, slices=self.slices)
+        slices = (self.first + slices[0], self.first + slices[1]) if slices else self.slices
+        write_levels(path, whole, voxel_size=size, labels=labels, recorded=True, progress=progress, slices=slices)
 
 
 def require_whole(layer: Layer, verb: str) -> None:

@@ -89,13 +89,14 @@ class Piece(models.Model):
     """Who is computing one piece of a shared job. Its result is a file, so these rows only spare double work."""
 
     job = models.ForeignKey(Job, models.CASCADE, related_name="pieces", db_index=False)
+    stage = models.CharField(max_length=100, default="", help_text="The name of its plan's file.")
     number = models.PositiveIntegerField()
     done = models.BooleanField(default=False)
     worker = models.CharField(max_length=300, blank=True, help_text="Empty while the piece is free.")
     heartbeat_at = models.DateTimeField(null=True, help_text="Of a helper. The job's own worker beats on the job.")
 
     class Meta:
-        constraints = [models.UniqueConstraint(fields=["job", "number"], name="one_piece_for_a_number")]
+        constraints = [models.UniqueConstraint(fields=["job", "stage", "number"], name="one_piece_for_a_place")]
 
     def __str__(self) -> str:
         return f"Piece {self.number}"

@@ -1,6 +1,7 @@
 """Ids that were found on a coarse map's grid, drawn on the volume's."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,18 +18,32 @@ _SLAB = 8  # Slices drawn at once. Over more, the boxes around oblique objects w
 _SEARCHED = (_SLAB, 2048, 2048)
 
 
+@dataclass(frozen=True)
+class Enlargement:
+    threshold: Threshold
+    bridged: frozenset[int]
+    """Coarse slices in which the ids are believed, and the probability is not."""
+    count: int
+    """Of the coarse ids."""
+    lost: tuple[int, ...] = ()
+    """Those that are left with no voxel, and give up their numbers."""
+
+
 @dataclass(frozen=True, eq=False)
-class _Enlarged:
+class EnlargedIds:
     """A voxel whose interpolated probability passes the threshold has the nearest id. So outlines show no steps."""
 
     values: Readable
     """The coarse ids."""
     probability: CoarseMap
-    threshold: Threshold
-    bridged: frozenset[int]
-    """Coarse slices in which the ids are believed, and the probability is not."""
-    numbers: np.ndarray
-    """What each id is read as."""
+    enlargement: Enlargement
+
+    @cached_property
+    def numbers(self) -> np.ndarray:
+        """What each id is read as."""
+        kept = np.ones(self.enlargement.count + 1, bool)
+        kept[[0, *self.enlargement.lost]] = False
+        return (kept.cumsum() * kept).astype(np.uint16 if len(kept) <= 2**16 else np.uint32)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -51,7 +66,7 @@ class _Enlarged:
 
     def draw(self, slab: Box, out: np.ndarray, skipped: np.ndarray | None = None) -> bool:
         """Into zeros. Ids that are ``skipped`` need not be drawn. Returns whether there was any other."""
-        outer = slab.grown(self.threshold.halo, self.shape)
+        outer = slab.grown(self.enlargement.threshold.halo, self.shape)
         around = self.probability.resampler(outer).source
         ids = np.asarray(self.values[around.slices])
         wanted = ids != 0
@@ -60,7 +75,7 @@ class _Enlarged:
         if not wanted.any():
             return False
         values = np.array(self.probability.values[around.slices])
-        for z in self.bridged.intersection(range(around.start[0], around.stop[0])):
+        for z in self.enlargement.bridged.intersection(range(around.start[0], around.stop[0])):
             values[z - around.start[0]] = (ids[z - around.start[0]] != 0) * 255
         for rows, columns in ndimage.find_objects(label_array(wanted.any(axis=0))[0]):
             corners = np.add([(0, rows.start, columns.start), (len(ids), rows.stop, columns.stop)], around.start)
@@ -69,7 +84,7 @@ class _Enlarged:
         if self.probability.gaps and (gaps := self.probability.gaps(slab)) is not None:
             step = self.factors[0]
             for z, (plane, blank) in enumerate(zip(out, gaps, strict=True), slab.start[0]):
-                if self.bridged.isdisjoint((int(z / step), int((z + 0.99) / step))):
+                if self.enlargement.bridged.isdisjoint((int(z / step), int((z + 0.99) / step))):
                     plane[blank] = 0
         return True
 
@@ -81,8 +96,8 @@ class _Enlarged:
             return
         back = self.probability.resampler(box)
         ids, values = ids[back.source.within(around)], values[back.source.within(around)]
-        drawn = self.threshold.passed((back.blend(values) + 0.5).astype(np.uint8))[own.within(box)]
-        present = ids[(values >= self.threshold.level) | (ids != 0)]
+        drawn = self.enlargement.threshold.passed((back.blend(values) + 0.5).astype(np.uint8))[own.within(box)]
+        present = ids[(values >= self.enlargement.threshold.level) | (ids != 0)]
         if present.size and present.min() == present.max():  # No neighbour, and nothing that was dropped.
             np.copyto(out[own.within(slab)], self.numbers[present[0]], where=drawn)
         elif present.size:
@@ -98,13 +113,12 @@ def enlarged_ids(
     ids: Readable, count: int, probability: CoarseMap, threshold: Threshold, bridged: frozenset[int], progress: Progress
 ) -> tuple[Readable, int]:
     """The ids, computed as they are read, and their count. One that is left with no voxel gives up its number."""
-    numbers = np.arange(count + 1, dtype=np.uint16 if count < 2**16 else np.uint32)
-    enlarged, seen = _Enlarged(ids, probability, threshold, bridged, numbers), np.zeros(count + 1, bool)
+    enlarged, seen = EnlargedIds(ids, probability, Enlargement(threshold, bridged, count)), np.zeros(count + 1, bool)
     slabs = list(Box.of_shape(enlarged.shape).blocks(_SEARCHED))
     for number, slab in enumerate(slabs if count else ()):
         progress(number / len(slabs), "Drawing the outlines")
-        drawn = np.zeros(slab.shape, numbers.dtype)
+        drawn = np.zeros(slab.shape, enlarged.dtype)
         if enlarged.draw(slab, drawn, skipped=seen):
             seen[drawn[drawn != 0]] = True
-    seen[0] = False
-    return replace(enlarged, numbers=(seen.cumsum() * seen).astype(numbers.dtype)), int(seen.sum())
+    lost = tuple((np.flatnonzero(~seen[1:]) + 1).tolist())
+    return EnlargedIds(ids, probability, Enlargement(threshold, bridged, count, lost)), count - len(lost)

@@ -29,23 +29,17 @@ def each_object(labels: np.ndarray) -> Iterator[tuple[int, tuple[slice, ...], np
         yield int(ids[rank - 1]), place, compact[place] == rank
 
 
-def count_voxels(labels: Readable, count: int, progress: Progress) -> np.ndarray:
-    """The size of each id up to ``count``; 0 for the background."""
-    sizes = np.zeros(count + 1, np.int64)
+def sizes_and_peaks(
+    labels: Readable, values: Readable, count: int, progress: Progress
+) -> tuple[np.ndarray, np.ndarray]:
+    """The voxels of each id up to ``count``, and the greatest value among them; 0 for the background."""
+    sizes, peaks = np.zeros(count + 1, np.int64), np.zeros(count + 1, values.dtype)
     for box in each_block(labels, progress, "Measuring objects"):
         ids = np.asarray(labels[box.slices])
-        sizes += np.bincount(ids[ids != 0], minlength=count + 1)
-    return sizes
-
-
-def highest(values: Readable, labels: Readable, count: int, progress: Progress) -> np.ndarray:
-    """The greatest value in each id up to ``count``; 0 for the background."""
-    peaks = np.zeros(count + 1, values.dtype)
-    for box in each_block(labels, progress, "Weighing objects"):
-        ids = np.asarray(labels[box.slices])
-        if (inside := ids != 0).any():
-            np.maximum.at(peaks, ids[inside], np.asarray(values[box.slices])[inside])
-    return peaks
+        if len(present := ids[inside := ids != 0]):
+            sizes += np.bincount(present, minlength=count + 1)
+            np.maximum.at(peaks, present, np.asarray(values[box.slices])[inside])
+    return sizes, peaks
 
 
 def renumber(labels: Writable, table: np.ndarray, progress: Progress) -> None:

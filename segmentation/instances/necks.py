@@ -26,12 +26,16 @@ _MOST_VOXELS = 1 << 25  # A larger clump is taken in tiles.
 _TILE, _PLANE_TILE, _HALO = (96, 384, 384), (1, 4096, 4096), (32, 64, 64)
 
 
+def sampling_step(diameter_nm: float, spacing: Spacing) -> Triple:
+    return triple(np.maximum(np.rint(_SAMPLE * diameter_nm / np.array(spacing)), 1))
+
+
 def cut_necks(cores: Writable, ratio: float, diameter_nm: float, spacing: Spacing, progress: Progress) -> bool:
     """Erase the numbered ``cores`` across each neck that is under ``ratio`` of both its bodies' widths.
 
     Returns whether there was any. The ids are then out of date.
     """
-    step = triple(np.maximum(np.rint(_SAMPLE * diameter_nm / np.array(spacing)), 1))
+    step = sampling_step(diameter_nm, spacing)
     z, y, x = np.multiply(spacing, step)
     extents, found = survey(cores, part(progress, 0, 0.2)).census, False
     for number, (label, _, extent) in enumerate(extents):

@@ -7,6 +7,7 @@ import numpy as np
 
 from segmentation.components import label_array
 from segmentation.grid import Box, Readable, Triple, triple
+from segmentation.options import Values
 from segmentation.progress import Progress
 from segmentation.spacing import Spacing
 
@@ -40,6 +41,11 @@ def ids_on_faces(labels: Readable, diameter_nm: float, spacing: Spacing, progres
                 progress(0, "Looking at the edges")
                 found.append(np.unique(labels[box.slices]))
     return np.concatenate(found)
+
+
+def threshold_level(values: Values) -> int:
+    """The least stored probability that passes the threshold of these instance options."""
+    return math.ceil(float(values["threshold"]) * 255)
 
 
 def sure_level(level: int) -> int:

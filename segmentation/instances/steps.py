@@ -1,7 +1,6 @@
 """Threshold, separate, bridge, link, drop specks and doubtful objects."""
 
 import math
-import tempfile
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -12,13 +11,14 @@ import numpy as np
 from segmentation.coarse_maps import CoarseMap
 from segmentation.components import label_components
 from segmentation.editing.bridging import Bridged, bridgeable, inner_stretches
+from segmentation.editing.census import survey
 from segmentation.grid import UNKNOWN_VOXEL_SIZE, Box, Readable, VoxelSize, Writable
 from segmentation.instances.enlarging import enlarged_ids
-from segmentation.instances.label_passes import count_voxels, each_block, highest, renumber
+from segmentation.instances.label_passes import each_block, renumber, sizes_and_peaks
 from segmentation.instances.linking import link_sections
-from segmentation.instances.separation import separate_touching
+from segmentation.instances.separation import Separation, Splitter, add_parts, one_by_one
 from segmentation.instances.sizing import InstanceDefaults, spacing_for
-from segmentation.instances.specks import CUT_SHARE, Threshold, ids_on_faces, smallest_voxels
+from segmentation.instances.specks import CUT_SHARE, Threshold, ids_on_faces, smallest_voxels, threshold_level
 from segmentation.io import chunked
 from segmentation.options import INSTANCE_OPTIONS, Values, resolve
 from segmentation.progress import Progress, part, silent
@@ -47,16 +47,14 @@ def find_instances(
     The maps are not believed in ``bad_slices``. Objects are bridged across them, unless the gap is long or at an end.
     """
     values, spacing, gaps = _settings(model, maps["probability"], voxel_size, options, bad_slices)
-    if math.prod(out.shape) <= chunked.IN_MEMORY_VOXELS:
-        # The ids are rewritten several times, which on disk would take longer than all the rest.
-        labels = np.zeros(out.shape, np.uint32)
-        count = _steps(maps, labels, np.zeros(out.shape, np.uint32), spacing, values, gaps, part(progress, 0, 0.8))
-        for box in each_block(out, part(progress, 0.8, 1), "Storing objects"):
-            out[box.slices] = labels[box.slices]
-        return count
-    with tempfile.TemporaryDirectory(prefix="mitoweb-seeds-", dir=scratch) as folder:
-        seeds = chunked.scratch_array(Path(folder), out.shape, np.uint32)
-        return _steps(maps, out, seeds, spacing, values, gaps, progress)
+    if math.prod(out.shape) > chunked.IN_MEMORY_VOXELS:
+        return _steps(Separation(maps, out, values, spacing, scratch), out, gaps, one_by_one, progress)
+    # The ids are rewritten several times, which on disk would take longer than all the rest.
+    labels = np.zeros(out.shape, np.uint32)
+    count = _steps(Separation(maps, labels, values, spacing, scratch), labels, gaps, one_by_one, part(progress, 0, 0.8))
+    for box in each_block(out, part(progress, 0.8, 1), "Storing objects"):
+        out[box.slices] = labels[box.slices]
+    return count
 
 
 def instances_in(
@@ -67,6 +65,7 @@ def instances_in(
     voxel_size: VoxelSize,
     options: Mapping[str, object] | None = None,
     bad_slices: Sequence[int] = (),
+    splitter: Splitter = one_by_one,
     progress: Progress = silent,
 ) -> tuple[Readable, int]:
     """As `find_instances`, but it returns the ids, which can be read for as long as ``scratch`` and the maps last.
@@ -75,7 +74,7 @@ def instances_in(
     """
     probability = maps["probability"]
     values, spacing, gaps = _settings(model, probability, voxel_size, options, bad_slices)
-    coarse_gaps, drawn = gaps, Threshold(_level(values), values["min_diameter_nm"], spacing)
+    coarse_gaps, drawn = gaps, Threshold(threshold_level(values), values["min_diameter_nm"], spacing)
     if isinstance(probability, CoarseMap):
         maps = {name: cast(CoarseMap, each).values for name, each in maps.items()}
         (z, y, x), step = np.multiply(spacing, probability.factors).tolist(), probability.factors[0]
@@ -83,16 +82,14 @@ def instances_in(
         # Only slices between the coarse ones can have crumbs that those did not.
         drawn = drawn if step > 1 else replace(drawn, diameter_nm=0)
         spacing, coarse_gaps = (z, y, x), inner_stretches(spoiled, range(probability.values.shape[0]))
-    labels, seeds = (chunked.zeros(scratch / name, maps["probability"].shape, np.uint32) for name in ("ids", "seeds"))
-    count = _steps(maps, labels, seeds, spacing, values, coarse_gaps, part(progress, 0, 0.9))
+    labels = chunked.zeros(scratch / "ids", maps["probability"].shape, np.uint32)
+    count = _steps(
+        Separation(maps, labels, values, spacing, scratch), labels, coarse_gaps, splitter, part(progress, 0, 0.9)
+    )
     if not isinstance(probability, CoarseMap):
         return labels, count
     bridged = frozenset(z for gap in coarse_gaps for z in gap)
     return enlarged_ids(labels, count, probability, drawn, bridged, part(progress, 0.9, 1))
-
-
-def _level(values: Values) -> int:
-    return math.ceil(float(values["threshold"]) * 255)
 
 
 def _settings(
@@ -103,21 +100,13 @@ def _settings(
     bad_slices: Sequence[int],
 ) -> tuple[Values, Spacing, list[range]]:
     values = resolve(INSTANCE_OPTIONS, model.instance_options, options)
-    spacing = spacing_for(model, probability, voxel_size, _level(values))
+    spacing = spacing_for(model, probability, voxel_size, threshold_level(values))
     return values, spacing, bridgeable(bad_slices, range(probability.shape[0]), voxel_size[0])
 
 
-def _steps(
-    maps: Mapping[str, Readable],
-    labels: Writable,
-    seeds: Writable,
-    spacing: Spacing,
-    values: Values,
-    gaps: list[range],
-    progress: Progress,
-) -> int:
-    shape = tuple(labels.shape)
-    level, diameter = _level(values), values["min_diameter_nm"]
+def _steps(separation: Separation, labels: Writable, gaps: list[range], splitter: Splitter, progress: Progress) -> int:
+    maps, values, spacing, shape = separation.maps, separation.values, separation.spacing, tuple(labels.shape)
+    level, diameter = threshold_level(values), values["min_diameter_nm"]
     smallest = smallest_voxels(diameter, spacing, shape[0])
     bad = {z for gap in gaps for z in gap}
 
@@ -127,26 +116,25 @@ def _steps(
         return found
 
     count = label_components(Lazy(shape, np.dtype(bool), mask), labels, progress=part(progress, 0, 0.3))
-    sizes = count_voxels(labels, count, part(progress, 0.3, 0.35))
     if values["separate"] and count:
-        sizes = separate_touching(maps, labels, sizes, seeds, values, spacing, part(progress, 0.35, 0.8))
+        clumps = separation.clumps(survey(labels, part(progress, 0.3, 0.35)).census)
+        count = add_parts(labels, count, splitter(separation, clumps, part(progress, 0.35, 0.75)))
     if gaps and count:
         whole = Bridged(labels, gaps)
-        for box in each_block(labels, part(progress, 0.8, 0.8), "Bridging bad sections"):
+        for box in each_block(labels, part(progress, 0.75, 0.75), "Bridging bad sections"):
             labels[box.slices] = whole[box.slices]
-        sizes = count_voxels(labels, len(sizes) - 1, part(progress, 0.8, 0.8))
+    sizes, peaks = sizes_and_peaks(labels, maps["probability"], count, part(progress, 0.75, 0.8))
     groups = np.arange(len(sizes))
     if values["link_sections"] and count and shape[0] > 1 and thick_enough_to_link(spacing):
-        groups = link_sections(labels, len(sizes) - 1, part(progress, 0.8, 0.9))
-    totals = np.bincount(groups, sizes)
+        groups = link_sections(labels, count, part(progress, 0.8, 0.9))
+    totals = np.bincount(groups, sizes, len(sizes))
     kept = totals >= max(smallest, 1)
     if (small := ~kept & (totals >= max(CUT_SHARE * smallest, 1))).any():
         cut = groups[ids_on_faces(labels, diameter, spacing, part(progress, 0.9, 0.9))]
         kept[cut] |= small[cut]
     kept[0] = False
     if values["min_peak"] and kept.any():
-        peaks = np.zeros(len(kept), np.uint8)
-        np.maximum.at(peaks, groups, highest(maps["probability"], labels, len(sizes) - 1, part(progress, 0.9, 0.95)))
+        np.maximum.at(peaks, groups, peaks.copy())
         # Against the other objects, so that a model that is sure of nothing in this volume still finds its best.
         typical = np.quantile(peaks[kept], 0.5, weights=totals[kept], method="inverted_cdf")
         kept &= peaks >= values["min_peak"] * float(typical)

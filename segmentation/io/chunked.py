@@ -17,6 +17,7 @@ import os
 import uuid
 import zlib
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,7 @@ from numcodecs import zstd
 from numpy.typing import DTypeLike
 
 from segmentation import disk
-from segmentation.grid import Box, Triple, Writable, triple
+from segmentation.grid import Box, Readable, Triple, Writable, triple
 from segmentation.io.record import DESCRIPTION, LOST, DamagedStore, Record, name_of
 
 IN_MEMORY_VOXELS = 1 << 26
@@ -117,7 +118,10 @@ class ChunkedArray:
             if not piece.any() and not os.access(path, os.F_OK):
                 continue
             with disk.locked(_row_folder(path)):  # Boxes that do not overlap may share a chunk.
-                (self._write_packed if self._packed else self._write_plain)(path, inside, piece)
+                if self._packed:
+                    self._write_packed(path, self._patched(chunk, inside, piece))
+                else:
+                    self._write_plain(path, inside, piece)
 
     def fill(self, key: Key, values: np.ndarray) -> None:
         """As assignment, for a new array that nobody else uses yet. That spares the locks and the renaming."""
@@ -125,15 +129,22 @@ class ChunkedArray:
             self[key] = values
             return
         for chunk, inside, place in self._pieces(key):
-            if not (piece := values[place]).any():
-                continue
-            path, whole = self._path(chunk), np.zeros(self._chunk, self.dtype)
-            if piece.shape != self._chunk:
-                self._read(chunk, (slice(None),) * 3, whole)
-            whole[inside] = piece
-            _row_folder(path)
-            with io.BufferedWriter(io.FileIO(path, "w")) as file:
-                file.write(pack(whole))
+            if (piece := values[place]).any():
+                _row_folder(path := self._path(chunk))
+                data = pack(self._patched(chunk, inside, piece))
+                with io.BufferedWriter(io.FileIO(path, "w")) as file:
+                    file.write(data)
+
+    def _patched(self, chunk: Triple, inside: Key, piece: np.ndarray) -> np.ndarray:
+        whole = np.zeros(self._chunk, self.dtype)
+        if piece.shape != self._chunk:
+            self._read(chunk, (slice(None),) * 3, whole)
+        whole[inside] = piece
+        return whole
+
+    @property
+    def folder(self) -> Path:
+        return Path(self._folder)
 
     def box_of(self, chunk: Sequence[int]) -> Box | None:
         """The voxels of the chunk with these numbers along Z, Y and X, if the array has one."""
@@ -200,17 +211,13 @@ class ChunkedArray:
                 while data:  # A short write is followed by one that reports the full disk.
                     data = data[file.write(data) :]
 
-    def _write_packed(self, path: str, inside: Key, piece: np.ndarray) -> None:
+    def _write_packed(self, path: str, whole: np.ndarray) -> None:
         target = Path(path)
-        chunk = np.zeros(self._chunk, self.dtype)
-        if piece.shape != self._chunk and target.exists():
-            chunk[...] = self._unpack(target.read_bytes())
-        chunk[inside] = piece
-        if not chunk.any():
+        if not whole.any():
             disk.patiently(target.unlink, missing_ok=True)
             return
         aside = target.with_suffix(".new")
-        aside.write_bytes(pack(chunk))
+        aside.write_bytes(pack(whole))
         disk.move(aside, target)
 
 
@@ -294,3 +301,21 @@ def scratch_array(folder: Path, shape: Sequence[int], dtype: DTypeLike) -> Chunk
 def zeros(folder: Path, shape: Sequence[int], dtype: DTypeLike) -> Writable:
     """In memory if they are few, since files would take longer than the work on them. Otherwise a `scratch_array`."""
     return np.zeros(shape, dtype) if math.prod(shape) <= IN_MEMORY_VOXELS else scratch_array(folder, shape, dtype)
+
+
+def on_disk(array: Readable, folder: Path) -> Path:
+    """Where other processes can open it as a `ChunkedArray`: its own folder, or else a copy in this one."""
+    if isinstance(array, ChunkedArray):
+        return array.folder
+    scratch_array(folder, array.shape, array.dtype).fill(key := (slice(None),) * 3, np.asarray(array[key]))
+    return folder
+
+
+@contextmanager
+def temporary_zeros(parent: Path | None, shape: Sequence[int], dtype: DTypeLike) -> Iterator[Writable]:
+    """`zeros`, whose files, if it needs any, lie under ``parent`` or in the system's temporary folder."""
+    if math.prod(shape) <= IN_MEMORY_VOXELS:
+        yield np.zeros(shape, dtype)
+        return
+    with disk.temporary_folder(parent) as folder:
+        yield scratch_array(folder, shape, dtype)

@@ -224,6 +224,17 @@ def write_levels(
         _finish(folder, path.name, attributes, part(progress, 0.95, 1), recorded=recorded)
 
 
+def join_pyramids(path: Path, parts: Sequence[Path]) -> None:
+    """Make one of recorded pyramids of labels that were written with different ``slices``. They are used up."""
+    whole, *others = parts
+    if others:
+        (whole / FILE).write_bytes(Record.joined(map(Record.read, parts)).as_bytes())
+    for other in others:
+        for one_slice in list(other.glob("[0-9]*/[0-9]*")):
+            disk.move(one_slice, whole / one_slice.relative_to(other))
+    disk.move(whole, path)
+
+
 def _fill_levels(
     folder: Path,
     name: str,

@@ -78,6 +78,12 @@ class Record:
         return cls(table)
 
     @classmethod
+    def joined(cls, records: Iterable["Record"]) -> "Record":
+        """Of pyramids that have no file in common but their descriptions."""
+        table = np.concatenate([record._table() for record in records])
+        return cls(table[np.unique(table["place"], return_index=True)[1]])
+
+    @classmethod
     def read(cls, store: Path) -> "Record":
         """Raises FileNotFoundError if the store has none."""
         data = disk.patiently((store / FILE).read_bytes)

@@ -74,11 +74,11 @@ def plan(asked):
             time.sleep(0.02)
         return b"%d" % number**2
 
-    return sharing.Work([f"square-{number}" for number in range(5)], compute)
+    return sharing.Work(5, compute)
 
 
 @handler(SharedProbe)
 def shared_probe(run, asked):
-    squares = [int(piece) for piece in sharing.share(run, plan(asked), run.progress, "Squaring")]
+    squares = [int(piece) for piece in sharing.share(run, asked, plan(asked), run.progress, "Squaring")]
     with run.finishing() as result:
         result["squares"] = squares

@@ -154,7 +154,7 @@ def test_an_interrupted_prediction_redoes_only_what_is_missing_or_damaged(layer,
     monkeypatch.setattr(CoarsePrediction, "coarse_blocks", boxes)
     monkeypatch.setattr(CoarsePrediction, "compute_coarse", counted)
     job = crashed(f"models/{model['id']}/predictions", volumes=[layer.volume_id])
-    with next(job.folder.glob("checkpoints/pieces/0-0-0-2-64-128-*")).open("r+b") as chunk:
+    with next(job.folder.glob("checkpoints/pieces/blocks.*.0")).open("r+b") as chunk:
         chunk.write(b"lost in a power cut")
     running.execute(str(job.pk))
 

@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
+from scipy import ndimage
 
-from segmentation.instances import find_instances, label_passes, steps
+from segmentation.instances import clumps, find_instances, label_passes, steps
 from tests.support.sections import THICK, rods
 
 Z, Y, X = np.indices((24, 40, 72))
@@ -123,3 +124,15 @@ def test_objects_are_bridged_across_bad_sections_whatever_the_model_saw_there(to
     probability[[z for z in bad if z], :, :] = 255 * (np.arange(64)[:, None] < 30)
     assert find_instances(toy.model(), {"probability": probability}, out, voxel_size=THICK, bad_slices=bad) == 3
     assert np.count_nonzero(out != ids) < 0.02 * np.count_nonzero(ids)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_how_components_are_grouped_changes_only_the_numbers(toy, monkeypatch, seed):
+    noise = ndimage.gaussian_filter(np.random.default_rng(seed).normal(size=(20, 120, 160)), 3)
+    maps, found = {"probability": 0.2 + noise / noise.std() / 3}, []
+    for cost in (0, 10**9):
+        monkeypatch.setattr(clumps, "_BOX_COST", cost)
+        found.append(instances(toy, maps, min_diameter_nm=40, neck=0.7))
+    apart, together = found
+    assert len(np.unique(apart.astype(np.int64) << 32 | together)) == apart.max() + 1 == together.max() + 1
+    assert apart.max() > instances(toy, maps, min_diameter_nm=40, separate=False).max()
