@@ -122,7 +122,8 @@ def _steps(separation: Separation, labels: Writable, gaps: list[range], splitter
     if gaps and count:
         whole = Bridged(labels, gaps)
         for box in each_block(labels, part(progress, 0.75, 0.75), "Bridging bad sections"):
-            labels[box.slices] = whole[box.slices]
+            if not np.array_equal(ids := whole[box.slices], labels[box.slices]):
+                labels[box.slices] = ids
     sizes, peaks = sizes_and_peaks(labels, maps["probability"], count, part(progress, 0.75, 0.8))
     groups = np.arange(len(sizes))
     if values["link_sections"] and count and shape[0] > 1 and thick_enough_to_link(spacing):

@@ -17,7 +17,7 @@ import os
 import uuid
 import zlib
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -71,6 +71,9 @@ def pack(chunk: np.ndarray) -> bytes:
 class ChunkedArray:
     """A 3D array in a folder. Any number of processes may read it, and write boxes that do not overlap."""
 
+    private = False
+    """Nobody else uses it while it is being written. That spares the locks and the renaming."""
+
     def __init__(self, folder: Path) -> None:
         self._describe(folder, (folder / ".zarray").read_bytes())
 
@@ -86,13 +89,22 @@ class ChunkedArray:
 
     @classmethod
     def create(
-        cls, folder: Path, shape: Sequence[int], dtype: DTypeLike, *, packed: bool, note: dict[str, Any] | None = None
+        cls,
+        folder: Path,
+        shape: Sequence[int],
+        dtype: DTypeLike,
+        *,
+        packed: bool,
+        private: bool = True,
+        note: dict[str, Any] | None = None,
     ) -> "ChunkedArray":
         folder.mkdir(parents=True, exist_ok=True)
         aside = folder / f".zarray.{uuid.uuid4()}"
         aside.write_text(json.dumps(describe(shape, dtype, packed=packed) | ({"mitoweb": note} if note else {})))
         disk.move(aside, folder / ".zarray")
-        return cls(folder)
+        array = cls(folder)
+        array.private = private
+        return array
 
     def __getitem__(self, key: Key, /) -> np.ndarray:
         values = np.zeros(self._shape_of(key), self.dtype)
@@ -112,28 +124,20 @@ class ChunkedArray:
                 self._read_plain(file, inside, out)
 
     def __setitem__(self, key: Key, value: Any, /) -> None:
-        values = np.broadcast_to(np.asarray(value, self.dtype), self._shape_of(key))
+        values = np.broadcast_to(
+            value if isinstance(value, np.ndarray) else np.asarray(value, self.dtype), self._shape_of(key)
+        )
         for chunk, inside, place in self._pieces(key):
             path, piece = self._path(chunk), values[place]
-            if not piece.any() and not os.access(path, os.F_OK):
+            if not (filled := piece.any()) and not os.access(path, os.F_OK):
                 continue
-            with disk.locked(_row_folder(path)):  # Boxes that do not overlap may share a chunk.
-                if self._packed:
-                    self._write_packed(path, self._patched(chunk, inside, piece))
-                else:
-                    self._write_plain(path, inside, piece)
-
-    def fill(self, key: Key, values: np.ndarray) -> None:
-        """As assignment, for a new array that nobody else uses yet. That spares the locks and the renaming."""
-        if not self._packed:
-            self[key] = values
-            return
-        for chunk, inside, place in self._pieces(key):
-            if (piece := values[place]).any():
-                _row_folder(path := self._path(chunk))
-                data = pack(self._patched(chunk, inside, piece))
-                with io.BufferedWriter(io.FileIO(path, "w")) as file:
-                    file.write(data)
+            folder = _row_folder(path)
+            with nullcontext() if self.private else disk.locked(folder):  # Boxes that do not overlap may share a chunk.
+                if not self._packed:
+                    self._write_plain(path, inside, piece.astype(self.dtype, copy=False))
+                    continue
+                whole = self._patched(chunk, inside, piece)
+                self._write_packed(Path(path), pack(whole) if filled or whole.any() else None)
 
     def _patched(self, chunk: Triple, inside: Key, piece: np.ndarray) -> np.ndarray:
         whole = np.zeros(self._chunk, self.dtype)
@@ -211,14 +215,14 @@ class ChunkedArray:
                 while data:  # A short write is followed by one that reports the full disk.
                     data = data[file.write(data) :]
 
-    def _write_packed(self, path: str, whole: np.ndarray) -> None:
-        target = Path(path)
-        if not whole.any():
+    def _write_packed(self, target: Path, data: bytes | None) -> None:
+        if data is None or self.private:  # File systems flush a file that takes another's place, or is written over.
             disk.patiently(target.unlink, missing_ok=True)
-            return
-        aside = target.with_suffix(".new")
-        aside.write_bytes(pack(whole))
-        disk.move(aside, target)
+        if data is not None and self.private:
+            target.write_bytes(data)
+        elif data is not None:
+            (aside := target.with_suffix(".new")).write_bytes(data)
+            disk.move(aside, target)
 
 
 class RecordedArray(ChunkedArray):
@@ -291,23 +295,29 @@ def scratch_array(folder: Path, shape: Sequence[int], dtype: DTypeLike) -> Chunk
     """
     kind = np.dtype(dtype)
     if not (folder / ".zarray").exists():
-        return ChunkedArray.create(folder, shape, kind, packed=kind.kind in "iu" and kind.itemsize >= 4)
+        return ChunkedArray.create(folder, shape, kind, packed=_suits_packing(kind), private=False)
     array = ChunkedArray(folder)
     if (array.shape, array.dtype) != (tuple(shape), kind):
         raise ValueError(f"{folder} holds {array.shape} {array.dtype}, not {tuple(shape)} {kind}")
     return array
 
 
+def _suits_packing(dtype: DTypeLike) -> bool:
+    return np.dtype(dtype).kind in "iu" and np.dtype(dtype).itemsize >= 4
+
+
 def zeros(folder: Path, shape: Sequence[int], dtype: DTypeLike) -> Writable:
-    """In memory if they are few, since files would take longer than the work on them. Otherwise a `scratch_array`."""
-    return np.zeros(shape, dtype) if math.prod(shape) <= IN_MEMORY_VOXELS else scratch_array(folder, shape, dtype)
+    """In memory if they are few, since files would take longer than the work on them. Otherwise in a new ``folder``."""
+    if math.prod(shape) <= IN_MEMORY_VOXELS:
+        return np.zeros(shape, dtype)
+    return ChunkedArray.create(folder, shape, dtype, packed=_suits_packing(dtype))
 
 
 def on_disk(array: Readable, folder: Path) -> Path:
     """Where other processes can open it as a `ChunkedArray`: its own folder, or else a copy in this one."""
     if isinstance(array, ChunkedArray):
         return array.folder
-    scratch_array(folder, array.shape, array.dtype).fill(key := (slice(None),) * 3, np.asarray(array[key]))
+    ChunkedArray.create(folder, array.shape, array.dtype, packed=True)[:, :, :] = array[:, :, :]
     return folder
 
 
@@ -318,4 +328,4 @@ def temporary_zeros(parent: Path | None, shape: Sequence[int], dtype: DTypeLike)
         yield np.zeros(shape, dtype)
         return
     with disk.temporary_folder(parent) as folder:
-        yield scratch_array(folder, shape, dtype)
+        yield zeros(folder, shape, dtype)

@@ -197,7 +197,7 @@ def write_coarse(
         for box in Box.of_shape(coarse.shape).blocks(reading_block(gaps)):
             progress(0)
             if coarse.gaps and (blank := coarse.gaps(box)) is not None:
-                gaps.fill(box.slices, blank)
+                gaps[box.slices] = blank
         note = {"stands_for": volume}
         _fill_levels(folder, path.name, coarse.values, part(progress, 0, 0.9), labels=False, note=note)
         attributes = group_attributes(coarse.values.shape, (z, y, x), labels=False)
@@ -259,16 +259,16 @@ def _fill_levels(
     # Blocks of whole slices can be halved as they come. The levels of larger slices are each read back.
     at_once = len(levels) if reading_block(array)[1:] == shapes[0][1:] else 1
     for box, block in read_blocks(array, part(progress, 0, edges[at_once]), "Storing slices", slices):
-        levels[0].fill(box.slices, block)
+        levels[0][box.slices] = block
         for coarser in levels[1:at_once]:
             block = reduced(block if labels else block.astype(dtype, copy=False), labels=labels)
-            coarser.fill((box.slices[0], slice(None), slice(None)), block)
+            coarser[box.slices[0], :, :] = block
     for level in range(at_once, len(levels)):
         report = part(progress, edges[level], edges[level + 1])
         for box, block in read_blocks(levels[level - 1], report, "Making zoomed-out views", slices):
             half = reduced(block, labels=labels)
             start = (box.start[0], box.start[1] // 2, box.start[2] // 2)
-            levels[level].fill(Box(start, triple(np.add(start, half.shape))).slices, half)
+            levels[level][Box(start, triple(np.add(start, half.shape))).slices] = half
 
 
 def _finish(folder: Path, name: str, attributes: dict[str, Any], progress: Progress, *, recorded: bool) -> None:
