@@ -207,14 +207,18 @@ def training(checkout: Path, seeds: int) -> None:
             with open_labels(out) as found:
                 return seconds, evaluate(found.array, truth).voxel.jaccard or 0
 
-    for title, folder in ((checkout.name, checkout), ("this one", ROOT)):
-        for minutes in (0.25, 0.5, 1, 2, 4):
-            seconds, scores = np.transpose([trained(title, folder, minutes, seed) for seed in range(seeds)])
+    sides = {checkout.name: checkout, "this one": ROOT}
+    for minutes in (0.25, 0.5, 1, 2, 4):
+        turns = [
+            {title: trained(title, folder, minutes, seed) for title, folder in sides.items()} for seed in range(seeds)
+        ]
+        for title in list(sides):
+            seconds, scores = np.transpose([turn[title] for turn in turns])
             print(
                 f"{title}, {minutes} minutes: {seconds.mean():.0f} s, {scores.mean():.3f} {scores.round(3)}", flush=True
             )
             if scores.mean() >= 0.87:
-                break
+                del sides[title]
 
 
 @main.command()
