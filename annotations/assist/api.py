@@ -5,7 +5,6 @@ from uuid import UUID
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -14,9 +13,9 @@ from annotations.labels.models import Kind, Layer
 from annotations.labels.outlines import require_on_a_slice
 from annotations.labels.serializers import BoxSerializer, point_field
 from mitoweb.api import parsed
-from mitoweb.jobs import errands
+from mitoweb.jobs.errand_views import ErrandView
 from mitoweb.jobs.models import Status
-from mitoweb.projects.access import Action, ScopedView
+from mitoweb.projects.access import Action
 from segmentation.errors import InputError
 from segmentation.grid import Box, triple
 
@@ -47,21 +46,15 @@ class LivePreviewSerializer(serializers.Serializer[None]):
     result = LiveResultSerializer(allow_null=True)
 
 
-class _LiveView(ScopedView[Layer]):
+class _LiveView(ErrandView[Layer]):
     scope = Layer
     needs = {"POST": Action.LABEL}
     related = ("volume",)
 
-    @property
-    def owner(self) -> str:
-        return f"{self.target.pk}-{self.user.pk}"
-
     def send(self, kind: str, replaces: UUID | None, **arguments: Any) -> Response:
         if self.target.kind != Kind.LABELS:
             raise InputError("The live preview learns from a label layer, and this is a prediction.")
-        if replaces:
-            errands.withdraw(self.owner, replaces)
-        return Response(errands.send(self.owner, kind, {"layer": str(self.target.pk), **arguments}), status=202)
+        return super().send(kind, replaces, layer=str(self.target.pk), **arguments)
 
 
 class LivePreviewsView(_LiveView):
@@ -89,7 +82,4 @@ class LivePreviewView(_LiveView):
     @extend_schema(responses=LivePreviewSerializer)
     def get(self, request: Request, errand: UUID, **url: object) -> Response:
         """One of your own. Poll it until it has ended: one that is not asked after for 15 seconds is dropped."""
-        state = errands.ask_after(self.owner, errand)
-        if state is None:
-            raise NotFound("This preview has been dropped. Ask for it again.")
-        return Response(state)
+        return self.state_of(errand)

@@ -5,7 +5,6 @@ from uuid import UUID
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
@@ -20,8 +19,8 @@ from annotations.training.models import TrainedModel
 from annotations.volumes.models import Volume
 from mitoweb.api import Paged, parsed
 from mitoweb.fields import NamedSerializer, sentences_field, values_field
-from mitoweb.jobs import errands
 from mitoweb.jobs.batches import MOST_JOBS
+from mitoweb.jobs.errand_views import ErrandView
 from mitoweb.jobs.models import UNFINISHED, Job
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
@@ -145,15 +144,8 @@ class VariantsView(ScopedView[Prediction]):
         return Response(JobSerializer(job).data, status=202)
 
 
-class _EarlyLookView(ScopedView[Job]):
+class EarlyLooksView(ErrandView[Job]):
     scope = Job
-
-    @property
-    def owner(self) -> str:
-        return f"{self.target.pk}-{self.user.pk}"
-
-
-class EarlyLooksView(_EarlyLookView):
     needs = {"POST": Action.VIEW}
 
     @extend_schema(request=NewLivePreviewSerializer, responses={202: EarlyLookSerializer})
@@ -163,19 +155,14 @@ class EarlyLooksView(_EarlyLookView):
         if job.kind != services.Predict.KIND or job.status not in UNFINISHED:
             raise InputError("This job is not a prediction that is under way.")
         require_on_a_slice(box := body["box"], Volume.objects.get(pk=services.Predict.of(job).volume))
-        if body["replaces"]:
-            errands.withdraw(self.owner, body["replaces"])
-        arguments = {"job": str(job.pk), "start": box.start, "stop": box.stop}
-        return Response(errands.send(self.owner, "early-look", arguments), status=202)
+        return self.send("early-look", body["replaces"], job=str(job.pk), start=box.start, stop=box.stop)
 
 
-class EarlyLookView(_EarlyLookView):
+class EarlyLookView(ErrandView[Job]):
+    scope = Job
     needs = {"GET": Action.VIEW}
 
     @extend_schema(responses=EarlyLookSerializer)
     def get(self, request: Request, errand: UUID, **url: object) -> Response:
         """One of your own. Poll it until it has ended: one that is not asked after for 15 seconds is dropped."""
-        state = errands.ask_after(self.owner, errand)
-        if state is None:
-            raise NotFound("This look has been dropped. Ask for it again.")
-        return Response(state)
+        return self.state_of(errand)

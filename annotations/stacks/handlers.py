@@ -21,6 +21,7 @@ from segmentation.errors import InputError
 from segmentation.factors import LEFT_OUT, exclusion
 from segmentation.grid import Box
 from segmentation.io import write_volume
+from segmentation.io.missing import CLOSED_UP
 from segmentation.io.writers import geometry_cautions
 from segmentation.progress import part
 
@@ -84,7 +85,7 @@ def _describe(volume: Volume, source: Volume, derivation: Derivation) -> None:
     for name in ("source", "source_path", "synthetic"):
         setattr(volume, name, getattr(source, name))
     volume.warnings = [
-        text for text in source.warnings if not (derivation.gaps and "closed up" in text)
+        text for text in source.warnings if not (derivation.gaps and CLOSED_UP in text)
     ] + volume.warnings
     volume.mitochondrion_px = source.mitochondrion_px and source.mitochondrion_px / max(derivation.bin[1:])
     volume.tissue_marks = list(

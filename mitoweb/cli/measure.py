@@ -15,6 +15,7 @@ from segmentation.errors import InputError
 from segmentation.grid import Box, Readable, VoxelSize
 from segmentation.io import LabelSource, ReadOptions, Source, open_image, open_labels
 from segmentation.io.missing import known_faults
+from segmentation.io.tracing import UNTRACED
 from segmentation.morphometry import measure, write_centrelines
 from segmentation.progress import part
 from segmentation.publish import published
@@ -122,7 +123,7 @@ def _excuse(mask: LabelSource, bad_slices: Sequence[int]) -> None:
     """A mask that lacks only the bad slices, which nobody can trace, counts as whole."""
     if mask.labelled_slices and len({*mask.labelled_slices, *bad_slices}) == mask.array.shape[0]:
         mask.labelled_slices = None
-        mask.warnings[:] = [text for text in mask.warnings if "taken as not traced" not in text]
+        mask.warnings[:] = [text for text in mask.warnings if UNTRACED not in text]
 
 
 def _summary(summary: Mapping[str, Any], traced: int, slices: int) -> str:

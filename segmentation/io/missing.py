@@ -11,6 +11,9 @@ from segmentation.io.limits import listing
 from segmentation.io.reading import Reading
 from segmentation.io.source import Source
 
+CLOSED_UP = "closed up"
+"""In each warning about a gap. Volumes store their warnings as text, and one whose gaps are reopened drops these."""
+
 
 def known_faults(source: Source) -> StackCheck:
     """What its files tell of its sections, with no look at their pixels."""
@@ -46,9 +49,9 @@ def settle_gaps(source: Source, reading: Reading) -> None:
     if not (gaps and keep):
         remedy = " To keep their thickness, keep the missing sections' places (--missing keep)." * bool(gaps)
         if missing := folders.gaps(sorted(numbers or ())):
-            reading.warn(f"The numbering has a gap (missing: {listing(missing)}); the slices are closed up.{remedy}")
+            reading.warn(f"The numbering has a gap (missing: {listing(missing)}); the slices are {CLOSED_UP}.{remedy}")
         elif gaps:
-            reading.warn(f"The slices are closed up where some were left out.{remedy}")
+            reading.warn(f"The slices are {CLOSED_UP} where some were left out.{remedy}")
         return
     spacing = Derivation.of(source.name, source.array.shape).heeding(StackCheck(closed_gaps=gaps), reopening=True)
     source.array, source.lost = spacing.image(source.array), [z + before + 1 for before, z in enumerate(gaps)]

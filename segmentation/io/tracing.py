@@ -15,6 +15,9 @@ from segmentation.io.limits import listing
 from segmentation.io.reading import Mendable, Reading
 from segmentation.progress import Progress, silent
 
+UNTRACED = "taken as not traced"
+"""In each warning that slices do not count, by which a caller who knows better can take it back."""
+
 # How far an object is followed inwards. At 5 nm a slice, a mitochondrion's tip has about doubled in area by then.
 _FOLLOWED = 16
 _TILE = 1024
@@ -68,10 +71,10 @@ def traced_slices(
     if found.untraced:
         counting = f"{len(traced):,} of {labels.shape[0]:,} slices count ({slices_text(traced)})"
         if said:
-            reading.warn(f"The empty slices are taken as not traced, as asked. Only {counting}.")
+            reading.warn(f"The empty slices are {UNTRACED}, as asked. Only {counting}.")
         else:
             reading.warn(
-                f"Mitochondria end abruptly at empty slices, so those are taken as not traced. Only {counting}. "
+                f"Mitochondria end abruptly at empty slices, so those are {UNTRACED}. Only {counting}. "
                 "If the others are truly empty, have them read as background (--empty-slices background)."
             )
     cautions = []

@@ -1,7 +1,7 @@
 """Cutting a volume into blocks that can be predicted in any order, by any number of processes."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -131,13 +131,7 @@ class CoarsePrediction(BlockPrediction):
     def all_maps(self, scratch: Path, progress: Progress = silent) -> dict[str, Readable]:
         """Each `whole`. Large ones are kept under ``scratch``."""
         maps = {name: zeros(scratch / f"map-{name}", self.coarse_shape, np.uint8) for name in self.maps}
-        total, done = math.prod(self.coarse_shape), 0
-        for box in self.coarse_blocks:
-            progress(done / total, "Predicting")
-            step = part(progress, done / total, (done + box.size) / total)
-            for name, values in self.compute_coarse(box, step).items():
-                maps[name][box.slices] = values
-            done += box.size
+        _fill(maps, self.coarse_blocks, self.compute_coarse, progress)
         return {name: self.whole(values) for name, values in maps.items()}
 
     def _coarse_blank(self, box: Box) -> np.ndarray | None:
@@ -181,6 +175,21 @@ def _block_shape(working: Triple, factors: Factors) -> Triple:
     return triple(shape)
 
 
+def _fill(
+    maps: Mapping[str, Writable],
+    blocks: list[Box],
+    compute: Callable[[Box, Progress], dict[str, np.ndarray]],
+    progress: Progress,
+) -> None:
+    total, done = sum(box.size for box in blocks), 0
+    for box in blocks:
+        progress(done / total, "Predicting")
+        computed = compute(box, part(progress, done / total, (done + box.size) / total))
+        for name, target in maps.items():
+            target[box.slices] = computed[name]
+        done += box.size
+
+
 def predict(
     model: Model,
     image: Readable,
@@ -196,12 +205,6 @@ def predict(
     ``voxel_size`` is (Z, Y, X) in nanometres. Without it the scale is estimated, and a warning says so.
     """
     prediction = Prediction(model, image, voxel_size=voxel_size, options=options)
-    total, done = Box.of_shape(image.shape).size, 0
-    for box in prediction.blocks:
-        progress(done / total, "Predicting")
-        computed = prediction.compute(box, part(progress, done / total, (done + box.size) / total))
-        for name, target in maps.items():
-            target[box.slices] = computed[name]
-        done += box.size
+    _fill(maps, prediction.blocks, prediction.compute, progress)
     progress(1.0, "Predicting")
     return prediction.warnings

@@ -117,15 +117,6 @@ class Network(nn.Module):
     def load_weights(self, arrays: dict[str, np.ndarray]) -> None:
         self.load_state_dict({name: torch.from_numpy(array.astype(np.float32)) for name, array in arrays.items()})
 
-    def begin_with(self, arrays: Mapping[str, np.ndarray]) -> bool:
-        """Take the weights of a network that is the same but sees one slice, if these are such. Returns whether."""
-        arrays, own = dict(arrays), self.state_dict()
-        if (first := next(iter(own))) in arrays:  # The other slices count for nothing at first.
-            arrays[first] = np.pad(arrays[first], [(0, 0), (self.context,) * 2, (0, 0), (0, 0)])
-        if fits := {name: a.shape for name, a in arrays.items()} == {name: t.shape for name, t in own.items()}:
-            self.load_weights(arrays)
-        return fits
-
 
 Build = Callable[[Values, Spacing], Network]
 
@@ -142,6 +133,16 @@ def restore(build: Build, model: ModelContents, options: Values | None = None) -
     network = build(*arguments)
     network.load_weights(model.arrays)
     return network
+
+
+def begin_with(network: Network, arrays: Mapping[str, np.ndarray]) -> bool:
+    """Take the weights of a network that is the same but sees one slice, if these are such. Returns whether."""
+    arrays, own = dict(arrays), network.state_dict()
+    if (first := next(iter(own))) in arrays:  # The other slices count for nothing at first.
+        arrays[first] = np.pad(arrays[first], [(0, 0), (network.context,) * 2, (0, 0), (0, 0)])
+    if fits := {name: a.shape for name, a in arrays.items()} == {name: t.shape for name, t in own.items()}:
+        network.load_weights(arrays)
+    return fits
 
 
 @contextmanager

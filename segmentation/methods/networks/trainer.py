@@ -4,7 +4,7 @@ import copy
 import math
 import time
 from contextlib import nullcontext
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, replace
 
 import numpy as np
 import torch
@@ -16,22 +16,16 @@ from segmentation.grid import Triple, triple
 from segmentation.methods.cautions import LEAST_STEPS
 from segmentation.methods.interface import Fitted, TrainingRun
 from segmentation.methods.networks import devices, replay
-from segmentation.methods.networks.base import Build, Maps, Network, restore, ticking
-from segmentation.methods.networks.checkpoints import load_checkpoint, save_checkpoint
+from segmentation.methods.networks.base import Build, Maps, Network, begin_with, restore, ticking
+from segmentation.methods.networks.checking import Checker
+from segmentation.methods.networks.checkpoints import TrainingState, load_checkpoint, save_checkpoint
 from segmentation.methods.networks.crops import Cropper
 from segmentation.methods.networks.feed import Feed
 from segmentation.methods.networks.optimisers import make_optimisers, rate_factor, resume_optimiser
-from segmentation.methods.networks.options import VIEW_STEP
 from segmentation.methods.networks.pool import BlockPool
-from segmentation.methods.networks.predictor import NetworkPredictor
 from segmentation.methods.networks.threads import ThreadGovernor
-from segmentation.methods.validation import ValidationSet
 from segmentation.spacing import has_thick_sections, is_isotropic, nominal_size
 
-_CHECKS = (0.1, 0.25, 0.4, 0.55, 0.7, 0.8, 0.9)  # Shares of the budget at which to validate, besides its end.
-_VALIDATION_COST = 0.4  # Voxels in a check, for each voxel learned from before the first.
-# Against the clock, a check waits until there is something to check, and until checks have cost little enough.
-_STEPS_BEFORE_A_CHECK, _CHECKING_SHARE = 30, 0.08
 _REJOIN = 0.55  # The share of the budget after which images that were held out are learned from, if they are to be.
 # Single checkpoints vary so much that validation would pick one by luck, so the weights are averaged over about this
 # share of the steps.
@@ -42,24 +36,6 @@ _FINE_TUNING_RATE = 0.4
 _MIN_EPOCH_STEPS = 100
 _MAX_GRADIENT_NORM = 5.0
 _MIN_PEAK = 0.95  # A network is all but certain somewhere in nearly every true mitochondrion.
-
-
-@dataclass
-class _State:
-    batch: int
-    crop: Triple
-    step: int = 0
-    seconds: float = 0.0
-    checks: int = 0
-    validation_voxels: int = 0
-    reserve: float = 0.0
-    """The seconds that the last validation is expected to take."""
-    best_jaccard: float = -1.0
-    best_step: int = 0
-    side_views: bool = False
-    checking_seconds: float = 0.0
-    unseen_jaccard: float | None = None
-    """The last score from before the validation part joined the training part."""
 
 
 def fit_network(build: Build, run: TrainingRun) -> Fitted:
@@ -84,10 +60,10 @@ class Trainer:
         self._network, self._run, self._device, self._began = network, run, device, began
         self._seconds: float | None = None
         options = run.options
-        self._state = _State(*_batch_and_crop(network, run))
+        self._state = TrainingState(*_batch_and_crop(network, run))
         self._facts = network.prepare(run.training, self._tick, fresh=run.start_from is None)
         if run.first_weights:
-            self._facts = {**self._facts, "head_start": network.begin_with(run.first_weights)}
+            self._facts = {**self._facts, "head_start": begin_with(network, run.first_weights)}
         network.place(device)
         self._weights = list(network.parameters())
         self._kept = copy.deepcopy(network) if options["averaging"] else network
@@ -102,8 +78,8 @@ class Trainer:
         self._pool = self._pool_of(run.training)
         self._feed = Feed(run.seed, ahead=device.type != "cpu")
         self._governor = ThreadGovernor() if run.seconds and device.type == "cpu" else None
-        self._validation: ValidationSet | None = None
-        self._best: dict[str, Tensor] = {}
+        self._checker = Checker(self._kept, run, self._state, device, lambda: self._done, self._tick)
+        self._checker.reduced = self._reduced
 
     def _pool_of(self, examples: list[WorkingExample]) -> BlockPool:
         network = self._network
@@ -170,9 +146,10 @@ class Trainer:
             self._average()
             figures = {}
             if self._run.learn_validation and state.unseen_jaccard is None and _REJOIN <= self._done < 1:
-                figures["validation_jaccard"] = self._rejoin()
-            elif self._check_is_due():
-                figures["validation_jaccard"] = self._check()
+                figures["validation_jaccard"] = self._checker.check_for_the_last_time()
+                self._pool = self._pool_of(self._run.training + self._run.validation)
+            elif self._checker.is_due(time.monotonic() - self._began):
+                figures["validation_jaccard"] = self._checker.check()
             if figures or self._done >= min(plotted + 1 / _POINTS, 1) or len(losses) >= 1000:
                 figures |= {"step": state.step, "loss": self._mean(losses)}
                 losses, plotted = [], self._done
@@ -183,7 +160,7 @@ class Trainer:
             self._tick(
                 message=f"Training past its time, to reach {LEAST_STEPS} steps" if late else "Training", **figures
             )
-        validation = self._finish()
+        validation = self._checker.finish(try_side_views=self._side_views and not self._network.volumetric)
         summary = {"steps": state.step, "chosen_step": state.best_step, "device": self._device.type, **self._facts}
         weights = self._kept.weights()
         if not all(np.isfinite(array).all() for array in weights.values()):
@@ -265,7 +242,7 @@ class Trainer:
             # The forward pass overflowed, which no scale mends, and spoiled the normalisations' running statistics.
             for buffer, before in zip(network.buffers(), statistics, strict=True):
                 buffer.copy_(before)
-            self._reduced = None
+            self._reduced = self._checker.reduced = None
             self._scaler = self._new_scaler()
             return self.learn(images, targets)
         self._scaler.update()
@@ -295,81 +272,13 @@ class Trainer:
             raise _diverged()
         return mean
 
-    def _validation_set(self) -> ValidationSet:
-        state = self._state
-        if self._validation is None:
-            # A first check that had to wait is no larger for it.
-            steps = state.step * (min(_CHECKS[0] / max(self._done, 1e-6), 1) if self._run.seconds else 1)
-            state.validation_voxels = state.validation_voxels or int(_VALIDATION_COST * steps * self._step_voxels)
-            self._validation = ValidationSet(self._run.validation, state.validation_voxels)
-        return self._validation
-
-    def _score(self, *, side_views: bool) -> tuple[float, float]:
-        predictor = NetworkPredictor(
-            copy.deepcopy(self._kept),
-            self._device,
-            self._reduced,
-            side_views=side_views,
-            every=int(VIEW_STEP.default),
-        )
-        return self._validation_set().score(predictor, self._tick)
-
-    def _check_is_due(self) -> bool:
-        state = self._state
-        if not (self._run.validation and state.checks < len(_CHECKS) and _CHECKS[state.checks] <= self._done < 1):
-            return False
-        affordable = state.checking_seconds <= _CHECKING_SHARE * (time.monotonic() - self._began)
-        return not self._run.seconds or (affordable and state.step >= _STEPS_BEFORE_A_CHECK)
-
-    def _rejoin(self) -> float:
-        """Score on the validation part for the last time that it is unseen. No later check could choose fairly."""
-        state = self._state
-        state.unseen_jaccard = self._check()
-        state.checks, state.best_jaccard, self._best = len(_CHECKS), -1.0, {}
-        self._pool = self._pool_of(self._run.training + self._run.validation)
-        return state.unseen_jaccard
-
-    def _check(self) -> float:
-        state, began = self._state, time.monotonic()
-        _, jaccard = self._score(side_views=False)
-        state.checks = sum(share <= self._done for share in _CHECKS)
-        state.checking_seconds += time.monotonic() - began
-        state.reserve = (time.monotonic() - began) * (10 if state.side_views else 2)
-        if jaccard > state.best_jaccard:
-            state.best_jaccard, state.best_step = jaccard, state.step
-            self._best = {name: value.to("cpu", copy=True) for name, value in self._kept.state_dict().items()}
-        return jaccard
-
-    def _finish(self) -> tuple[float, float] | None:
-        """Keep the best checkpoint, and return its threshold and score."""
-        state = self._state
-        if not self._run.validation:
-            state.best_step = state.step
-            return None
-        result = self._score(side_views=False)
-        if state.unseen_jaccard is None:
-            self._tick(message="Validating", step=state.step, validation_jaccard=result[1])
-        # The best of many checks is flattered by chance, so it must beat the last clearly.
-        if state.best_jaccard > result[1] + 1.5 * self._validation_set().chance_gap:
-            self._kept.load_state_dict(self._best)
-        else:
-            state.best_step = state.step
-        if state.best_step != state.step and not state.side_views:
-            result = self._score(side_views=False)
-        if self._side_views and not self._network.volumetric:
-            # What was learned from single slices mostly holds in the other planes too. Validation may say otherwise.
-            sideways = self._score(side_views=True)
-            if state.side_views or sideways[1] > result[1] - 2 * self._validation_set().chance_gap:
-                state.side_views, result = True, sideways
-        return result
-
     def _save(self) -> None:
         assert self._run.checkpoints
         checkpoint = {
             "state": asdict(replace(self._state, seconds=time.monotonic() - self._began)),
             "network": self._network.state_dict(),
             "kept": self._kept.state_dict(),
-            "best": self._best,
+            "best": self._checker.best,
             "optimisers": [optimiser.state_dict() for optimiser in self._optimisers],
         }
         save_checkpoint(self._run.checkpoints, checkpoint)
@@ -377,7 +286,8 @@ class Trainer:
     def _resume(self) -> None:
         checkpoint = load_checkpoint(self._run.checkpoints) if self._run.checkpoints else None
         if checkpoint:
-            self._state, self._best = _State(**checkpoint["state"]), checkpoint["best"]
+            vars(self._state).update(checkpoint["state"])
+            self._checker.best = checkpoint["best"]
             self._network.load_state_dict(checkpoint["network"])
             self._kept.load_state_dict(checkpoint["kept"])
             for optimiser, state in zip(self._optimisers, checkpoint["optimisers"], strict=True):

@@ -5,7 +5,7 @@ import time
 import pytest
 import torch
 
-from segmentation.methods.networks import trainer
+from segmentation.methods.networks.checking import Checker
 from segmentation.methods.networks.threads import ThreadGovernor
 from segmentation.training import Example, train
 from tests.support.blobs import blobs, scribbles
@@ -30,7 +30,7 @@ def two_minutes(clocks, monkeypatch, *, step, check=0.0):
     def progress(fraction, message="", **figures):
         clocks["monotonic"] += step * message.startswith("Training")
 
-    monkeypatch.setattr(trainer.Trainer, "_score", score)
+    monkeypatch.setattr(Checker, "_score", score)
     return train(
         "unet", [Example(IMAGE, LABELS, scribbles(LABELS))], minutes=2, options=TINY, progress=progress
     ).summary
@@ -68,23 +68,3 @@ def test_threads_follow_the_cores_that_are_free(clocks, monkeypatch, free, settl
     assert used[-1000:].count(settled) > 980
     governor.restore()
     assert threads[-1] == 8
-
-
-@pytest.mark.parametrize(
-    ("depth", "budget", "sides"),
-    [(32, {"minutes": 2}, [64, 64, 64, 96, 96]), (4, {"minutes": 2}, [96] * 5), (32, {"steps": 5}, [96] * 5)],
-)
-def test_only_a_timed_training_on_a_solid_block_begins_on_small_crops(clocks, monkeypatch, depth, budget, sides):
-    seen, (image, labels) = [], blobs((depth, 100, 100))
-
-    def learn(self, images, targets):
-        seen.append(images.shape[-1])
-        clocks["monotonic"] += 1
-        return torch.zeros(())
-
-    monkeypatch.setenv("MITOWEB_DEVICE", "cpu")
-    monkeypatch.setattr(trainer, "_EARLY_STEPS", 3)
-    monkeypatch.setattr(trainer.Trainer, "learn", learn)
-    options = TINY | {"crop": 96, "validation_share": 0}
-    train("unet", [Example(image, labels, voxel_size=(10.0, 10.0, 10.0))], options=options, **budget)
-    assert seen[:5] == sides

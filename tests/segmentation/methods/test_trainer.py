@@ -11,6 +11,7 @@ from segmentation.examples import Truth, WorkingExample
 from segmentation.grid import Box
 from segmentation.methods.networks import pool, trainer
 from segmentation.methods.networks.base import boundary_band, boundary_weight
+from segmentation.methods.networks.checking import Checker
 from segmentation.methods.networks.crops import Cropper
 from segmentation.methods.networks.losses import cross_entropy, dice_loss, jaccard_loss, squared_error
 from segmentation.methods.networks.oblique import sample
@@ -129,7 +130,7 @@ def test_validation_picks_the_checkpoint(monkeypatch):
         seen.append(self._kept.weights())
         return 0.4, next(scores)
 
-    monkeypatch.setattr(trainer.Trainer, "_score", scripted)
+    monkeypatch.setattr(Checker, "_score", scripted)
     model = fit(steps=4)
     assert (model.summary["chosen_step"], model.instance_options["threshold"]) == (2, 0.4)
     assert all(np.array_equal(array, seen[1][name]) for name, array in model.arrays.items())
@@ -140,7 +141,7 @@ def test_validation_picks_the_checkpoint(monkeypatch):
     [((10, 10, 10), 0.8, True), ((10, 10, 10), 0.6, False), ((50, 10, 10), 0.9, False)],
 )
 def test_validation_decides_on_side_views_for_a_model_of_single_slices(monkeypatch, voxel_size, sideways, used):
-    monkeypatch.setattr(trainer.Trainer, "_score", lambda _, side_views: (0.3, sideways) if side_views else (0.5, 0.8))
+    monkeypatch.setattr(Checker, "_score", lambda _, side_views: (0.3, sideways) if side_views else (0.5, 0.8))
     slices = [Box((z, 0, 0), (z + 1, *IMAGE.shape[1:])) for z in range(0, len(IMAGE), 3)]
     model = fit(Example(IMAGE, LABELS, boxes=slices, voxel_size=voxel_size), steps=2)
     assert (model.settings["side_views"], model.instance_options["threshold"]) == (used, 0.3 if used else 0.5)
