@@ -15,12 +15,12 @@ import click
 import numpy as np
 
 from benchmarks.datasets import NAMES, Stack, load
+from benchmarks.tissues import maps_of
 from mitoweb.cli._models import set_option
 from segmentation.instances import find_instances
 from segmentation.methods.crf import _inference, _training
 from segmentation.methods.model import Model
 from segmentation.metrics import Scores, evaluate
-from segmentation.prediction import predict
 from segmentation.training import train
 
 # Features, classifier, and the published Jaccard index on the hippocampus.
@@ -68,7 +68,7 @@ def main(data: str, preset: str, table: bool, seed: int, settings: dict[str, str
                 beside = f" (published {published})" * (data == "epfl" and not tuning)
                 click.echo(f"{features} + {classifier}{beside}")
                 # As in the paper, the supervoxels' labels are scored as they are.
-                _report(_voxel_scores(_maps(model, test, smoothing=0), test))
+                _report(_voxel_scores(maps_of(model, test, smoothing=0), test))
         return
 
     with _timed("training"):
@@ -77,7 +77,7 @@ def main(data: str, preset: str, table: bool, seed: int, settings: dict[str, str
         f"{model.summary['supervoxels']:,} supervoxels; validation Jaccard {model.summary['validation_jaccard']}"
     )
     with _timed("prediction"):
-        maps = _maps(model, test)
+        maps = maps_of(model, test)
     labels = np.zeros(test.image.shape, np.uint32)
     with _timed("instances"):
         find_instances(model, maps, labels, voxel_size=test.voxel_size)
@@ -89,12 +89,6 @@ def main(data: str, preset: str, table: bool, seed: int, settings: dict[str, str
         f"after the instance step: Jaccard {scores.voxel.jaccard:.3f}, "
         f"PQ {scores.instances_2d.pq:.3f} by slice and {scores.instances_3d.pq:.3f} in 3D"
     )
-
-
-def _maps(model: Model, test: Stack, **options: int) -> dict[str, np.ndarray]:
-    maps = {name: np.zeros(test.image.shape, np.uint8) for name in model.maps}
-    predict(model, test.image, maps, voxel_size=test.voxel_size, options=options)
-    return maps
 
 
 def _voxel_scores(maps: dict[str, np.ndarray], test: Stack) -> Scores:

@@ -70,9 +70,9 @@ def main(
         print(f"| {row} |", *(f"{value:.3f} |" for value in (*values, np.mean(values))))
 
 
-def maps_of(model: Model, stack: Stack) -> dict[str, np.ndarray]:
+def maps_of(model: Model, stack: Stack, **options: int) -> dict[str, np.ndarray]:
     maps = {name: np.zeros(stack.image.shape, np.uint8) for name in model.maps}
-    predict(model, stack.image, maps, voxel_size=stack.voxel_size)
+    predict(model, stack.image, maps, voxel_size=stack.voxel_size, options=options)
     return maps
 
 

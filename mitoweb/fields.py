@@ -22,6 +22,11 @@ class ValueField(serializers.Field[Any, Any, Any, Any]):
         return value
 
 
+def whole_field(least: int = 0, **options: Any) -> serializers.IntegerField:
+    """No larger than every database's integers."""
+    return serializers.IntegerField(min_value=least, max_value=2**31 - 1, **options)
+
+
 def values_field(**options: Any) -> serializers.DictField:
     return serializers.DictField(child=ValueField(), **options)
 

@@ -31,6 +31,12 @@ def label_array(values: np.ndarray) -> tuple[np.ndarray, int]:
     return parts, int(count)
 
 
+def groups_of(links: np.ndarray, count: int) -> np.ndarray:
+    """The group of each of ``count`` things, of which the (2, n) ``links`` join pairs. The first is in group 0."""
+    graph = coo_array((np.ones(links.shape[1], bool), tuple(links)), shape=(count, count))
+    return np.asarray(connected_components(graph, directed=False)[1], np.int64)
+
+
 def label_components(
     mask: Readable, out: Writable, *, block_shape: Sequence[int] | None = None, progress: Progress = silent
 ) -> int:
@@ -111,9 +117,7 @@ def _touching_earlier_blocks(parts: np.ndarray, box: Box, out: Readable) -> Iter
 
 def _final_ids(first_voxels: np.ndarray, pairs: np.ndarray) -> np.ndarray:
     """The table from each part's id to that of its component."""
-    size = len(first_voxels)
-    graph = coo_array((np.ones(pairs.shape[1], bool), (pairs[0], pairs[1])), shape=(size, size))
-    count, component = connected_components(graph, directed=False)
-    first = np.full(count, np.iinfo(np.int64).max)
+    component = groups_of(pairs, len(first_voxels))
+    first = np.full(component.max() + 1, np.iinfo(np.int64).max)
     np.minimum.at(first, component, first_voxels)
     return np.asarray(np.argsort(np.argsort(first)).astype(np.uint32)[component])

@@ -109,6 +109,11 @@ class Box:
             yield Box((z[0], y[0], x[0]), (z[1], y[1], x[1]))
 
 
+def on_slice(box: Box, z: int) -> Box:
+    """The box's rows and columns, in this one slice."""
+    return Box((z, *box.start[1:]), (z + 1, *box.stop[1:]))
+
+
 def covered(box: Box, boxes: Iterable[Box]) -> np.ndarray:
     """A boolean array of ``box.shape``, true where any of ``boxes`` lies."""
     mask = np.zeros(box.shape, bool)

@@ -1,8 +1,8 @@
 from django.urls import path
 
-from annotations.demo import views
+from annotations.demo import api
 
 urlpatterns = [
-    path("demo/", views.DemoView.as_view()),
-    path("projects/<uuid:pk>/first-steps/", views.FirstStepsView.as_view()),
+    path("demo/", api.DemoView.as_view()),
+    path("projects/<uuid:pk>/first-steps/", api.FirstStepsView.as_view()),
 ]

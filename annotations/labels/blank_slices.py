@@ -13,9 +13,10 @@ from annotations.labels.models import BOX_FIELDS, Layer, touching
 from annotations.labels.reading import edited_addresses, read_values
 from annotations.labels.serializers import SlicesSerializer
 from mitoweb.api import parsed
+from mitoweb.fields import whole_field
 from mitoweb.projects.access import Action, ScopedView
 from segmentation.errors import InputError
-from segmentation.grid import Box
+from segmentation.grid import Box, on_slice
 
 
 def blank_slices(layer: Layer, box: Box) -> list[int]:
@@ -28,7 +29,7 @@ def blank_slices(layer: Layer, box: Box) -> list[int]:
     return [
         z
         for z in range(box.start[0], box.stop[0])
-        if z not in labelled or not (whole or _has_paint(layer, Box((z, *box.start[1:]), (z + 1, *box.stop[1:]))))
+        if z not in labelled or not (whole or _has_paint(layer, on_slice(box, z)))
     ]
 
 
@@ -44,7 +45,7 @@ class BoxQuerySerializer(serializers.Serializer[None]):
     """From z0, y0, x0 up to, and without, z1, y1, x1."""
 
     def get_fields(self) -> dict[str, Any]:
-        return {name: serializers.IntegerField(min_value=0, max_value=2**31 - 1) for name in BOX_FIELDS}
+        return {name: whole_field() for name in BOX_FIELDS}
 
 
 class BoxContentsSerializer(SlicesSerializer):

@@ -11,6 +11,7 @@ from annotations.labels.outlines import Prompt
 from annotations.labels.serializers import BoxSerializer, point_field
 from annotations.labels.strokes import Stroke, sparing_instances
 from mitoweb.api import FiniteFloatField
+from mitoweb.fields import whole_field
 from segmentation.io.pyramid import PLANES
 
 MOST_STROKES = 20_000
@@ -18,10 +19,6 @@ MOST_STROKES = 20_000
 
 def _id(**options: Any) -> serializers.IntegerField:
     return serializers.IntegerField(min_value=1, max_value=MAX_ID, **options)
-
-
-def _count(**options: Any) -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=0, max_value=2**31 - 1, **options)
 
 
 def _value() -> serializers.IntegerField:
@@ -89,7 +86,7 @@ class UndoSerializer(KeyedSerializer):
 
 
 class RestoreSerializer(KeyedSerializer):
-    revision = _count(help_text="0 is the layer as it was made.")
+    revision = whole_field(help_text="0 is the layer as it was made.")
 
 
 class DeleteSerializer(KeyedSerializer):
@@ -130,7 +127,7 @@ class ClearPrefillSerializer(KeyedSerializer):
 
 
 class FillHolesSerializer(OneInstanceSerializer):
-    z = _count(allow_null=True, default=None, help_text="One slice, or null for the whole instance.")
+    z = whole_field(allow_null=True, default=None, help_text="One slice, or null for the whole instance.")
 
 
 class MorphSerializer(FillHolesSerializer):
@@ -139,8 +136,8 @@ class MorphSerializer(FillHolesSerializer):
 
 class CopySliceSerializer(KeyedSerializer):
     id = _id(allow_null=True, default=None, help_text="Null copies every instance.")
-    from_z = _count()
-    to_z = _count()
+    from_z = whole_field()
+    to_z = whole_field()
     protect = serializers.BooleanField(default=True, help_text="Leave other instances on the target slice alone.")
 
 
@@ -191,7 +188,7 @@ class FollowOutlineSerializer(_RunsSerializer):
     id = _id(
         required=False, help_text="In place of `runs`: an instance, whose largest cross-section on `z` it follows."
     )
-    z = _count(required=False)
+    z = whole_field(required=False)
     inverted = _inverted()
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:

@@ -7,12 +7,12 @@ from rest_framework import serializers
 
 from annotations.labels.models import Edit, Instance, Layer
 from mitoweb.accounts.serializers import UserSerializer
-from mitoweb.fields import sentences_field
+from mitoweb.fields import sentences_field, whole_field
 from segmentation.grid import Box, triple
 
 
 def point_field(**options: Any) -> serializers.ListField:
-    child = serializers.IntegerField(min_value=0, max_value=2**31 - 1)
+    child = whole_field()
     return serializers.ListField(child=child, min_length=3, max_length=3, **options)
 
 
@@ -88,7 +88,7 @@ class EditSerializer(serializers.ModelSerializer[Edit]):
 
 
 class EditFilterSerializer(serializers.Serializer[None]):
-    after = serializers.IntegerField(default=0, min_value=0, max_value=2**31 - 1, help_text="Only later revisions.")
+    after = whole_field(default=0, help_text="Only later revisions.")
 
 
 class RevisionSerializer(serializers.Serializer[None]):

@@ -8,7 +8,7 @@ from PIL import Image
 from annotations.labels.reading import read_values
 from annotations.proofreading.models import Candidate
 from annotations.volumes.services import pyramid_of
-from segmentation.grid import Box
+from segmentation.grid import Box, on_slice
 
 SIDE = 480
 _LEAST_PIXELS = 96
@@ -58,7 +58,7 @@ def picture(candidate: Candidate, z: int, *, outlines: bool, width: int | None =
         for neighbour in review.candidates.filter(number=candidate.neighbour or 0):
             # Where it lies on other slices, as it is on the nearest of those.
             near = min(max(z, neighbour.z0), neighbour.z1 - 1)
-            there = Box((near, *box.start[1:]), (near + 1, *box.stop[1:]))
+            there = on_slice(box, near)
             draw(
                 read_values(review.prediction, there, level=level, revision=0) == neighbour.prediction_id, _JOINABLE, 2
             )

@@ -18,7 +18,7 @@ from annotations.proofreading.models import PENDING, LikelyError, PredictionRevi
 from annotations.proofreading.services import PrepareReview
 from annotations.regions.models import Receipt
 from mitoweb.api import parsed
-from mitoweb.fields import sentences_field
+from mitoweb.fields import sentences_field, whole_field
 from mitoweb.jobs.models import UNFINISHED
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
@@ -81,7 +81,7 @@ class RemainingSerializer(serializers.Serializer[Any]):
 
 
 class RestSerializer(KeyedSerializer):
-    z = serializers.IntegerField(min_value=0, max_value=2**31 - 1, required=False, help_text="The slice that is meant.")
+    z = whole_field(required=False, help_text="The slice that is meant.")
     undo = serializers.UUIDField(required=False, help_text="In place of `z`: the key of such a request, to take back.")
     blind = _blind_field()
 
@@ -113,9 +113,7 @@ class CorrectionSerializer(KeyedSerializer):
     outline = RoughBoxSerializer(required=False, help_text="What to outline, in place of whatever is there.")
     draw = RunsField(required=False, help_text="Like `outline`, but with its runs on one slice: z, y, x, length, ...")
     follow = serializers.BooleanField(default=True, help_text="Carry an `outline` or a `draw` through the slices.")
-    confirm = serializers.IntegerField(
-        min_value=1, max_value=2**31 - 1, required=False, help_text="The number of a likely error to mend."
-    )
+    confirm = whole_field(1, required=False, help_text="The number of a likely error to mend.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if sum(name in attrs for name in _CORRECTIONS) != 1:

@@ -18,6 +18,7 @@ from annotations.regions.models import Dispute, KeptApart, Region, State
 from annotations.regions.selection import boxes_by
 from annotations.regions.serializers import PlaceSerializer
 from mitoweb.api import parsed
+from mitoweb.fields import whole_field
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
@@ -54,7 +55,7 @@ class DoubtsSerializer(serializers.Serializer[Any]):
 
 class OneDoubtSerializer(serializers.Serializer[None]):
     seam = _pair(required=False, help_text="Its points.")
-    dispute = serializers.IntegerField(required=False, min_value=1, max_value=2**31 - 1)
+    dispute = whole_field(1, required=False)
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if len(attrs) != 1:
@@ -73,9 +74,7 @@ class SettlementSerializer(KeyedSerializer):
         required=False,
         help_text="Instances that are to have the lowest of their ids.",
     )
-    dispute = serializers.IntegerField(
-        required=False, min_value=1, max_value=2**31 - 1, help_text="The version to take."
-    )
+    dispute = whole_field(1, required=False, help_text="The version to take.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if len(attrs.keys() & {"join", "merge", "dispute"}) != 1:

@@ -9,8 +9,6 @@ from uuid import UUID
 import numpy as np
 from django.db import transaction
 from django.db.models import QuerySet
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from annotations.labels.models import BOX_FIELDS, JOIN_IDS, Edit, Instance, Layer, touching
 from annotations.labels.outlines import require_in
@@ -20,6 +18,7 @@ from annotations.regions.models import FROZEN, Event, Region
 from annotations.regions.selection import boxes_by
 from mitoweb.accounts.models import User
 from mitoweb.bulk import groups
+from segmentation.components import groups_of
 from segmentation.editing.seams import Border, Seam, borders_between, seams_at
 from segmentation.errors import InputError
 from segmentation.grid import Box, Triple, triple
@@ -113,8 +112,7 @@ def join_instances(layer: Layer, user: User, key: UUID, ids: Sequence[int]) -> E
 def _join(layer: Layer, user: User, key: UUID, ids: np.ndarray, faces: Sequence[Box]) -> Edit:
     """``ids`` are pairs. It is recorded for the frozen regions that ``faces`` reach."""
     labels, places = np.unique(ids, return_inverse=True)
-    graph = coo_array((np.ones(len(ids)), places.reshape(-1, 2).T), shape=(len(labels),) * 2)
-    group = connected_components(graph, directed=False)[1]
+    group = groups_of(places.reshape(-1, 2).T, len(labels))
     new = labels[np.unique(group, return_index=True)[1]][group]
     old, new = labels[labels != new], new[labels != new]
     if not len(old):

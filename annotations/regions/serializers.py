@@ -10,11 +10,8 @@ from annotations.regions.models import Event, Policy, Purpose, Region, State
 from annotations.regions.services import MOST_PIECES
 from mitoweb.accounts.serializers import UserSerializer
 from mitoweb.api import FiniteFloatField
+from mitoweb.fields import whole_field
 from mitoweb.projects.models import Role
-
-
-def _whole(least: int = 0, **options: Any) -> serializers.IntegerField:
-    return serializers.IntegerField(min_value=least, max_value=2**31 - 1, **options)
 
 
 class AgreementSerializer(serializers.Serializer[Any]):
@@ -94,7 +91,7 @@ class ListedRegionSerializer(serializers.ModelSerializer[Region]):
 
 class RegionFilterSerializer(serializers.Serializer[None]):
     state = serializers.ChoiceField(State.choices, required=False)
-    assignee = _whole(required=False, help_text="A user's id.")
+    assignee = whole_field(required=False, help_text="A user's id.")
     to_review = serializers.BooleanField(default=False, help_text="Only those that wait for a reviewer.")
 
 
@@ -102,14 +99,14 @@ class HandOutSerializer(serializers.Serializer[None]):
     box = BoxSerializer()
     purpose = serializers.ChoiceField(Purpose.choices)
     piece = serializers.ListField(
-        child=_whole(1),
+        child=whole_field(1),
         min_length=3,
         max_length=3,
         required=False,
         help_text=f"Cut the box into up to {MOST_PIECES} regions no larger than this Z, Y, X.",
     )
     assignees = serializers.ListField(
-        child=_whole(), max_length=MOST_PIECES, required=False, help_text="Users' ids. Without any, the pool."
+        child=whole_field(), max_length=MOST_PIECES, required=False, help_text="Users' ids. Without any, the pool."
     )
     instructions = serializers.CharField(max_length=5000, allow_blank=True, required=False)
     independent_share = FiniteFloatField(
@@ -125,11 +122,11 @@ class StepSerializer(serializers.Serializer[None]):
 
 
 class ApprovalSerializer(StepSerializer):
-    revision = _whole(help_text="The layer's revision that you looked at.")
+    revision = whole_field(help_text="The layer's revision that you looked at.")
 
 
 class AssignmentSerializer(serializers.Serializer[None]):
-    assignee = _whole(allow_null=True, help_text="A user's id, or null for the pool.")
+    assignee = whole_field(allow_null=True, help_text="A user's id, or null for the pool.")
 
 
 class EventSerializer(serializers.ModelSerializer[Event]):

@@ -14,8 +14,8 @@ from annotations.labels.serializers import BoxSerializer
 from annotations.stacks import services
 from annotations.volumes.lineage import derivations_of, original_of, unpadded
 from annotations.volumes.models import Volume
-from annotations.volumes.serializers import CutSerializer
 from annotations.volumes.services import pyramid_of
+from annotations.volumes.upload_serializers import CutSerializer
 from mitoweb.api import UNCHANGING, parsed
 from mitoweb.jobs.serializers import JobSerializer
 from mitoweb.projects.access import Action, ScopedView

@@ -1,7 +1,6 @@
 """What an upload was understood to be, for the user to confirm or correct. The result fits `PreviewSerializer`."""
 
 import base64
-import math
 import posixpath
 import re
 from collections import Counter, defaultdict
@@ -14,9 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from annotations.volumes.masks import open_mask
 from annotations.volumes.models import Volume
 from annotations.volumes.naming import VolumeFinder, default_name, mask_among_datasets, masks_among
-from annotations.volumes.original_masks import open_original_mask
 from annotations.volumes.services import pyramid_of
 from annotations.volumes.upload_reading import for_pages
 from segmentation.errors import InputError
@@ -29,16 +28,13 @@ from segmentation.io import (
     ReadOptions,
     Source,
     open_image,
-    open_labels,
     separate_images,
 )
 from segmentation.io.display import contrast_of_slices, picture, small_slice
 from segmentation.io.folders import holds_outlines, other_files, passed_over
-from segmentation.io.formats import by_ending
 from segmentation.io.formats.tiff import OVERLAY, has_overlay
 from segmentation.io.limits import MachineError
 from segmentation.io.masks import LIKE_A_MICROGRAPH
-from segmentation.io.placement import AnotherShape
 from segmentation.io.substacks import MAY_BE_UNRELATED
 from segmentation.io.tracing import runs_of
 from segmentation.pairing import ImageFinder, NoMatch, named_as_masks, plain_name
@@ -56,46 +52,6 @@ _EMPTY: Preview = {
     "problem": "", "faulty": [], "choices": [], "layout": [], "separate": False, "separable": False, "images": [],
     "passed_over": [], "mask_dataset": "",
 }  # fmt: skip
-
-
-def open_mask(
-    path: Path,
-    name: str,
-    volume: Volume,
-    options: ReadOptions,
-    scratch: Path,
-    progress: Progress,
-    siblings: Collection[str],
-) -> LabelSource:
-    """Open a mask as it lies on a volume. ``siblings`` are the ids of the volumes whose images came with it."""
-    if volume.lineage and str(volume.pk) in siblings:
-        return open_original_mask(path, name, volume, options, scratch, progress)
-    pixels, known = pyramid_of(volume).levels[0], by_ending(volume.source.removesuffix(".gz"))
-    image = Source(
-        array=pixels, voxel_size=volume.voxel_size, warnings=[], name=volume.name, stored_dtype=pixels.dtype,
-        format=known.title if known else "slices", slice_numbers=volume.slice_numbers,
-        left_out=[int(number) for number in volume.left_out.split()], geometry=volume.geometry,
-        lost=volume.checked.empty_slices,
-    )  # fmt: skip
-    try:
-        mask = open_labels(path, options=options, image=image, name=name, scratch=scratch, progress=progress)
-    except InputError as error:
-        if not volume.lineage or isinstance(error, MachineError):
-            raise
-        try:
-            mask = open_original_mask(path, name, volume, options, scratch, progress)
-        except AnotherShape:
-            raise error from None
-    else:
-        if volume.lineage and mask.format in ("Fiji ROIs", "IMOD model"):  # They have no size to tell by.
-            mask.warnings.append(
-                "The outlines are taken to be drawn on this copy, and not on its original. Check them."
-            )
-    mask.warnings += mask.cautions
-    sizes = zip(mask.voxel_size, volume.voxel_size, strict=True)
-    if any(own and other and not math.isclose(own, other, rel_tol=0.02) for own, other in sizes):
-        mask.warnings.append("The mask states another voxel size than the volume. The volume's is used.")
-    return mask
 
 
 @dataclass(frozen=True)

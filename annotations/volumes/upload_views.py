@@ -11,10 +11,11 @@ from rest_framework.exceptions import NotFound
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from annotations.volumes import serializers, server_files, upload_jobs, uploads
+from annotations.volumes import server_files, upload_jobs, uploads
+from annotations.volumes import upload_serializers as serializers
 from annotations.volumes.models import Upload, Volume
 from annotations.volumes.payloads import ImportImages, OfAnUpload, PreviewUpload
-from annotations.volumes.serializers import UploadSerializer
+from annotations.volumes.upload_serializers import UploadSerializer
 from mitoweb.api import BINARY, parsed
 from mitoweb.jobs.batches import summarised
 from mitoweb.jobs.serializers import JobSerializer

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from segmentation.components import groups_of
 from segmentation.editing.reshaping import MOST_BLENDED_PIXELS, Blend
-from segmentation.editing.runs import clipped, components, overlapping, part_of_each, row_runs, spread
+from segmentation.editing.runs import clipped, overlapping, part_of_each, row_runs, spread
 from segmentation.grid import Box, Readable
 from segmentation.progress import Progress, silent
 from segmentation.streaming import reading_block
@@ -115,7 +116,7 @@ def _across(labels: Readable, bounds: Box, gap: range) -> tuple[np.ndarray, np.n
     facing, pair = np.unique(owners, axis=1, return_inverse=True)
     links = _links(near, far, facing, np.bincount(pair.ravel(), shared[:, 3]), _runs_in(labels, bounds, gap)[:, 4])
     count = len(near.ids)
-    group = components(np.add(links, [[0], [count]]), count + len(far.ids))
+    group = groups_of(np.add(links, [[0], [count]]), count + len(far.ids))
     # What linked profiles share is kept whatever the blend gives, so that the two sides always meet.
     together = group[owners[0]] == group[count + owners[1]]
     common = np.column_stack([shared[together], near.ids[owners[0, together]]])
@@ -150,7 +151,7 @@ class Bridged:
             self._fills |= {z: runs[runs[:, 0] == z] for z in gap}
             links.append(linked)
         ids, ranks = np.unique(np.concatenate(links, axis=1), return_inverse=True)
-        _, firsts, group = np.unique(components(ranks.reshape(2, -1), len(ids)), return_index=True, return_inverse=True)
+        _, firsts, group = np.unique(groups_of(ranks.reshape(2, -1), len(ids)), return_index=True, return_inverse=True)
         lowest = ids[firsts[group]]
         self.gaps, self.count = gaps, len(firsts)
         """The count is of the objects that were bridged."""

@@ -6,8 +6,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy import sparse
 
+from segmentation.components import groups_of
 from segmentation.grid import Box, Triple, triple
 
 NO_RUNS = np.empty((0, 4), np.int64)
@@ -107,12 +107,6 @@ def overlapping(starts: np.ndarray, stops: np.ndarray, low: np.ndarray, high: np
     return np.stack([np.repeat(np.arange(len(low)), count), spread(first, count)])
 
 
-def components(links: np.ndarray, count: int) -> np.ndarray:
-    """For each of ``count`` things, of which the (2, n) ``links`` join pairs, the number of its group."""
-    graph = sparse.coo_array((np.ones(links.shape[1], bool), tuple(links)), shape=(count, count))
-    return np.asarray(sparse.csgraph.connected_components(graph, directed=False)[1], np.int64)
-
-
 def part_of_each(starts: np.ndarray, stops: np.ndarray, row: np.ndarray | int, plane: np.ndarray | int) -> np.ndarray:
     """The 26-connected part of each flat run. They are in order, in an array with a spare column, row and slice.
 
@@ -122,7 +116,7 @@ def part_of_each(starts: np.ndarray, stops: np.ndarray, row: np.ndarray | int, p
     for step in (0, row, plane, plane - row, plane + row):
         links = part[overlapping(starts, stops, starts + step - 1, stops + step + 1)]
         if (links := links[:, links[0] != links[1]]).size:
-            part = components(links, part.max() + 1)[part]
+            part = groups_of(links, part.max() + 1)[part]
     return part
 
 

@@ -3,9 +3,8 @@
 from collections import Counter
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
+from segmentation.components import groups_of
 from segmentation.grid import Box, Readable
 from segmentation.instances.label_passes import each_block
 from segmentation.progress import Progress
@@ -50,6 +49,5 @@ def link_sections(labels: Readable, count: int, progress: Progress) -> np.ndarra
             following[a] = b
             followed.add(b)
     ends = np.array([list(following), list(following.values())], np.int64)
-    graph = coo_array((np.ones(len(following), bool), (ends[0], ends[1])), shape=(count + 1, count + 1))
-    chains = connected_components(graph, directed=False)[1]
+    chains = groups_of(ends, count + 1)
     return np.asarray(np.unique(chains, return_index=True)[1][chains])

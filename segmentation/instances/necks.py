@@ -6,9 +6,8 @@ from scipy import ndimage
 from scipy.spatial import KDTree
 from skimage.segmentation import watershed
 
-from segmentation.components import label_array
+from segmentation.components import groups_of, label_array
 from segmentation.editing.census import survey
-from segmentation.editing.runs import components
 from segmentation.grid import Box, Triple, Writable, triple
 from segmentation.progress import Progress, part
 from segmentation.spacing import Spacing
@@ -96,7 +95,7 @@ def _without_tapers(bodies: np.ndarray, depth: np.ndarray, spacing: Spacing) -> 
         one, other = (places[(owners == body) & (depths >= wide)] * spacing for body in pair)
         if KDTree(one).query(other)[0].min() > _ABRUPT * wide:
             joined.append(pair)
-    return np.asarray(components(np.array(joined, int).reshape(-1, 2).T, count)[bodies])
+    return np.asarray(groups_of(np.array(joined, int).reshape(-1, 2).T, count)[bodies])
 
 
 def _filled(mask: np.ndarray) -> np.ndarray:

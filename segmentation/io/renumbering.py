@@ -5,9 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage
 from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from segmentation.components import label_array
+from segmentation.components import groups_of, label_array
 from segmentation.grid import Box, Readable, Writable, triple
 from segmentation.io.stored import LazyArray, mapped
 from segmentation.progress import Progress
@@ -36,7 +35,7 @@ def by_pieces(ids: Readable, scratch: Writable, progress: Progress) -> Readable:
             whole, parts = label_array(np.asarray(ids[seam.slices]))[0], np.asarray(scratch[seam.slices])
             piece, own = overlaps_of(whole, parts)[:2]
             pairs.append(np.stack([own[:-1], own[1:]])[:, piece[:-1] == piece[1:]])
-    table = _joined(count + 1, np.concatenate(pairs, axis=1))
+    table = groups_of(np.concatenate(pairs, axis=1), count + 1).astype(np.uint32)  # The background stays 0.
     return mapped(scratch, np.uint32, lambda block: table[block])
 
 
@@ -61,7 +60,7 @@ def by_overlap(ids: Readable, progress: Progress) -> Readable:
                 mine = np.flatnonzero(overlaps.max(axis=axis).toarray().ravel() >= _CONTINUES * sizes)
                 best = np.ravel(overlaps.argmax(axis=axis))[mine]
                 links.append(np.stack([mine, best] if axis else [best, mine]) + np.array(starts[-3:-1])[:, None])
-    table = _joined(starts[-1], np.concatenate(links, axis=1))
+    table = groups_of(np.concatenate(links, axis=1), starts[-1]).astype(np.uint32)
 
     def read(box: Box) -> np.ndarray:
         block = np.array(ids[box.slices], np.uint32)
@@ -102,9 +101,3 @@ def overlaps_of(one: np.ndarray, other: np.ndarray) -> np.ndarray:
     both = (one != 0) & (other != 0)
     keys, counts = np.unique(one[both].astype(np.uint64) << np.uint64(32) | other[both], return_counts=True)
     return np.stack([keys >> np.uint64(32), keys & np.uint64(2**32 - 1), counts.astype(np.uint64)]).astype(np.int64)
-
-
-def _joined(count: int, pairs: np.ndarray) -> np.ndarray:
-    """The table from each part to its object. Part 0, the background, is in no pair, and stays 0."""
-    graph = coo_array((np.ones(pairs.shape[1], bool), (pairs[0], pairs[1])), shape=(count, count))
-    return np.asarray(connected_components(graph, directed=False)[1], np.uint32)

@@ -12,10 +12,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
-from segmentation.components import label_array
+from segmentation.components import groups_of, label_array
 from segmentation.grid import Box
 
 Ints = NDArray[np.int64]
@@ -115,12 +113,10 @@ class _Profiles:
     def finish(self) -> tuple[Ints, Ints]:
         """The whole profile that each number is part of, and each whole profile's instance id."""
         self._link_rows()
-        first, second = np.concatenate(self._links, axis=1)
-        graph = coo_array((np.ones(first.size, bool), (first, second)), shape=(self._count + 1,) * 2)
-        count, whole = connected_components(graph, directed=False)  # Background, being node 0, stays 0.
-        ids = np.zeros(count, np.int64)
+        whole = groups_of(np.concatenate(self._links, axis=1), self._count + 1)  # Background, being node 0, stays 0.
+        ids = np.zeros(whole.max() + 1, np.int64)
         ids[whole] = np.concatenate(self._ids)
-        return whole.astype(np.int64), ids
+        return whole, ids
 
     def _note_edges(self, box: Box, profiles: Ints, labels: Array) -> None:
         def edge(*index: int | slice) -> Ints:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from segmentation.editing.runs import components
+from segmentation.components import groups_of
 from segmentation.morphometry._cells import Cells, cells_of, shells_of
 from segmentation.morphometry._crofton import Crofton
 from segmentation.morphometry._cross_sections import CrossSections, neck_diameter
@@ -192,7 +192,7 @@ def _shortest_axis(runs: Runs, spacing: Floats, flat: bool) -> Floats:
 def _branches(graph: _Graph, edges: Ints, owner: Ints) -> Ints:
     """Stretches between tips and junctions. Separate pieces count as if joined end to end, so they add none."""
     kept, degree = np.array([(index, len(neighbours)) for index, neighbours in graph.items()]).T
-    piece = components(edges.T, len(owner))
+    piece = groups_of(edges.T, len(owner))
     stretches = np.bincount(piece[kept], degree * (degree != 2), piece.max() + 1).astype(np.int64) // 2
     firsts = np.unique(piece, return_index=True)[1]
     return 1 + np.bincount(owner[firsts], np.maximum(stretches - 1, 0)).astype(np.int64)

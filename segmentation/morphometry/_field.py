@@ -8,7 +8,7 @@ import numpy as np
 
 from segmentation.editing.bridging import Bridged, bridgeable
 from segmentation.errors import InputError
-from segmentation.grid import Box, Readable, covered
+from segmentation.grid import Box, Readable, covered, on_slice
 from segmentation.hints import hints_of
 from segmentation.progress import Progress, part, silent
 from segmentation.streaming import reading_block
@@ -116,7 +116,7 @@ class Field:
                 gaps = np.zeros(box.shape, bool) if gaps is None else gaps
                 gaps[at] = z in self.lost
                 if self._tissue and (good := self._stand_ins.get(z)) is not None:
-                    gaps[at] = ~self._tissue.mask(Box((good, *box.start[1:]), (good + 1, *box.stop[1:])))[0]
+                    gaps[at] = ~self._tissue.mask(on_slice(box, good))[0]
         return gaps if gaps is not None and gaps.any() else None
 
     def _trimmed(self, ids: np.ndarray, gaps: np.ndarray) -> np.ndarray:
@@ -150,7 +150,7 @@ class Field:
 
 
 def _is_labelled(labels: Readable, bounds: Box, z: int) -> bool:
-    plane = Box((z, *bounds.start[1:]), (z + 1, *bounds.stop[1:]))
+    plane = on_slice(bounds, z)
     return any(np.any(labels[box.slices]) for box in plane.blocks(reading_block(labels)))
 
 

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from segmentation.editing.runs import components, overlapping, part_of_each
+from segmentation.components import groups_of
+from segmentation.editing.runs import overlapping, part_of_each
 from segmentation.morphometry._runs import Floats, Ints, Runs
 
 _SMALL_HOLE = 0.25
@@ -33,7 +34,7 @@ def without_small_holes(runs: Runs, spacing: Floats) -> Runs:
     for step in -down, down:
         beside = np.searchsorted(row_first, low + step, side="right") - 1
         opens |= (beside < 0) | (row_stop[beside] < high + step)
-    gap = components(overlapping(low, high, low + down, high + down), len(before))
+    gap = groups_of(overlapping(low, high, low + down, high + down), len(before))
     enclosed = np.bincount(gap, opens)[gap] == 0
     if not enclosed.any():
         return runs

@@ -42,9 +42,6 @@ class Clicks:
         return nearest, self.sides * np.copysign(np.abs(away), outward) + _CLICK_MARGIN
 
 
-NO_CLICKS = Clicks(np.zeros(0, complex), np.zeros(0))
-
-
 class BorderEvidence:
     """What a view says of borders and of interiors. ``near`` marks the pixels that set its contrast."""
 

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import ndimage
 
 from segmentation.errors import InputError
-from segmentation.grid import Box, Triple, triple
+from segmentation.grid import Box, Triple, on_slice, triple
 from segmentation.preview._forest import QuickForest
 from segmentation.preview._outlines import LEVEL, confined
 from segmentation.progress import Progress, silent
@@ -27,7 +27,7 @@ class _Profile(NamedTuple):
 
     def on(self, cells: Box) -> np.ndarray:
         """The field, laid over other cells of any slice."""
-        flat = _on_slice(cells, self.cells.start[0])
+        flat = on_slice(cells, self.cells.start[0])
         field = np.zeros(2 * np.array(cells.shape[1:]), np.float32)
         if shared := flat.intersection(self.cells):
             field[_points(shared, flat)] = self.field[_points(shared, self.cells)]
@@ -78,7 +78,7 @@ def _onwards(forest: QuickForest, last: _Profile, direction: int, progress: Prog
         z = min(max(before + direction * step, 0), appearance.shape[0] - 1)
         if z == before:
             return
-        cells = _on_slice(last.bounds(), z).grown((0, _MARGIN, _MARGIN), appearance.cells_shape)
+        cells = on_slice(last.bounds(), z).grown((0, _MARGIN, _MARGIN), appearance.cells_shape)
         field, earlier = forest.field(cells, appearance.describe_once(cells)), last.on(cells)
         inside = _continuing(field > LEVEL, earlier > LEVEL)
         if not inside.any():
@@ -86,7 +86,7 @@ def _onwards(forest: QuickForest, last: _Profile, direction: int, progress: Prog
         last = _Profile(cells, confined(field, inside))
         for distance in range(1, abs(z - before) + 1):
             share = distance / abs(z - before)
-            yield _Profile(_on_slice(cells, before + direction * distance), share * last.field + (1 - share) * earlier)
+            yield _Profile(on_slice(cells, before + direction * distance), share * last.field + (1 - share) * earlier)
         spent += max(cells.size, 64**2)
 
 
@@ -96,10 +96,6 @@ def _continuing(found: np.ndarray, earlier: np.ndarray) -> np.ndarray:
     sizes, shared = (np.bincount(each, minlength=count + 1) for each in (parts.ravel(), parts[earlier]))
     kept = (shared >= _LEAST_SHARED * np.minimum(sizes, earlier.sum())) & (sizes <= _MOST_GROWTH * earlier.sum())
     return found & kept[parts]
-
-
-def _on_slice(cells: Box, z: int) -> Box:
-    return Box((z, *cells.start[1:]), (z + 1, *cells.stop[1:]))
 
 
 def _points(cells: Box, outer: Box) -> tuple[slice, ...]:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from segmentation.grid import Box, Readable, triple
+from segmentation.grid import Box, Readable, on_slice, triple
 from segmentation.hints import hints_of
 from segmentation.resampling import scaled_box
 from segmentation.streaming import BLOCK_VOXELS
@@ -107,7 +107,7 @@ class Tissue:
         picks = np.unique(((np.arange(most) + 0.5) * total / most).astype(int)).tolist()
         # An even stride could meet the same corner of every slice.
         spread = np.random.default_rng(0).permutation(len(planes))
-        return [_at(planes[spread[k % len(planes)]], pick // len(planes)) for k, pick in enumerate(picks)]
+        return [on_slice(planes[spread[k % len(planes)]], pick // len(planes)) for k, pick in enumerate(picks)]
 
     def bins_of(self, box: Box) -> Box:
         """The bins that a box of voxels overlaps."""
@@ -150,7 +150,7 @@ class Tissue:
             # Several slices are read at once, since a file's chunks are often many slices deep.
             depth = max(BLOCK_VOXELS // (height * width), 1)
             for first in range(box.start[0], box.stop[0], depth):
-                places = [_at(column, z) for z in range(first, min(first + depth, box.stop[0]))]
+                places = [on_slice(column, z) for z in range(first, min(first + depth, box.stop[0]))]
                 with self._lock:
                     sheets = self._surveyed(places, edges4)
                 yield from zip(places, sheets, strict=True)
@@ -170,10 +170,6 @@ class Tissue:
         while self._bytes > _KEPT_BYTES:
             self._bytes -= _bytes(self._kept.popitem(last=False)[1])
         return sheets
-
-
-def _at(column: Box, z: int) -> Box:
-    return Box((z, *column.start[1:]), (z + 1, *column.stop[1:]))
 
 
 def _bytes(sheet: _Sheet) -> int:

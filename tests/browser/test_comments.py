@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.pages import press
 from tests.support.seeding import add_volume, seeded
 from tests.support.workbench import Labels, Viewer
 
@@ -34,10 +35,6 @@ def labels(server, volume):
 @pytest.fixture
 def viewer(page, volume, labels):
     return Viewer(page, volume, layer=labels.id, tab="comments", x=50, y=50, z=0, zoom=4)
-
-
-def press(place, name):
-    place.get_by_role("button", name=name, exact=True).click()
 
 
 def test_a_comment_on_a_merged_instance_leads_to_what_it_has_become(page, server, viewer, labels):

@@ -6,6 +6,7 @@ from playwright.sync_api import expect
 
 from tests.support import scenes
 from tests.support.files import tiff
+from tests.support.pages import downloaded, press
 from tests.support.processes import wait_for
 
 
@@ -26,18 +27,8 @@ def prediction(server, scene):
     return {"id": layer, "model": model}
 
 
-def press(place, name):
-    place.get_by_role("button", name=name, exact=True).click()
-
-
 def in_dialog(page, name):
     press(page.get_by_role("dialog"), name)
-
-
-def downloaded(page, act):
-    with page.expect_download() as download:
-        act()
-    return download.value.path()
 
 
 def test_training_with_nothing_labelled_says_why(page, server, tolerated):

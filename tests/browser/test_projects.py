@@ -2,12 +2,9 @@ import uuid
 
 from playwright.sync_api import expect
 
+from tests.support.pages import choose
+
 AWKWARD = '<img src=x onerror="alert(1)"> & “µ”'
-
-
-def choose(page, subject, item):
-    page.get_by_role("button", name=f"More for {subject}").click()
-    page.get_by_role("menuitem", name=item).click()
 
 
 def test_a_project_is_made_and_renamed_and_its_name_stays_text(page, server):

@@ -7,15 +7,12 @@ from playwright.sync_api import expect
 
 from segmentation.synthetic import generate
 from tests.support.files import png, saved, tiff
+from tests.support.pages import press
 from tests.support.processes import wait_for
 from tests.support.scenes import done, upload
 from tests.support.workbench import Labels, Viewer, drop
 
 _JARGON = re.compile(r"layer|region|\brounds?\b|jaccard|submit|approv", re.IGNORECASE)
-
-
-def press(place, name):
-    place.get_by_role("button", name=name, exact=True).click()
 
 
 def reach(page, heading):

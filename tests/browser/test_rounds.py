@@ -4,6 +4,7 @@ import numpy as np
 from playwright.sync_api import expect
 
 from tests.support.blobs import blobs
+from tests.support.pages import press
 from tests.support.processes import wait_for
 from tests.support.scenes import QUICK
 from tests.support.seeding import add_volume, seeded
@@ -14,10 +15,6 @@ IMAGE, TRUTH = blobs((10, 96, 128))
 
 def _make(project):
     return add_volume(project, "Stack", IMAGE, (10, 10, 10)).pk
-
-
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
 
 
 def label_and_submit(page, api, volume):

@@ -5,6 +5,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support import rods
+from tests.support.pages import press
 from tests.support.processes import wait_for
 from tests.support.scenes import done
 from tests.support.seeding import add_prediction, add_volume, seeded
@@ -37,10 +38,6 @@ def _make(project):
 def ids(server):
     project = server.owner.post("projects/", {"name": "Sources"})["id"]
     return {"project": project} | seeded(server, project, _make)
-
-
-def press(within, name):
-    within.get_by_role("button", name=name, exact=True).click()
 
 
 def from_menu(page, layer, item):

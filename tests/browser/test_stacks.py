@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
-from tests.browser.test_projects import choose
 from tests.support.files import saved, tiff
+from tests.support.pages import choose
 from tests.support.processes import wait_for
 from tests.support.stacks import jitter, shaken, sound
 from tests.support.workbench import drop

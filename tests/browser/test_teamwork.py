@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
+from tests.support.pages import downloaded, press
 from tests.support.seeding import add_prediction, add_volume, seeded
 from tests.support.workbench import Labels, Viewer, give_verdicts
 
@@ -25,10 +26,6 @@ def volume(server):
     return server.owner.get(f"volumes/{seeded(server, project, _make)}/")
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
 def arrived(page, volume, state):
     """The viewer that a button has led to, once it shows a region in this state."""
     expect(page.get_by_role("region", name="Region at hand")).to_contain_text(state)
@@ -44,12 +41,6 @@ def paint_and_submit(viewer, *places):
     viewer.drag(*places)
     press(viewer.page, "Submit…")
     press(viewer.page, "Submit")
-
-
-def downloaded(page, act):
-    with page.expect_download() as download:
-        act()
-    return download.value.path()
 
 
 def hand_out(page, volume, annotator):

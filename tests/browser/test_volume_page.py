@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_projects import choose
+from tests.support.pages import choose
 from tests.support.seeding import add_prediction, add_volume, seeded
 from tests.support.workbench import Labels
 

@@ -8,12 +8,9 @@ from playwright.sync_api import expect
 
 from segmentation.synthetic import generate
 from tests.support.files import saved, tiff
+from tests.support.pages import press
 from tests.support.processes import PASSWORD, Api
 from tests.support.workbench import Labels, Viewer
-
-
-def press(place, name):
-    place.get_by_role("button", name=name, exact=True).click()
 
 
 def whole_loop(page_as, server, image, mask, voxel_size, *, minutes, look=lambda page, step: None):

@@ -11,7 +11,8 @@ from msgspec import structs
 
 from annotations.labels.models import Kind, Layer
 from annotations.labels.services import create_layer
-from annotations.volumes import previews, upload_reading
+from annotations.volumes import upload_reading
+from annotations.volumes.masks import open_mask
 from annotations.volumes.models import Upload, Volume
 from annotations.volumes.naming import default_name
 from annotations.volumes.payloads import OfAnUpload
@@ -86,7 +87,7 @@ def _prepare(
     if asked.kind == Kind.PREDICTION:  # A program answers for every slice.
         options = replace(options, empty_slices=options.empty_slices or "background")
     siblings = run.once("upload's volumes", lambda: _siblings(asked)) if volume.lineage else ()
-    with previews.open_mask(path, name, volume, options, run.scratch, part(progress, 0, 0.55), siblings) as mask:
+    with open_mask(path, name, volume, options, run.scratch, part(progress, 0, 0.55), siblings) as mask:
         write_pyramid(store, mask.array, voxel_size=volume.voxel_size, labels=True, progress=part(progress, 0.55, 0.8))
     found = survey(Pyramid(store).levels[0], part(progress, 0.8, 1))
     covered = runs_of(mask.labelled_slices or range(volume.depth))

@@ -7,8 +7,9 @@ from annotations.labels.transfer import links
 from annotations.labels.transfer.exports import CONTENTS, ENDINGS, ROI_ENDINGS
 from annotations.labels.transfer.meshes import MESH_FORMATS
 from annotations.volumes.models import Link
-from annotations.volumes.serializers import FileOptionsSerializer, ReadRequestSerializer, batch_field
+from annotations.volumes.upload_serializers import FileOptionsSerializer, ReadRequestSerializer, batch_field
 from mitoweb.accounts.serializers import UserSerializer
+from mitoweb.fields import whole_field
 
 
 class MaskPlaceSerializer(FileOptionsSerializer):
@@ -46,9 +47,7 @@ class ExportSerializer(serializers.Serializer[None]):
     map = serializers.CharField(
         default="probability", max_length=255, help_text="With probabilities: which of the layer's maps."
     )
-    revision = serializers.IntegerField(
-        required=False, min_value=0, max_value=2**31 - 1, help_text="The layer as it was then."
-    )
+    revision = whole_field(required=False, help_text="The layer as it was then.")
     only = serializers.ChoiceField(
         ["complete", "approved"], required=False, help_text="Leave out all but such regions."
     )

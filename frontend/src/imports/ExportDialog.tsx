@@ -15,6 +15,7 @@ import {
   NumberField,
   SelectField,
 } from "../ui";
+import { download } from "../ui/saveFile";
 
 type Request = Required<Pick<Schemas["ExportRequest"], "format" | "content" | "map">>;
 
@@ -55,10 +56,6 @@ const MAP = "map:";
 interface Props {
   layer: Schemas["Layer"];
   onClose: () => void;
-}
-
-function download(url: string) {
-  Object.assign(document.createElement("a"), { href: url, download: "" }).click();
 }
 
 export function ExportDialog({ layer, onClose }: Props) {

@@ -7,7 +7,7 @@ export type Change = Schemas["VolumeChangeRequest"];
 /** Resolves once the changes are stored, and shown. */
 export type Save = (changes: Change[]) => Promise<void>;
 
-export const GROUP = "group";
+const GROUP = "group";
 /** Its value is why an image takes no part in a study. */
 export const LEFT_OUT = "left out";
 

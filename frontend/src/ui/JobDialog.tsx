@@ -7,6 +7,7 @@ import { Button } from "./Button";
 import { Dialog } from "./Dialog";
 import { Form } from "./fields";
 import { JobProgress } from "./JobRow";
+import { download } from "./saveFile";
 
 interface Props {
   title: string;
@@ -29,7 +30,7 @@ export function JobDialog({ title, wide, start, linkTo, onClose, ...form }: Prop
     if (status !== "succeeded") return setEnded(true);
     onClose();
     const link = linkTo(result as Record<string, string>);
-    if (link.startsWith("/api/")) Object.assign(document.createElement("a"), { href: link, download: "" }).click();
+    if (link.startsWith("/api/")) download(link);
     else route(link);
   };
   const close = <Button onClick={onClose}>{job ? (ended ? "Close" : "Let it run") : "Cancel"}</Button>;

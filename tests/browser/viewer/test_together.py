@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from playwright.sync_api import expect
 
-from tests.browser.test_teamwork import press
+from tests.support.pages import press
 from tests.support.seeding import add_volume, seeded
 from tests.support.workbench import Labels, Viewer
 

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.testing import assert_array_equal
 from playwright.sync_api import expect
 
-from tests.browser.test_teamwork import press
 from tests.browser.viewer.stacks import swept
+from tests.support.pages import press
 from tests.support.scenes import done
 from tests.support.workbench import Labels
 

@@ -8,9 +8,8 @@ import { profileAt } from "../tiles/profile";
 import { type Box, NOT_MITOCHONDRION, type Point, UNPAINTED } from "../types";
 import { boxBetween } from "./drags";
 import type { ToolHost } from "./host";
-import { apart, CLICK_SLACK, type Gesture, type Pointer, shownVoxel, type Tool } from "./tool";
+import { apart, CLICK_SLACK, DOUBLE_CLICK_MS, type Gesture, type Pointer, shownVoxel, type Tool } from "./tool";
 
-const DOUBLE_CLICK_MS = 450;
 const XY_ONLY = "Outlines are added and removed in the XY view.";
 const FROZEN = "That is in a submitted or approved region, which is frozen.";
 

@@ -6,9 +6,8 @@ import { profileAt } from "../tiles/profile";
 import { NOT_MITOCHONDRION, type Point, UNPAINTED } from "../types";
 import { cornersOf, drawingLine } from "./drags";
 import type { ToolHost } from "./host";
-import { apart, CLICK_SLACK, type Gesture, type Pointer, shownVoxel, type Tool } from "./tool";
+import { apart, CLICK_SLACK, DOUBLE_CLICK_MS, type Gesture, type Pointer, shownVoxel, type Tool } from "./tool";
 
-const DOUBLE_CLICK_MS = 450;
 /** A line is a loop if it ends this near its start, against its own width. */
 const CLOSED = 0.45;
 const XY_ONLY = "A review is corrected in the XY view. Press 1.";

@@ -58,6 +58,7 @@ export interface Tool {
 
 /** A press that travels less than this many pixels is a click. */
 export const CLICK_SLACK = 4;
+export const DOUBLE_CLICK_MS = 450;
 
 export function apart(a: { x: number; y: number }, b: { x: number; y: number }): number {
   return Math.hypot(a.x - b.x, a.y - b.y);
