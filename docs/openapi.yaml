@@ -7196,7 +7196,14 @@ paths:
   /api/v1/work/:
     get:
       operationId: work_retrieve
-      description: What waits for you, in all your projects.
+      description: What waits for you, in all your projects or in one.
+      parameters:
+      - in: query
+        name: project
+        schema:
+          type: string
+          format: uuid
+        description: Look only in this project.
       tags:
       - work
       security:
@@ -8617,6 +8624,9 @@ components:
       properties:
         name:
           type: string
+        method:
+          type: string
+          description: The title of its model's. Empty for labels.
         evaluation:
           type: string
           format: uuid
@@ -8637,6 +8647,7 @@ components:
       - evaluation
       - f1
       - jaccard
+      - method
       - name
       - pq
     EvaluatedInstance:

@@ -18,6 +18,7 @@ from mitoweb.bulk import groups
 from mitoweb.fields import NamedSerializer, sentences_field
 from mitoweb.projects.access import Action, ScopedView
 from mitoweb.projects.models import Project
+from segmentation.methods.registry import get_method
 from segmentation.metrics.intervals import FEWEST_UNITS, SCORES, Counts, margins, scores_of
 
 Entrant = tuple[UUID | None, str]
@@ -86,7 +87,12 @@ def _comparison(volumes: list[tuple[Entries, list[Evaluation]]], caveats: dict[U
         "min_voxels": first.min_voxels,
         "resampled": None if reach is None else "images" if by_image else "blocks",
         "rows": [
-            {"name": row[0].layer.name, "evaluation": row[0].pk, "cautions": _cautions(row, caveats)}
+            {
+                "name": row[0].layer.name,
+                "method": _method(row[0]),
+                "evaluation": row[0].pk,
+                "cautions": _cautions(row, caveats),
+            }
             | {name: described(at, column) for column, name in enumerate(SCORES)}
             for at, row in enumerate(table)
         ],
@@ -96,6 +102,10 @@ def _comparison(volumes: list[tuple[Entries, list[Evaluation]]], caveats: dict[U
             for each in left_out + [each for row in table for each in row if caveats[each.pk].stale or units is None]
         ],
     }
+
+
+def _method(evaluation: Evaluation) -> str:
+    return get_method(evaluation.model.description["method"]).title if evaluation.model else ""
 
 
 def _counts(evaluation: Evaluation) -> Counts:
@@ -140,6 +150,7 @@ class ComparedScoreSerializer(serializers.Serializer[Any]):
 
 class EntrantSerializer(serializers.Serializer[Any]):
     name = serializers.CharField()
+    method = serializers.CharField(help_text="The title of its model's. Empty for labels.")
     evaluation = serializers.UUIDField(help_text="That of the first volume.")
     cautions = sentences_field()
     jaccard = ComparedScoreSerializer()

@@ -68,7 +68,7 @@ def prepare(run: Run, asked: PrepareReview) -> None:
         if new:
             for each in new_rows:
                 each.insert()
-        result["review"] = str(review.pk)
+        result |= {"review": str(review.pk), "labels": str(labels.pk)}
 
 
 def _likely_errors(

@@ -34,8 +34,8 @@ def entries(project: Project, *, shuffled: bool) -> list[Entry]:
         "pk", "prediction__volume", "labels", "prediction", "done"
     )
     newest = {row[1]: Entry(*row) for row in rows}.values()
-    # A review's id is random, and says nothing of its image.
-    return sorted(newest) if shuffled else list(newest)
+    # A prediction's id is random, and says nothing of its image. Reviews are prepared in this order too.
+    return sorted(newest, key=lambda entry: entry.prediction) if shuffled else list(newest)
 
 
 def unreviewed(project: Project) -> QuerySet[Prediction]:
@@ -48,8 +48,13 @@ def unreviewed(project: Project) -> QuerySet[Prediction]:
 
 
 def models_to_review(project: Project) -> list[dict[str, object]]:
-    """Newest first, each with the number of images that `start_reviews` would add."""
-    rows = unreviewed(project).values_list("model", "model__name").annotate(Count("layer__volume", distinct=True))
+    """Newest first, each with the number of images that `start_reviews` would add.
+
+    A first guess is not offered where a trained model has predicted too.
+    """
+    better = Prediction.objects.filter(layer__volume=OuterRef("layer__volume"), model__starter=False)
+    current = unreviewed(project).exclude(Exists(better), model__starter=True)
+    rows = current.values_list("model", "model__name").annotate(Count("layer__volume", distinct=True))
     return [{"id": pk, "name": name, "images": count} for pk, name, count in rows.order_by("-model__created_at")]
 
 

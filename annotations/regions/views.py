@@ -194,12 +194,14 @@ class PolicyView(ScopedView[Project]):
 
 
 class WorkView(APIView):
-    @extend_schema(responses=serializers.WorkSerializer)
+    @extend_schema(parameters=[serializers.NextAskSerializer], responses=serializers.WorkSerializer)
     def get(self, request: Request) -> Response:
-        """What waits for you, in all your projects."""
+        """What waits for you, in all your projects or in one."""
         user = user_of(request)
         waiting = workflow.waiting_for(user).select_related(*_LISTED)
         submitted = workflow.awaiting_review(user).select_related(*_LISTED)
+        if project := parsed(serializers.NextAskSerializer, request.query_params).get("project"):
+            waiting, submitted = (each.filter(layer__volume__project=project) for each in (waiting, submitted))
         labelling, reviewing = (
             submitted.filter(layer__volume__project__in=workflow.projects_allowing(user, action))
             for action in (Action.LABEL, Action.REVIEW)

@@ -9,11 +9,12 @@ from django.db.models import Count, Q
 from annotations.labels.models import Kind, Layer
 from annotations.measurements.coverage import MAY_LACK_SOME
 from annotations.predictions.models import Prediction
-from annotations.proofreading.models import Candidate, PredictionReview, Verdict
+from annotations.proofreading.models import Candidate, LikelyError, PredictionReview, Verdict
 from annotations.reports.origins import of_model
 from annotations.studies.plans import Entry, Plan
 from annotations.training.models import TrainedModel
 from segmentation.factors import spellings
+from segmentation.methods.registry import get_method
 from segmentation.reporting.parts import Section
 from segmentation.reporting.study_files import Provenance
 
@@ -58,14 +59,28 @@ class Origins:
         ]
         models = TrainedModel.everything.filter(pk__in={model for pk in used for model in self._models[pk] if model})
         text = "images.csv names each image's layer, its revision and its measurement."
+        verdicts, outlining = self._verdicts(set(used)), [f"Mitochondria were {', or '.join(ways)}."]
+        if titles := sorted({get_method(model.description["method"]).title for model in models}):
+            outlining.append(f"The method of prediction was {' or '.join(titles)}.")
+        if verdicts["all"]:
+            blind = " blind to the groups" * (verdicts["unseen"] == verdicts["all"])
+            outlining.append(f"Of {verdicts['all']:,} objects reviewed{blind}, {verdicts['rejected']:,} were rejected.")
+        if titles:
+            outlining.append("The accuracy of the outlines was not measured in this analysis.")
         return Provenance(
-            f"Mitochondria were {', or '.join(ways)}.",
-            self._blinding(set(used), kinds),
-            _cautions(list(used.values()), len(kinds)),
+            " ".join(outlining),
+            _blinding(verdicts, kinds),
+            _cautions(list(used.values()), len(kinds)) + self._passed_over(set(used)),
             [Section("Outlines by group", text, table=table), *map(of_model, models)],
         )
 
-    def _blinding(self, used: set[UUID], kinds: Counter[str]) -> str:
+    def _passed_over(self, used: set[UUID]) -> list[str]:
+        errors = LikelyError.objects.filter(review__labels__in=self._layers, review__binned=None).exclude(batch=None)
+        count = sum(own for layer, own in errors.values_list("review__labels").annotate(Count("pk")) if layer in used)
+        text = f"Places that a review marked as likely errors, and that were accepted without an answer: {count:,}."
+        return [text] * bool(count)
+
+    def _verdicts(self, used: set[UUID]) -> Counter[str]:
         judged = Candidate.objects.filter(review__labels__in=self._layers, review__binned=None)
         counts = {
             "all": Count("pk"),
@@ -76,17 +91,22 @@ class Origins:
         total: Counter[str] = Counter()
         for layer, *own in judged.exclude(verdict=Verdict.UNDECIDED).values_list("review__labels").annotate(**counts):
             total.update(dict(zip(counts, own, strict=True)) if layer in used else {})
-        said = []
-        if total["all"]:
-            said.append(
-                f"Of {total['all']:,} verdicts in reviews, {total['unseen']:,} were given with names and groups "
-                f"hidden, and {total['at_once']:,} to many objects at once. Objects rejected: {total['rejected']:,}."
-            )
-        if kinds["predicted"]:
-            said.append("A model is not told the groups.")
-        if kinds.keys() - {"predicted"}:
-            said.append("Mitoweb cannot know whether whoever drew or corrected outlines was blind to the groups.")
-        return " ".join(said)
+        return total
+
+
+def _blinding(verdicts: Counter[str], kinds: Counter[str]) -> str:
+    said = []
+    if verdicts["all"]:
+        said.append(
+            f"Of {verdicts['all']:,} verdicts in reviews, {verdicts['unseen']:,} were given with names and groups "
+            f"hidden. Verdicts given to many objects at once, such as all that was left in an image: "
+            f"{verdicts['at_once']:,}."
+        )
+    if kinds["predicted"]:
+        said.append("A model is not told the groups.")
+    if kinds.keys() - {"predicted"}:
+        said.append("Mitoweb cannot know whether whoever drew or corrected outlines was blind to the groups.")
+    return " ".join(said)
 
 
 def _cautions(used: Sequence[Entry], kinds: int) -> list[str]:

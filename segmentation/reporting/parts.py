@@ -16,6 +16,8 @@ def number(value: float | None) -> str:
         return "–"
     if isinstance(value, int) or abs(value) >= 1000:
         return f"{value:,.0f}"
+    if 0 < abs(value) < 1e-4:
+        return f"{value:.3g}"
     return np.format_float_positional(value, 3, fractional=False, trim="-")
 
 

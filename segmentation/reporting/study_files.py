@@ -10,7 +10,7 @@ from segmentation.progress import Progress, silent
 from segmentation.reporting.parts import Plot, Section, number, p_text, render
 from segmentation.reporting.study_plots import MOST_POINTS, plot_of
 from segmentation.reporting.study_tables import compared, nested, tables_of, write_workbook
-from segmentation.reporting.study_texts import cautions_of, meaning_of, methods_of, totals
+from segmentation.reporting.study_texts import cautions_of, meaning_of, methods_of, not_tissue, totals
 from segmentation.statistics.study import Study
 
 _MOST_LISTED = 300
@@ -72,6 +72,7 @@ def write_study(
     write_workbook(folder / "study.xlsx", tables, [title, *cautions, methods, provenance.blinding])
     sections = [
         _groups(study),
+        Section("All comparisons", table=_overview(study)),
         Section("Methods", methods),
         *results,
         Section("Sources", provenance.outlining),
@@ -80,7 +81,8 @@ def write_study(
         *_exclusions(study),
         Section(
             "Files",
-            "They come with this report, in one folder or ZIP. R reads the CSV tables as they are, with read.csv.",
+            "They are in the study's folder or, from the site, in Everything (ZIP). "
+            "R reads the CSV tables as they are, with read.csv.",
             _FILES,
         ),
     ]
@@ -100,7 +102,19 @@ def _groups(study: Study) -> Section:
         own = totals(study, group)
         counts = (own[name] for name in ("images", "count", "count_uncut", "count_cut"))
         table.append([group, design.counted(study.unit_counts[group]), *map(number, counts)])
-    return Section("Groups", f"Each {design.unit} counts once in a test.", table=table)
+    text = (
+        f"Each {design.unit} counts once in a test. Every mitochondrion is either uncut or cut by the tissue's edge. "
+        "Sizes use the uncut ones. Densities use the counted ones, which are those and the ones cut only at the top or "
+        "the right. A single image's own measurements use all, and so differ from these."
+    )
+    return Section("Groups", text, table=table)
+
+
+def _overview(study: Study) -> list[list[str]]:
+    """The tests of all quantities in one table."""
+    tables = {name: _tests(study, name) for name in (study.fraction, study.density, *study.shapes)}
+    headings = ["Quantity", *tables[study.density][0]]
+    return [headings, *([title_of(name), *row] for name, table in tables.items() for row in table[1:])]
 
 
 def _tests(study: Study, quantity: str) -> list[list[str]]:
@@ -108,9 +122,12 @@ def _tests(study: Study, quantity: str) -> list[list[str]]:
         ends = f" ({number(row[f'{name}_low'])} to {number(row[f'{name}_high'])})"
         return number(row[name]) + ("" if row[f"{name}_low"] is None else ends)
 
-    table = [["Groups", "Means", "Difference (95% interval)", "Hedges' g (95% interval)", "p"]]
+    table = [["Groups", "Means ± SD, in that order", "Difference (95% interval)", "Hedges' g (95% interval)", "p"]]
     for row in map(dict, compared(study, [quantity])):
-        means = f"{number(row['mean_second'])} and {number(row['mean_first'])}"
+        means = " and ".join(
+            number(row[f"mean_{side}"]) + ("" if row[f"sd_{side}"] is None else f" ± {number(row[f'sd_{side}'])}")
+            for side in ("second", "first")
+        )
         effects = interval(row, "difference"), interval(row, "hedges_g")
         table.append([f"{row['second']} − {row['first']}", means, *effects, p_text(row["p"])])
     return table
@@ -122,6 +139,7 @@ def _exclusions(study: Study) -> list[Section]:
     doubted = [[image.path, " ".join(image.cautions)] for image in study.included if image.cautions]
     facts = {
         "Images left out": f"{len(left_out):,} of {len(study.images):,}",
+        "Left out as not tissue": not_tissue(study) or "Not known, since only parts of the images were measured",
         "Left out of sizes and shapes": f"{all_['count_cut']:,} mitochondria that the tissue's edge cuts",
         "Left out of counts": f"{all_['count_cut'] + all_['count_uncut'] - all_['count']:,} of those",
     }

@@ -3,6 +3,7 @@
 import statistics
 from collections import Counter, defaultdict
 
+import numpy as np
 import scipy
 
 from segmentation.io.folders import listing
@@ -11,6 +12,7 @@ from segmentation.reporting.parts import software
 from segmentation.statistics.study import Study, StudyImage
 
 _OTHER_MAGNIFICATION = 1.2  # Cameras' steps are larger, and the errors of a scale bar's length smaller.
+_UNEVENLY_LEFT_OUT = 0.03  # Of the images' area. Less than this moves a density by less than animals differ.
 
 
 def meaning_of(quantity: str) -> str:
@@ -58,10 +60,16 @@ def cautions_of(study: Study) -> list[str]:
         found.append(f"Taken as the same: {listing([f'“{one}” and “{other}”' for one, other in respelt])}.")
     if lacking := [f"{unit.group} {unit.name}" for unit in study.units if not unit.values["count_uncut"]]:
         found.append(f"With no uncut mitochondrion, these have a density but no size or shape: {listing(lacking)}.")
-    if all_["count_cut"] > all_["count_uncut"]:
+    if 2 * (cut := all_["count_cut"]) > (uncut := all_["count_uncut"]):
         found.append(
-            f"The tissue's edge cuts most of the mitochondria ({all_['count_cut']:,} of "
-            f"{all_['count_cut'] + all_['count_uncut']:,}). Large ones are cut most often, so the sizes are too small."
+            f"The tissue's edge cuts {'most' if cut > uncut else 'many'} of the mitochondria ({cut:,} of "
+            f"{cut + uncut:,}). Large ones are cut most often, so the sizes are too small."
+        )
+    if (shares := _not_tissue(study)) and max(shares.values()) - min(shares.values()) > _UNEVENLY_LEFT_OUT:
+        found.append(
+            f"More was left out as not tissue in some groups than in others ({not_tissue(study)}). An empty lumen or "
+            "vessel may be taken for a hole in one image and for tissue in another, which changes densities and "
+            "fractions. images.csv has each image's tissue."
         )
     if len(sizes := _pixel_sizes(study)) > 1 and max(sizes.values()) > _OTHER_MAGNIFICATION * min(sizes.values()):
         usual = "; ".join(f"{group}, {size:.3g} nm" for group, size in sizes.items())
@@ -89,6 +97,21 @@ def _by_group(study: Study, some: list[StudyImage]) -> str:
     """Such as "control: 0 of 3; treated: 2 of 3"."""
     own, every = (Counter(image.factors[study.design.levels[0]] for image in each) for each in (some, study.included))
     return "; ".join(f"{group}: {own[group]:,} of {every[group]:,}" for group in study.groups)
+
+
+def _not_tissue(study: Study) -> dict[str, float]:
+    """The share of each group's images, of those that were measured whole."""
+    sizes: defaultdict[str, list[tuple[float, float]]] = defaultdict(list)
+    for image, measured in study.included.items():
+        if (whole := measured.summary.get(study.extent.replace("tissue", "image"))) and not image.in_part:
+            sizes[study.by_image[image].group].append((measured.summary[study.extent], whole))
+    totals = {group: np.sum(sizes[group], axis=0) for group in study.groups if group in sizes}
+    return {group: max(float(1 - tissue / whole), 0) for group, (tissue, whole) in totals.items()}
+
+
+def not_tissue(study: Study) -> str:
+    """Such as "control: 0.0%; treated: 4.8%"."""
+    return "; ".join(f"{group}: {share:.1%}" for group, share in _not_tissue(study).items())
 
 
 def _pixel_sizes(study: Study) -> dict[str, float]:

@@ -1,4 +1,4 @@
-"""The stored site of the newest release, served without workers."""
+"""The stored site of the first release, served without workers."""
 
 import tarfile
 from contextlib import contextmanager
@@ -14,7 +14,7 @@ class _WebOnly(Server):
 
 @contextmanager
 def as_its_owner(folder):
-    with tarfile.open(RELEASES[-1] / "data.tar.xz") as archive:
+    with tarfile.open(RELEASES[0] / "data.tar.xz") as archive:
         archive.extractall(folder, filter="data")
     with _WebOnly(folder) as site:
         client = Api(site.url)

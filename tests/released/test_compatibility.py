@@ -13,7 +13,7 @@ from segmentation.methods.model import Model
 from segmentation.prediction import Prediction
 from tests.released.record import HERE
 from tests.support.processes import PASSWORD, ROOT, Api, Server
-from tests.support.scenes import contents
+from tests.support.scenes import contents, done, upload
 
 RELEASES = sorted(path.parent for path in HERE.glob("*/openapi.yaml"))
 each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -87,6 +87,16 @@ def test_nothing_has_gone_from_the_api(release, schema):
     assert breaks(yaml.safe_load((release / "openapi.yaml").read_text()), schema) == []
 
 
+def labels_in(api, project):
+    """Each layer's tiles, by the names of its volume and itself. Those in the bin are not listed."""
+    return sorted(
+        (volume["name"], layer["name"], z, api.request("GET", f"layers/{layer['id']}/tiles/xy/0/{z}/0/0/").content)
+        for volume in api.get(f"projects/{project}/volumes/")
+        for layer in api.get(f"volumes/{volume['id']}/layers/")
+        for z in range(volume["shape"][0])
+    )
+
+
 @each_release
 def test_a_stored_site_and_its_models_open_whole(release, tmp_path):
     with tarfile.open(release / "data.tar.xz") as archive:
@@ -95,6 +105,11 @@ def test_a_stored_site_and_its_models_open_whole(release, tmp_path):
         api = Api(site.url)
         api.post("session/", {"username": "owner", "password": PASSWORD})
         assert differences(json.loads((release / "contents.json").read_text()), contents(api)) == []
+        if (archive := release / "project.mitoweb.zip").exists():
+            original = next(each["id"] for each in api.get("projects/") if each["name"] == "Cortex")
+            project = api.post("projects/", {"name": "Arrived"})["id"]
+            done(api, api.post(f"uploads/{upload(api, project, archive.read_bytes(), archive.name)}/import-project/"))
+            assert labels_in(api, project) == labels_in(api, original)
 
     volume, models = min(site.data_dir.glob("volumes/*")), list(map(Model.load, site.data_dir.glob("models/*")))
     assert len(models) >= 2

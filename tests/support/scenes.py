@@ -67,6 +67,8 @@ def contents(api):
     for project in each("projects/"):
         read(f"projects/{project}/members/"), read(f"projects/{project}/jobs/")
         read(f"projects/{project}/learning-plan/"), read(f"projects/{project}/rounds/")
+        for analysis in each(f"projects/{project}/analyses/"):
+            read(f"analyses/{analysis}/"), read(f"analyses/{analysis}/zip/")
         for model in each(f"projects/{project}/models/"):
             read(f"models/{model}/file/")
         for kind in ("evaluations", "measurements"):
@@ -78,6 +80,7 @@ def contents(api):
             tiles = [f"xy/0/{z}/0/0/" for z in range(read(f"volumes/{volume}/")["shape"][0])]
             for tile in tiles:
                 read(f"volumes/{volume}/tiles/{tile}")
+            read(f"volumes/{volume}/hints/"), read(f"volumes/{volume}/sections/"), read(f"volumes/{volume}/source/")
             for layer in read(f"volumes/{volume}/layers/"):
                 parts = [
                     "comments/",

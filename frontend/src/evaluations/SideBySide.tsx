@@ -27,7 +27,7 @@ function Score({ value, difference, margin, wins }: Schemas["ComparedScore"]) {
 const COLUMNS: Column<Entrant>[] = [
   {
     title: "Scored",
-    cell: ({ name, evaluation, cautions }) => (
+    cell: ({ name, method, evaluation, cautions }) => (
       <>
         <a href={`/evaluations/${evaluation}`}>{name}</a>{" "}
         <span class="badges">
@@ -37,6 +37,7 @@ const COLUMNS: Column<Entrant>[] = [
             </Badge>
           ))}
         </span>
+        {method && <small>{method}</small>}
       </>
     ),
   },

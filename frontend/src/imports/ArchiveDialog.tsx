@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import { api, byId, call, type Project, useLoad } from "../api";
 import { Checkbox, formatCount, TextField, usePages } from "../ui";
 import { JobDialog } from "../ui/JobDialog";
+import { NOT_IN_AN_ARCHIVE } from "../ui/JobRow";
 
 const PARTS = {
   models: ["Models", "With a record of what each learned from."],
@@ -52,7 +53,7 @@ export function ArchiveDialog({ project, onChanged, onClose }: Props) {
     >
       <p class="hint">
         One ZIP file with the images, labels and regions. Another Mitoweb imports it, napari and Fiji open what is in
-        it, and it can be deposited at Zenodo.
+        it, and it can be deposited at Zenodo. {NOT_IN_AN_ARCHIVE}
       </p>
       {(Object.keys(PARTS) as (keyof typeof PARTS)[]).map((name) => (
         <Checkbox

@@ -56,7 +56,8 @@ export function ImportVolumes({ projectId, hasVolumes, onImported }: Props) {
         : job.kind === "import-project"
           ? ((job.result.volumes as unknown[] | undefined)?.length ?? 0)
           : 1;
-    if (job.status === "succeeded") toast(`${formatCount(count, ofMasks ? "mask" : "volume")} imported.`);
+    const rest = job.kind === "import-project" ? " The Jobs tab says what an archive leaves out." : "";
+    if (job.status === "succeeded") toast(`${formatCount(count, ofMasks ? "mask" : "volume")} imported.${rest}`);
     onImported();
     if (job.status !== "succeeded" || (!ofMasks && masksFollow.delete(projectId))) return;
     const first = !ofMasks && firstImports.delete(projectId);
@@ -79,7 +80,7 @@ export function ImportVolumes({ projectId, hasVolumes, onImported }: Props) {
     <IntakeSteps
       intake={intake}
       title="Drop a stack, a folder of slices, or many micrographs"
-      hint="TIFF, PNG, JPEG, MRC, DM3, DM4, OME-Zarr and most other formats of the field, or an archive of them. You see a preview before any is imported. An exported Mitoweb project comes in whole."
+      hint="TIFF, PNG, JPEG, MRC, DM3, DM4, OME-Zarr and most other formats of the field, or an archive of them. You see a preview before any is imported. An exported Mitoweb project is imported at once."
       preview={preview}
       onImported={imported}
     />

@@ -11,7 +11,8 @@ const MEANINGS: Record<string, string> = {
   min_diameter:
     "The narrowest place along the centreline, but not at a tapering end. For a body with no waist, its shortest axis, which can exceed the mean diameter",
   mean_diameter: "Of a round-ended tube of the same length and size",
-  sphericity: "1 for a sphere, and lower for any other shape",
+  sphericity:
+    "1 for a sphere, and lower for any other shape. It is too high for an object that lies in only one or two sections",
   circularity: "1 for a disc, and lower for any other shape",
   ovality: "The longest axis divided by the shortest",
   aspect_ratio: "The longest axis divided by the shortest",

@@ -53,7 +53,8 @@ export function ProjectsPage() {
             <div class="card">
               <Empty icon={FolderPlus} title="Start your first project" actions={actions}>
                 A project holds a lab's volumes, labels and models, and the people who work on them. To look around
-                first, make the demo: a synthetic volume that is already labelled.
+                first, make the demo: a synthetic volume that is already labelled. To bring in an exported project, drop
+                its file on a new one.
               </Empty>
             </div>
           )

@@ -24,7 +24,7 @@ import { OUTCOMES } from "../evaluations/scores";
 import { Badge, Button, Empty, formatCount, formatNumber, IconButton, toast, toastError } from "../ui";
 import { viewerLink, wayBack, zoomFor } from "../ui/links";
 import { clamp } from "../viewer/geometry/planes";
-import { entryLink } from "../viewer/review/queue";
+import { wholeImageLink } from "../viewer/review/queue";
 import type { Volume } from "../viewer/types";
 import { formatConfidence } from "./confidence";
 import { isOnShow, Pictures } from "./Pictures";
@@ -255,10 +255,6 @@ export function CandidateView({ proofreading, session, canJudge, likelyErrors, m
       </small>
     </section>
   );
-}
-
-export function wholeImageLink({ id, volume, labels, prediction }: Schemas["Review"], place = {}): string {
-  return entryLink({ review: id, volume: volume.id, labels: labels.id, prediction: prediction.id }, false, place);
 }
 
 function Standing({ row, likely }: { row: Candidate; likely: Schemas["LikelyError"][] }) {

@@ -5,6 +5,7 @@ import { type EvaluationSummary, scopeOf } from "../evaluations/scores";
 import { fetchLabelSets, type LabelSet } from "../training/data";
 import { Await, Dialog, formatNumber, Notice, SelectField } from "../ui";
 import { JobDialog } from "../ui/JobDialog";
+import { entryLink, wholeImageLink } from "../viewer/review/queue";
 
 const TITLE = "Review this prediction";
 
@@ -43,7 +44,7 @@ export function ProofreadDialog(props: Props) {
   );
 }
 
-function ProofreadForm({ layerId, evaluationId, targets, evaluations, earlier, onClose }: Props & Found) {
+function ProofreadForm({ volumeId, layerId, evaluationId, targets, evaluations, earlier, onClose }: Props & Found) {
   const [labels, setLabels] = useState("");
   const [evaluation, setEvaluation] = useState(evaluationId ?? evaluations.at(0)?.id ?? "");
   const body = { labels: labels || null, evaluation: evaluation || null };
@@ -52,12 +53,15 @@ function ProofreadForm({ layerId, evaluationId, targets, evaluations, earlier, o
       title={TITLE}
       submitLabel={earlier.length ? "Start another review" : "Start reviewing"}
       start={() => call(api.POST("/api/v1/layers/{id}/reviews/", { ...byId(layerId), body }))}
-      linkTo={({ review }) => `/reviews/${review}`}
+      linkTo={({ review, labels }) =>
+        // Only the page of single instances shows errors against an evaluation.
+        evaluation ? `/reviews/${review}` : entryLink({ review, labels, volume: volumeId, prediction: layerId }, false)
+      }
       onClose={onClose}
     >
       {earlier.map((proofreading) => (
         <Notice key={proofreading.id}>
-          <a href={`/reviews/${proofreading.id}`}>Go on with the review into “{proofreading.labels.name}”</a>, which has{" "}
+          <a href={wholeImageLink(proofreading)}>Go on with the review into “{proofreading.labels.name}”</a>, which has{" "}
           {formatNumber(proofreading.verdicts.undecided)} undecided.
         </Notice>
       ))}

@@ -69,6 +69,10 @@ function Rounds({ project, list, plan, models, hasImages, reload }: Props) {
 
   const actions = mayRun && (
     <>
+      <small>
+        {plan.steps ? formatCount(plan.steps, "step") : formatCount(plan.minutes!, "minute")} of training,{" "}
+        {formatCount(plan.count!, "region")}
+      </small>
       <Button icon={Settings} onClick={() => setDialog("plan")}>
         Settings
       </Button>

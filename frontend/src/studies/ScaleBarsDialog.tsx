@@ -16,7 +16,7 @@ import {
 } from "../ui";
 import { BarPicture } from "./BarPicture";
 import { type Save, type Volume, withPixelSize } from "./factors";
-import { around, pixelSize, type Rectangle } from "./scaleBars";
+import { around, pixelSize, type Rectangle, typedPixelSize } from "./scaleBars";
 
 interface Props {
   projectId: string;
@@ -67,14 +67,13 @@ function Lengths({ bars, volumes, save, onClose }: Props & { bars: Schemas["Same
       })
       .filter((row) => row.volumes.length);
   });
-  const answered = rows.filter(({ bar, text }) => bar && text.trim());
-  const targets = (row: Row) => (row.forAll ? row.volumes : row.volumes.slice(0, 1));
+  const answered = rows.filter(({ text }) => text.trim());
+  const targets = (row: Row) => (row.forAll || !row.bar ? row.volumes : row.volumes.slice(0, 1));
   const submit = async () => {
-    const wrong = answered.find(({ text, bar }) => !pixelSize(text, bar!));
+    const wrong = answered.find(({ text, bar }) => bar && !pixelSize(text, bar));
     if (wrong) throw new Error(`“${wrong.text}” is not a length with its unit, such as 500 nm or 1 µm.`);
-    await save(
-      answered.flatMap((row) => targets(row).map((each) => withPixelSize(each, pixelSize(row.text, row.bar!)))),
-    );
+    const sizeOf = ({ text, bar }: Row) => (bar ? pixelSize(text, bar) : typedPixelSize(text));
+    await save(answered.flatMap((row) => targets(row).map((each) => withPixelSize(each, sizeOf(row)))));
     onClose();
   };
   return (
@@ -107,7 +106,7 @@ function BarRow({ row, onChange }: { row: Row; onChange: (change: Partial<Row>) 
   const present = [...new Set(volumes.flatMap(({ voxel_size_nm }) => voxel_size_nm[2] ?? []))];
   const title = `${formatCount(volumes.length, "image")} ${found.bar ? "with this bar" : "with no bar found"}`;
   const draw = (drawn: Rectangle) => {
-    onChange({ bar: drawn });
+    onChange({ bar: drawn, text: bar ? text : "" });
     setView(near(drawn));
   };
   return (
@@ -135,6 +134,13 @@ function BarRow({ row, onChange }: { row: Row; onChange: (change: Partial<Row>) 
           <small>Drag from one end of the bar to the other. The picture then zooms in, for a more exact drag.</small>
           <BarPicture key={String(view)} volume={first} view={view} bar={bar} onDraw={draw} />
         </>
+      )}
+      {!bar && !view && (
+        <TextField
+          label={`Or type the pixel size of ${volumes.length > 1 ? `all ${formatNumber(volumes.length)}` : "it"} (nm)`}
+          value={text}
+          onChange={(text) => onChange({ text })}
+        />
       )}
       {bar && (
         <div class="columns">

@@ -90,7 +90,8 @@ export function Setup({ project, study, activity, onChange }: Props) {
       ))}
       {study.uncalibrated >= images + study.left_out.reduce((sum, each) => sum + each.images, 0) && (
         <Notice tone="warning">
-          No image has a pixel size, so sizes will be in pixels. Use <strong>Scale bars</strong> on the {volumesTab}.
+          No image has a pixel size, so sizes will be in pixels. Read it from <strong>Scale bars</strong> on the{" "}
+          {volumesTab}, or type it there.
         </Notice>
       )}
       {study.without_source > 0 && (

@@ -1,4 +1,5 @@
 export function formatNumber(value: number, significantDigits?: number): string {
+  if (significantDigits && value && Math.abs(value) < 1e-4) return value.toExponential(significantDigits - 1);
   return value.toLocaleString("en", significantDigits ? { maximumSignificantDigits: significantDigits } : undefined);
 }
 

@@ -2,7 +2,7 @@ import { ArrowRight } from "lucide-preact";
 import { useLocation } from "preact-iso";
 
 import type { Loaded, Schemas } from "../api";
-import { sliceRange } from "../regions";
+import { describeSlices } from "../regions";
 import { Button, type Column, formatCount, formatNumber, LinkButton, Section, Table, toast } from "../ui";
 import { type ListedRegion, PrefillBadge, regionLink, StateBadge, takeNext } from "./states";
 
@@ -17,7 +17,7 @@ const PLACE: Column<ListedRegion>[] = [
     title: "Region",
     cell: (region) => <a href={regionLink(region)}>Region {region.number}</a>,
   },
-  { title: "Slices", cell: ({ box }) => sliceRange(box) },
+  { title: "Where", cell: ({ box }) => describeSlices(box) },
   {
     title: "Volume",
     cell: (region) => (

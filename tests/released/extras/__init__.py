@@ -3,3 +3,5 @@
 from pathlib import Path
 
 FOLDER = Path(__file__).parent.parent / "0.1-extras"
+"""The one that also has a site."""
+FOLDERS = sorted(FOLDER.parent.glob("*-extras"))

@@ -9,10 +9,13 @@ import pytest
 
 from segmentation.methods.model import Model
 from segmentation.methods.registry import get_method
-from tests.released.extras import FOLDER
+from tests.released.extras import FOLDER, FOLDERS
 from tests.released.extras.predictions import SCALES, ids_of, maps_of, sampled
 
 MODELS = FOLDER / "models"
+each_release = pytest.mark.parametrize(
+    "models", [each / "models" for each in FOLDERS], ids=lambda path: path.parent.name
+)
 each_method = pytest.mark.parametrize(
     "method", ["unet", "hednet", "hivenet", "unet3d", "fcn", "forest", "crf", "contour"]
 )
@@ -27,9 +30,9 @@ def _on_the_cpu(monkeypatch):
     monkeypatch.setenv("MITOWEB_DEVICE", "cpu")
 
 
-def changes(model, scale):
+def changes(model, scale, models=MODELS):
     """The names of the maps that differ from those recorded, and "ids" if the instances do."""
-    with np.load(MODELS / "image.npz") as shown, np.load(MODELS / f"{model.method}-{scale}.npz") as stored:
+    with np.load(models / "image.npz") as shown, np.load(models / f"{model.method}-{scale}.npz") as stored:
         maps, recorded = maps_of(model, shown["image"], scale), dict(stored)
     ids, old_ids, found = ids_of(model, maps, scale), recorded.pop("ids"), []
     for name, old in recorded.items():
@@ -39,17 +42,19 @@ def changes(model, scale):
     return found + ["ids"] * bool(ids.max() != old_ids.max() or np.mean(ids != old_ids) > _STRAY_SHARE)
 
 
+@each_release
 @each_method
 @pytest.mark.parametrize("scale", SCALES)
-def test_it_predicts_the_same_maps_and_instances(method, scale):
-    assert changes(Model.load(MODELS / f"{method}.mitoweb"), scale) == []
+def test_it_predicts_the_same_maps_and_instances(models, method, scale):
+    assert changes(Model.load(models / f"{method}.mitoweb"), scale, models) == []
 
 
+@each_release
 @each_method
-def test_its_options_are_still_understood(method):
-    with zipfile.ZipFile(MODELS / f"{method}.mitoweb") as archive:
+def test_its_options_are_still_understood(models, method):
+    with zipfile.ZipFile(models / f"{method}.mitoweb") as archive:
         header = json.loads(archive.read("model.json"))
-    model = Model.load(MODELS / f"{method}.mitoweb")
+    model = Model.load(models / f"{method}.mitoweb")
     for kind in ("options", "prediction_options", "instance_options"):
         assert getattr(model, kind).items() >= header[kind].items()
     assert get_method(method).resolve(header["preset"], header["options"]).items() >= header["options"].items()

@@ -7,20 +7,21 @@ from dataclasses import dataclass
 import click
 import pytest
 
-from tests.released.extras import FOLDER
+from tests.released.extras import FOLDER, FOLDERS
 from tests.released.extras.record_surface import SURFACES
 from tests.released.extras.surface_breaks import breaks
 from tests.released.extras.surface_options import commands_surface
 from tests.released.extras.surface_python import describe
 
 
-def recorded(name):
-    return json.loads((FOLDER / "surface" / f"{name}.json").read_text())
+def recorded(name, folder=FOLDER):
+    return json.loads((folder / "surface" / f"{name}.json").read_text())
 
 
+@pytest.mark.parametrize("folder", FOLDERS, ids=lambda folder: folder.name)
 @pytest.mark.parametrize("name", SURFACES)
-def test_nothing_has_gone_or_changed(name):
-    assert list(breaks(recorded(name), SURFACES[name]())) == []
+def test_nothing_has_gone_or_changed(name, folder):
+    assert list(breaks(recorded(name, folder), SURFACES[name]())) == []
 
 
 @pytest.mark.parametrize(

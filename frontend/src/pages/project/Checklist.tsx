@@ -39,7 +39,7 @@ function stepsOf({ project, taken, busy }: Props): Step[] {
       done: taken.trained,
       advice: taken.has_training_region
         ? "Correct a first guess in small squares, or train for longer on the labels that you have."
-        : "Correct a first guess in two small squares. If you have masks, drop them on this page instead.",
+        : `Correct a first guess in two small squares.${project.can.includes("import") ? " If you have masks, drop them on this page instead." : ""}`,
       links: [
         ["Quick start", quickStart],
         taken.has_training_region ? ["Train", `/projects/${project.id}/train`] : ["Go to the volume", volume],

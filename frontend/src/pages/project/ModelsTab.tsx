@@ -36,6 +36,7 @@ export function ModelsTab({ project, activity }: { project: Project; activity: A
   });
   const actions = canLearn && (
     <>
+      {!!scores && scores.size > 1 && <LinkButton href={`/projects/${project.id}/results`}>Compare models</LinkButton>}
       <Button
         icon={Upload}
         busy={upload.busy}

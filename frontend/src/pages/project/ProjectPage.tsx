@@ -29,6 +29,7 @@ import { MembersTab } from "./MembersTab";
 import { ModelsTab } from "./ModelsTab";
 import { ResultsTab } from "./ResultsTab";
 import { VolumesTab } from "./VolumesTab";
+import { WaitingWork } from "../../work/WaitingWork";
 
 export function ProjectPage({ projectId, tab }: { projectId: string; tab?: string }) {
   const loaded = useProject(projectId);
@@ -83,6 +84,7 @@ function ProjectOverview({ project, tab, onChanged }: { project: Project; tab?: 
         current={current}
         onChange={(id) => route(`/projects/${project.id}/${id}`, true)}
       />
+      {(current === "volumes" || current === "work") && <WaitingWork projectId={project.id} />}
       {current === "volumes" && <VolumesTab project={project} activity={activity} />}
       {current === "work" && <WorkTab project={project} />}
       {current === "rounds" && <RoundsTab project={project} />}

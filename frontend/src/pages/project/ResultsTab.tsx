@@ -9,8 +9,8 @@ export function ResultsTab({ project, activity }: { project: Project; activity: 
   return (
     <>
       <RunningJobs activity={activity} project={project} />
-      <Measurements project={project} activity={activity} />
       <SideBySide project={project} activity={activity} />
+      <Measurements project={project} activity={activity} />
       <Evaluations projectId={project.id} activity={activity} />
       <Proofreadings projectId={project.id} activity={activity} />
     </>

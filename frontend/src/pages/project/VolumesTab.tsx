@@ -9,6 +9,7 @@ import { Await, Badge, Empty } from "../../ui";
 import { type Activity, RunningJobs, useFresh } from "../../ui/activity";
 import { SyntheticBadge, Thumbnail } from "../volume/Thumbnail";
 import { Checklist } from "./Checklist";
+import { LEFT_OUT } from "../../studies/factors";
 
 export function VolumesTab({ project, activity }: { project: Project; activity: Activity }) {
   const params = { path: { id: project.id } };
@@ -39,13 +40,17 @@ export function VolumesTab({ project, activity }: { project: Project; activity: 
                   project={project}
                   volumes={volumes}
                   picture={({ id }) => <Thumbnail volumeId={id} />}
-                  badge={({ synthetic, stack_warnings, mendable }) => (
+                  badge={({ synthetic, stack_warnings, mendable, factors }) => (
                     <>
                       {synthetic && <SyntheticBadge />}
-                      {stack_warnings.length > 0 && (
-                        <Badge tone={mendable ? "warning" : undefined} tip={stack_warnings.join(" ")}>
-                          {mendable ? "Needs mending" : "Has gaps"}
-                        </Badge>
+                      {factors[LEFT_OUT] ? (
+                        <Badge tip={factors[LEFT_OUT]}>Left out</Badge>
+                      ) : (
+                        stack_warnings.length > 0 && (
+                          <Badge tone={mendable ? "warning" : undefined} tip={stack_warnings.join(" ")}>
+                            {mendable ? "Needs mending" : "Has gaps"}
+                          </Badge>
+                        )
                       )}
                     </>
                   )}

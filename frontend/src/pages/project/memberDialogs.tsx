@@ -66,8 +66,8 @@ export function InviteDialog({
           <CopyField label="Invitation link" value={location.origin + path} />
           {local && (
             <Notice tone="warning">
-              {location.hostname} means this computer only. For someone on another one, Mitoweb must be served on your
-              network, with that address in the link.
+              {location.hostname} means this computer only. For someone on another one, start Mitoweb with{" "}
+              <code>--host 0.0.0.0</code> and put this computer's address in the link.
             </Notice>
           )}
         </>

@@ -7,10 +7,12 @@ import { useRef, useState } from "preact/hooks";
 import { api, ApiError, byId, call, type Project, type Schemas, useLoad, useProject, user } from "../../api";
 import { AnalysisResults } from "../../studies/AnalysisResults";
 import { type Settings, Setup } from "../../studies/Setup";
-import { Await, Empty, formatDate, IconButton, LinkButton, Notice, Page } from "../../ui";
+import { Await, Button, Empty, formatDate, IconButton, LinkButton, Notice, Page } from "../../ui";
 import { onceKnown, RunningJobs, useActivity } from "../../ui/activity";
 import { DeleteDialog } from "../../ui/DeleteDialog";
 import { projectCrumbs } from "../../ui/links";
+import type { Save, Volume } from "../../studies/factors";
+import { FoldersDialog } from "../../studies/FoldersDialog";
 
 type Summary = Schemas["AnalysisSummary"];
 
@@ -52,13 +54,7 @@ function Groups({ project }: { project: Project }) {
             {study.factors.length ? (
               <Setup project={project} study={study} activity={activity} onChange={setSettings} />
             ) : (
-              <Empty
-                icon={FolderTree}
-                title="The volumes have no groups yet"
-                actions={<LinkButton href={`/projects/${project.id}/volumes`}>Go to the volumes</LinkButton>}
-              >
-                Give each its group and its animal: from their folders, from a sample sheet, or by typing.
-              </Empty>
+              <NoGroups project={project} onGrouped={loaded.reload} />
             )}
             <RunningJobs activity={activity} project={project} />
             {analyses.length > 0 && (
@@ -73,6 +69,32 @@ function Groups({ project }: { project: Project }) {
         )}
       </Await>
     </Page>
+  );
+}
+
+function NoGroups({ project, onGrouped }: { project: Project; onGrouped: () => void }) {
+  const [volumes, setVolumes] = useState<Volume[]>();
+  const id = byId(project.id);
+  const save: Save = (volumes) =>
+    call(api.PATCH("/api/v1/projects/{id}/volumes/", { ...id, body: { volumes } })).then(onGrouped);
+  const open = () => call(api.GET("/api/v1/projects/{id}/volumes/", id)).then(setVolumes);
+  const actions = (
+    <>
+      <LinkButton href={`/projects/${project.id}/volumes`}>Go to the volumes</LinkButton>
+      {project.can.includes("import") && (
+        <Button variant="primary" icon={FolderTree} onClick={open}>
+          Groups from folders
+        </Button>
+      )}
+    </>
+  );
+  return (
+    <>
+      <Empty icon={FolderTree} title="The volumes have no groups yet" actions={actions}>
+        Give each its group and its animal: from their folders, from a sample sheet, or by typing.
+      </Empty>
+      {volumes && <FoldersDialog volumes={volumes} save={save} onClose={() => setVolumes(undefined)} />}
+    </>
   );
 }
 

@@ -74,7 +74,12 @@ function MeasurementReport({ measurement }: { measurement: Measurement }) {
           Measure again
         </Button>
       )}
-      <Button icon={Box} onClick={() => setMeshing(true)}>
+      {!measurement.columns.includes("circularity") && (
+        <LinkButton icon={Box} href={viewerLink(volume.id, { layer: layer.id, tab: "3d", all: 1 })}>
+          See in 3D
+        </LinkButton>
+      )}
+      <Button icon={Download} onClick={() => setMeshing(true)}>
         Meshes, SWC
       </Button>
       <LinkButton

@@ -7,7 +7,7 @@ import { useEffect, useMemo, useState } from "preact/hooks";
 import { api, byId, call, type Schemas, useLoad, useProject } from "../../api";
 import type { paths } from "../../api/schema";
 import { MeasureDialog } from "../../measurements/MeasureDialog";
-import { CandidateView, wholeImageLink } from "../../proofreading/CandidateView";
+import { CandidateView } from "../../proofreading/CandidateView";
 import { highestShownUpTo } from "../../proofreading/confidence";
 import { Gallery } from "../../proofreading/Gallery";
 import { ManyDialog } from "../../proofreading/ManyDialog";
@@ -29,6 +29,7 @@ import { DeleteButton } from "../../ui/DeleteButton";
 import { projectCrumbs, viewerLink } from "../../ui/links";
 import { useKept } from "../../ui/paging";
 import { currentQueue } from "../../viewer/saving";
+import { wholeImageLink } from "../../viewer/review/queue";
 
 type Proofreading = Schemas["Review"];
 type Query = NonNullable<paths["/api/v1/reviews/{id}/candidates/"]["get"]["parameters"]["query"]>;

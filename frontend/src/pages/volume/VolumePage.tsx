@@ -12,6 +12,7 @@ import {
   Ruler,
   ScanEye,
   Trash2,
+  Zap,
 } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { useLocation } from "preact-iso";
@@ -109,6 +110,11 @@ function VolumeOverview({ volume, project, onChanged }: { volume: Volume; projec
       )}
     </>
   );
+  const quickStart = project.can.includes("learn") && (
+    <LinkButton icon={Zap} href={viewerLink(volume.id, { quick: 1 })}>
+      Quick start
+    </LinkButton>
+  );
   const predict = project.can.includes("learn") && (
     <Button icon={BrainCircuit} onClick={() => setDialog("predict")}>
       Predict
@@ -125,7 +131,16 @@ function VolumeOverview({ volume, project, onChanged }: { volume: Volume; projec
             <LayerTable label="Labels" layers={labels} {...shared} />
           ) : (
             <div class="card">
-              <Empty icon={Layers} title="No labels yet" actions={addLabels}>
+              <Empty
+                icon={Layers}
+                title="No labels yet"
+                actions={
+                  <>
+                    {addLabels}
+                    {quickStart}
+                  </>
+                }
+              >
                 {project.can.includes("label")
                   ? "Labels are painted on a layer over the image, which itself never changes."
                   : "An annotator can paint some."}

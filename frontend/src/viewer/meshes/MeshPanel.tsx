@@ -114,6 +114,12 @@ function Meshes({ host, layerId }: { host: MeshHost; layerId: string }) {
   const { canvas, scene, problem } = useScene(host);
   const [progress, setProgress] = useState<number>();
   const [large, setLarge] = useState(false);
+  useEffect(() => {
+    if (!host.query.has("all")) return;
+    host.query.delete("all");
+    scope.value = "all";
+    setLarge(true);
+  }, []);
   const [snapshot, setSnapshot] = useState<Subject>();
   const all = scope.value === "all";
   const selection = host.selection.value;

@@ -115,7 +115,10 @@ function AtHand({ host, region }: { host: PanelHost; region: Region }) {
 
   const comparing = host.changedSince.value !== null;
   const prefilled = region.prefilled && !isFrozen(region);
-  const words = [region.note, region.instructions, prefilled, region.reference, region.agreement].filter(Boolean);
+  const toLabel = mine && may("submit") && !prefilled && !region.note && !region.instructions;
+  const words = [region.note, region.instructions, prefilled, toLabel, region.reference, region.agreement].filter(
+    Boolean,
+  );
   return (
     <>
       <div class="row">
@@ -220,6 +223,11 @@ function AtHand({ host, region }: { host: PanelHost; region: Region }) {
             </p>
           )}
           {region.agreement && <p>{describeAgreement(region.agreement)}</p>}
+          {toLabel && (
+            <p class="muted">
+              Press <kbd>Z</kbd> and click each mitochondrion in the frame, or paint it. Then submit.
+            </p>
+          )}
           {prefilled && (
             <p class="muted">
               Prefilled with the model's guess. Press <kbd>Z</kbd>, click what is wrong and what is missing, then

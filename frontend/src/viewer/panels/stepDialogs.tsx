@@ -70,8 +70,7 @@ export function SubmitDialog({ host, ...props }: Omit<NoteProps, "step"> & { hos
       {warning}
       {fresh?.prefill_changed === 0 && (
         <Notice tone="warning">
-          You have not changed the model's guess. Submit it only if you have checked every slice: the reviewer is told,
-          and the next model learns from it.
+          You have not changed the model's guess. The reviewer is told so, and the next model learns from it.
         </Notice>
       )}
       {!!open && <Notice>It has {formatCount(open, "open comment")}.</Notice>}

@@ -19,6 +19,10 @@ export function entryLink(
   return viewerLink(volume, { review, layer: labels, overlay: prediction, blind: blind ? 1 : null, ...more });
 }
 
+export function wholeImageLink({ id, volume, labels, prediction }: Schemas["Review"], place = {}): string {
+  return entryLink({ review: id, volume: volume.id, labels: labels.id, prediction: prediction.id }, false, place);
+}
+
 export class ReviewQueue {
   private readonly listed = signal<readonly Entry[]>([]);
   /** What the viewer has seen of some reviews, which the server may not have been told yet. */

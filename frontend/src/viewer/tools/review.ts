@@ -7,9 +7,11 @@ import { NOT_MITOCHONDRION, type Point, UNPAINTED } from "../types";
 import { cornersOf, drawingLine } from "./drags";
 import type { ToolHost } from "./host";
 import { apart, CLICK_SLACK, DOUBLE_CLICK_MS, type Gesture, type Pointer, shownVoxel, type Tool } from "./tool";
+import { describeSlices } from "../../regions";
 
 /** A line is a loop if it ends this near its start, against its own width. */
 const CLOSED = 0.45;
+const SCRAP_VOXELS = 200;
 const XY_ONLY = "A review is corrected in the XY view. Press 1.";
 
 /** A click rejects what is there or outlines what is missing, a line cuts, a loop redraws, and J joins. */
@@ -56,7 +58,12 @@ export class Review implements Tool {
     }
     const spans = pending ? profileAt(host.overlay.value!.source, view, pointer, host.volume.shape) : null;
     const guess = spans ? { view, paint: { value: NOT_MITOCHONDRION, only: UNPAINTED, spans } } : undefined;
-    void this.reviewing.correct({ toggle: point }, value === NOT_MITOCHONDRION ? "Bringing back" : "Rejecting", guess);
+    const rejecting = value !== NOT_MITOCHONDRION;
+    void this.reviewing.correct({ toggle: point }, rejecting ? "Rejecting" : "Bringing back", guess).then((edit) => {
+      // What was clicked may be the tip of something large.
+      if (rejecting && edit?.box && edit.box.stop[0] - edit.box.start[0] > 1)
+        host.notify(`Rejected on ${describeSlices(edit.box)}. Another click brings it back.`);
+    });
   }
 
   hover(pointer: Pointer): void {
@@ -131,6 +138,8 @@ export class Review implements Tool {
     void this.host.during("Outlining", this.reviewing.correct(correction, "Outline")).then((edit) => {
       if (overOne && edit?.new_ids.length)
         this.host.notify("The rest of the old outline stays apart. If it is no mitochondrion, click it.");
+      else if (correction.outline && edit?.new_ids.length && edit.voxels < SCRAP_VOXELS)
+        this.host.notify("That outline is very small. If it is wrong, press Ctrl+Z and draw a loop instead.");
     });
   }
 
