@@ -85,7 +85,9 @@ def record(folder):
         site.run("backup", backup)
         (backup / "secret-key").unlink()
         with tarfile.open(folder / "data.tar.xz", "w:xz") as archive:
-            archive.add(backup, "data", filter=lambda member: member.replace(uid=0, gid=0, uname="", gname=""))
+            archive.add(
+                backup, "data", filter=lambda member: member.replace(uid=0, gid=0, uname="", gname="", deep=False)
+            )
     shutil.copy(ROOT / "docs" / "openapi.yaml", folder)
 
 

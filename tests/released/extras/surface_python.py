@@ -17,6 +17,9 @@ from segmentation.metrics import evaluate
 
 SHOWN_IN_THE_DOCS = (
     "segmentation.methods.model.Model",
+    "mitoweb.client.Site",
+    "mitoweb.client.SiteError",
+    "mitoweb.client.JobError",
     # "Adding a method"
     "segmentation.methods.interface.Method",
     "segmentation.methods.interface.Fitted",
