@@ -104,8 +104,8 @@ def _groups(study: Study) -> Section:
         table.append([group, design.counted(study.unit_counts[group]), *map(number, counts)])
     text = (
         f"Each {design.unit} counts once in a test. Every mitochondrion is either uncut or cut by the tissue's edge. "
-        "Sizes use the uncut ones. Densities use the counted ones, which are those and the ones cut only at the top or "
-        "the right. A single image's own measurements use all, and so differ from these."
+        "Sizes use the uncut ones. Densities use the counted ones, which include the cut ones inside the counting "
+        "frame. A single image's own measurements use all, and so differ from these."
     )
     return Section("Groups", text, table=table)
 

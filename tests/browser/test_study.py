@@ -7,7 +7,10 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 from pytest import approx
 
+from tests.support.blobs import blobs
 from tests.support.files import saved
+from tests.support.pages import press
+from tests.support.seeding import add_volume, seeded
 from tests.support.studies import BAR_LENGTH, HEIGHT, SIDES, WIDTH, camera_folders
 from tests.support.study_steps import Steps
 
@@ -63,3 +66,26 @@ def test_a_study_goes_from_folders_to_tests_of_animals(page, server, tmp_path):
     page.get_by_role("link", name="Compare groups").click()
     expect(page.get_by_text("3 images will be left out: It was excluded: “Folded”.")).to_be_visible()
     expect(page.get_by_text("have changed since this analysis")).to_be_visible()
+
+
+def test_groups_and_a_pixel_size_are_given_where_they_are_missed(page, server):
+    project = server.owner.post("projects/", {"name": "No bars"})["id"]
+    seeded(server, project, _in_folders)
+    page.goto(f"/projects/{project}/groups")
+    press(page, "Groups from folders")
+    press(page, "Set for 4 volumes")
+    expect(page.get_by_role("list", name="Groups")).to_contain_text("n = 2, in 2 images")
+    page.get_by_role("link", name="Volumes tab").click()
+    press(page, "Scale bars")
+    page.get_by_label("Or type the pixel size of all 4").fill("2.5")
+    press(page, "Set for 4 volumes")
+    expect(page.get_by_role("dialog")).to_have_count(0)
+    assert {volume["voxel_size_nm"][2] for volume in server.owner.get(f"projects/{project}/volumes/")} == {2.5}
+
+
+def _in_folders(project):
+    for number, path in enumerate(("ko/m1", "ko/m2", "wt/m1", "wt/m2")):
+        volume = add_volume(project, f"i{number}", blobs((1, 96, 96), seed=number)[0], (None, None, None))
+        volume.source_path = f"{path}/i{number}.tif"
+        volume.save()
+    return project.pk

@@ -54,7 +54,8 @@ def hand_out(page, volume, annotator):
 
 
 def label_and_submit(working, volume, labels):
-    working.goto("/")
+    working.goto(f"/projects/{volume['project']}")
+    expect(working.get_by_text("Waiting for you: 2 regions to label.")).to_be_visible()
     press(working, "Next region")
     viewer = arrived(working, volume, "In progress")
     expect(working.get_by_text("Include the outer membrane")).to_be_visible()
@@ -118,6 +119,7 @@ def review_the_prediction(page, volume, labels, layer_name):
     press(page, "Review")
     page.get_by_label("Write into").select_option(label=layer_name)
     press(page, "Start reviewing")
+    page.get_by_role("link", name="One instance at a time").click()
     page.get_by_label("Order").select_option("-confidence")
     expect(page.get_by_role("heading", name="Predicted 1", exact=True)).to_be_visible()
     expect(page.get_by_role("button", name="Accept A", exact=True)).to_be_enabled()
@@ -151,6 +153,8 @@ def export(page, volume, labels, layer_name, reviewer):
     assert all(f"{step} by {reviewer.user['name']}" in report for step in ("approved", "accepted"))
     press(page, "Meshes, SWC")
     assert downloaded(page, lambda: press(page, "Download")).read_bytes()[:4] == b"glTF"
+    page.get_by_role("link", name="See in 3D").click()
+    expect(page.locator(".meshes.large").get_by_role("radio", name="All")).to_be_checked()
 
     page.goto(f"/projects/{volume['project']}/volumes")
     page.get_by_label("Group of").fill("control")

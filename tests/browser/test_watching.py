@@ -22,7 +22,8 @@ def _deepest(z):
     return int(column) - 1, int(row) - 1
 
 
-def test_the_slice_in_view_comes_first_and_the_result_opens_by_itself(page, server):
+def test_the_slice_in_view_comes_first_and_the_result_opens_by_itself(page, server, tolerated):
+    tolerated.append("400 .*early-looks")  # A look that is asked for just as the job ends.
     api = server.owner
     project = api.post("projects/", {"name": "Impatient"})["id"]
     taught, volume = (api.get(f"volumes/{seeded(server, project, _make)}/") for _ in range(2))

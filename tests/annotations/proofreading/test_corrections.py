@@ -253,6 +253,18 @@ def test_whatever_is_corrected_undoing_it_all_leaves_nothing(api, review, seed):
     assert not stored(review.labels).any() and review.verdicts() == "uuuu"
 
 
+def test_a_first_guess_is_offered_only_where_no_trained_model_has_predicted(api, project, owner, model, predict):
+    starter = TrainedModel.objects.create(
+        project=project, created_by=owner, name="Starter", description={}, starter=True
+    )
+    outdated, _ = predict(), predict()
+    Prediction.objects.update(model=starter)
+    better = make_layer(project, owner, base=IDS, volume=outdated.volume, kind=Kind.PREDICTION)
+    Prediction.objects.create(pk=better.pk, layer=better, model=model, options={}, instance_options={})
+    offers = get(api, f"projects/{project.pk}/review-queue")["unreviewed"]
+    assert {each["name"]: each["images"] for each in offers} == {"Starter": 1, "Planted": 1}
+
+
 def test_one_queue_holds_every_image_also_an_empty_one(api, project, model, predict, finished):
     predictions = [predict(IDS * (number != 1), {}, f"control {number}") for number in range(6)]
     route = f"projects/{project.pk}/review-queue"
@@ -269,7 +281,7 @@ def test_one_queue_holds_every_image_also_an_empty_one(api, project, model, pred
     queue = get(api, route)
     assert [entry["prediction"] for entry in queue["entries"]] == [str(layer.pk) for layer in predictions]
     assert not queue["unreviewed"] and not any(entry["finished"] for entry in queue["entries"])
-    assert get(api, route, blind=True)["entries"] == sorted(queue["entries"], key=lambda entry: entry["review"])
+    assert get(api, route, blind=True)["entries"] == sorted(queue["entries"], key=lambda entry: entry["prediction"])
 
     for entry in queue["entries"][:2]:
         Review(api, get(api, f"reviews/{entry['review']}")).accept_rest()

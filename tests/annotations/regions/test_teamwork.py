@@ -56,6 +56,8 @@ def test_someone_alone_waits_for_a_review_only_if_training_needs_approval(api, p
     assert counts() == (0, 0)
     api.patch(f"/api/v1/projects/{project.pk}/review-policy/", {"approved_only": True})
     assert counts() == (1, 1)
+    other = post(api, "projects", 201, name="Other")["id"]
+    assert [get(api, "work", project=pk)["to_review_count"] for pk in (project.pk, other)] == [1, 0]
 
 
 def test_a_region_goes_from_open_to_approved(api, layer, annotator, client_as):

@@ -6,9 +6,10 @@ import io
 import zipfile
 
 import numpy as np
+from model_bakery import baker
 from pytest import approx
 
-from annotations.proofreading.models import Candidate
+from annotations.proofreading.models import Candidate, LikelyError
 from annotations.volumes.models import Volume
 from segmentation.components import label_array
 from tests.support.lab import get, post, table
@@ -74,6 +75,12 @@ def test_an_analysis_pins_its_sources_and_counts_a_review_that_rejected_everythi
     review = done(f"layers/{prediction.pk}/reviews")["review"]
     done(f"reviews/{review}/batches", reject_up_to=1)
     Candidate.objects.filter(number__lt=3).update(blind=True, batch=None)
+    LikelyError.objects.all().delete()
+    for number, batch in enumerate((None, review)):  # One was answered, and one passed over.
+        place = dict.fromkeys(("z0", "y0", "x0"), 0) | dict.fromkeys(("z1", "y1", "x1"), 1)
+        baker.make(
+            LikelyError, review_id=review, number=number, points=[], candidates=[], dismissed=True, batch=batch, **place
+        )
     layers = [get(api, f"reviews/{review}")["labels"]["id"]]
     layers += [make_layer(project, owner, base=ids_of(8 + n), volume=v).pk for n, v in enumerate(volumes[1:5])]
     assert get(api, f"volumes/{volumes[0].pk}/source")["proposed"] == layers[0]
@@ -95,7 +102,10 @@ def test_an_analysis_pins_its_sources_and_counts_a_review_that_rejected_everythi
     images = list(csv.DictReader(archive.read("images.csv").decode().splitlines()))
     assert [(row["count"], row["outlines"]) for row in images[::5]] == [("0", "reviewed"), ("", "")]
     report = api.get(f"/api/v1/analyses/{pk}/files/report.html").text
-    assert "Of 6 verdicts in reviews, 2 were given with names and groups hidden, and 4 to many" in report
+    assert "Of 6 verdicts in reviews, 2 were given with names and groups hidden." in report
+    assert "all that was left in an image: 4." in report
+    assert "Of 6 objects reviewed, 6 were rejected." in analysis["methods"]
+    assert "accepted without an answer: 1." in " ".join(analysis["cautions"])
     assert f"http://testserver/volumes/{volumes[1].pk}/view?layer={layers[1]}&amp;x=44&amp;y=30" in report
     assert api.get(f"/api/v1/analyses/{pk}/files/../other").status_code == 404
     by_volume = table(api, f"projects/{project.pk}/group-comparison/csv", quantity="density_per_um2")

@@ -17,9 +17,6 @@ from segmentation.metrics import evaluate
 
 SHOWN_IN_THE_DOCS = (
     "segmentation.methods.model.Model",
-    "mitoweb.client.Site",
-    "mitoweb.client.SiteError",
-    "mitoweb.client.JobError",
     # "Adding a method"
     "segmentation.methods.interface.Method",
     "segmentation.methods.interface.Fitted",
@@ -29,11 +26,12 @@ SHOWN_IN_THE_DOCS = (
 )
 """Beside those that packages export."""
 
+_CLIENT = tuple(f"mitoweb.client.{name}" for name in ("Site", "SiteError", "JobError"))
 _PROTOCOLS = ("__call__", "__contains__", "__enter__", "__exit__", "__getitem__", "__iter__", "__len__", "__setitem__")
 
 
 def python_surface() -> dict[str, Any]:
-    named = {path: pkgutil.resolve_name(path) for path in SHOWN_IN_THE_DOCS}
+    named = {path: pkgutil.resolve_name(path) for path in SHOWN_IN_THE_DOCS + _CLIENT}
     for package in _packages("segmentation", segmentation.__path__):
         module = importlib.import_module(package)
         named |= {f"{package}.{name}": getattr(module, name) for name in getattr(module, "__all__", ())}

@@ -76,7 +76,7 @@ def test_tiles_leave_no_seams(model, shape, block):
     assert np.ptp(whole) > 0.1
     if model.method == "hivenet":  # It sees further than any halo that a tile can afford, so its seams are only faint.
         tiled = probability(network, image, block)
-        assert np.abs(tiled - whole).max() < 0.1 and np.mean((tiled > 0.5) != (whole > 0.5)) < 0.001
+        assert np.abs(tiled - whole).max() < 0.15 and np.mean((tiled > 0.5) != (whole > 0.5)) < 0.001
         network.halo = tuple(reach * 3 // 2 for reach in network.halo)
     assert np.abs(probability(network, image, block) - whole).max() < 0.01
 

@@ -36,6 +36,20 @@ def test_an_animal_pools_its_mitochondria_and_its_tissue():
     assert f"No mitochondrion is outlined in {images[2].path}" in said
 
 
+@pytest.mark.parametrize(("tissue", "warned"), [(90, True), (99, False)])
+def test_groups_that_lost_unequal_shares_as_not_tissue_are_pointed_out(tissue, warned):
+    images = [image_of("control", "a", [1], tissue=100), image_of("treated", "a", [1], tissue=tissue)]
+    for image in images:
+        image.measured.summary["image_area_um2"] = 100
+    assert (f"(control: 0.0%; treated: {100 - tissue}.0%)" in " ".join(cautions_of(Study(images, NESTED)))) == warned
+
+
+@pytest.mark.parametrize(("cut", "said"), [(2, []), (3, ["many"]), (5, ["most"])])
+def test_the_edge_is_named_once_it_cuts_over_a_third(cut, said):
+    cautions = " ".join(cautions_of(Study([image_of("control", "a", [1] * 4, cut=[1] * cut)], NESTED)))
+    assert [word for word in ("many", "most") if f"edge cuts {word}" in cautions] == said
+
+
 def test_an_image_is_left_out_for_the_reason_that_its_owner_gives():
     images = [image_of("control", "a", [area]) for area in (1, 3, 50)]
     images = [
