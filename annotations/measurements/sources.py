@@ -12,7 +12,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from annotations.labels.guesses import guesses_in
-from annotations.labels.models import Kind, Layer
+from annotations.labels.models import Edit, Kind, Layer
 from annotations.measurements.coverage import base_covers, wholly_reviewed
 from annotations.measurements.models import ChosenSource, Measurement
 from annotations.proofreading.models import PredictionReview
@@ -105,13 +105,20 @@ def present(measured: Sequence[Layer]) -> list[Layer]:
     return [each.layer for each in found if each.layer]
 
 
+def carried_from_a_model(layers: QuerySet[Layer]) -> set[UUID]:
+    """Those that came with a model's outlines in an archive or to a copy of their volume, where no review follows."""
+    carried = Edit.objects.filter(layer__in=layers, action="import").values("layer")
+    taken = Edit.objects.filter(layer__in=carried, action="take-object", voxels__gt=0)
+    return set(taken.values_list("layer", flat=True))
+
+
 def options_of(volumes: QuerySet[Volume]) -> defaultdict[UUID, list[SourceOption]]:
     """For each volume the layers that can be measured: labels and then predictions, oldest first."""
     layers = Layer.shared.filter(volume__in=volumes)
     guesses = guesses_in(layers)
     reviews = PredictionReview.objects.filter(labels__in=layers)
     reviewed = set(reviews.values_list("labels", flat=True))
-    judged = wholly_reviewed(layers)
+    judged, carried = wholly_reviewed(layers), carried_from_a_model(layers)
     shape = ("volume__depth", "volume__height", "volume__width")
     made_by = ("prediction__model", "prediction__options", "prediction__instance_options")
     own = ("id", "name", "kind", "volume", "base", "base_is_predicted", "covered_slices", "instance_count")
@@ -139,7 +146,7 @@ def options_of(volumes: QuerySet[Volume]) -> defaultdict[UUID, list[SourceOption
             origin = origin_of_prediction(model, *options), f"Predictions: {name}"
         elif kind == Kind.PREDICTION:
             origin = "imported-prediction", "Imported predictions"
-        elif predicted or pk in reviewed:
+        elif predicted or pk in reviewed or pk in carried:
             origin = "proofread", "Reviewed or proofread predictions"
         else:
             origin = ("mask", "Imported masks") if base else ("drawn", "Drawn labels")

@@ -8,6 +8,7 @@ from django.db.models import Count, Q
 
 from annotations.labels.models import Kind, Layer
 from annotations.measurements.coverage import MAY_LACK_SOME
+from annotations.measurements.sources import carried_from_a_model
 from annotations.predictions.models import Prediction
 from annotations.proofreading.models import Candidate, LikelyError, PredictionReview, Verdict
 from annotations.reports.origins import of_model
@@ -38,12 +39,13 @@ class Origins:
         self._models: defaultdict[UUID, set[UUID | None]] = defaultdict(set)
         for layer, model in reviews.values_list("labels", "prediction__prediction__model"):
             self._models[layer].add(model)
-        reviewed = set(self._models)
+        reviewed, carried = set(self._models), carried_from_a_model(self._layers)
         self.kinds: dict[UUID, str] = {}
         """A key of `_OUTLINED` for each."""
         for pk, kind, base, predicted in self._layers.values_list("pk", "kind", "base", "base_is_predicted"):
             self._models[pk].add(by_base.get(base))
-            by_people = "reviewed" if pk in reviewed else "corrected" if predicted else "imported" if base else "drawn"
+            begun = predicted or pk in carried
+            by_people = "reviewed" if pk in reviewed else "corrected" if begun else "imported" if base else "drawn"
             self.kinds[pk] = "predicted" if kind == Kind.PREDICTION else by_people
 
     def provenance(self) -> Provenance:

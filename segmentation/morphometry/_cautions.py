@@ -61,10 +61,10 @@ def cautions_of(rows: Sequence[Mapping[str, Any]], in_one_slice: int, off_tissue
     found, count = [], len(rows)
     cut = sum(row["touches_edge"] for row in rows)
     if 2 * cut > count:
-        edge, whole = ("The edge of the measured part", "tissue") if in_part else ("The image's edge", "image")
+        edge = "The edge of the measured part" if in_part else "The image's edge"
         found.append(
             f"{edge} {_MOSTLY_CUT} ({cut:,} of {count:,}), so their sizes are too small and "
-            f"the density is too high. Leaving them out favours small ones. The share of the {whole} is not affected."
+            "the density is too high. Leaving them out favours small ones. The fraction that they fill is not affected."
         )
     radius = _SPECK_NM / 2000
     least = {"volume_um3": 4 / 3 * math.pi * radius**3, "area_um2": math.pi * radius**2}

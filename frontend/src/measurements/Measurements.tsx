@@ -25,7 +25,7 @@ const COLUMNS: Column<Measurement>[] = [
   },
   { title: "Mitochondria", align: "right", cell: (row) => formatNumber(row.summary.count) },
   {
-    title: "Share of the tissue",
+    title: "Area or volume fraction",
     tip: "The volume fraction, or for a 2D image the area fraction",
     align: "right",
     cell: ({ summary }) => `${formatNumber(100 * (summary.volume_fraction ?? summary.area_fraction), 3)}%`,

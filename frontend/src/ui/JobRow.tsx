@@ -17,7 +17,7 @@ const STATUS: Record<Job["status"], [string, Tone?]> = {
 };
 
 export const NOT_IN_AN_ARCHIVE =
-  "It does not hold rounds, comments or the history of edits, nor evaluations, measurements and analyses, which can be made again.";
+  "It does not hold members, rounds, comments, the history of edits or reviews' lists of verdicts, nor evaluations, measurements and analyses, which can be made again.";
 
 /** A job as it stands. One's own can be cancelled, and with `canReview` anyone's. Children go beside the status. */
 export function JobRow({ job, canReview, children }: { job: Job; canReview?: boolean; children?: ComponentChildren }) {
@@ -63,8 +63,8 @@ export function JobRow({ job, canReview, children }: { job: Job; canReview?: boo
       {job.kind === "batch" && job.status === "cancelled" && <small>{job.message}</small>}
       {job.kind === "import-project" && job.status === "succeeded" && (
         <small>
-          The archive gave {formatCount((job.result.volumes as unknown[]).length, "volume")} with their labels and
-          regions, and any models and predictions. {NOT_IN_AN_ARCHIVE}
+          The archive gave {formatCount((job.result.volumes as unknown[]).length, "volume")} with labels and regions,
+          and any models and predictions. {NOT_IN_AN_ARCHIVE}
         </small>
       )}
       <Implausible found={job.result.implausible} />

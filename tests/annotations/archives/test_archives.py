@@ -16,16 +16,21 @@ from annotations.labels.models import Layer
 from annotations.labels.strokes import Stroke
 from annotations.labels.strokes import paint as painting
 from annotations.labels.writing import record
+from annotations.measurements.sources import options_of
 from annotations.regions.selection import Selection, for_training
+from annotations.studies.plans import plan_of
+from annotations.studies.provenance import Origins
 from annotations.training.models import TrainedModel
 from annotations.volumes.models import Volume
 from annotations.volumes.services import pyramid_of
 from mitoweb.accounts.models import User
+from mitoweb.projects.models import Project
 from segmentation.editing.runs import row_runs
 from tests.support import lab
 from tests.support.files import uploaded, zipped
 from tests.support.lab import get, post
 from tests.support.layers import assert_tables_match, make_layer, paint, stored
+from tests.support.seeding import add_prediction
 
 ALL = np.s_[:, :, :]
 
@@ -185,3 +190,18 @@ def test_a_layer_exports_at_a_revision_or_where_it_is_approved_with_a_mask(api, 
     )
     assert "as it was at revision 1" in post(api, f"{path}/exports", 400, only="complete", revision=1)["detail"]
     assert "no revision 9" in post(api, f"{path}/exports", 400, revision=9)["detail"]
+
+
+def test_reviewed_outlines_do_not_arrive_as_drawn_by_hand(api, project, owner, finished, arrive):
+    volume = lab.make_volume(project)
+    make_layer(project, owner, base=lab.LABELS, volume=lab.make_volume(project, name="Traced"))
+    prediction = add_prediction(volume, lab.LABELS, 200 * (lab.LABELS > 0))
+    review = finished(post(api, f"layers/{prediction.pk}/reviews")).result["review"]
+    finished(post(api, f"reviews/{review}/batches", accept_from=0))
+    export = finished(post(api, f"projects/{project.pk}/exports", models=False, predictions=False))
+    other, job = arrive(get(api, f"exports/{export.pk}"))
+    assert job.status == "succeeded", job.message
+    kinds = Origins(plan_of(Project.objects.get(pk=other))).kinds
+    assert sorted(kinds.values()) == ["corrected", "imported"]
+    options = options_of(Volume.objects.filter(project=other, name=volume.name))
+    assert [option.origin for own in options.values() for option in own] == ["proofread"]

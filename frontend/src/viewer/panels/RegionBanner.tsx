@@ -115,6 +115,7 @@ function AtHand({ host, region }: { host: PanelHost; region: Region }) {
 
   const comparing = host.changedSince.value !== null;
   const prefilled = region.prefilled && !isFrozen(region);
+  const depth = region.box.stop[0] - region.box.start[0];
   const toLabel = mine && may("submit") && !prefilled && !region.note && !region.instructions;
   const words = [region.note, region.instructions, prefilled, toLabel, region.reference, region.agreement].filter(
     Boolean,
@@ -225,7 +226,8 @@ function AtHand({ host, region }: { host: PanelHost; region: Region }) {
           {region.agreement && <p>{describeAgreement(region.agreement)}</p>}
           {toLabel && (
             <p class="muted">
-              Press <kbd>Z</kbd> and click each mitochondrion in the frame, or paint it. Then submit.
+              Press <kbd>Z</kbd> and click each mitochondrion in the frame{depth > 1 && `, on all ${depth} slices`}, or
+              paint it. Then submit.
             </p>
           )}
           {prefilled && (

@@ -121,6 +121,7 @@ function Steps(props: Props) {
 function Question({ workbench, reviewing }: Props) {
   const errors = reviewing.questions.value;
   if (!errors.length) return null;
+  const [first, second] = [errors[0].points[0], errors[0].points.at(1)];
   return (
     <section class="stack tight review-question" aria-label="Likely error">
       <small>
@@ -128,6 +129,7 @@ function Question({ workbench, reviewing }: Props) {
         frame:
       </small>
       <strong>{errors[0].text}</strong>
+      {second && second[0] !== first[0] && <small>2 is on slice {second[0]}.</small>}
       <div class="row">
         <Answers question={errors[0]} onAnswer={(yes) => reviewing.answer(yes)} />
         <IconButton
