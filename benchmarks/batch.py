@@ -7,6 +7,7 @@ prediction go through the routes of release 0.1, and so does the measuring where
 """
 
 import argparse
+import os
 import statistics
 import tempfile
 import time
@@ -57,7 +58,11 @@ def main() -> None:
     stack = generate((arguments.images, arguments.side, arguments.side)).image
     names = [f"image-{number}.tif" for number in range(len(stack))]
     files = zipped(dict(zip(names, map(tiff, stack), strict=True)))
-    env = {"PYTHONPATH": arguments.checkout} if arguments.checkout else {}
+    env = (
+        {"PYTHONPATH": os.pathsep.join([arguments.checkout, os.environ.get("PYTHONPATH", "")])}
+        if arguments.checkout
+        else {}
+    )
     with tempfile.TemporaryDirectory() as folder, Server(folder, env=env) as site:
         api = site.first_account()
         project = labelled_project(api)["project"]

@@ -179,7 +179,7 @@ def main(pictures: Path | None) -> None:
                 expect(user.panel.get_by_role("heading")).not_to_contain_text(f"Correct square {number}")
         user.wait_for("Your model's result", "training and update")
         user.press("Apply to all images")
-        user.wait_for("Applied to the whole", "applying")
+        user.wait_for("Applied to all", "applying")
         result = jaccard()
 
     actions = ", ".join(f"{count} {name}" for name, count in user.actions.items())

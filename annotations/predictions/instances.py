@@ -101,7 +101,7 @@ class SharedInstances:
         """As a pyramid of the volume's. Helpers begin at once, and the job's own worker when it calls the result."""
         depth, height, width = self.slab.shape
         step = max(math.ceil(_STORED_VOXELS / (height * width)), math.ceil(depth / _MOST_PIECES))
-        step = step if sharing.has_company(self.run.job) else depth
+        step = step if step < depth and sharing.has_company(self.run.job) else depth
         pieces = [(first, min(first + step, depth)) for first in range(0, depth, step)]
         found, enlargement = (ids.values, ids.enlargement) if isinstance(ids, EnlargedIds) else (ids, None)
         inputs = self._inputs(found, len(pieces))
