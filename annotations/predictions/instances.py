@@ -5,6 +5,7 @@ maps' pyramids, and the ids so far from the job's scratch folder. Paths in a pla
 """
 
 import math
+import secrets
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
@@ -71,7 +72,7 @@ class SharedInstances:
 
     def _inputs(self, ids: Readable, pieces: int) -> dict[str, Any]:
         """A single piece is not offered to anyone, so ids that are in memory stay there."""
-        folder = self.run.scratch / str(uuid.uuid4())
+        folder = self.run.scratch / _new_name()
         return {
             "volume": self.slab.volume.pk,
             "slices": self.slab.slices,
@@ -143,7 +144,7 @@ def _plan_storing(plan: _Store) -> sharing.Work:
 def _storing(plan: _Store, slab: Slab, ids: Readable) -> sharing.Work:
     def compute(number: int, progress: Progress) -> bytes:
         # Into a folder of its own, so that a helper that was given up on cannot touch the result.
-        name, (first, stop), surveyed = str(uuid.uuid4()), plan.pieces[number], Surveyed(ids)
+        name, (first, stop), surveyed = _new_name(), plan.pieces[number], Surveyed(ids)
         slab.write(_path(plan.folder) / name, surveyed, labels=True, slices=(first, stop), progress=progress)
         found = surveyed.survey
         return msgspec.msgpack.encode([name, _bytes(found.census.table), found.voxels_by_slice[first:stop].tolist()])
@@ -170,6 +171,11 @@ def _bytes(rows: np.ndarray) -> bytes:
 
 def _rows(data: bytes, columns: int) -> np.ndarray:
     return np.frombuffer(data, "<i8").reshape(-1, columns)
+
+
+def _new_name() -> str:
+    """Short, since Windows limits the length of a path."""
+    return secrets.token_hex(6)
 
 
 def _name(path: Path) -> str:
