@@ -39,22 +39,21 @@ def entries(project: Project, *, shuffled: bool) -> list[Entry]:
 
 
 def unreviewed(project: Project) -> QuerySet[Prediction]:
-    """The predictions of whole volumes for which nothing by their model has a review."""
+    """The predictions of whole volumes for which nothing by their model has a review.
+
+    A first guess is left out where a trained model has predicted too.
+    """
     reviewed = PredictionReview.objects.filter(
         prediction__volume=OuterRef("layer__volume"), prediction__prediction__model=OuterRef("model")
     )
     whole = Prediction.objects.filter(~Exists(reviewed), model__project=project, layer__covered_slices__isnull=True)
-    return whole.exclude(layer__volume__in=list(successors([project.pk])))
+    better = Prediction.objects.filter(layer__volume=OuterRef("layer__volume"), model__starter=False)
+    return whole.exclude(Exists(better), model__starter=True).exclude(layer__volume__in=list(successors([project.pk])))
 
 
 def models_to_review(project: Project) -> list[dict[str, object]]:
-    """Newest first, each with the number of images that `start_reviews` would add.
-
-    A first guess is not offered where a trained model has predicted too.
-    """
-    better = Prediction.objects.filter(layer__volume=OuterRef("layer__volume"), model__starter=False)
-    current = unreviewed(project).exclude(Exists(better), model__starter=True)
-    rows = current.values_list("model", "model__name").annotate(Count("layer__volume", distinct=True))
+    """Newest first, each with the number of images that `start_reviews` would add."""
+    rows = unreviewed(project).values_list("model", "model__name").annotate(Count("layer__volume", distinct=True))
     return [{"id": pk, "name": name, "images": count} for pk, name, count in rows.order_by("-model__created_at")]
 
 

@@ -263,6 +263,8 @@ def test_a_first_guess_is_offered_only_where_no_trained_model_has_predicted(api,
     Prediction.objects.create(pk=better.pk, layer=better, model=model, options={}, instance_options={})
     offers = get(api, f"projects/{project.pk}/review-queue")["unreviewed"]
     assert {each["name"]: each["images"] for each in offers} == {"Starter": 1, "Planted": 1}
+    post(api, f"projects/{project.pk}/reviews", model=starter.pk)
+    assert project.jobs.count() == 1
 
 
 def test_one_queue_holds_every_image_also_an_empty_one(api, project, model, predict, finished):
