@@ -37,6 +37,14 @@ def groups_of(links: np.ndarray, count: int) -> np.ndarray:
     return np.asarray(connected_components(graph, directed=False)[1], np.int64)
 
 
+def renumber_box(labels: Writable, box: Box, table: np.ndarray) -> None:
+    """Give each id in the box its entry in ``table``. The background stays, and an empty box is not written."""
+    ids = np.array(labels[box.slices])
+    if (inside := ids != 0).any():
+        ids[inside] = table[ids[inside]]
+        labels[box.slices] = ids
+
+
 def label_components(
     mask: Readable, out: Writable, *, block_shape: Sequence[int] | None = None, progress: Progress = silent
 ) -> int:
@@ -69,10 +77,7 @@ def label_components(
     if not np.array_equal(final, np.arange(count + 1)):
         for number, box in enumerate(occupied):
             progress(0.7 + 0.3 * number / len(occupied), "Joining objects")
-            ids = np.asarray(out[box.slices])
-            inside = ids != 0
-            ids[inside] = final[ids[inside]]
-            out[box.slices] = ids
+            renumber_box(out, box, final)
     progress(1.0, "Joining objects")
     return int(final.max())
 

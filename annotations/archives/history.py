@@ -13,13 +13,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from annotations.archives.manifest import BASE, DRAWN, GUESSED, TAKEN
-from annotations.evaluations.caveats import DRAWN_BY_A_MODEL
 from annotations.labels import codec
 from annotations.labels.codec import SIDE, Address
 from annotations.labels.models import (
     ACCEPT,
     BOX_FIELDS,
+    CARRIED,
+    DRAWN_BY_A_MODEL,
     PREFILL,
+    TAKE_OBJECT,
     Edit,
     Instance,
     Layer,
@@ -35,7 +37,7 @@ from segmentation.grid import Box, Readable
 from segmentation.progress import Progress
 from segmentation.streaming import read_blocks
 
-_ACTIONS = {DRAWN: "import", GUESSED: PREFILL, TAKEN: "take-object"}
+_ACTIONS = {DRAWN: CARRIED, GUESSED: PREFILL, TAKEN: TAKE_OBJECT}
 _AT_ONCE = 500
 
 

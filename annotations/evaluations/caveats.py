@@ -13,13 +13,11 @@ from django.db.models import QuerySet, prefetch_related_objects
 from annotations.evaluations.models import Evaluation, Scope
 from annotations.evaluations.seen import unrecorded_training
 from annotations.evaluations.services import boxes_in_scope
-from annotations.labels.models import ACCEPT, BOX_FIELDS, PREFILL, Edit, Instance
+from annotations.labels.models import ACCEPT, BOX_FIELDS, DRAWN_BY_A_MODEL, Edit, Instance
 from annotations.regions.selection import boxes_from_json
 from segmentation.grid import Box
 
 TrainedOn = Literal["none", "some", "all", "unknown"]
-
-DRAWN_BY_A_MODEL = (PREFILL, "take-object")
 
 
 @dataclass(frozen=True)

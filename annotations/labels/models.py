@@ -16,6 +16,10 @@ PREFILL = "prefill"
 """The action of an edit that wrote a model's guess for someone to correct. Until they do, it is nobody's label."""
 ACCEPT, REJECT = "accept", "reject"
 """The actions of the edits that a review's verdicts make."""
+TAKE_OBJECT = "take-object"
+DRAWN_BY_A_MODEL = (PREFILL, TAKE_OBJECT)
+CARRIED = "import"
+"""The action of what people had drawn in a layer that came in an archive, or to a copy of its volume."""
 JOIN_IDS = "join"
 """The action of an edit that only makes instances one, which a reviewer may do in frozen regions too."""
 

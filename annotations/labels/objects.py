@@ -15,7 +15,7 @@ import numpy as np
 from annotations.labels import codec, history, outlines
 from annotations.labels.codec import Address
 from annotations.labels.instances import find_instance, reserve_ids
-from annotations.labels.models import Edit, Layer, Patch
+from annotations.labels.models import TAKE_OBJECT, Edit, Layer, Patch
 from annotations.labels.operations import runs_of_instance
 from annotations.labels.outlines import WIDEST, Prompt
 from annotations.labels.reading import voxel_at
@@ -43,7 +43,7 @@ def take_object(
         raise InputError("The layer to take from is not another layer of this volume.")
     if z is None and find_instance(other, id).box.size > _MOST_SEARCHED_VOXELS:
         raise InputError(f"Instance {id} is spread too far to take in 3D. Take it one slice at a time.")
-    return added("take-object", Underlay(layer, replace), runs_of_instance(other, id, z), new_id)
+    return added(TAKE_OBJECT, Underlay(layer, replace), runs_of_instance(other, id, z), new_id)
 
 
 def add_object(

@@ -12,7 +12,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet, TextField
 from django.db.models.functions import Cast
 
 from annotations.labels.guesses import guesses_in
-from annotations.labels.models import Edit, Kind, Layer
+from annotations.labels.models import CARRIED, TAKE_OBJECT, Edit, Kind, Layer
 from annotations.measurements.coverage import base_covers, wholly_reviewed
 from annotations.measurements.models import ChosenSource, Measurement
 from annotations.proofreading.models import PredictionReview
@@ -107,8 +107,8 @@ def present(measured: Sequence[Layer]) -> list[Layer]:
 
 def carried_from_a_model(layers: QuerySet[Layer]) -> set[UUID]:
     """Those that came with a model's outlines in an archive or to a copy of their volume, where no review follows."""
-    carried = Edit.objects.filter(layer__in=layers, action="import").values("layer")
-    taken = Edit.objects.filter(layer__in=carried, action="take-object", voxels__gt=0)
+    carried = Edit.objects.filter(layer__in=layers, action=CARRIED).values("layer")
+    taken = Edit.objects.filter(layer__in=carried, action=TAKE_OBJECT, voxels__gt=0)
     return set(taken.values_list("layer", flat=True))
 
 

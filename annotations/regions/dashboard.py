@@ -8,14 +8,13 @@ from django.db.models import Case, Count, Max, Q, QuerySet, TextField, Value, Wh
 from django.db.models.functions import Cast, Left
 from django.utils import timezone
 
-from annotations.labels.models import PREFILL, Edit, Layer
+from annotations.labels.models import CARRIED, DRAWN_BY_A_MODEL, Edit, Layer
 from annotations.regions.copies import superseded
 from annotations.regions.models import Comment, Event, Region, State
 from mitoweb.accounts.models import User
 from mitoweb.projects.models import Project
 
 _RECENT = 20
-_CARRIED = (PREFILL, "take-object")  # An archive or a copy comes with these and "import", also where they are empty.
 _RECENT_EDITS = timedelta(days=14)
 _DAY = Left(Cast("created_at", TextField()), len("2000-01-01"))
 """In UTC. On SQLite, `TruncDate` would call Python for every row."""
@@ -29,7 +28,8 @@ def dashboard(project: Project) -> dict[str, Any]:
     standing = regions.annotate(standing=Case(done, default="state"))
     counts = list(standing.values_list("assignee", "standing").annotate(count=Count("pk")))
     shared = list(regions.filter(reference=None).values_list("assignee", "state").annotate(count=Count("pk")))
-    edits = Edit.objects.filter(layer__in=layers).exclude(action="import").exclude(voxels=0, action__in=_CARRIED)
+    # An archive or a copy brings an edit of each of these kinds, also where it is empty.
+    edits = Edit.objects.filter(layer__in=layers).exclude(action=CARRIED).exclude(voxels=0, action__in=DRAWN_BY_A_MODEL)
     edited = {pk: rest for pk, *rest in edits.values_list("author").annotate(Count("pk"), Max("created_at"))}
     roles = dict(project.members.values_list("user", "role"))
     people = User.objects.filter(Q(pk__in=roles) | Q(pk__in=edited) | Q(pk__in=[row[0] for row in counts]))

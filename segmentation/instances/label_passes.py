@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import ndimage
 
+from segmentation.components import renumber_box
 from segmentation.grid import Box, Readable, Writable
 from segmentation.progress import Progress
 
@@ -46,8 +47,4 @@ def renumber(labels: Writable, table: np.ndarray, progress: Progress) -> None:
     if np.array_equal(table, np.arange(len(table))):
         return
     for box in each_block(labels, progress, "Dropping specks"):
-        ids = np.array(labels[box.slices])
-        inside = ids != 0
-        if inside.any():
-            ids[inside] = table[ids[inside]]
-            labels[box.slices] = ids
+        renumber_box(labels, box, table)

@@ -12,7 +12,7 @@ from segmentation.reporting.parts import software
 from segmentation.statistics.study import Study, StudyImage
 
 _OTHER_MAGNIFICATION = 1.2  # Cameras' steps are larger, and the errors of a scale bar's length smaller.
-_UNEVENLY_LEFT_OUT = 0.03  # Of the images' area. Less than this moves a density by less than animals differ.
+_UNEVENLY_LEFT_OUT = 0.03  # Of the images' area, which moves a density by about the same share.
 
 
 def meaning_of(quantity: str) -> str:

@@ -1,10 +1,10 @@
 import { ArrowRight } from "lucide-preact";
-import { useLocation } from "preact-iso";
 
 import type { Loaded, Schemas } from "../api";
 import { describeSlices } from "../regions";
-import { Button, type Column, formatCount, formatNumber, LinkButton, Section, Table, toast } from "../ui";
-import { type ListedRegion, PrefillBadge, regionLink, StateBadge, takeNext } from "./states";
+import { Button, type Column, formatCount, formatNumber, LinkButton, Section, Table } from "../ui";
+import { type ListedRegion, PrefillBadge, regionLink, StateBadge } from "./states";
+import { useNextRegion } from "./nextRegion";
 
 type Work = Schemas["Work"];
 
@@ -48,13 +48,7 @@ const FOR_APPROVAL: Column<ListedRegion>[] = [
 
 /** What waits for the user in all their projects. */
 export function MyWork({ work, reload }: { work: Work; reload: Loaded<Work>["reload"] }) {
-  const { route } = useLocation();
-  const next = async () => {
-    const region = await takeNext();
-    if (region) return route(regionLink(region));
-    toast("Someone else has just taken the last region.");
-    reload();
-  };
+  const next = useNextRegion(reload);
   const waiting = work.assigned_count + work.pool_count;
   const summary = [
     work.assigned_count > 0 && `${formatCount(work.assigned_count, "region")} assigned to you`,

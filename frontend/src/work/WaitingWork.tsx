@@ -1,28 +1,22 @@
 import { ArrowRight } from "lucide-preact";
-import { useLocation } from "preact-iso";
 
 import { api, call, useLoad } from "../api";
-import { Button, formatCount, LinkButton, Notice, toast } from "../ui";
-import { regionLink, takeNext } from "./states";
+import { Button, formatCount, LinkButton, Notice } from "../ui";
+import { useNextRegion } from "./nextRegion";
+import { regionLink } from "./states";
 
 const POLL_MS = 15_000;
 
 /** What waits for the user in one project, with the way to it. */
 export function WaitingWork({ projectId: project }: { projectId: string }) {
-  const { route } = useLocation();
   const { data: work, reload } = useLoad(
     (signal) => call(api.GET("/api/v1/work/", { params: { query: { project } }, signal })),
     [project],
     () => POLL_MS,
   );
+  const next = useNextRegion(reload, project);
   const toLabel = work ? work.assigned_count + work.pool_count : 0;
   if (!work || !(toLabel + work.to_review_count)) return null;
-  const next = async () => {
-    const region = await takeNext(project);
-    if (region) return route(regionLink(region));
-    toast("Someone else has just taken the last region.");
-    reload();
-  };
   const parts = [
     toLabel > 0 && `${formatCount(toLabel, "region")} to label`,
     work.to_review_count > 0 && `${formatCount(work.to_review_count, "region")} to review`,

@@ -23,7 +23,10 @@ _STEPS_BEFORE_A_CHECK, _CHECKING_SHARE = 30, 0.08
 
 
 class Checker:
-    """Of the weights that are to be ``kept``. ``done`` gives the share of the budget that is spent."""
+    """Of the weights that are to be ``kept``. ``done`` gives the share of the budget that is spent.
+
+    ``reduced`` gives the 16-bit type, if any, which a training may give up on the way.
+    """
 
     def __init__(
         self,
@@ -33,10 +36,11 @@ class Checker:
         device: torch.device,
         done: Callable[[], float],
         tick: Progress,
+        reduced: Callable[[], torch.dtype | None],
     ) -> None:
         self._kept, self._run, self._state, self._device, self._done, self._tick = kept, run, state, device, done, tick
         self._validation: ValidationSet | None = None
-        self.reduced: torch.dtype | None = None
+        self._reduced = reduced
         self.best: dict[str, Tensor] = {}
 
     def _validation_set(self) -> ValidationSet:
@@ -51,7 +55,7 @@ class Checker:
 
     def _score(self, *, side_views: bool) -> tuple[float, float]:
         network, every = copy.deepcopy(self._kept), int(VIEW_STEP.default)
-        predictor = NetworkPredictor(network, self._device, self.reduced, side_views=side_views, every=every)
+        predictor = NetworkPredictor(network, self._device, self._reduced(), side_views=side_views, every=every)
         return self._validation_set().score(predictor, self._tick)
 
     def is_due(self, seconds: float) -> bool:

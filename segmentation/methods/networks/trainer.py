@@ -78,8 +78,9 @@ class Trainer:
         self._pool = self._pool_of(run.training)
         self._feed = Feed(run.seed, ahead=device.type != "cpu")
         self._governor = ThreadGovernor() if run.seconds and device.type == "cpu" else None
-        self._checker = Checker(self._kept, run, self._state, device, lambda: self._done, self._tick)
-        self._checker.reduced = self._reduced
+        self._checker = Checker(
+            self._kept, run, self._state, device, lambda: self._done, self._tick, lambda: self._reduced
+        )
 
     def _pool_of(self, examples: list[WorkingExample]) -> BlockPool:
         network = self._network
@@ -242,7 +243,7 @@ class Trainer:
             # The forward pass overflowed, which no scale mends, and spoiled the normalisations' running statistics.
             for buffer, before in zip(network.buffers(), statistics, strict=True):
                 buffer.copy_(before)
-            self._reduced = self._checker.reduced = None
+            self._reduced = None
             self._scaler = self._new_scaler()
             return self.learn(images, targets)
         self._scaler.update()
